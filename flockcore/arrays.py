@@ -12,7 +12,7 @@ Ints = NDArray[np.int64]
 LARGEST_COORDINATE = 1e100
 
 
-def as_vectors(name: str, values: ArrayLike, count: int | None = None) -> Floats:
+def as_vectors(name: str, values: ArrayLike, count: int | None = None, least: int = 0) -> Floats:
     """A fresh, finite (N, 3) float64 array. Two columns are taken as x and y, with z = 0."""
     try:
         vectors = np.array(values, dtype=np.float64, order="C")
@@ -22,6 +22,8 @@ def as_vectors(name: str, values: ArrayLike, count: int | None = None) -> Floats
         raise ValueError(f"{name} has shape {vectors.shape}; it must be (N, 3) or (N, 2)")
     if count is not None and len(vectors) != count:
         raise ValueError(f"{name} has {len(vectors)} rows; it must have one for each of the {count} birds")
+    if len(vectors) < least:
+        raise ValueError(f"{name} has {len(vectors)} rows; it must have at least {least}")
     usable = np.abs(vectors) < LARGEST_COORDINATE
     if not usable.all():
         row, column = np.argwhere(~usable)[0]

@@ -1,0 +1,1 @@
+"""Exact neighbour search, in open space or a periodic box."""

@@ -1,0 +1,23 @@
+"""Side-by-side timing, and the table that every benchmark prints."""
+
+import statistics
+import time
+from collections.abc import Callable
+
+
+def seconds(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def side_by_side(*works: Callable[[], object], rounds: int = 7) -> list[float]:
+    """The median time of each job. They take turns, so that a busy moment slows all alike."""
+    times = [[seconds(work) for work in works] for _ in range(rounds)]
+    return [statistics.median(column) for column in zip(*times, strict=True)]
+
+
+def report(what: str, detail: str, ratio: float, target: float, at_most: bool = False) -> None:
+    met = ratio <= target if at_most else ratio >= target
+    wanted = f"{'≤' if at_most else '≥'} {target:g}"
+    print(f"| {what} | {detail} | {ratio:.2f} | {wanted} | {'met' if met else 'missed'} |", flush=True)

@@ -1,0 +1,70 @@
+"""The two ways we compile, and a disk cache that cannot go stale or stop the program.
+
+Numba's own cache misses a change to a callee in another file, raises when nowhere is writable, and
+raises on a damaged file. Ours lives in a folder named after the sources of `kernels/` and
+`neighbours/`, so only those two packages may hold compiled code that another file calls.
+"""
+
+import hashlib
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import caching
+from numba.core.runtime import rtsys
+from platformdirs import user_cache_path
+
+SHARED_PACKAGES = ("kernels", "neighbours")
+
+
+@cache
+def cache_folder() -> Path:
+    """Where compiled kernels are kept; NUMBA_CACHE_DIR moves it."""
+    package = Path(__file__).parent.parent
+    digest = hashlib.sha256(numba.__version__.encode())
+    for name in SHARED_PACKAGES:
+        for source in sorted((package / name).glob("*.py")):
+            digest.update(source.read_bytes())
+    root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("flockview", appauthor=False))
+    return root / "kernels" / digest.hexdigest()[:12]
+
+
+class _ForgivingCache(caching.FunctionCache):
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        # Loading needs only Numba's runtime. The stock method first imports its whole compiler
+        # and SciPy's linear algebra, which takes longer than everything else at start-up.
+        try:
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
+        except Exception:  # A damaged file can fail in any way; compiling again mends it.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):  # A full or read-only disk only costs the next start some time.
+            super().save_overload(signature, compiled)
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile a function that Python calls. It releases the GIL and is cached on disk."""
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=True)(function)
+    usual_folder = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(cache_folder())
+    try:
+        with suppress(RuntimeError, OSError):  # Nowhere is writable.
+            compiled._cache = _ForgivingCache(function)
+    finally:
+        numba.config.CACHE_DIR = usual_folder
+    return compiled
+
+
+def inlined(function: Callable[..., Any]) -> Any:
+    """Compile a piece of a kernel. It may not allocate, which spares inner loops all reference counting."""
+    return numba.njit(
+        error_model="numpy", forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False
+    )(function)

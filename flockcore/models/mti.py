@@ -1,0 +1,275 @@
+"""Metric-topological interaction: each bird switches between the two kinds of neighbourhood.
+
+Niizato and Gunji, "Fluctuation-Driven Flocking Movement in Three Dimensions and Scale-Free Correlation".
+"""
+
+import math
+from types import SimpleNamespace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Floats, Ints, units
+from ..kernels.draws import branch, step_key, uniform
+from ..kernels.jit import inlined, kernel
+from ..kernels.pool import Pool
+from ..kernels.probe import ALIGNMENT, APPROACHED, AVOIDED, COHESION, FOLLOWED, SEPARATION, Probe
+from ..kernels.simd import Vec, parts, vec
+from ..kernels.vectors import TINY, angle, into_box, length, put, row, unit, unit_or, zero
+from ..neighbours.grid import Grid, bird_in, move_slot, slots_by_bird, sort_into_cells, velocity
+from ..neighbours.search import Search, k_nearest, new_search, two_at_random
+from ..neighbours.sums import note_zones, sums_by_zone
+from ..parameters import AUTOMATIC, Parameter, Values
+from .modes import counting_modes, mode_memory
+from .rule import Birds, Memory, Numbers, Rule, Zone, neighbours_parameter, random_headings
+
+PAPER_BOX, COMPACT_SIDE = 2000.0, 700.0
+
+# The pulse: a brief drop of the threshold, which makes a flock packed at threshold 1 explode.
+PULSE_THRESHOLD, PULSE_STEPS = 0.02, 20
+
+
+class _Options(NamedTuple):
+    in_place: bool
+    averaged: bool
+    periodic: bool
+
+
+@inlined
+def _topological(grid: Grid, search: Search, slot: int, guess: float, moved: float, p: Numbers) -> Any:
+    """The sum of the nearest birds' headings, their number, the last one's distance, and whether all agree."""
+    found = k_nearest(grid, search, slot, min(p.neighbours, grid.count - 1), guess, moved, True)
+    flow = zero()
+    for rank in range(found):
+        flow += velocity(grid, search.ranked[rank])
+    agree = length(flow) > TINY * found
+    for rank in range(found):
+        agree = agree and angle(velocity(grid, search.ranked[rank]), unit(flow)) < p.threshold
+    return flow, found, math.sqrt(search.squares[found - 1]), agree
+
+
+@inlined
+def _radii(p: Numbers, q: int) -> tuple[float, float, float]:
+    return (
+        p.repel_radius + p.repel_growth * q,
+        p.align_radius + p.align_growth * q,
+        p.attract_radius + p.attract_growth * q,
+    )
+
+
+@inlined
+def _bounce(coordinate: float, heading: float, side: float) -> tuple[float, float]:
+    folded = coordinate % (2.0 * side)
+    return (folded, heading) if folded <= side else (2.0 * side - folded, -heading)
+
+
+@inlined
+def _velocity(heading: Vec, p: Numbers) -> Vec:
+    return heading * (p.speed - p.speed_variation * parts(heading)[2])
+
+
+@inlined
+def _moved(point: Vec, heading: Vec, p: Numbers, periodic: bool) -> tuple[Vec, Vec]:
+    point = point + _velocity(heading, p)
+    if periodic:
+        return into_box(point, p.box), heading
+    (x, y, z), (hx, hy, hz) = parts(point), parts(heading)
+    (x, hx), (y, hy), (z, hz) = _bounce(x, hx, p.box), _bounce(y, hy, p.box), _bounce(z, hz, p.box)
+    return vec(x, y, z), vec(hx, hy, hz)
+
+
+@kernel
+def _step(
+    x: Floats,
+    v: Floats,
+    topological: NDArray[np.bool_],
+    q: Ints,
+    reach: Floats,
+    seed: int,
+    step: int,
+    p: Numbers,
+    options: _Options,
+    probe: Probe,
+) -> None:
+    count = len(x)
+    headings, summed_q, outside = np.empty((count, 3)), 0, 0.0
+    for bird in range(count):
+        put(headings, bird, unit(row(v, bird)))
+        summed_q += q[bird]
+        outside = max(outside, length(row(x, bird) - into_box(row(x, bird), p.box)))
+    cell = 0.7 * max(_radii(p, summed_q // count))
+    grid, search = sort_into_cells(x, headings, cell, p.box if options.periodic else 0.0), new_search(count)
+    slots = slots_by_bird(grid)
+    # How far a bird can be from the cell it was sorted into; a wall may fetch one back from far outside.
+    moved = p.speed + p.speed_variation if options.in_place else 0.0
+    moved = math.inf if outside > 0.0 and not options.periodic else moved
+
+    for bird in range(count):
+        slot = slots[bird]
+        cohesion = separation = zero()
+        if topological[bird]:
+            alignment, found, reach[bird], agree = _topological(grid, search, slot, 1.1 * reach[bird], moved, p)
+            alignment = alignment / found if options.averaged else alignment
+            if agree:
+                topological[bird] = False
+                q[bird] = int(min(max((reach[bird] - p.align_radius) / p.align_growth, 0.0), 1e12))
+            if bird == probe.bird:
+                for rank in range(found):
+                    probe.roles[bird_in(grid, search.ranked[rank])] = FOLLOWED
+        else:
+            radii = _radii(p, q[bird])
+            to_close, alignment, cohesion, counts = sums_by_zone(grid, search, slot, radii, moved)
+            separation = -1.0 * to_close
+            if options.averaged:
+                separation = separation / max(counts[0], 1)
+                alignment = alignment / max(counts[1], 1)
+                cohesion = cohesion / max(counts[2], 1)
+            pool = counts[0] + counts[1]
+            if pool >= 2:
+                key = branch(step_key(seed, step), bird)
+                one, other = two_at_random(grid, search, pool, uniform(key, 0), uniform(key, 1))
+                quarrel = angle(velocity(grid, slots[one]), velocity(grid, slots[other]))
+                topological[bird] = quarrel > 2.0 * p.threshold
+            if bird == probe.bird:
+                note_zones(grid, slot, radii, probe)
+        if bird == probe.bird:
+            put(probe.pulls, COHESION, cohesion)
+            put(probe.pulls, ALIGNMENT, alignment)
+            put(probe.pulls, SEPARATION, separation)
+
+        own = row(headings, bird)
+        heading = unit_or(own + separation + alignment + cohesion, own, TINY)
+        point, heading = _moved(row(x, bird), heading, p, options.periodic)
+        put(x, bird, point)
+        put(v, bird, _velocity(heading, p))
+        if options.in_place:
+            move_slot(grid.table, slot, point, heading)
+
+
+def _zone(name: str, symbol: str, action: str, radius: float, growth: float) -> tuple[Parameter, Parameter]:
+    label = name.capitalize()
+    reach = f"In metric mode a bird {action} those within this distance and beyond any inner zone, at q = 0."
+    widening = "How much that radius grows for each unit of q, the width a bird fixes as it turns metric."
+    return (
+        Parameter(f"{name}_radius", f"{label} radius", radius, reach, (1.0, 1e5), slider=(10, 300), symbol=symbol),
+        Parameter(f"{name}_growth", f"{label} growth", growth, widening, (0.01, 1000.0), slider=(0.1, 15)),
+    )
+
+
+class Mti(Rule):
+    name = "mti"
+    title = "MTI"
+    summary = "Each bird turns metric when its neighbours agree, and topological when they do not."
+    own_parameters = (
+        Parameter(
+            "threshold",
+            "Threshold",
+            0.05,
+            "Neighbours whose headings differ by less than this angle agree. High values keep birds metric.",
+            (0.0, math.pi / 2),
+            unit="rad",
+            symbol="θ",
+            main=True,
+        ),
+        neighbours_parameter(main=True),
+        Parameter(
+            "speed", "Speed", 3.0, "Distance a step in level flight.", (0.01, 1000.0), slider=(2.1, 10), symbol="V0"
+        ),
+        Parameter(
+            "speed_variation",
+            "Speed variation",
+            2.0,
+            "Speed lost in a vertical climb and gained in a dive. At 0 the flock no longer ends up climbing.",
+            (0.0, 1000.0),
+            slider=(0.0, 2.9),
+            symbol="V+",
+            main=True,
+        ),
+        *_zone("repel", "R1", "avoids", 80.0, 3.0),
+        *_zone("align", "R2", "aligns with", 100.0, 5.0),
+        *_zone("attract", "R3", "approaches", 100.0, 7.5),
+        Parameter(
+            "update",
+            "Update",
+            "in-place",
+            "Birds move one after another, each seeing those before it, or all together.",
+            choices=("in-place", "together"),
+        ),
+        Parameter(
+            "combine",
+            "Combine",
+            "sum",
+            "Add neighbours up, which matches the paper's results, or average them, as its equations are printed.",
+            choices=("sum", "mean"),
+        ),
+        Parameter(
+            "box",
+            "Box",
+            AUTOMATIC,
+            "The side of the cube. Left automatic, it is 2000 for 100 birds and grows to keep that density.",
+            (1.0, 1e9),
+            slider=(500, 10_000),
+            symbol="L",
+            restart=True,
+            automatic=lambda n, _: PAPER_BOX * (n / 100) ** (1 / 3),
+        ),
+        Parameter(
+            "walls",
+            "Walls",
+            "periodic",
+            "A bird that leaves the box comes in at the far side, or bounces.",
+            choices=("periodic", "reflecting"),
+            restart=True,
+        ),
+        Parameter(
+            "start",
+            "Start",
+            "box",
+            "Birds start all over the box, or in a central cube of 0.35 times its side.",
+            choices=("box", "compact"),
+            restart=True,
+        ),
+    )
+    spacing, link, touch = 80.0, 300.0, 8.0
+    largest_n = 20_000
+    _reach: Floats | None = None
+
+    def check(self) -> None:
+        speed, variation = self.values["speed"], self.values["speed_variation"]
+        if variation >= speed:
+            raise ValueError(
+                f"speed_variation = {variation:g} is not allowed with speed = {speed:g}: "
+                "it must be below the speed, or a climbing bird would fly backwards"
+            )
+
+    def start(self, seed: int) -> tuple[Floats, Floats]:
+        random = np.random.default_rng(seed)
+        share = COMPACT_SIDE / PAPER_BOX if self.values["start"] == "compact" else 1.0
+        x = self.values["box"] * (0.5 + share * (random.random((self.n, 3)) - 0.5))
+        return x, self.cruising(random_headings(random, self.n), {})
+
+    def cruising(self, headings: Floats, memory: Memory) -> Floats:
+        return headings * (self.values["speed"] - self.values["speed_variation"] * headings[:, 2:])
+
+    def first_memory(self, v: Floats, seed: int) -> Memory:
+        return mode_memory(self.n) | {"q": np.zeros(self.n, np.int64), "last_headings": units(v)}
+
+    def advance(self, birds: Birds, count: int, pool: Pool, probe: Probe) -> None:
+        if self._reach is None:
+            self._reach = np.zeros(self.n)
+        memory, values = birds.memory, self.values
+        options = _Options(values["update"] == "in-place", values["combine"] == "mean", self.space.periodic)
+        state = birds.x, birds.v, memory["topological"], memory["q"], self._reach
+        for left in range(count, 0, -1):
+            if left == 1:
+                memory["last_headings"] = units(birds.v)
+            with counting_modes(memory):
+                _step(*state, birds.seed, birds.steps + count - left, self.numbers, options, probe)
+
+    def zones(self, memory: Values, bird: int) -> list[Zone]:
+        if memory["topological"][bird]:
+            return []
+        radii = _radii.py_func(SimpleNamespace(**self.values), memory["q"][bird])
+        roles = {"repel": AVOIDED, "align": FOLLOWED, "attract": APPROACHED}
+        return [Zone(f"{name} zone", float(r), role) for (name, role), r in zip(roles.items(), radii, strict=True)]

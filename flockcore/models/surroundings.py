@@ -1,0 +1,120 @@
+"""A roost and a hawk: our additions, in none of the papers. Both bend a heading after the model's step.
+
+The figures below are metres and seconds at a starling's scale. Other rules convert them through
+their spacing and their speed, so that the picture is alike under every rule.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Floats, lengths, nearest_image, units
+from ..frame import Space
+from ..kernels.jit import inlined, kernel
+from ..kernels.simd import Vec, parts, rounded, vec
+from ..kernels.vectors import dot, into_box, length, put, row, unit, unit_or, zero
+from ..parameters import Parameter, Values
+
+STARLING_SPACING, STARLING_SPEED = 1.8, 11.1
+ROOST_TURN, ROOST_RAMP = 3.0, 15.0
+LEVELLING, LEVELLING_HEIGHT = 1.0, 30.0
+HAWK_SPEED, HAWK_TURN, HAWK_START = 18.0, 1.2, 35.0
+FEAR_RADIUS, FEAR_TURN = 8.0, 40.0
+
+PARAMETERS = (
+    Parameter("roost", "Roost", False, "Birds far from a roost turn back to it, and level off. Our addition."),
+    Parameter(
+        "roost_radius",
+        "Roost range",
+        30.0,
+        "How far birds stray before they turn back, at a starling's scale.",
+        (1.0, 1000.0),
+        slider=(5.0, 100.0),
+        unit="m",
+    ),
+    Parameter("hawk", "Hawk", False, "A hawk chases the middle of the flock; birds near it flee. Our addition."),
+)
+NAMES = tuple(parameter.name for parameter in PARAMETERS)
+
+
+def metre(space: Space) -> float:
+    """A starling's metre in the model's unit of length."""
+    return 1.0 if space.length_unit == "m" else space.spacing / STARLING_SPACING
+
+
+def _middle(x: Floats, box: float | None) -> Floats:
+    if box is None:
+        return x.mean(axis=0)
+    return np.angle(np.exp(2j * np.pi / box * x).sum(axis=0)) * box / (2 * np.pi) % box
+
+
+def check(values: Values, space: Space) -> None:
+    for name in ("roost", "hawk"):
+        if values.get(name) and space.dimensions == 2:
+            raise ValueError(f"{name} = true is not allowed with dimensions = 2: it needs three dimensions")
+
+
+def place(x: Floats, v: Floats, memory: dict[str, NDArray[Any]], values: Values, space: Space) -> None:
+    """Put a newly wanted roost at the flock and a new hawk off its side; forget unwanted ones."""
+    for name in ("roost", "hawk"):
+        if not values.get(name):
+            memory.pop(name, None)
+    if values.get("roost") and "roost" not in memory:
+        memory["roost"] = _middle(x, space.box)[None]
+    if values.get("hawk") and "hawk" not in memory:
+        ahead = units(v.mean(axis=0))
+        approach = units(ahead + np.cross(ahead, [0.0, 0.0, 1.0]) + [0.0, 0.0, 0.35])
+        distance = min(HAWK_START * metre(space), 0.45 * (space.side or math.inf))
+        memory["hawk"] = np.array([_middle(x, space.box) + distance * approach, -approach])
+
+
+@inlined
+def _towards(target: Vec, point: Vec, box: float) -> Vec:
+    return target - point - box * rounded((target - point) / box) if box > 0.0 else target - point
+
+
+@kernel
+def _bend(
+    x: Floats, v: Floats, roost: Floats, hawk: Floats, radius: float, scale: float, seconds: float, dt: float, box: float
+) -> None:
+    for bird in range(len(x)):
+        point, old = row(x, bird), row(v, bird)
+        heading, turn = unit(old), zero()
+        if len(roost):
+            home = _towards(row(roost, 0), point, box) / scale
+            east, north, up = parts(home)
+            level = vec(east, north, 0.0)
+            beyond = min(max((length(level) - radius) / ROOST_RAMP, 0.0), 1.0)
+            leaving = 0.5 - 0.5 * dot(heading, unit(level))
+            turn += unit(level) * (ROOST_TURN * beyond * (0.5 + 0.5 * leaving))
+            turn -= vec(0.0, 0.0, LEVELLING * (parts(heading)[2] - up / LEVELLING_HEIGHT))
+        if len(hawk):
+            danger = _towards(row(hawk, 0), point, box) / scale
+            turn -= unit(danger) * (FEAR_TURN * max(1.0 - length(danger) / FEAR_RADIUS, 0.0))
+        new = unit_or(heading + turn * seconds, heading, 1e-12) * length(old)
+        point += (new - old) * dt
+        put(v, bird, new)
+        put(x, bird, into_box(point, box) if box > 0.0 else point)
+
+
+_ABSENT = np.zeros((0, 3))
+
+
+def act(x: Floats, v: Floats, memory: Values, values: Values, space: Space, cruising: float) -> None:
+    """Bend the step that the model has just taken, and move the hawk."""
+    scale = metre(space)
+    seconds = space.dt if space.time_unit == "s" else cruising * space.dt / (STARLING_SPEED * scale)
+    radius = min(values["roost_radius"], 0.2 * (space.side or math.inf) / scale)
+    roost, hawk = memory.get("roost", _ABSENT), memory.get("hawk", _ABSENT)
+    _bend(x, v, roost, hawk, radius, scale, seconds, space.dt, space.box or 0.0)
+    if space.side and not space.periodic:
+        np.clip(x, 0.0, space.side, out=x)
+    if len(hawk):
+        prey = units(nearest_image(_middle(x, space.box) - hawk[0], space.box))
+        sideways = prey - hawk[1] * (prey @ hawk[1])
+        wanted = math.atan2(float(lengths(sideways)), prey @ hawk[1])
+        turn = min(wanted, HAWK_TURN * seconds)
+        hawk[1] = units(hawk[1] * math.cos(turn) + units(sideways) * math.sin(turn))
+        hawk[0] += hawk[1] * (HAWK_SPEED * scale * seconds)

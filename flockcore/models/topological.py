@@ -1,0 +1,165 @@
+"""Birds that heed a fixed number of nearest neighbours, however far away they are.
+
+Makiguchi and Inoue, "Optimization of artificial flockings by means of anisotropy measurements".
+"""
+
+import math
+
+import numpy as np
+
+from ..arrays import Floats
+from ..kernels.draws import branch, normal, step_key
+from ..kernels.jit import kernel
+from ..kernels.pool import Pool
+from ..kernels.probe import ALIGNMENT, AVOIDED, COHESION, FOLLOWED, GLOBAL_COHESION, SEPARATION, Probe
+from ..kernels.simd import parts, vec
+from ..kernels.vectors import TINY, put, row, unit, unit_or, zero
+from ..neighbours.grid import bird_in, fly_on, position, speed, velocity
+from ..neighbours.kept import Kept, follow, start_lists, update_nearest
+from ..neighbours.nearest import typical_reach
+from ..neighbours.search import new_search
+from ..parameters import Parameter
+from .rule import Birds, Numbers, neighbours_parameter
+from .starlings import HEADINGS, INERTIA, StarlingRule, weight
+
+Point = tuple[float, float, float]
+
+_CUBE_ROOTS = np.cbrt(np.arange(1.0, 101.0))
+
+
+@kernel
+def _centroid(x: Floats) -> Point:
+    summed = zero()
+    for bird in range(len(x)):
+        summed += row(x, bird)
+    return parts(summed / len(x))
+
+
+@kernel
+def _steer(
+    start: int,
+    stop: int,
+    kept: Kept,
+    centroid: Point,
+    steered: Floats,
+    step: int,
+    seed: int,
+    k: int,
+    p: Numbers,
+    touch: float,
+    probe: Probe,
+) -> int:
+    grid, search = kept.grid, new_search(kept.grid.count)
+    collisions = 0
+    for slot in range(start, stop):
+        update_nearest(kept, search, slot, k)
+        bird, point = bird_in(grid, slot), position(grid, slot)
+        key = branch(step_key(seed, step), bird)
+        to_neighbours, flow, to_close, close_speeds, close_count = zero(), velocity(grid, slot), zero(), 0.0, 0.0
+        for rank in range(k):
+            other = kept.lists[slot, rank]
+            towards = position(grid, other) - point
+            to_neighbours += towards
+            flow += velocity(grid, other)
+            limit = (p.separation_radius + p.separation_spread * normal(key, rank)) * _CUBE_ROOTS[rank]
+            close = np.float64(search.squares[rank] < limit * limit)  # 0 or 1: a branch would often be mispredicted
+            to_close += towards * close
+            close_speeds += speed(grid, other) * close
+            close_count += close
+            if bird == probe.bird:
+                probe.roles[bird_in(grid, other)] = AVOIDED if close else FOLLOWED
+
+        cohesion = p.cohesion * unit(to_neighbours)
+        alignment = p.alignment * unit(flow)
+        separation = -p.separation * unit(to_close)
+        global_cohesion = p.global_cohesion * unit(vec(*centroid) - point)
+        steering = unit(cohesion + alignment + separation + global_cohesion)
+        own = unit(velocity(grid, slot))
+        heading = unit_or(steering + p.inertia * own, own, TINY)
+
+        alone = np.float64(close_count == 0.0)
+        put(steered, slot, heading * ((close_speeds + alone * speed(grid, slot)) / (close_count + alone)))
+        collisions += math.sqrt(search.squares[0]) < touch
+        if bird == probe.bird:
+            put(probe.pulls, COHESION, cohesion)
+            put(probe.pulls, ALIGNMENT, alignment)
+            put(probe.pulls, SEPARATION, separation)
+            put(probe.pulls, GLOBAL_COHESION, global_cohesion)
+    return collisions
+
+
+@kernel
+def _fly(
+    kept: Kept,
+    x: Floats,
+    v: Floats,
+    dt: float,
+    first_step: int,
+    count: int,
+    seed: int,
+    k: int,
+    p: Numbers,
+    touch: float,
+    probe: Probe,
+) -> tuple[Kept, int]:
+    steered, collisions = np.empty((len(x), 3)), 0
+    for step in range(first_step, first_step + count):
+        kept = follow(kept, x, v, k)
+        collisions += _steer(np.int64(0), len(x), kept, _centroid(x), steered, step, seed, k, p, touch, probe)
+        fly_on(kept.grid, steered, dt, x, v)
+    return kept, collisions
+
+
+class Topological(StarlingRule):
+    name = "topological"
+    title = "Topological"
+    summary = "Each bird heeds its six nearest neighbours, however far away."
+    own_parameters = (
+        weight("cohesion", "J1", 0.05, 1.0),
+        weight("alignment", "J2", 1.0, 2.0),
+        weight("separation", "J3", 0.8, 2.0),
+        weight("global_cohesion", "J4", 0.1, 0.3),
+        neighbours_parameter(main=True),
+        INERTIA,
+        Parameter(
+            "separation_radius",
+            "Separation radius",
+            0.73,
+            "The mean of the random distance inside which a neighbour counts as too close.",
+            (0.0, 100_000.0),
+            slider=(0.0, 3.0),
+            unit="m",
+            symbol="R0",
+        ),
+        Parameter(
+            "separation_spread",
+            "Separation spread",
+            1.0,
+            "The standard deviation of that distance, drawn anew for every bird, neighbour and step.",
+            (0.0, 100_000.0),
+            slider=(0.0, 3.0),
+            unit="m",
+            symbol="σ",
+        ),
+        HEADINGS,
+    )
+    spacing, link, touch = 1.8, 6.75, 0.2
+    density, mean_speed = 0.54, 11.1
+    dt, steps_per_second, in_metres = 1 / 200, 200, True
+    _kept: Kept | None = None
+
+    def advance(self, birds: Birds, count: int, pool: Pool, probe: Probe) -> None:
+        x, v, k = birds.x, birds.v, min(self.values["neighbours"], self.n - 1)
+        if self._kept is None:
+            reach = typical_reach(x, k, 0.0)
+            self._kept = start_lists(x, v, k, np.full(self.n, reach), reach)
+        rule = birds.seed, k, self.numbers, self.touch, probe
+        if pool.shares(self.n) == 1:
+            self._kept, collisions = _fly(self._kept, x, v, self.dt, birds.steps, count, *rule)
+            birds.memory["collisions"] += collisions
+            return
+        steered = np.empty_like(v)
+        for step in range(birds.steps, birds.steps + count):
+            kept = self._kept = follow(self._kept, x, v, k)
+            birds.memory["collisions"] += sum(pool.run(_steer, self.n, kept, _centroid(x), steered, step, *rule))
+            fly_on(kept.grid, steered, self.dt, x, v)

@@ -1,0 +1,119 @@
+"""Boids with three zones, over metric or topological neighbours: two of Sakamoto and Takahashi's models."""
+
+import math
+
+import numpy as np
+
+from ..arrays import Floats
+from ..kernels.cruise import cruise, turned
+from ..kernels.draws import branch, step_key
+from ..kernels.jit import inlined, kernel
+from ..kernels.probe import ALIGNMENT, APPROACHED, AVOIDED, COHESION, FOLLOWED, SEPARATION, Probe
+from ..kernels.simd import Vec
+from ..kernels.vectors import put, zero
+from ..neighbours.grid import Grid, bird_in, offset, position, velocity
+from ..neighbours.search import k_nearest, new_search
+from ..neighbours.sums import note_zones, sums_by_zone
+from ..parameters import Parameter, Values
+from .plane import SHARED, VIEW_RADIUS, PlaneRule
+from .rule import Birds, Numbers, Zone, neighbours_parameter
+
+
+@inlined
+def _finish(
+    grid: Grid, slot: int, sums: tuple[Vec, Vec, Vec], x: Floats, v: Floats, key: np.uint64, p: Numbers, probe: Probe
+) -> None:
+    bird = bird_in(grid, slot)
+    separation, alignment, cohesion = sums[0] / -p.speed, sums[1] / p.speed, sums[2] / p.speed
+    cruise(x, v, bird, turned(velocity(grid, slot), separation + alignment + cohesion), branch(key, bird), p)
+    if bird == probe.bird:
+        put(probe.pulls, COHESION, cohesion)
+        put(probe.pulls, ALIGNMENT, alignment)
+        put(probe.pulls, SEPARATION, separation)
+
+
+@kernel
+def _metric_step(grid: Grid, x: Floats, v: Floats, seed: int, step: int, p: Numbers, probe: Probe) -> None:
+    search = new_search(grid.count)
+    # These zones include their outer edge, and none reaches beyond the view.
+    edge = 1.0 + 2.0**-52
+    view = p.view_radius * edge
+    radii = min(p.separation_radius * edge, view), min(p.alignment_radius * edge, view), view
+    for slot in range(grid.count):
+        to_close, flow, to_far, _ = sums_by_zone(grid, search, slot, radii, 0.0)
+        _finish(grid, slot, (to_close, flow, to_far), x, v, step_key(seed, step), p, probe)
+        if bird_in(grid, slot) == probe.bird:
+            note_zones(grid, slot, radii, probe)
+
+
+@kernel
+def _topological_step(grid: Grid, x: Floats, v: Floats, seed: int, step: int, p: Numbers, probe: Probe) -> None:
+    search, r = new_search(grid.count), 0.0
+    for slot in range(grid.count):
+        to_close, flow, to_far = zero(), zero(), zero()
+        for rank in range(k_nearest(grid, search, slot, min(p.neighbours, grid.count - 1), 1.2 * r, 0.0, False)):
+            other, r = search.ranked[rank], math.sqrt(search.squares[rank])
+            direction = offset(grid, position(grid, slot), other) / r
+            if r <= p.separation_radius:
+                to_close, role = to_close + direction, AVOIDED
+            elif r <= p.alignment_radius:
+                flow, role = flow + velocity(grid, other), FOLLOWED
+            else:
+                to_far, role = to_far + direction, APPROACHED
+            if bird_in(grid, slot) == probe.bird:
+                probe.roles[bird_in(grid, other)] = role
+        _finish(grid, slot, (to_close, flow, to_far), x, v, step_key(seed, step), p, probe)
+
+
+_ZONES = (
+    Parameter(
+        "separation_radius",
+        "Separation radius",
+        20.0,
+        "A bird steers away from neighbours within this distance.",
+        (0.0, 1e5),
+        slider=(5, 80),
+        symbol="Rs",
+        main=True,
+    ),
+    Parameter(
+        "alignment_radius",
+        "Alignment radius",
+        100.0,
+        "A bird aligns with neighbours out to this distance, and approaches those beyond it.",
+        (0.0, 1e5),
+        slider=(5, 400),
+        symbol="Ra",
+        main=True,
+    ),
+)
+
+
+class ZonalTopological(PlaneRule):
+    name = "zonal-topological"
+    title = "Zonal Boids, topological"
+    summary = "Avoid, align or approach, by distance, each of the six nearest birds."
+    own_parameters = (*_ZONES, neighbours_parameter(main=True), *SHARED)
+
+    def step(self, grid: Grid, birds: Birds, step: int, probe: Probe) -> None:
+        _topological_step(grid, birds.x, birds.v, birds.seed, step, self.numbers, probe)
+
+    def zones(self, memory: Values, bird: int) -> list[Zone]:
+        return [
+            Zone("separation radius", self.values["separation_radius"], AVOIDED),
+            Zone("alignment radius", self.values["alignment_radius"], FOLLOWED),
+        ]
+
+
+class ZonalMetric(ZonalTopological):
+    name = "zonal-metric"
+    title = "Zonal Boids, metric"
+    summary = "Avoid, align or approach, by distance, every bird in view."
+    own_parameters = (*_ZONES, VIEW_RADIUS, *SHARED)
+    spacing = 10.0
+
+    def step(self, grid: Grid, birds: Birds, step: int, probe: Probe) -> None:
+        _metric_step(grid, birds.x, birds.v, birds.seed, step, self.numbers, probe)
+
+    def zones(self, memory: Values, bird: int) -> list[Zone]:
+        return [*super().zones(memory, bird), Zone("view radius", self.values["view_radius"], APPROACHED)]

@@ -1,0 +1,105 @@
+"""A flock under one rule at a time."""
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from .arrays import Floats, as_vectors
+from .checks import LARGEST_SEED, MOST_STEPS, whole_number
+from .flock import Flock
+from .models import model_named
+
+
+class Simulation:
+    """A flock whose flight is a function of its model, parameters and seed, and of nothing else.
+
+    Give `n` for the model's own start, or `positions` and `velocities` for a start that is used as
+    it is. Other keywords set the model's parameters. `threads` changes only the speed.
+    """
+
+    def __init__(
+        self,
+        model: str = "metric",
+        n: int | None = None,
+        seed: int = 1,
+        *,
+        positions: ArrayLike | None = None,
+        velocities: ArrayLike | None = None,
+        threads: int | None = None,
+        **parameters: Any,
+    ) -> None:
+        kind = model_named(model)
+        seed = whole_number("seed", seed, 0, LARGEST_SEED)
+        if positions is None and velocities is None:
+            self._flock = Flock.started(kind(kind.default_n if n is None else n, parameters), seed, threads)
+            return
+        if positions is None or velocities is None:
+            raise ValueError("positions and velocities must be given together")
+        x = as_vectors("positions", positions, n)
+        v = as_vectors("velocities", velocities, len(x))
+        flat = not (x[:, 2].any() or v[:, 2].any())
+        if not flat and "dimensions" in kind.parameters():
+            parameters.setdefault("dimensions", 3)
+        rule = kind(len(x), parameters)
+        if not flat and rule.space.dimensions == 2:
+            raise ValueError(f"positions and velocities must have z = 0: {model} flies in 2 dimensions here")
+        self._flock = Flock.given(rule, x, v, seed, threads)
+
+    @property
+    def model(self) -> str:
+        return self._flock.rule.name
+
+    @property
+    def n(self) -> int:
+        return self._flock.rule.n
+
+    @property
+    def seed(self) -> int:
+        return self._flock.birds.seed
+
+    @property
+    def steps(self) -> int:
+        """How many steps have been taken."""
+        return self._flock.birds.steps
+
+    @property
+    def dt(self) -> float:
+        """A step moves a bird by velocity * dt."""
+        return self._flock.rule.dt
+
+    @property
+    def box(self) -> float | None:
+        """The side of the periodic box, or None where distances do not wrap."""
+        return self._flock.rule.space.box
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """Every parameter's present value."""
+        return dict(self._flock.rule.values)
+
+    @property
+    def positions(self) -> Floats:
+        """A copy, (N, 3), in a fixed bird order. z is up, and 0 in 2D."""
+        return self._flock.birds.x.copy()
+
+    @property
+    def velocities(self) -> Floats:
+        """A copy, (N, 3), in the same order."""
+        return self._flock.birds.v.copy()
+
+    def step(self, count: int = 1) -> None:
+        """Take some steps. One call of 200 gives the same flight as 200 calls of one."""
+        self._flock.step(whole_number("count", count, 0, MOST_STEPS))
+
+    def set(self, **parameters: Any) -> None:
+        """Change parameters from the next step on. If one is refused, none changes."""
+        self._flock.set(parameters)
+
+    def switch(self, model: str, **parameters: Any) -> None:
+        """Let the same birds fly on under another rule, with its defaults unless others are given.
+
+        Positions are scaled about the flock's centre by the ratio of the rules' natural spacings.
+        Birds keep their order and headings, and take the new cruising speed. A roost or a hawk
+        stays. Only a switch between 2D and 3D starts the flock afresh.
+        """
+        self._flock.switch(model, parameters)
