@@ -1,0 +1,145 @@
+"""From sightings to the arrays of `Tracks`."""
+
+import numpy as np
+
+from ..arrays import LARGEST_COORDINATE, Floats
+from ..files import Progress
+from .cleaning import drop_unplaced_rows, mark_absences, sort_rows
+from .clock import Clock, choose_clock
+from .limits import check_places
+from .options import Options
+from .result import Tracks
+from .sightings import Sightings
+from .space import project, upright
+from .timeline import LONGEST_LINK, Timeline, links, place, usual_step
+from .velocities import differences, reconcile
+
+
+def assemble(found: Sightings, options: Options, progress: Progress) -> Tracks:
+    drop_unplaced_rows(found)
+    clock, readings = choose_clock(found, options.fps)
+    found.frames = found.times = None
+    readings = sort_rows(found, readings, "frame" if clock.counted else "time")
+    progress(0.3)
+    mark_absences(found)
+    _refuse_lone_animal(found)
+    found.notes.append(clock.note)
+    _set_space(found, options)
+    progress(0.5)
+
+    count, dimensions = len(found.ids), found.positions.shape[1]
+    step = usual_step(found.animals, readings, clock.counted)
+    values = found.positions if found.velocities is None else np.hstack([found.positions, found.velocities])
+    line = place(found.animals, readings, values, step, count)
+    check_places(len(line.moments), count, len(readings))
+    times = clock.times(line.moments)
+    if not (np.isfinite(times).all() and (np.diff(times) > 1e-100).all()):
+        raise ValueError("its times are too large or too close together to tell apart; check the time column")
+    progress(0.7)
+
+    positions = line.values[:, :dimensions]
+    velocities = _velocities(found, line, clock, times, line.resampled_step or step)
+    progress(0.85)
+    found.notes += _describe_timeline(line, times, clock.unit, step)
+    summary = _summary(line, times, count, dimensions, clock.unit)
+    return Tracks(
+        _spread(positions, line, count),
+        _spread(velocities, line, count),
+        times,
+        tuple(found.ids),
+        dimensions,
+        found.length_unit,
+        clock.unit,
+        found.box,
+        tuple(dict.fromkeys([summary, *found.notes])),
+    )
+
+
+def _refuse_lone_animal(found: Sightings) -> None:
+    seen = found.animals[np.isfinite(found.positions[:, 0])]
+    if seen[0] == seen[-1]:
+        raise ValueError(
+            "it holds only one animal, and a flock needs at least two; if each animal has its own file, "
+            "open their folder"
+        )
+
+
+def _set_space(found: Sightings, options: Options) -> None:
+    if found.geographic:
+        found.notes.append(project(found.positions))
+    if options.scale:
+        found.positions = found.positions * options.scale
+        found.velocities = None if found.velocities is None else found.velocities * options.scale
+        found.box = found.box and found.box * options.scale
+        found.length_unit = "m"
+        found.notes.append(f"Lengths were multiplied by {options.scale:g} to give metres.")
+        if np.nanmax(np.abs(found.positions)) >= LARGEST_COORDINATE:
+            raise ValueError(f"a scale of {options.scale:g} takes its coordinates past the limit of 1e100")
+    elif not found.geographic:
+        unit = found.length_unit
+        found.notes.append(f"Lengths are in {unit}." if unit else "Lengths are in the file's own unit.")
+    if options.up:
+        found.positions = upright(found.positions, options.up)
+        found.velocities = None if found.velocities is None else upright(found.velocities, options.up)
+        found.notes.append(f"The file's {options.up} axis is up.")
+
+
+def _velocities(found: Sightings, line: Timeline, clock: Clock, times: Floats, step: float) -> Floats:
+    dimensions = found.positions.shape[1]
+    positions, own = line.values[:, :dimensions], line.values[:, dimensions:]
+    if found.exported and own.size:
+        found.notes.append("Velocities are the file's own.")
+        velocities = own * clock.rate
+    else:
+        linked = links(line.animals, line.moments[line.slots], step)
+        velocities = differences(positions, times[line.slots], linked)
+        note = "Velocities are central differences of the positions, never taken across a gap."
+        if own.size:
+            velocities, note = reconcile(own, velocities, clock.rate)
+        found.notes.append(note)
+    seen = np.isfinite(positions[:, 0])
+    unknown = ~(np.abs(velocities) < LARGEST_COORDINATE).all(axis=1)
+    if lone := int((seen & unknown).sum()):
+        found.notes.append(f"Lone sightings, which have no velocity: {lone:,}.")
+    velocities[unknown | ~seen] = np.nan
+    return velocities
+
+
+def _spread(rows: Floats, line: Timeline, count: int) -> Floats:
+    """Rows of 2 or 3 numbers, laid out as (frames, animals, 3)."""
+    array = np.full((len(line.moments), count, 3), np.nan)
+    array[line.slots, line.animals, : rows.shape[1]] = rows
+    if rows.shape[1] == 2:
+        array[line.slots, line.animals, 2] = np.where(np.isnan(rows[:, 0]), np.nan, 0.0)
+    return array
+
+
+def _describe_timeline(line: Timeline, times: Floats, unit: str, step: float) -> list[str]:
+    notes = []
+    if line.resampled_step:
+        spacing = f" of {np.diff(times).min():.6g} {unit}" if len(times) > 1 else ""
+        notes.append(
+            f"The animals' timestamps are not on one grid, so the tracks were resampled at steps{spacing} "
+            "by linear interpolation, never across a gap."
+        )
+    if pauses := int((np.diff(line.moments) > LONGEST_LINK * step).sum()):
+        notes.append(f"Pauses with no rows, which the frames jump over: {pauses:,}.")
+    company = np.bincount(line.slots[np.isfinite(line.values[:, 0])], minlength=len(times))
+    if empty := int((company == 0).sum()):
+        notes.append(f"Empty frames, in which no animal has a position: {empty:,}.")
+    if company.max() < 2:
+        raise ValueError(
+            "no two of its animals are ever seen at the same time; check the id and time columns"
+        )
+    return notes
+
+
+def _summary(line: Timeline, times: Floats, count: int, dimensions: int, unit: str) -> str:
+    absent = 1 - np.isfinite(line.values[:, 0]).sum() / (len(times) * count)
+    span = f" ({times[-1] - times[0]:.6g} s)" if unit == "s" else ""
+    frames = f"{len(times):,} frame{'s' * (len(times) > 1)}"
+    return (
+        f"{count:,} animals in {dimensions}D over {frames}{span}"
+        + f", {absent:.1%} absent" * bool(absent >= 0.0005)
+        + "."
+    )

@@ -1,0 +1,97 @@
+"""Sightings put in order, with every kind of absence turned into NaN and reported."""
+
+import numpy as np
+
+from ..arrays import LARGEST_COORDINATE, Floats, lengths
+from .sightings import Sightings
+from .table import NoRows, shown
+
+_PLACEHOLDERS = (0, -1, -999, -9999, 9999)
+
+
+def drop_unplaced_rows(found: Sightings) -> None:
+    """Leave out rows with no id or no time."""
+    if found.times is not None and found.frames is not None:
+        timed, framed = np.isfinite(found.times).sum(), np.isfinite(found.frames).sum()
+        found.times = found.times if timed >= framed else None
+        found.frames = found.frames if framed >= timed else None
+    usable = found.animals >= 0
+    for clock in (found.times, found.frames):
+        if clock is not None:
+            usable &= np.abs(clock) < LARGEST_COORDINATE
+    if usable.all():
+        return
+    if not usable.any():
+        raise NoRows("it has no rows with both an id and a time")
+    if lost := int(np.isfinite(found.positions[~usable]).any(axis=1).sum()):
+        if lost > usable.sum() == len(found.ids):
+            raise ValueError("only one row of each animal has an id and a time; fill them in on every row")
+        found.notes.append(f"Rows with no id or no time were left out: {lost:,}.")
+    found.take(usable)
+    kept, found.animals = np.unique(found.animals, return_inverse=True)
+    found.ids = [found.ids[animal] for animal in kept]
+
+
+def sort_rows(found: Sightings, clock: Floats, clock_name: str) -> Floats:
+    """Sort by animal and then by clock, refusing duplicates. Returns the sorted clock."""
+    moves = np.diff(found.animals)
+    if not ((moves > 0) | ((moves == 0) & (np.diff(clock) > 0))).all():
+        order = np.lexsort((clock, found.animals))
+        found.take(order)
+        clock = clock[order]
+    repeats = np.flatnonzero((np.diff(found.animals) == 0) & (np.diff(clock) == 0))
+    if len(repeats):
+        row = repeats[0]
+        raise ValueError(
+            f"it has duplicate rows ({len(repeats):,}): animal {shown(found.ids[found.animals[row]])} appears "
+            f"more than once at {clock_name} {clock[row]:.15g}; keep one row for each id and time, "
+            "and one trial in a file"
+        )
+    return clock
+
+
+def mark_absences(found: Sightings) -> None:
+    """Make whole rows NaN where a coordinate is missing, after dropping a z that says nothing."""
+    for name, values in (("coordinate", found.positions), ("velocity", found.velocities)):
+        if values is not None:
+            values[np.isinf(values)] = np.nan
+            if (np.abs(values) >= LARGEST_COORDINATE).any():
+                raise ValueError(f"it holds a {name} of {np.nanmax(np.abs(values)):g}; the limit is 1e100")
+    if not found.exported:
+        _drop_flat_z(found)
+    known = np.isfinite(found.positions)
+    present = known.all(axis=1)
+    if partial := int((known.any(axis=1) & ~present).sum()):
+        found.notes.append(f"Positions that lack a coordinate count as absent: {partial:,}.")
+    found.positions[~present] = np.nan
+    if not found.exported:
+        _remove_placeholders(found)
+    if np.isnan(found.positions[:, 0]).all():
+        raise NoRows("it has no rows with a complete position")
+
+
+def _drop_flat_z(found: Sightings) -> None:
+    if found.positions.shape[1] == 3:
+        heights = found.positions[:, 2][np.isfinite(found.positions[:, 2])]
+        if (heights == heights[:1]).all():
+            found.positions = found.positions[:, :2]
+            found.velocities = None if found.velocities is None else found.velocities[:, :2]
+            found.notes.append("z never changes, so the tracks are taken as 2D.")
+
+
+def _remove_placeholders(found: Sightings) -> None:
+    """Some trackers park a lost animal at (0, 0) or (-1, -1). The leap there and back gives it away."""
+    positions = found.positions
+    for value in _PLACEHOLDERS:
+        if not (positions[:, 0] == value).any() or not (parked := (positions == value).all(axis=1)).any():
+            continue
+        moves = lengths(np.diff(positions, axis=0))
+        real = (np.diff(found.animals) == 0) & np.isfinite(moves)
+        leaps = moves[real & (parked[1:] != parked[:-1])]
+        ordinary = moves[real & ~parked[1:] & ~parked[:-1]]
+        if len(leaps) and len(ordinary) and np.median(leaps) > 3 * np.quantile(ordinary, 0.95) > 0:
+            positions[parked] = np.nan
+            found.notes.append(
+                f"Animals leap to exactly {value} on every axis, a tracker's mark for lost, "
+                f"and count as absent there: {int(parked.sum()):,} positions."
+            )

@@ -1,0 +1,142 @@
+"""Long and wide tables as sightings."""
+
+import numpy as np
+
+from ..arrays import Floats
+from .deeplabcut import body_positions, is_deeplabcut
+from .export import SIGNATURE
+from .names import METRES, SECONDS, length_unit, meaning, time_unit
+from .options import Options
+from .roles import Group, Plan, Planner
+from .sightings import Sightings, from_block
+from .spelling import animal_labels, dated_seconds, looks_dated, number
+from .table import Cells, Labels, NoRows, Table
+
+
+def table_sightings(table: Table, options: Options, one_animal: bool) -> Sightings:
+    chosen = bool(options.by_position or options.by_header or options.wide)
+    if is_deeplabcut(table) and not chosen:
+        frames, ids, positions, notes = body_positions(table)
+        return from_block(positions, ids, frames, table.notes + notes)
+    planner = Planner(table, options, one_animal)
+    plan = planner.plan()
+    exported = not chosen and tuple(table.headers[-len(SIGNATURE) :]) == SIGNATURE and len(plan.ids) == 1
+    dated = plan.time is not None and looks_dated([row[plan.time] for row in table.preview])
+    if not dated:
+        plan.date = None
+    labels = {c for c in (*plan.ids, *((plan.time, plan.date) if dated else ())) if c is not None}
+    numbers = {column for group in plan.groups.values() for column in group.values()}
+    numbers |= {column for column in (plan.time, plan.frame) if column is not None} - labels
+    cells = table.load(numbers, labels)
+    if not cells.rows:
+        raise NoRows("it has no rows")
+
+    animals = _animals(planner, plan, cells, exported)
+    groups = list(plan.groups.values())
+    first = groups[0]
+    across = table.headers[first.get("x", first.get("lon", 0))]
+    geographic = "lon" in first or meaning(across).role == "lon" or length_unit(across) == "deg"
+    unit = "m" if geographic else length_unit(across)
+    axes: list[str] = [role for role in ("x", "lon", "y", "lat", "z") if role in first]
+    positions = _vectors(table, cells, groups, axes, unit)
+    found = Sightings(animals.codes, animals.names, positions, length_unit=unit, geographic=geographic)
+    found.notes = [*table.notes, *cells.notes, *_describe(table, plan, numbers | labels, exported)]
+    rates = ["vx", "vy", "vz"][: len(axes)]
+    if all(rate in group for group in groups for rate in rates):
+        found.velocities = _vectors(table, cells, groups, rates, unit)
+    elif "vx" in first:
+        found.notes.append("The file's velocities lack a component, so they were not used.")
+    _set_clock(found, planner, plan, cells, dated)
+    if exported:
+        _apply_signature(found, table.preview[0][-len(SIGNATURE) :])
+    return found
+
+
+def _animals(planner: Planner, plan: Plan, cells: Cells, exported: bool) -> Labels:
+    if not plan.ids:
+        return Labels(np.repeat(np.arange(len(plan.groups)), cells.rows), list(plan.groups))
+    if exported:
+        column = cells.labels[plan.ids[0]]
+        return Labels(column.codes, [_unmarked(name) for name in column.names])
+    candidates = {column: animal_labels(cells.labels[column]) for column in plan.ids}
+    # A column that never repeats numbers the rows, as TrackMate's ID does.
+    repeating = {c: ids for c, ids in candidates.items() if 0 < len(ids.names) < (ids.codes >= 0).sum()}
+    (best, animals), *others = (repeating or candidates).items()
+    for _, other in others:
+        pairs = len(np.unique(animals.codes * (len(other.names) + 1) + other.codes))
+        if not pairs == len(np.unique(animals.codes)) == len(np.unique(other.codes)):
+            raise planner.unsure(f"the animal could be named by any of {planner.table.titles(plan.ids)}")
+    plan.ids = [best]
+    return animals
+
+
+def _vectors(table: Table, cells: Cells, groups: list[Group], roles: list[str], unit: str) -> Floats:
+    """The groups' columns one below the other, all in one unit of length."""
+    vectors = np.empty((len(groups), cells.rows, len(roles)))
+    for k, group in enumerate(groups):
+        for axis, role in enumerate(roles):
+            own = length_unit(table.headers[group[role]])
+            vectors[k, :, axis] = cells.numbers[group[role]]
+            if own in METRES and unit in METRES:
+                vectors[k, :, axis] *= METRES[own] / METRES[unit]
+            elif unit and own not in ("", "deg", unit) and not role.startswith("v"):
+                raise ValueError(
+                    f"{table.title(group[role])} is in {own}, but other coordinates are in {unit}"
+                )
+    return vectors.reshape(-1, len(roles))
+
+
+def _set_clock(found: Sightings, planner: Planner, plan: Plan, cells: Cells, dated: bool) -> None:
+    repeats = len(plan.groups)
+    if plan.frame is not None:
+        found.frames = np.tile(cells.numbers[plan.frame], repeats)
+    if plan.time is not None and dated:
+        dates = None if plan.date is None else cells.labels[plan.date]
+        found.times = np.tile(dated_seconds(cells.labels[plan.time], dates), repeats)
+        found.tick, found.dated = 1.0, True
+    elif plan.time is not None:
+        unit = time_unit(planner.table.headers[plan.time])
+        if unit != "frame":
+            found.times, found.tick = np.tile(cells.numbers[plan.time], repeats), SECONDS.get(unit)
+        elif found.frames is None:
+            found.frames = np.tile(cells.numbers[plan.time], repeats)
+    if found.frames is not None or found.times is not None:
+        return
+    if len(found.ids) > 1 and plan.ids:
+        if len(found.ids) < (found.animals >= 0).sum():
+            raise planner.unsure("no column gives the time or the frame")
+        found.frames = np.zeros(cells.rows)
+        found.notes.append("There is no time column and each animal has one row, so this is a single frame.")
+        return
+    found.frames = np.tile(np.arange(cells.rows, dtype=np.float64), repeats)
+    found.notes.append("There is no time column, so each row is one frame, in the order of the file.")
+    leading = found.positions[: cells.rows, 0]
+    if repeats > 1 and cells.rows > 2 and leading[0] in (0, 1) and (np.diff(leading) == 1).all():
+        found.notes.append("The first x counts up by one; if it is the frame number, pass --columns frame.")
+
+
+def _describe(table: Table, plan: Plan, used: set[int], exported: bool) -> list[str]:
+    clock = {"t": plan.time, "date": plan.date, "frame": plan.frame}
+    roles = {"id": plan.ids[0] if plan.ids else None, **clock, **next(iter(plan.groups.values()))}
+    pairs = ", ".join(f"{role} = {table.title(c)}" for role, c in roles.items() if c is not None)
+    if len(plan.groups) > 1:
+        notes = [f"A wide table of {len(plan.groups):,} groups of columns; for the first animal, {pairs}."]
+    else:
+        notes = [f"Columns: {pairs}."]
+    unused = [column for column in range(len(table.headers)) if column not in used]
+    return notes + [f"Not used: {table.titles(unused)}."] * (bool(unused) and not exported)
+
+
+def _apply_signature(found: Sightings, cells: list[str]) -> None:
+    clock, length, box = cells
+    side = number(box, "." if "." in box else ",")
+    if side is None or side <= 0 or np.isinf(side):
+        raise ValueError(f"its periodic box is {box!r}; it must be a positive number, or empty")
+    found.exported, found.length_unit = True, _unmarked(length)
+    found.box = None if np.isnan(side) else side
+    found.tick = 1.0 if clock == "s" else None
+
+
+def _unmarked(text: str) -> str:
+    """Undo the mark that keeps a spreadsheet from running text as a formula."""
+    return text[1:] if text.startswith(("'=", "'+", "'-", "'@")) else text

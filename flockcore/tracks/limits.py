@@ -1,0 +1,32 @@
+"""How much a track file may hold. Each check comes before the memory it protects is asked for."""
+
+LARGEST_FILE = 8 * 2**30
+MOST_ROWS = 50_000_000
+MOST_COLUMNS = 100_000
+MOST_NUMBERS = 200_000_000
+MOST_FILES = 20_000
+
+# A place is one animal in one frame. It costs 48 bytes, whether the animal is there or not.
+MOST_PLACES = 50_000_000
+MOST_SPARSE_PLACES = 10_000_000
+MOST_PLACES_PER_ROW = 200
+
+
+def check_rows(rows: int) -> None:
+    if rows > MOST_ROWS:
+        raise ValueError(f"it is too large: the limit is {MOST_ROWS:,} rows; split it into shorter stretches")
+
+
+def check_numbers(count: int) -> None:
+    if count > MOST_NUMBERS:
+        raise ValueError(f"it is too large: it holds {count:,} numbers, and the limit is {MOST_NUMBERS:,}")
+
+
+def check_places(frames: int, animals: int, rows: int) -> None:
+    """Refuse an array that is too large outright, or far larger than the rows that would fill it."""
+    limit = min(MOST_PLACES, max(MOST_SPARSE_PLACES, MOST_PLACES_PER_ROW * rows))
+    if frames * animals > limit:
+        raise ValueError(
+            f"it is too large: {frames:,} frames × {animals:,} animals is over the limit of {limit:,} for "
+            f"{rows:,} rows; check the id and time columns, or split it into shorter stretches"
+        )

@@ -1,0 +1,97 @@
+"""What the user says about a file, checked once."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+ROLES = ("id", "t", "frame", "x", "y", "z", "vx", "vy", "vz", "lon", "lat")
+SKIP = "_"
+WIDE_GROUPS = ("xy", "xyz")
+UP_AXES = ("z", "y", "x", "-z", "-y", "-x")
+
+Columns = str | Sequence[str | None] | Mapping[str, str | int]
+
+_SYNONYMS = {"time": "t", "longitude": "lon", "latitude": "lat", "": SKIP, "-": SKIP, "skip": SKIP}
+
+
+@dataclass(frozen=True)
+class Options:
+    by_position: tuple[str, ...]
+    by_header: Mapping[str, str | int]
+    wide: str | None
+    fps: float | None
+    scale: float | None
+    up: str | None
+
+
+def parse_options(
+    columns: Columns | None, wide: str | None, fps: float | None, scale: float | None, up: str | None
+) -> Options:
+    by_position, by_header = _parse_columns(columns)
+    return Options(
+        by_position,
+        by_header,
+        _one_of("wide", wide, WIDE_GROUPS),
+        _positive("fps", fps),
+        _positive("scale", scale),
+        _one_of("up", up, UP_AXES),
+    )
+
+
+def _parse_columns(columns: Columns | None) -> tuple[tuple[str, ...], dict[str, str | int]]:
+    if columns is None or (isinstance(columns, str) and not columns.strip()):
+        return (), {}
+    if isinstance(columns, Mapping):
+        return (), _named(list(columns.items()))
+    if not isinstance(columns, Sequence):
+        raise ValueError(f"columns is {columns!r}; it must be a string, a list of roles or a dict")
+    parts = columns.split(",") if isinstance(columns, str) else [str(part or "") for part in columns]
+    pairs = [part.partition("=") for part in parts]
+    if not any(sign for _, sign, _ in pairs):
+        roles = tuple(_role(part) for part in parts)
+        _refuse_repeats([role for role in roles if role in ("id", "t", "frame")])
+        return roles, {}
+    if not all(sign for _, sign, _ in pairs):
+        raise ValueError(
+            f"columns is {columns!r}; give either roles in order (id,x,y,t) or ROLE=HEADER pairs, not both"
+        )
+    return (), _named([(role, header.strip()) for role, _, header in pairs])
+
+
+def _named(pairs: Sequence[tuple[str, str | int]]) -> dict[str, str | int]:
+    _refuse_repeats([_role(role) for role, _ in pairs])
+    return {_role(role): header for role, header in pairs}
+
+
+def _refuse_repeats(roles: list[str]) -> None:
+    for role in ROLES:
+        if roles.count(role) > 1:
+            raise ValueError(f"columns gives the role {role} more than once")
+
+
+def _role(text: str) -> str:
+    word = str(text).strip().lower()
+    role = _SYNONYMS.get(word, word)
+    if role not in (*ROLES, SKIP):
+        raise ValueError(f"columns has the role {text!r}; roles are {', '.join(ROLES)}, and {SKIP} to skip")
+    return role
+
+
+def _one_of(name: str, value: str | None, allowed: tuple[str, ...]) -> str | None:
+    if value is None:
+        return None
+    if str(value).lower() not in allowed:
+        raise ValueError(f"{name} is {value!r}; it must be one of {', '.join(allowed)}")
+    return str(value).lower()
+
+
+def _positive(name: str, value: float | None) -> float | None:
+    if value is None:
+        return None
+    try:
+        number = float(value)
+    except (TypeError, ValueError, OverflowError):
+        number = math.nan
+    if not 1e-12 <= number <= 1e12:
+        raise ValueError(f"{name} is {value!r}; it must be a positive number, from 1e-12 to 1e12")
+    return number

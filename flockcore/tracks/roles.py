@@ -1,0 +1,225 @@
+"""Which column holds what: from the user's word first, then from the headers, and never by guessing."""
+
+import re
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+
+from .names import Meaning, meaning
+from .options import ROLES, SKIP, Options
+from .spelling import is_number
+from .table import AmbiguousColumns, Table, listed, shown
+
+Group = dict[str, int]
+
+_COORDINATES = ("x", "y", "z", "vx", "vy", "vz", "lon", "lat")
+_NOT_ANIMALS = re.compile(r"pose|point|\bkp|node|marker|cam|joint|part|corner|box")
+
+
+@dataclass
+class Plan:
+    """`groups` holds one set of coordinate columns for a long table, or one for each animal of a wide one.
+
+    `ids` lists every column that may name the animal: only their contents can tell them apart.
+    """
+
+    groups: dict[str, Group] = field(default_factory=dict)
+    ids: list[int] = field(default_factory=list)
+    time: int | None = None
+    frame: int | None = None
+    date: int | None = None
+
+
+class Planner:
+    """Works out the plan of one table. In a folder (`one_animal`), a table needs no id column."""
+
+    def __init__(self, table: Table, options: Options, one_animal: bool) -> None:
+        self.table, self.options, self.one_animal = table, options, one_animal
+        self.meanings = self._meanings()
+
+    def plan(self) -> Plan:
+        ids, dates = self._having("id"), self._having("date")
+        plan = Plan({}, ids, self._clock("t"), self._clock("frame"), dates[0] if dates else None)
+        if plan.time is None and plan.frame is None:
+            plan.time, plan.date = plan.date, None
+        groups = self._groups()
+        if self.options.wide:
+            plan.ids, plan.groups = [], self._wide_groups(groups, self.options.wide)
+        elif len(groups) > 1 and not ids and not self.one_animal and "" not in groups:
+            plan.groups = self._animal_groups(groups)
+        elif len(groups) > 1 and not ids and not self.one_animal and all(k.isdigit() for k in groups if k):
+            plan.groups = {label or "0": group for label, group in groups.items()}
+        else:
+            plan.groups = {"": self._only_group(groups)}
+            if not ids and not self.one_animal:
+                raise self.unsure(
+                    "no column names the animal (if the file holds one animal, open its folder)"
+                )
+        if len({"z" in group for group in plan.groups.values()}) > 1:
+            raise self.unsure("some animals have a z column and others have none")
+        return plan
+
+    def unsure(self, reason: str, wide: str | None = None) -> AmbiguousColumns:
+        table = self.table
+        roles = [found.role if found.role in ROLES else SKIP for found in self.meanings]
+        if not wide:
+            roles = [role if role not in roles[:column] else SKIP for column, role in enumerate(roles)]
+        who = "" if self.one_animal else "id,"
+        advice = f"Name the columns in order, as in --columns {who}x,y,z,t ({SKIP} skips one)"
+        if any(table.headers):
+            advice += f", or by header, as in --columns {who and 'id=NAME,'}x=NAME,y=NAME,t=NAME"
+        if not self.one_animal:
+            advice += (
+                "; if each row is a frame with a group of columns per animal, pass --wide xy or --wide xyz"
+            )
+        if any(table.headers):
+            advice += f". The columns are {table.titles(range(len(roles)))}."
+        else:
+            advice += f". Its first row is {listed([shown(cell) for cell in table.preview[0]])}."
+        wide = wide or self.options.wide
+        return AmbiguousColumns(
+            reason, advice, table, roles, self.options, wide=wide, one_animal=self.one_animal
+        )
+
+    def _meanings(self) -> list[Meaning]:
+        headers, given = self.table.headers, self.options.by_position
+        if len(given) > len(headers):
+            raise ValueError(f"columns names {len(given)} columns, but the table has {len(headers)}")
+        found = [meaning(header) for header in headers]
+        if given:
+            # There is no role for a date, yet times of day need theirs.
+            return [
+                known if known.role == "date" and role in ("", SKIP) and "t" in given else Meaning(role)
+                for known, role in zip(found, given + ("",) * (len(found) - len(given)), strict=True)
+            ]
+        chosen = {self._find(role, header): role for role, header in self.options.by_header.items()}
+        if len(chosen) < len(self.options.by_header):
+            raise ValueError("columns gives two roles to one column")
+        taken = set(chosen.values())
+        if taken & {"t", "frame"}:
+            taken |= {"t", "frame"}
+        if taken & {"lon", "lat"}:
+            taken |= {"x", "y"}
+        # Naming x alone picks its family too: with x=head_x, y is head_y.
+        family = {found[column].label for column, role in chosen.items() if role in ("x", "y")}
+        counts = Counter(known.role for known in found)
+        for column, known in enumerate(found):
+            if column in chosen:
+                found[column] = Meaning(chosen[column])
+            elif known.role in taken:
+                found[column] = Meaning()
+            elif family and known.role in _COORDINATES:
+                kept = known.label in family or (counts[known.role] == 1 and known.role in ("x", "y", "z"))
+                found[column] = Meaning(known.role, known.unit) if kept else Meaning(SKIP)
+        return found
+
+    def _find(self, role: str, wanted: str | int) -> int:
+        headers = self.table.headers
+        if isinstance(wanted, int) and 0 <= wanted < len(headers):
+            return wanted
+        for form in (str, str.casefold, lambda text: re.sub(r"\s*[(\[].*", "", text).casefold()):
+            matches = [i for i, header in enumerate(headers) if header and form(header) == form(str(wanted))]
+            if len(matches) == 1:
+                return matches[0]
+            if matches:
+                raise ValueError(f"several columns are named {wanted!r}; give the roles in order instead")
+        known = self.table.titles(range(len(headers)))
+        raise ValueError(f"no column is named {wanted!r} (asked for as {role}); the columns are {known}")
+
+    def _having(self, role: str) -> list[int]:
+        return [column for column, found in enumerate(self.meanings) if found.role == role]
+
+    def _clock(self, role: str) -> int | None:
+        columns = self._having(role)
+        rank = min((self.meanings[column].rank for column in columns), default=0)
+        best = [column for column in columns if self.meanings[column].rank == rank]
+        if len({tuple(row[column] for row in self.table.preview) for column in best}) > 1:
+            raise self.unsure(f"the time could be any of {self.table.titles(best)}")
+        return best[0] if best else None
+
+    def _groups(self) -> dict[str, Group]:
+        """The complete sets of coordinates, by label. Bare repeats (x, y, x, y) are numbered in order."""
+        families: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
+        for column, found in enumerate(self.meanings):
+            if found.role in _COORDINATES:
+                families[found.label][found.role].append(column)
+        groups = {}
+        for label, family in families.items():
+            first, second = ("x", "y") if "x" in family and "y" in family else ("lon", "lat")
+            count = len(family.get(first, ()))
+            used = {r: c for r, c in family.items() if r in (first, second, "z", "vx", "vy", "vz")}
+            if not count or second not in used:
+                continue
+            repeats = {self.table.headers[column] for column in used[first]}
+            uneven = any(len(columns) != count for columns in used.values())
+            if uneven or (len(repeats) > 1 and not self.options.by_position):
+                rivals = max(used.values(), key=len)
+                raise self.unsure(f"{self.table.titles(rivals)} could each be the same coordinate")
+            for k in range(count):
+                name = label if count == 1 else f"{label} {k + 1}".strip()
+                groups[name] = {role: columns[k] for role, columns in used.items()}
+        return groups
+
+    def _only_group(self, groups: dict[str, Group]) -> Group:
+        if not groups:
+            headers = self.table.headers
+            if self.options.by_position or any(headers):
+                raise self.unsure("it is not clear which columns hold x and y")
+            raise self.unsure(f"its {len(headers)} columns have no names")
+        if len(groups) > 1 and "" not in groups:
+            rivals = [min(group.values()) for group in groups.values()]
+            raise self.unsure(f"the position could start at any of {self.table.titles(rivals)}")
+        group = dict(groups.get("") or next(iter(groups.values())))
+        for role in ("vx", "vy", "vz"):
+            plain = [column for column in self._having(role) if not self.meanings[column].label]
+            if role not in group and len(plain) == 1:
+                group[role] = plain[0]
+        if "z" not in group and (height := self._height("lon" in group)) is not None:
+            group["z"] = height
+        return group
+
+    def _height(self, geographic: bool) -> int | None:
+        if strays := self._having("z"):
+            raise self.unsure(f"it is not clear whether {self.table.titles(strays)} belongs with x and y")
+        heights = self._having("height")
+        if geographic:
+            filled = [c for c in heights if any(is_number(row[c]) for row in self.table.preview)]
+            return next(iter(filled or heights), None)
+        # Beside a width, a height is the size of a box around the animal.
+        if not heights or any("width" in header.lower() for header in self.table.headers):
+            return None
+        if len(heights) > 1:
+            raise self.unsure(f"the height could be any of {self.table.titles(heights)}")
+        return heights[0]
+
+    def _animal_groups(self, groups: dict[str, Group]) -> dict[str, Group]:
+        """Labels that differ only by a number or a letter are animals; head_x and tail_x may not be."""
+        stems = {re.sub(r"\d+|\b\w\b|\s", "", label) for label in groups}
+        if len(stems) > 1 or _NOT_ANIMALS.search(next(iter(groups))):
+            rivals = self.table.titles([min(group.values()) for group in groups.values()])
+            axes = "xyz" if all("z" in group for group in groups.values()) else "xy"
+            raise self.unsure(f"{rivals} could be different animals or points on one animal", axes)
+        return groups
+
+    def _wide_groups(self, named: dict[str, Group], axes: str) -> dict[str, Group]:
+        if len(named) > 1 and all(axis in group for group in named.values() for axis in axes):
+            return {
+                label: {r: c for r, c in group.items() if r[-1] in axes} for label, group in named.items()
+            }
+        if len(named) > 1:
+            raise self.unsure(f"its headers do not give {axes} for each animal")
+        headers = self.table.headers
+        members = [
+            column
+            for column, found in enumerate(self.meanings)
+            if found.role in ("", *axes) and (headers[column] or column or not any(headers))
+        ]
+        if not members or len(members) % len(axes):
+            raise self.unsure(
+                f"{len(members)} columns do not divide into groups of {axes}; if the first is the time, "
+                "pass --columns t as well"
+            )
+        starts = range(0, len(members), len(axes))
+        return {
+            str(k + 1): dict(zip(axes, members[at : at + len(axes)], strict=True))
+            for k, at in enumerate(starts)
+        }

@@ -1,0 +1,232 @@
+"""Text tables, read a block of lines at a time so that progress shows and faults come with a line number."""
+
+import io
+import re
+import warnings
+from collections.abc import Collection, Iterator
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import Any, TextIO
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..decoding import detect_encoding
+from ..files import Progress
+from .dialect import SEPARATORS, SPACES, Dialect, is_comment, sniff, split
+from .limits import LARGEST_FILE, MOST_ROWS, check_numbers, check_rows
+from .spelling import MISSING, number
+from .table import PREVIEW_ROWS, Cells, Labels, Table, shown
+
+_BLOCK = 2**22
+_LONGEST_LINE = 2**22
+_SAMPLE_LINES = 200
+_SAMPLE_SIZE = 2**16
+
+
+def text_table(path: Path, progress: Progress) -> Table:
+    encoding = detect_encoding(path, LARGEST_FILE)
+    with path.open(encoding=encoding) as file:
+        lines = _first_lines(file)
+    dialect = sniff(lines)
+    _refuse_too_many_lines(path, lines)
+    width = len(dialect.headers)
+    preview = [(row + [""] * width)[:width] for row in dialect.sample[:PREVIEW_ROWS]]
+    note = (
+        f"Read as {encoding.removesuffix('-sig').upper()} text separated by {SEPARATORS[dialect.separator]}"
+    )
+    note += ", with decimal commas" * (dialect.decimal == ",")
+    note += f"; the data start on line {dialect.start + 1}."
+    return Table(dialect.headers, preview, partial(_load, path, encoding, dialect, progress), [note])
+
+
+def _first_lines(file: TextIO) -> list[str]:
+    """Enough lines to get past a long preamble and see a fair sample of the data."""
+    lines: list[str] = []
+    rows = size = 0
+    while len(lines) < 20_000 and rows < _SAMPLE_LINES and (size < _SAMPLE_SIZE or rows < 10):
+        line = file.readline(_LONGEST_LINE)
+        if not line:
+            break
+        if len(line) == _LONGEST_LINE:
+            raise ValueError(f"line {len(lines) + 1} is too long: the limit is {_LONGEST_LINE:,} characters")
+        lines.append(line.strip("\ufeff\x1a"))
+        if not is_comment(line) and re.search(r"\d", line):
+            rows, size = rows + 1, size + len(line)
+    return lines
+
+
+def _refuse_too_many_lines(path: Path, sample: list[str]) -> None:
+    """Counting lines is a hundred times quicker than parsing them up to the limit."""
+    if path.stat().st_size * len(sample) > MOST_ROWS * sum(map(len, sample)):
+        lines = 0
+        with path.open("rb") as file:
+            while block := file.read(_BLOCK):
+                lines += block.count(b"\n")
+                check_rows(lines - len(sample))
+
+
+def _load(
+    path: Path,
+    encoding: str,
+    dialect: Dialect,
+    progress: Progress,
+    numbers: Collection[int],
+    labels: Collection[int],
+) -> Cells:
+    number_blocks: dict[int, list[Floats]] = {column: [] for column in numbers}
+    code_blocks: dict[int, list[Ints]] = {column: [] for column in labels}
+    names: dict[int, dict[str, int]] = {column: {} for column in labels}
+    remarks: dict[str, int] = {}
+    rows = used_rows = 0
+    size = path.stat().st_size
+    with path.open("rb") as raw, io.TextIOWrapper(raw, encoding) as file:
+        for lines, line_numbers in _blocks(file, dialect, remarks):
+            block = _parse(lines, line_numbers, dialect, numbers, labels, remarks)
+            for column in numbers:
+                number_blocks[column].append(_numbers(block[column], line_numbers, dialect))
+            for column in labels:
+                code_blocks[column].append(_codes(block[column], names[column]))
+            # Spreadsheets pad a table with rows of bare separators.
+            padding = next((i for i, line in enumerate(reversed(lines)) if line.strip(' \t\n,;|"')), None)
+            rows += len(block)
+            used_rows = used_rows if padding is None else rows - padding
+            check_rows(rows)
+            check_numbers(rows * len(numbers))
+            progress(min(1.0, raw.tell() / size))
+    return Cells(
+        used_rows,
+        {c: np.concatenate([np.empty(0), *number_blocks.pop(c)])[:used_rows] for c in list(number_blocks)},
+        {
+            c: Labels(np.concatenate([np.empty(0, np.int64), *blocks])[:used_rows], list(names[c]))
+            for c, blocks in code_blocks.items()
+        },
+        [remark.format(f"{line:,}") for remark, line in remarks.items()],
+    )
+
+
+def _blocks(file: TextIO, dialect: Dialect, remarks: dict[str, int]) -> Iterator[tuple[list[str], list[int]]]:
+    """Lines of data with their line numbers, less blank lines, comments and repeats of the header."""
+    done = sum(1 for _ in islice(file, dialect.start))
+    while text := file.read(_BLOCK) + file.readline(_LONGEST_LINE):
+        for _ in range(100):  # A quoted cell may run over several lines; keep it in one block.
+            if text.count('"') % 2 == 0:
+                break
+            text += file.readline(_LONGEST_LINE)
+        text = text.replace("\ufeff", "").rstrip("\x1a")
+        lines = text.removesuffix("\n").split("\n")
+        header = dialect.header_line.rstrip("\n")
+        kept = [i for i, line in enumerate(lines) if line.strip(" ") and line != header]
+        if dialect.separator != "\t":
+            kept = [i for i in kept if not lines[i].isspace()]
+        if "#" in text or "%" in text or "//" in text:
+            if comments := [i for i in kept if is_comment(lines[i])]:
+                remarks.setdefault(
+                    "Comments among the rows were skipped, from line {}.", done + comments[0] + 1
+                )
+            kept = sorted(set(kept).difference(comments))
+        if (
+            len(kept) > 1
+            and not text.endswith("\n")
+            and _cut_short(lines[kept[-1]], lines[kept[-2]], dialect)
+        ):
+            remarks["The last line, {}, is cut short and was left out."] = done + kept.pop() + 1
+        if kept:
+            yield [lines[i] for i in kept], [done + i + 1 for i in kept]
+        done += len(lines)
+
+
+def _cut_short(last: str, previous: str, dialect: Dialect) -> bool:
+    full = min(len(dialect.headers), len(split(previous, dialect.separator)))
+    return len(split(last, dialect.separator)) < full
+
+
+def _parse(
+    lines: list[str],
+    line_numbers: list[int],
+    dialect: Dialect,
+    numbers: Collection[int],
+    labels: Collection[int],
+    remarks: dict[str, int],
+) -> Any:
+    import pandas as pd
+
+    text = "\n".join(lines)
+    _check_widths(lines, line_numbers, dialect, '"' in text, remarks)
+    width = len(dialect.headers)
+    # A full first row fixes the number of columns, however short the real rows are.
+    ruler = dialect.separator.join("0" * width)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            block = pd.read_csv(
+                io.BytesIO(f"{ruler}\n{text}\n".encode()),
+                sep=r"\s+" if dialect.separator == SPACES else dialect.separator,
+                header=0,
+                names=range(width),
+                usecols=sorted({*numbers, *labels}),
+                index_col=False,
+                dtype=dict.fromkeys(labels, "category"),
+                decimal=dialect.decimal,
+                keep_default_na=False,
+                na_values=dict.fromkeys(numbers, MISSING),
+                skipinitialspace=True,
+                skip_blank_lines=False,
+                float_precision="round_trip",
+                low_memory=False,
+            )
+    except (pd.errors.ParserError, OverflowError) as error:
+        unclosed = (n for n, line in zip(line_numbers, lines, strict=True) if line.count('"') % 2)
+        if line := next(unclosed, None):
+            raise ValueError(f"a quotation mark on line {line:,} is never closed") from error
+        raise ValueError(f"the lines from {line_numbers[0]:,} on do not form a table ({error})") from error
+    if len(block) < len(lines):
+        line = next((n for n, row in zip(line_numbers, lines, strict=True) if row.count('"') % 2), 0)
+        remarks.setdefault("A quoted cell runs over several lines, from line {}.", line)
+    return block
+
+
+def _check_widths(
+    lines: list[str], line_numbers: list[int], dialect: Dialect, quoted: bool, remarks: dict[str, int]
+) -> None:
+    """A row with a cell too many or too few has its values under the wrong headers."""
+    separator, width = dialect.separator, len(dialect.headers)
+    if separator == SPACES:
+        suspects = [i for i, line in enumerate(lines) if len(line.split()) != width]
+    else:
+        suspects = [i for i, line in enumerate(lines) if line.rstrip(separator).count(separator) != width - 1]
+    for i in suspects:
+        if quoted and lines[i].count('"') % 2:
+            continue
+        cells = split(lines[i], separator)
+        if any(cells[width:]) or (separator == SPACES and len(cells) < width):
+            hint = "; decimal commas need another separator" * (separator == "," and len(cells) > width)
+            raise ValueError(
+                f"line {line_numbers[i]:,} has {len(cells)} cells, but the table has {width}{hint}"
+            )
+        if len(cells) < width and any(cells):
+            remark = "Some rows are short of cells, from line {}; their last columns were taken as empty."
+            remarks.setdefault(remark, line_numbers[i])
+
+
+def _numbers(column: Any, line_numbers: list[int], dialect: Dialect) -> Floats:
+    if column.dtype.kind in "fiu":
+        return np.array(column, dtype=np.float64)
+    codes, texts = column.factorize()
+    values = [number(str(text), dialect.decimal) for text in texts]
+    if None in values:
+        bad = values.index(None)
+        header = dialect.headers[column.name]
+        raise ValueError(
+            f"line {line_numbers[int(np.argmax(codes == bad))]:,} has {shown(str(texts[bad]))} in column "
+            f"{shown(header) if header else column.name + 1}, where a plain number is needed"
+        )
+    return np.array([*values, np.nan], dtype=np.float64)[codes]
+
+
+def _codes(column: Any, known: dict[str, int]) -> Ints:
+    """Codes that hold across blocks, numbered in order of first appearance."""
+    codes, texts = column.factorize()
+    tidy = (str(text).strip() for text in texts)
+    lasting = [known.setdefault(text, len(known)) if text else -1 for text in tidy]
+    return np.array([*lasting, -1], dtype=np.int64)[codes]
