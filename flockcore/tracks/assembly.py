@@ -11,6 +11,7 @@ from .options import Options
 from .result import Tracks
 from .sightings import Sightings
 from .space import project, upright
+from .table import ONE_ANIMAL
 from .timeline import LONGEST_LINK, Timeline, links, place, usual_step
 from .velocities import differences, reconcile
 
@@ -58,10 +59,7 @@ def assemble(found: Sightings, options: Options, progress: Progress) -> Tracks:
 def _refuse_lone_animal(found: Sightings) -> None:
     seen = found.animals[np.isfinite(found.positions[:, 0])]
     if seen[0] == seen[-1]:
-        raise ValueError(
-            "it holds only one animal, and a flock needs at least two; if each animal has its own file, "
-            "open their folder"
-        )
+        raise ValueError(ONE_ANIMAL)
 
 
 def _set_space(found: Sightings, options: Options) -> None:

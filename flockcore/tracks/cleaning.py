@@ -1,11 +1,14 @@
 """Sightings put in order, with every kind of absence turned into NaN and reported."""
 
+import re
+
 import numpy as np
 
 from ..arrays import LARGEST_COORDINATE, Floats, lengths
 from .sightings import Sightings
 from .table import NoRows, shown
 
+_SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average):?", re.IGNORECASE)
 _PLACEHOLDERS = (0, -1, -999, -9999, 9999)
 
 
@@ -16,6 +19,9 @@ def drop_unplaced_rows(found: Sightings) -> None:
         found.times = found.times if timed >= framed else None
         found.frames = found.frames if framed >= timed else None
     usable = found.animals >= 0
+    for animal, name in enumerate(found.ids):
+        if not found.exported and _SUMMARY.fullmatch(name) and (rows := found.animals == animal).sum() == 1:
+            usable &= ~rows
     for clock in (found.times, found.frames):
         if clock is not None:
             usable &= np.abs(clock) < LARGEST_COORDINATE
@@ -26,7 +32,7 @@ def drop_unplaced_rows(found: Sightings) -> None:
     if lost := int(np.isfinite(found.positions[~usable]).any(axis=1).sum()):
         if lost > usable.sum() == len(found.ids):
             raise ValueError("only one row of each animal has an id and a time; fill them in on every row")
-        found.notes.append(f"Rows with no id or no time were left out: {lost:,}.")
+        found.notes.append(f"Rows with no id or no time, and rows of totals, were left out: {lost:,}.")
     found.take(usable)
     kept, found.animals = np.unique(found.animals, return_inverse=True)
     found.ids = [found.ids[animal] for animal in kept]
@@ -43,8 +49,8 @@ def sort_rows(found: Sightings, clock: Floats, clock_name: str) -> Floats:
     if len(repeats):
         row = repeats[0]
         raise ValueError(
-            f"it has duplicate rows ({len(repeats):,}): animal {shown(found.ids[found.animals[row]])} appears "
-            f"more than once at {clock_name} {clock[row]:.15g}; keep one row for each id and time, "
+            f"it has duplicate rows ({len(repeats):,}): animal {shown(found.ids[found.animals[row]])} "
+            f"appears more than once at {clock_name} {clock[row]:.15g}; keep one row for each id and time, "
             "and one trial in a file"
         )
     return clock

@@ -68,6 +68,9 @@ def _describe_times(found: Sightings, times: Floats, fps: float | None) -> str:
         note = "Time is in seconds from the first timestamp."
     elif found.tick is None:
         note = "The time column gives no unit and is taken as seconds."
+        # Spreadsheets count days from 1900, which puts recent dates in this range.
+        if 36_000 < times.min() <= times.max() < 55_000:
+            note += " If it holds a spreadsheet's dates, add (days) to its header."
         if (times == np.rint(times)).all():
             note += " If it counts frames, pass --fps (1000 for milliseconds)."
     else:

@@ -49,10 +49,13 @@ def sniff(lines: list[str]) -> Dialect:
     body = {i: line for i, line in enumerate(lines) if line.strip() and not is_comment(line)}
     separator = _separator(list(body.values())[-30:])
     rows = {i: split(line, separator) for i, line in body.items()}
-    numeric = {i: {c for c, cell in enumerate(row) if is_number(cell)} for i, row in rows.items()}
-    data = [i for i in rows if len(numeric[i]) >= 2]
+    numeric = {i: _numeric_columns(row) for i, row in rows.items()}
+    heading = next((i for i in rows if not numeric[i] and _names_coordinates(rows[i])), -1)
+    data = [i for i in rows if i > heading and len(numeric[i]) >= 2]
     if not data:
-        raise NoRows("it has no rows of numbers (separated by commas, semicolons, tabs or spaces)")
+        raise NoRows(
+            "it has no rows of numbers (separated by commas, semicolons, tabs or spaces) outside comments"
+        )
     if max(len(rows[i]) for i in data) > MOST_COLUMNS:
         raise ValueError(f"it is too wide: the limit is {MOST_COLUMNS:,} columns")
     width = Counter(len(rows[i]) for i in data).most_common(1)[0][0]
@@ -86,6 +89,13 @@ def sniff(lines: list[str]) -> Dialect:
     return Dialect(separator, _decimal(sample, separator), headers, header_line, start, sample)
 
 
+def _numeric_columns(row: Row) -> set[int]:
+    """None in a row of units, whose dashes would otherwise pass for missing values."""
+    columns = {column for column, cell in enumerate(row) if is_number(cell)}
+    blank = all(row[column] in ("-", "--") for column in columns)
+    return set() if blank and any(map(is_unit, row)) else columns
+
+
 def _separator(lines: list[str]) -> str:
     cells = {mark: [cell for line in lines for cell in split(line, mark)[:200]] for mark in SEPARATORS}
     score = {mark: sum(map(is_number, cells[mark])) for mark in SEPARATORS}
@@ -110,9 +120,7 @@ def _header(lines: list[str], separator: str, first_row: Row) -> tuple[int | Non
         plain = [i for i in plain if len(rows[i]) <= width]
     if plain:
         # TrackMate repeats its header in other words on the next lines; the first is the exact one.
-        at = plain[-1]
-        while at - 1 in plain and len(rows[at - 1]) == len(rows[at]):
-            at -= 1
+        at = next((i for i in plain if "POSITION_X" in rows[i]), plain[-1])
         return at, rows[at]
     fitting = [i for i, row in enumerate(rows) if width <= len(row) <= len(first_row)]
     if commented := [i for i in fitting if i in named]:
@@ -121,6 +129,10 @@ def _header(lines: list[str], separator: str, first_row: Row) -> tuple[int | Non
         words = not any(map(is_number, rows[i])) or _counts_columns(rows[i])
         if words and not is_comment(lines[i]) and (i in fitting or (i in named and separator != SPACES)):
             return i, rows[i]
+    # A last comment with a word for each column is a header, whatever separates the words.
+    last = _reattached_units(re.findall(r"[^\s,;#%]+", lines[-1])) if lines and is_comment(lines[-1]) else []
+    if len(last) == width and not any(map(is_number, last)):
+        return len(lines) - 1, last
     return None, []
 
 

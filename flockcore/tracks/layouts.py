@@ -61,7 +61,10 @@ def _animals(planner: Planner, plan: Plan, cells: Cells, exported: bool) -> Labe
     candidates = {column: animal_labels(cells.labels[column]) for column in plan.ids}
     # A column that never repeats numbers the rows, as TrackMate's ID does.
     repeating = {c: ids for c, ids in candidates.items() if 0 < len(ids.names) < (ids.codes >= 0).sum()}
-    (best, animals), *others = (repeating or candidates).items()
+    # An animal's own name reads better than the number of its tag.
+    (best, animals), *others = sorted(
+        (repeating or candidates).items(), key=lambda item: "tag" in planner.table.headers[item[0]].lower()
+    )
     for _, other in others:
         pairs = len(np.unique(animals.codes * (len(other.names) + 1) + other.codes))
         if not pairs == len(np.unique(animals.codes)) == len(np.unique(other.codes)):

@@ -43,6 +43,7 @@ _WHOLE_NAMES = (
     ("x", "px|east|easting"),
     ("y", "py|north|northing"),
     ("z", "pz"),
+    ("depth", "depth"),
 )
 _PLAIN = _words("pos position positions coord coords coordinate loc location")
 _VELOCITY = _words("v vel velo velocity speed dot")
@@ -85,6 +86,14 @@ def meaning(header: str) -> Meaning:
     # Brackets that hold no unit tell columns apart, as in "x (head)" or "x[2]".
     extra = [] if length_unit(header) else _split(bracketed)
     return _coordinate(words, extra, header) or _coordinate(humps, extra, header) or Meaning()
+
+
+def meanings(headers: list[str]) -> list[Meaning]:
+    """Headers read together: beside x_A and x_B, x_M belongs to animal M and is not in metres."""
+    found = [meaning(header) for header in headers]
+    if sum(m.role == "x" and len(m.label) == 1 and m.label.isalpha() for m in found) < 2:
+        return found
+    return [Meaning(m.role, label="m") if (m.unit, m.label) == ("m", "") else m for m in found]
 
 
 def length_unit(header: str) -> str:

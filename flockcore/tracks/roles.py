@@ -4,10 +4,10 @@ import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
-from .names import Meaning, meaning
+from .names import Meaning, meanings
 from .options import ROLES, SKIP, Options
-from .spelling import is_number
-from .table import AmbiguousColumns, Table, listed, shown
+from .spelling import is_number, natural_order
+from .table import ONE_ANIMAL, AmbiguousColumns, Table, listed, shown
 
 Group = dict[str, int]
 
@@ -51,9 +51,12 @@ class Planner:
         else:
             plan.groups = {"": self._only_group(groups)}
             if not ids and not self.one_animal:
+                if all(found.role for found in self.meanings) and not self.options.by_position:
+                    raise ValueError(f"it has no id column, so {ONE_ANIMAL}")
                 raise self.unsure(
                     "no column names the animal (if the file holds one animal, open its folder)"
                 )
+        plan.groups = dict(sorted(plan.groups.items(), key=lambda item: natural_order(item[0])))
         if len({"z" in group for group in plan.groups.values()}) > 1:
             raise self.unsure("some animals have a z column and others have none")
         return plan
@@ -84,7 +87,7 @@ class Planner:
         headers, given = self.table.headers, self.options.by_position
         if len(given) > len(headers):
             raise ValueError(f"columns names {len(given)} columns, but the table has {len(headers)}")
-        found = [meaning(header) for header in headers]
+        found = meanings(headers)
         if given:
             # There is no role for a date, yet times of day need theirs.
             return [
@@ -178,7 +181,7 @@ class Planner:
         return group
 
     def _height(self, geographic: bool) -> int | None:
-        if strays := self._having("z"):
+        if strays := self._having("z") + self._having("depth"):
             raise self.unsure(f"it is not clear whether {self.table.titles(strays)} belongs with x and y")
         heights = self._having("height")
         if geographic:

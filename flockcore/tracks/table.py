@@ -11,6 +11,10 @@ from ..arrays import Floats, Ints
 from .options import Options
 
 PREVIEW_ROWS = 20
+ONE_ANIMAL = (
+    "it holds only one animal, and a flock needs at least two; if each animal has its own file, "
+    "open their folder"
+)
 
 
 @dataclass(frozen=True)

@@ -52,7 +52,7 @@ def _first_lines(file: TextIO) -> list[str]:
         if len(line) == _LONGEST_LINE:
             raise ValueError(f"line {len(lines) + 1} is too long: the limit is {_LONGEST_LINE:,} characters")
         lines.append(line.strip("\ufeff\x1a"))
-        if not is_comment(line) and re.search(r"\d", line):
+        if not is_comment(line) and re.search(r'\d[,;|"\s]+[-+−.]?\d', line):
             rows, size = rows + 1, size + len(line)
     return lines
 
