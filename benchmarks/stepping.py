@@ -41,7 +41,9 @@ def topological() -> None:
 
 
 def metric() -> None:
-    _against_tree("metric", "cKDTree build and pairs", lambda x: cKDTree(x).query_pairs(3.27, output_type="ndarray"), 3)
+    _against_tree(
+        "metric", "cKDTree build and pairs", lambda x: cKDTree(x).query_pairs(3.27, output_type="ndarray"), 3
+    )
 
 
 def mesa() -> None:
@@ -53,7 +55,12 @@ def mesa() -> None:
         peer.step()
     ours, theirs = side_by_side(lambda: flock.step(STEPS), peer.step)
     ours /= STEPS
-    report("`metric` step, N = 1,000, times faster", f"{ours * 1e3:.3f} ms; Mesa {theirs * 1e3:.0f} ms", theirs / ours, 100)
+    report(
+        "`metric` step, N = 1,000, times faster",
+        f"{ours * 1e3:.3f} ms; Mesa {theirs * 1e3:.0f} ms",
+        theirs / ours,
+        100,
+    )
 
 
 def mti() -> None:
@@ -81,7 +88,9 @@ def scaling() -> None:
     for model in ("topological", "metric"):
         small, large = _pair(warmed(model, 10_000), warmed(model, 100_000), 50)
         detail = f"{large * 1e4:.0f} ns; at 10,000 {small * 1e5:.0f} ns"
-        report(f"`{model}`, time per bird at N = 100,000, ratio", detail, large / small / 10, 1.5, at_most=True)
+        report(
+            f"`{model}`, time per bird at N = 100,000, ratio", detail, large / small / 10, 1.5, at_most=True
+        )
 
 
 def real_time() -> None:

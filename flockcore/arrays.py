@@ -27,7 +27,9 @@ def as_vectors(name: str, values: ArrayLike, count: int | None = None, least: in
     usable = np.abs(vectors) < LARGEST_COORDINATE
     if not usable.all():
         row, column = np.argwhere(~usable)[0]
-        raise ValueError(f"{name} holds {vectors[row, column]} in row {row}; values must be finite, below 1e100")
+        raise ValueError(
+            f"{name} holds {vectors[row, column]} in row {row}; values must be finite, below 1e100"
+        )
     if vectors.shape[1] == 2:
         return np.column_stack([vectors, np.zeros(len(vectors))])
     return vectors
@@ -47,6 +49,13 @@ def units(vectors: Floats) -> Floats:
 def nearest_image(offsets: Floats, box: float | None) -> Floats:
     """Offsets taken the short way round a periodic box; unchanged in open space."""
     return offsets - box * np.rint(offsets / box) if box else offsets
+
+
+def middle(points: Floats, box: float | None) -> Floats:
+    """The centroid; in a periodic box, the circular mean on each axis."""
+    if not box:
+        return points.mean(axis=0)
+    return np.angle(np.exp(2j * np.pi / box * points).sum(axis=0)) * box / (2 * np.pi) % box
 
 
 def frozen(array: NDArray[Any]) -> NDArray[Any]:

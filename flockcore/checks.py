@@ -1,6 +1,5 @@
 """Checks on single values. Each message names the value, and says what is allowed."""
 
-import math
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 from numbers import Integral, Real
@@ -19,8 +18,10 @@ def shown(value: object) -> str:
 
 def whole_number(name: str, value: object, low: int, high: int) -> int:
     if isinstance(value, Real) and not isinstance(value, bool) and low <= value <= high and value % 1 == 0:  # type: ignore[operator]
-        return math.floor(value)
-    raise ValueError(f"{name} = {shown(value)} is not allowed: it must be a whole number from {low:,} to {high:,}")
+        return int(value)  # type: ignore[call-overload]
+    raise ValueError(
+        f"{name} = {shown(value)} is not allowed: it must be a whole number from {low:,} to {high:,}"
+    )
 
 
 def number(name: str, value: object, low: float, high: float) -> float:

@@ -1,5 +1,6 @@
 """One moment of a flock, simulated or real: what measures and views work from."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -42,6 +43,7 @@ class Frame:
     values: Mapping[str, Any] = field(default_factory=dict)
     memory: Mapping[str, NDArray[Any]] = field(default_factory=dict)
     animals: Ints | None = None  # which real animals are present
+    turning: float = math.nan  # of the mean heading, in radians per unit of time, over the last sample
 
     @property
     def nbytes(self) -> int:

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from .arrays import Floats, as_vectors
 from .checks import LARGEST_SEED, MOST_STEPS, whole_number
@@ -86,6 +87,12 @@ class Simulation:
     def velocities(self) -> Floats:
         """A copy, (N, 3), in the same order."""
         return self._flock.birds.v.copy()
+
+    @property
+    def modes(self) -> NDArray[np.bool_] | None:
+        """For the two MTI rules, True for each bird in topological mode; otherwise None."""
+        modes = self._flock.birds.memory.get("topological")
+        return None if modes is None else modes.copy()
 
     def step(self, count: int = 1) -> None:
         """Take some steps. One call of 200 gives the same flight as 200 calls of one."""

@@ -59,7 +59,9 @@ def _call(builder: Any, name: str, *arguments: Any) -> Any:
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, index: list[Any], pointee: Any) -> Any:
     data = context.make_array(kind)(context, builder, array)
-    return builder.bitcast(cgutils.get_item_pointer(context, builder, kind, data, index), pointee.as_pointer())
+    return builder.bitcast(
+        cgutils.get_item_pointer(context, builder, kind, data, index), pointee.as_pointer()
+    )
 
 
 def _operator(symbols: list[Any], emit: Callable[[Any, Any, Any], Any], result: _Simd | None = None) -> None:

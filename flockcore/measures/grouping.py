@@ -41,7 +41,7 @@ def gathered(x: Floats, link: float, box: float | None) -> Floats:
         return x
     found = groups(x, link, box)
     centres = np.column_stack([np.bincount(found.labels, column) for column in found.positions.T])
-    centres /= found.sizes[:, None]
+    centres = centres / found.sizes[:, None]
     shifts = centres[0] + nearest_image(centres - centres[0], box) - centres
     return found.positions + shifts[found.labels]
 

@@ -32,13 +32,13 @@ def _mean_heading(grid: Grid, slots: Slots, count: int, watched: bool, probe: Pr
 
 @kernel
 def _mixed_step(grid: Grid, x: Floats, v: Floats, seed: int, step: int, p: Numbers, probe: Probe) -> None:
-    search, reach = new_search(grid.count), 0.0
-    for slot in range(grid.count):
+    search, reach = new_search(grid.size), 0.0
+    for slot in range(grid.size):
         bird = bird_in(grid, slot)
         watched = bird == probe.bird
         found = within(grid, search, slot, p.view_radius, 0.0, False)
         metric = _mean_heading(grid, search.found, found, watched and p.mix > 0.0, probe)
-        found = k_nearest(grid, search, slot, min(p.neighbours, grid.count - 1), 1.2 * reach, 0.0, False)
+        found = k_nearest(grid, search, slot, min(p.neighbours, grid.size - 1), 1.2 * reach, 0.0, False)
         topological = _mean_heading(grid, search.ranked, found, watched and p.mix < 1.0, probe)
         reach = math.sqrt(search.squares[found - 1]) if found else 0.0
 
@@ -50,14 +50,21 @@ def _mixed_step(grid: Grid, x: Floats, v: Floats, seed: int, step: int, p: Numbe
 
 @kernel
 def _switching_step(
-    grid: Grid, x: Floats, v: Floats, topological: NDArray[np.bool_], seed: int, step: int, p: Numbers, probe: Probe
+    grid: Grid,
+    x: Floats,
+    v: Floats,
+    topological: NDArray[np.bool_],
+    seed: int,
+    step: int,
+    p: Numbers,
+    probe: Probe,
 ) -> None:
-    search, slots, reach = new_search(grid.count), slots_by_bird(grid), 0.0
-    for slot in range(grid.count):
+    search, slots, reach = new_search(grid.size), slots_by_bird(grid), 0.0
+    for slot in range(grid.size):
         bird = bird_in(grid, slot)
         key = branch(step_key(seed, step), bird)
         if topological[bird]:
-            found = k_nearest(grid, search, slot, min(p.neighbours, grid.count - 1), 1.2 * reach, 0.0, False)
+            found = k_nearest(grid, search, slot, min(p.neighbours, grid.size - 1), 1.2 * reach, 0.0, False)
             mean = _mean_heading(grid, search.ranked, found, bird == probe.bird, probe)
             if length(mean) > SHORTEST:
                 reach = math.sqrt(search.squares[found - 1])
@@ -68,7 +75,9 @@ def _switching_step(
             mean = _mean_heading(grid, search.found, found, bird == probe.bird, probe)
             if found >= 2:
                 one, other = two_at_random(grid, search, found, uniform(key, 0), uniform(key, 1))
-                topological[bird] = angle(velocity(grid, slots[one]), velocity(grid, slots[other])) > p.disagreement
+                topological[bird] = (
+                    angle(velocity(grid, slots[one]), velocity(grid, slots[other])) > p.disagreement
+                )
         cruise(x, v, bird, turned(velocity(grid, slot), p.gain * mean), key, p)
         if bird == probe.bird:
             put(probe.pulls, ALIGNMENT, p.gain * mean)
@@ -76,10 +85,10 @@ def _switching_step(
 
 @kernel
 def _limited_step(grid: Grid, x: Floats, v: Floats, seed: int, step: int, p: Numbers, probe: Probe) -> None:
-    search, slots, chances = new_search(grid.count), slots_by_bird(grid), np.empty(grid.count)
-    for draw in range(grid.count):
+    search, slots, chances = new_search(grid.size), slots_by_bird(grid), np.empty(grid.size)
+    for draw in range(grid.size):
         key = branch(step_key(seed, step), draw)
-        bird = int(uniform(key, 0) * grid.count)
+        bird = int(uniform(key, 0) * grid.size)
         slot = slots[bird]
         found, summed = within(grid, search, slot, p.view_radius, 0.0, False), 0.0
         if found == 0:
@@ -95,7 +104,7 @@ def _limited_step(grid: Grid, x: Floats, v: Floats, seed: int, step: int, p: Num
         if bird == probe.bird:
             probe.roles[bird_in(grid, search.found[index])] = FOLLOWED
             put(probe.pulls, ALIGNMENT, row(probe.pulls, ALIGNMENT) + alignment)
-    for bird in range(grid.count):
+    for bird in range(grid.size):
         cruise(x, v, bird, velocity(grid, slots[bird]), branch(step_key(seed, step), bird), p)
 
 
@@ -114,7 +123,15 @@ _GAIN = Parameter(
 def _angle(name: str, symbol: str, default: float, text: str) -> Parameter:
     slider = (0.0, 10 * default)
     return Parameter(
-        name, name.capitalize(), default, text, (0.0, math.pi), slider=slider, unit="rad", symbol=symbol, main=True
+        name,
+        name.capitalize(),
+        default,
+        text,
+        (0.0, math.pi),
+        slider=slider,
+        unit="rad",
+        symbol=symbol,
+        main=True,
     )
 
 
@@ -123,7 +140,9 @@ class Mtc(PlaneRule):
     title = "Mixed (MTC)"
     summary = "Align with a fixed blend of metric and topological neighbours."
     own_parameters = (
-        Parameter("mix", "Mix", 0.5, "0 heeds only the nearest few, 1 only those in view.", symbol="c", main=True),
+        Parameter(
+            "mix", "Mix", 0.5, "0 heeds only the nearest few, 1 only those in view.", symbol="c", main=True
+        ),
         _GAIN,
         VIEW_RADIUS,
         neighbours_parameter(),
@@ -140,7 +159,9 @@ class MtiSimple(PlaneRule):
     summary = "Align with the nearest few until they agree, then with all in view until they do not."
     own_parameters = (
         _angle("agreement", "a", 0.05, "Turn metric if a random neighbour heads within this of the mean."),
-        _angle("disagreement", "b", 0.1, "Turn topological if two random neighbours differ by more than this."),
+        _angle(
+            "disagreement", "b", 0.1, "Turn topological if two random neighbours differ by more than this."
+        ),
         _GAIN,
         VIEW_RADIUS,
         neighbours_parameter(),

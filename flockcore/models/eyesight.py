@@ -176,7 +176,10 @@ class Eyesight(Rule):
 
     def start(self, seed: int) -> tuple[Floats, Floats]:
         random = np.random.default_rng(seed)
-        x, headings = in_ball(random, self.n, math.sqrt(self.n / math.pi), 2), random_headings(random, self.n, 2)
+        x, headings = (
+            in_ball(random, self.n, math.sqrt(self.n / math.pi), 2),
+            random_headings(random, self.n, 2),
+        )
         return x, self.cruising(headings, self.first_memory(headings, seed))
 
     def cruising(self, headings: Floats, memory: Memory) -> Floats:
@@ -194,7 +197,13 @@ class Eyesight(Rule):
         birds.v /= np.maximum(lengths(birds.v) / (SPEED_CAP * self.top_speeds(birds.memory)), 1.0)[:, None]
 
     def advance(self, birds: Birds, count: int, pool: Pool, probe: Probe) -> None:
-        state = birds.x, birds.v, birds.memory["bearing"], birds.memory["turning"], self.top_speeds(birds.memory)
+        state = (
+            birds.x,
+            birds.v,
+            birds.memory["bearing"],
+            birds.memory["turning"],
+            self.top_speeds(birds.memory),
+        )
         for step in range(birds.steps, birds.steps + count):
             _step(*state, self.dt, birds.seed, step, self.numbers, probe)
 

@@ -23,9 +23,17 @@ from .starlings import HEADINGS, INERTIA, StarlingRule, weight
 
 @kernel
 def _steer(
-    start: int, stop: int, grid: Grid, x: Floats, steered: Floats, p: Numbers, nested: bool, touch: float, probe: Probe
+    start: int,
+    stop: int,
+    grid: Grid,
+    x: Floats,
+    steered: Floats,
+    p: Numbers,
+    nested: bool,
+    touch: float,
+    probe: Probe,
 ) -> int:
-    search = new_search(grid.count)
+    search = new_search(grid.size)
     reach = max(p.view_radius, p.separation_radius, touch)
     collisions = 0
     for slot in range(start, stop):
@@ -61,7 +69,15 @@ def _note_neighbours(grid: Grid, search: Search, slot: int, view: float, probe: 
 
 @kernel
 def _fly(
-    count: int, cell: float, dt: float, x: Floats, v: Floats, p: Numbers, nested: bool, touch: float, probe: Probe
+    count: int,
+    cell: float,
+    dt: float,
+    x: Floats,
+    v: Floats,
+    p: Numbers,
+    nested: bool,
+    touch: float,
+    probe: Probe,
 ) -> int:
     steered, collisions = np.empty((len(x), 3)), 0
     for _ in range(count):

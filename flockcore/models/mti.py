@@ -39,7 +39,7 @@ class _Options(NamedTuple):
 @inlined
 def _topological(grid: Grid, search: Search, slot: int, guess: float, moved: float, p: Numbers) -> Any:
     """The sum of the nearest birds' headings, their number, the last one's distance, and whether all agree."""
-    found = k_nearest(grid, search, slot, min(p.neighbours, grid.count - 1), guess, moved, True)
+    found = k_nearest(grid, search, slot, min(p.neighbours, grid.size - 1), guess, moved, True)
     flow = zero()
     for rank in range(found):
         flow += velocity(grid, search.ranked[rank])
@@ -109,7 +109,9 @@ def _step(
         slot = slots[bird]
         cohesion = separation = zero()
         if topological[bird]:
-            alignment, found, reach[bird], agree = _topological(grid, search, slot, 1.1 * reach[bird], moved, p)
+            alignment, found, reach[bird], agree = _topological(
+                grid, search, slot, 1.1 * reach[bird], moved, p
+            )
             alignment = alignment / found if options.averaged else alignment
             if agree:
                 topological[bird] = False
@@ -152,7 +154,9 @@ def _zone(name: str, symbol: str, action: str, radius: float, growth: float) -> 
     reach = f"In metric mode a bird {action} those within this distance and beyond any inner zone, at q = 0."
     widening = "How much that radius grows for each unit of q, the width a bird fixes as it turns metric."
     return (
-        Parameter(f"{name}_radius", f"{label} radius", radius, reach, (1.0, 1e5), slider=(10, 300), symbol=symbol),
+        Parameter(
+            f"{name}_radius", f"{label} radius", radius, reach, (1.0, 1e5), slider=(10, 300), symbol=symbol
+        ),
         Parameter(f"{name}_growth", f"{label} growth", growth, widening, (0.01, 1000.0), slider=(0.1, 15)),
     )
 
@@ -174,7 +178,13 @@ class Mti(Rule):
         ),
         neighbours_parameter(main=True),
         Parameter(
-            "speed", "Speed", 3.0, "Distance a step in level flight.", (0.01, 1000.0), slider=(2.1, 10), symbol="V0"
+            "speed",
+            "Speed",
+            3.0,
+            "Distance a step in level flight.",
+            (0.01, 1000.0),
+            slider=(2.1, 10),
+            symbol="V0",
         ),
         Parameter(
             "speed_variation",
@@ -272,4 +282,6 @@ class Mti(Rule):
             return []
         radii = _radii.py_func(SimpleNamespace(**self.values), memory["q"][bird])
         roles = {"repel": AVOIDED, "align": FOLLOWED, "attract": APPROACHED}
-        return [Zone(f"{name} zone", float(r), role) for (name, role), r in zip(roles.items(), radii, strict=True)]
+        return [
+            Zone(f"{name} zone", float(r), role) for (name, role), r in zip(roles.items(), radii, strict=True)
+        ]

@@ -40,8 +40,12 @@ SHARED = (
         symbol="η",
         main=True,
     ),
-    Parameter("speed", "Speed", 4.0, "Distance flown in a step.", (0.01, 1000.0), slider=(0.5, 10), symbol="v"),
-    Parameter("dimensions", "Dimensions", 2, "Fly in a plane, as in the paper, or in space.", (2, 3), restart=True),
+    Parameter(
+        "speed", "Speed", 4.0, "Distance flown in a step.", (0.01, 1000.0), slider=(0.5, 10), symbol="v"
+    ),
+    Parameter(
+        "dimensions", "Dimensions", 2, "Fly in a plane, as in the paper, or in space.", (2, 3), restart=True
+    ),
     Parameter(
         "box",
         "Box",

@@ -37,7 +37,9 @@ INERTIA = Parameter(
 def weight(name: str, symbol: str, default: float, slider_top: float) -> Parameter:
     label = name.replace("_", " ").capitalize()
     text = f"{_WEIGHTS[name]} A pure number: only the ratios of the weights matter."
-    return Parameter(name, label, default, text, (0.0, 1000.0), slider=(0.0, slider_top), symbol=symbol, main=True)
+    return Parameter(
+        name, label, default, text, (0.0, 1000.0), slider=(0.0, slider_top), symbol=symbol, main=True
+    )
 
 
 class StarlingRule(Rule):

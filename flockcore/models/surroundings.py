@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, lengths, nearest_image, units
+from ..arrays import Floats, lengths, middle, nearest_image, units
 from ..frame import Space
 from ..kernels.jit import inlined, kernel
 from ..kernels.simd import Vec, parts, rounded, vec
@@ -24,7 +24,9 @@ HAWK_SPEED, HAWK_TURN, HAWK_START = 18.0, 1.2, 35.0
 FEAR_RADIUS, FEAR_TURN = 8.0, 40.0
 
 PARAMETERS = (
-    Parameter("roost", "Roost", False, "Birds far from a roost turn back to it, and level off. Our addition."),
+    Parameter(
+        "roost", "Roost", False, "Birds far from a roost turn back to it, and level off. Our addition."
+    ),
     Parameter(
         "roost_radius",
         "Roost range",
@@ -34,7 +36,9 @@ PARAMETERS = (
         slider=(5.0, 100.0),
         unit="m",
     ),
-    Parameter("hawk", "Hawk", False, "A hawk chases the middle of the flock; birds near it flee. Our addition."),
+    Parameter(
+        "hawk", "Hawk", False, "A hawk chases the middle of the flock; birds near it flee. Our addition."
+    ),
 )
 NAMES = tuple(parameter.name for parameter in PARAMETERS)
 
@@ -42,12 +46,6 @@ NAMES = tuple(parameter.name for parameter in PARAMETERS)
 def metre(space: Space) -> float:
     """A starling's metre in the model's unit of length."""
     return 1.0 if space.length_unit == "m" else space.spacing / STARLING_SPACING
-
-
-def _middle(x: Floats, box: float | None) -> Floats:
-    if box is None:
-        return x.mean(axis=0)
-    return np.angle(np.exp(2j * np.pi / box * x).sum(axis=0)) * box / (2 * np.pi) % box
 
 
 def check(values: Values, space: Space) -> None:
@@ -62,12 +60,12 @@ def place(x: Floats, v: Floats, memory: dict[str, NDArray[Any]], values: Values,
         if not values.get(name):
             memory.pop(name, None)
     if values.get("roost") and "roost" not in memory:
-        memory["roost"] = _middle(x, space.box)[None]
+        memory["roost"] = middle(x, space.box)[None]
     if values.get("hawk") and "hawk" not in memory:
         ahead = units(v.mean(axis=0))
         approach = units(ahead + np.cross(ahead, [0.0, 0.0, 1.0]) + [0.0, 0.0, 0.35])
         distance = min(HAWK_START * metre(space), 0.45 * (space.side or math.inf))
-        memory["hawk"] = np.array([_middle(x, space.box) + distance * approach, -approach])
+        memory["hawk"] = np.array([middle(x, space.box) + distance * approach, -approach])
 
 
 @inlined
@@ -77,7 +75,15 @@ def _towards(target: Vec, point: Vec, box: float) -> Vec:
 
 @kernel
 def _bend(
-    x: Floats, v: Floats, roost: Floats, hawk: Floats, radius: float, scale: float, seconds: float, dt: float, box: float
+    x: Floats,
+    v: Floats,
+    roost: Floats,
+    hawk: Floats,
+    radius: float,
+    scale: float,
+    seconds: float,
+    dt: float,
+    box: float,
 ) -> None:
     for bird in range(len(x)):
         point, old = row(x, bird), row(v, bird)
@@ -112,7 +118,7 @@ def act(x: Floats, v: Floats, memory: Values, values: Values, space: Space, crui
     if space.side and not space.periodic:
         np.clip(x, 0.0, space.side, out=x)
     if len(hawk):
-        prey = units(nearest_image(_middle(x, space.box) - hawk[0], space.box))
+        prey = units(nearest_image(middle(x, space.box) - hawk[0], space.box))
         sideways = prey - hawk[1] * (prey @ hawk[1])
         wanted = math.atan2(float(lengths(sideways)), prey @ hawk[1])
         turn = min(wanted, HAWK_TURN * seconds)

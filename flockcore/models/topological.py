@@ -49,20 +49,28 @@ def _steer(
     touch: float,
     probe: Probe,
 ) -> int:
-    grid, search = kept.grid, new_search(kept.grid.count)
+    grid, search = kept.grid, new_search(kept.grid.size)
     collisions = 0
     for slot in range(start, stop):
         update_nearest(kept, search, slot, k)
         bird, point = bird_in(grid, slot), position(grid, slot)
         key = branch(step_key(seed, step), bird)
-        to_neighbours, flow, to_close, close_speeds, close_count = zero(), velocity(grid, slot), zero(), 0.0, 0.0
+        to_neighbours, flow, to_close, close_speeds, close_count = (
+            zero(),
+            velocity(grid, slot),
+            zero(),
+            0.0,
+            0.0,
+        )
         for rank in range(k):
             other = kept.lists[slot, rank]
             towards = position(grid, other) - point
             to_neighbours += towards
             flow += velocity(grid, other)
             limit = (p.separation_radius + p.separation_spread * normal(key, rank)) * _CUBE_ROOTS[rank]
-            close = np.float64(search.squares[rank] < limit * limit)  # 0 or 1: a branch would often be mispredicted
+            close = np.float64(
+                search.squares[rank] < limit * limit
+            )  # 0 or 1: a branch would often be mispredicted
             to_close += towards * close
             close_speeds += speed(grid, other) * close
             close_count += close
@@ -161,5 +169,7 @@ class Topological(StarlingRule):
         steered = np.empty_like(v)
         for step in range(birds.steps, birds.steps + count):
             kept = self._kept = follow(self._kept, x, v, k)
-            birds.memory["collisions"] += sum(pool.run(_steer, self.n, kept, _centroid(x), steered, step, *rule))
+            birds.memory["collisions"] += sum(
+                pool.run(_steer, self.n, kept, _centroid(x), steered, step, *rule)
+            )
             fly_on(kept.grid, steered, self.dt, x, v)

@@ -21,7 +21,14 @@ from .rule import Birds, Numbers, Zone, neighbours_parameter
 
 @inlined
 def _finish(
-    grid: Grid, slot: int, sums: tuple[Vec, Vec, Vec], x: Floats, v: Floats, key: np.uint64, p: Numbers, probe: Probe
+    grid: Grid,
+    slot: int,
+    sums: tuple[Vec, Vec, Vec],
+    x: Floats,
+    v: Floats,
+    key: np.uint64,
+    p: Numbers,
+    probe: Probe,
 ) -> None:
     bird = bird_in(grid, slot)
     separation, alignment, cohesion = sums[0] / -p.speed, sums[1] / p.speed, sums[2] / p.speed
@@ -34,12 +41,12 @@ def _finish(
 
 @kernel
 def _metric_step(grid: Grid, x: Floats, v: Floats, seed: int, step: int, p: Numbers, probe: Probe) -> None:
-    search = new_search(grid.count)
+    search = new_search(grid.size)
     # These zones include their outer edge, and none reaches beyond the view.
     edge = 1.0 + 2.0**-52
     view = p.view_radius * edge
     radii = min(p.separation_radius * edge, view), min(p.alignment_radius * edge, view), view
-    for slot in range(grid.count):
+    for slot in range(grid.size):
         to_close, flow, to_far, _ = sums_by_zone(grid, search, slot, radii, 0.0)
         _finish(grid, slot, (to_close, flow, to_far), x, v, step_key(seed, step), p, probe)
         if bird_in(grid, slot) == probe.bird:
@@ -47,11 +54,15 @@ def _metric_step(grid: Grid, x: Floats, v: Floats, seed: int, step: int, p: Numb
 
 
 @kernel
-def _topological_step(grid: Grid, x: Floats, v: Floats, seed: int, step: int, p: Numbers, probe: Probe) -> None:
-    search, r = new_search(grid.count), 0.0
-    for slot in range(grid.count):
+def _topological_step(
+    grid: Grid, x: Floats, v: Floats, seed: int, step: int, p: Numbers, probe: Probe
+) -> None:
+    search, r = new_search(grid.size), 0.0
+    for slot in range(grid.size):
         to_close, flow, to_far = zero(), zero(), zero()
-        for rank in range(k_nearest(grid, search, slot, min(p.neighbours, grid.count - 1), 1.2 * r, 0.0, False)):
+        for rank in range(
+            k_nearest(grid, search, slot, min(p.neighbours, grid.size - 1), 1.2 * r, 0.0, False)
+        ):
             other, r = search.ranked[rank], math.sqrt(search.squares[rank])
             direction = offset(grid, position(grid, slot), other) / r
             if r <= p.separation_radius:

@@ -35,7 +35,7 @@ class Grid(NamedTuple):
     density: tuple[float, float, float]  # cells per unit of length
     shape: tuple[int, int, int]  # powers of two
     box: float  # 0 in open space
-    count: int
+    size: int  # the number of birds
 
 
 @inlined
@@ -198,13 +198,13 @@ def _add_run(grid: Grid, first_cell: int, end_cell: int, blocks: NDArray[np.int6
         blocks[at, 0], blocks[at, 1] = slot, stop - slot
         at += np.uint64(1)
         slot += WIDTH
-    return used + ((stop - start + WIDTH - 1) >> 3)
+    return used + int((stop - start + WIDTH - 1) >> 3)
 
 
 @kernel
 def fly_on(grid: Grid, steered: Floats, dt: float, x: Floats, v: Floats) -> None:
     """Give each bird the velocity worked out for its slot, and move it."""
-    for slot in range(grid.count):
+    for slot in range(grid.size):
         bird, motion = np.uint64(bird_in(grid, slot)), row(steered, slot)
         put(v, bird, motion)
         put(x, bird, position(grid, slot) + motion * dt)
@@ -212,7 +212,7 @@ def fly_on(grid: Grid, steered: Floats, dt: float, x: Floats, v: Floats) -> None
 
 @kernel
 def slots_by_bird(grid: Grid) -> NDArray[np.int64]:
-    slots = np.empty(grid.count, np.int64)
-    for slot in range(grid.count):
+    slots = np.empty(grid.size, np.int64)
+    for slot in range(grid.size):
         slots[bird_in(grid, slot)] = slot
     return slots

@@ -99,7 +99,10 @@ def _sort_front(kept: Kept, search: Search, own: int, k: int) -> float:
                 candidates[index] = candidates[np.uint64(k)]
             while place > 0 and (
                 square < squares[place - 1]
-                or (square == squares[place - 1] and grid.table[BIRD, slot] < grid.table[BIRD, candidates[place - 1]])
+                or (
+                    square == squares[place - 1]
+                    and grid.table[BIRD, slot] < grid.table[BIRD, candidates[place - 1]]
+                )
             ):
                 candidates[place], squares[place] = candidates[place - 1], squares[place - 1]
                 place -= 1

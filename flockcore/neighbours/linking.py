@@ -13,12 +13,12 @@ from .search import new_search, note_found, within
 @kernel
 def flood(grid: Grid, link: float) -> tuple[Ints, Floats]:
     """Each bird's group number, and its position unwrapped along the links that reached it."""
-    labels, unwrapped = np.empty(grid.count, np.int64), np.empty((grid.count, 3))
+    labels, unwrapped = np.empty(grid.size, np.int64), np.empty((grid.size, 3))
     # Bit b of waiting[s] is set while slot s + b has no group, so that a block is skipped by one test.
-    waiting = np.full(grid.count + 16, 255, np.uint8)
-    queue, search = np.empty(grid.count, np.int64), new_search(grid.count)
+    waiting = np.full(grid.size + 16, 255, np.uint8)
+    queue, search = np.empty(grid.size, np.int64), new_search(grid.size)
     head = tail = groups = 0
-    for seed in range(grid.count):
+    for seed in range(grid.size):
         if not waiting[seed + 8] & 1:
             continue
         queue[tail] = seed
@@ -31,7 +31,7 @@ def flood(grid: Grid, link: float) -> tuple[Ints, Floats]:
             head += 1
             bird, point = bird_in(grid, own), position(grid, own)
             labels[bird] = groups
-            if tail == grid.count:
+            if tail == grid.size:
                 continue
             found = 0
             for block in range(cover(grid, point, link, search.blocks)):
@@ -56,8 +56,8 @@ def flood(grid: Grid, link: float) -> tuple[Ints, Floats]:
 @kernel
 def winds_round(grid: Grid, link: float, labels: Ints, unwrapped: Floats) -> bool:
     """Whether two linked birds of group 0 were unwrapped to different images of the box."""
-    search = new_search(grid.count)
-    for own in range(grid.count):
+    search = new_search(grid.size)
+    for own in range(grid.size):
         bird = bird_in(grid, own)
         if labels[bird] == 0:
             for index in range(within(grid, search, own, link, 0.0, False)):

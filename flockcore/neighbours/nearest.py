@@ -27,10 +27,10 @@ def typical_reach(x: Floats, k: int, box: float) -> float:
 
 @kernel
 def _nearest_of_all(grid: Grid, k: int, guess: float) -> tuple[Ints, Floats]:
-    indices, distances = np.empty((grid.count, k), np.int64), np.empty((grid.count, k))
-    search = new_search(grid.count)
+    indices, distances = np.empty((grid.size, k), np.int64), np.empty((grid.size, k))
+    search = new_search(grid.size)
     reach = guess
-    for slot in range(grid.count):
+    for slot in range(grid.size):
         k_nearest(grid, search, slot, k, reach, 0.0, True)
         bird = bird_in(grid, slot)
         for rank in range(k):

@@ -32,7 +32,9 @@ class Search(NamedTuple):
 def new_search(count: int) -> Search:
     size = count + 2 * WIDTH
     blocks = np.empty((size, 2), np.int64)
-    return Search(blocks, np.empty(size, np.uint32), np.empty((2, size)), np.empty(size, np.uint32), np.empty(size))
+    return Search(
+        blocks, np.empty(size, np.uint32), np.empty((2, size)), np.empty(size, np.uint32), np.empty(size)
+    )
 
 
 @inlined
@@ -93,7 +95,9 @@ def rank_found(grid: Grid, search: Search, own: int, found: int, k: int) -> None
 
 
 @inlined
-def k_nearest(grid: Grid, search: Search, own: int, k: int, guess: float, moved: float, coincident: bool) -> int:
+def k_nearest(
+    grid: Grid, search: Search, own: int, k: int, guess: float, moved: float, coincident: bool
+) -> int:
     """Put the k birds nearest to slot `own` in `search.ranked`; return how many there are, at most k.
 
     Ties go to the lower bird. The radius grows from `guess` until it holds k birds, and then no
@@ -114,7 +118,7 @@ def k_nearest(grid: Grid, search: Search, own: int, k: int, guess: float, moved:
 @inlined
 def _in_bird_order(grid: Grid, search: Search, found: int, place: int) -> int:
     # Bisecting on the bird's number is much cheaper than sorting a packed flock's hundreds.
-    low, high = 0, grid.count - 1
+    low, high = 0, grid.size - 1
     while low < high:
         middle, up_to_middle, start = (low + high) >> 1, 0, 0
         while start < found:

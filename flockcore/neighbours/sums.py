@@ -100,7 +100,9 @@ def sums_by_zone(
 @inlined
 def note_zones(grid: Grid, own: int, radii: tuple[float, float, float], probe: Probe) -> None:
     """Write down which zone of `sums_by_zone` each bird is in."""
-    for slot in range(grid.count):
+    for slot in range(grid.size):
         r = length(offset(grid, position(grid, own), slot))
-        role = AVOIDED if r < radii[0] else FOLLOWED if r < radii[1] else APPROACHED if r < radii[2] else UNUSED
+        role = (
+            AVOIDED if r < radii[0] else FOLLOWED if r < radii[1] else APPROACHED if r < radii[2] else UNUSED
+        )
         probe.roles[bird_in(grid, slot)] = role if r > 0.0 else UNUSED

@@ -1,0 +1,71 @@
+"""The `flockview` command. Only the chosen command's module is imported, which keeps start-up short."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.metadata import version
+
+COMMANDS = {
+    "scenes": "list the built-in scenes and lessons",
+    "run": "fly a scene without a window, and print its measures and events",
+    "render": "draw a scene, a recording or real tracks to a picture, GIF or MP4, with no display",
+    "measure": "measure real tracks or a recording",
+    "sweep": "measure a scene over one or two parameters and many seeds",
+    "optimise": "search for the weights that maximise γ, by the papers' genetic algorithm",
+    "ramp": "lower and raise MTI's threshold, and measure the response",
+    "scale-free": "measure the correlation length against flock size",
+    "reproduce": "rerun the papers' tables and figures into one report",
+    "doctor": "report versions, the OpenGL renderer and anything missing",
+}
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+def _parser(command: str | None) -> argparse.ArgumentParser:
+    if command:
+        return argparse.ArgumentParser(
+            f"flockview {command}", description=COMMANDS[command], allow_abbrev=False
+        )
+    listing = "\n".join(f"  {name:<12}{text}" for name, text in COMMANDS.items())
+    parser = argparse.ArgumentParser(
+        "flockview",
+        usage="flockview [SCENE | FILE] [options]\n       flockview COMMAND [options]",
+        description="Watch a flock, change its rules while it flies, and measure it. With no command, the window opens.",
+        epilog=f"commands (each has its own --help):\n{listing}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"flockview {version('flockview')}")
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # A console without Greek letters must not stop us.
+    command = words.pop(0) if words and words[0] in COMMANDS else None
+    try:
+        module = import_module(f".commands.{(command or 'window').replace('-', '_')}", __package__)
+        parser = _parser(command)
+        module.add_arguments(parser)
+        status = module.run(parser.parse_args(words)) or 0
+        sys.stdout.flush()
+        return status
+    except ValueError as error:
+        print(f"flockview: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except MemoryError:
+        print(
+            "flockview: there is not enough memory for this; try fewer birds or a smaller file",
+            file=sys.stderr,
+        )
+        return 1
+    except KeyboardInterrupt:
+        print("flockview: interrupted", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains as it exits
+        return 1

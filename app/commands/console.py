@@ -1,0 +1,30 @@
+"""Results go to standard output; progress and warnings go to standard error."""
+
+import json
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from tqdm import tqdm
+
+from flockcore.files import Progress
+
+
+def print_json(result: dict[str, Any]) -> None:
+    print(json.dumps(result, allow_nan=False))
+
+
+def warn(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Progress]:
+    """A bar that appears once a job has taken a second, and redraws seldom when nobody is watching."""
+    layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+    pause = 0.1 if sys.stderr.isatty() else 5.0
+    with tqdm(
+        total=1.0, desc=label, bar_format=layout, delay=1.0, mininterval=pause, miniters=0, leave=False
+    ) as bar:
+        yield lambda share: bar.update(min(share, 1.0) - bar.n)

@@ -1,0 +1,32 @@
+"""`flockview measure`"""
+
+from argparse import ArgumentParser, Namespace
+
+from flockcore.playback import Playback
+
+from ..library import is_scene, open_file
+from .console import progress_bar, warn
+from .report import add_report_options, check_outputs, report
+from .track_options import add_track_options, track_options
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a file or folder of tracks, or a recording")
+    add_track_options(parser)
+    add_report_options(parser)
+
+
+def run(args: Namespace) -> None:
+    if is_scene(args.file):
+        raise ValueError(f"there are no tracks at '{args.file}'. To measure a scene, use flockview run")
+    check_outputs(args)
+    with progress_bar("Reading") as progress:
+        source = open_file(args.file, track_options(args), progress)
+    animals, how_read = len(source.latest.positions), []
+    if isinstance(source, Playback):
+        animals, how_read = source.tracks.positions.shape[1], source.notes
+    for note in how_read:
+        warn(note)
+    frames, dimensions = len(source.all_frames), source.latest.space.dimensions
+    facts = {"animals": animals, "frames": frames, "dimensions": dimensions, "read_as": how_read}
+    report(source, args, f"{source.title}: {animals:,} animals in {dimensions}D, {frames:,} frames", facts)

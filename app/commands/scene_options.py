@@ -1,0 +1,68 @@
+"""The arguments that choose and vary a scene."""
+
+from argparse import ArgumentParser, Namespace
+
+from flockcore.checks import LARGEST_SEED, MOST_STEPS, whole_number
+from flockcore.files import Progress
+from flockcore.flight import Flight
+from flockcore.parameters import Value, typed_value
+from flockcore.scene import Scene
+from flockcore.scene_files import varied
+
+from ..library import find_scene
+from .console import warn
+
+SCENE_HELP = "a built-in scene, a model's name or a TOML file"
+
+
+def add_scene_options(parser: ArgumentParser, steps: bool = True) -> None:
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="set a parameter, or n, and hold it whatever the scene schedules; may be repeated",
+    )
+    parser.add_argument("--seed", type=int, metavar="S", help="the random seed (default: the scene's)")
+    if steps:
+        parser.add_argument(
+            "--steps", type=int, metavar="K", help="steps after the warm-up (default: the scene's)"
+        )
+
+
+def settings(pairs: list[str]) -> dict[str, Value]:
+    """The values of NAME=VALUE arguments."""
+    values = {}
+    for pair in pairs:
+        name, equals, text = pair.partition("=")
+        if not equals:
+            raise ValueError(f"--set {pair} is not allowed: write NAME=VALUE, as in --set cohesion=0.3")
+        values[name.strip()] = typed_value(text)
+    return values
+
+
+def chosen_scene(name: str, args: Namespace) -> Scene:
+    scene, values, keys = find_scene(name), settings(args.set), {}
+    if args.seed is not None:
+        keys["seed"] = whole_number("seed", args.seed, 0, LARGEST_SEED)
+    if getattr(args, "steps", None) is not None:
+        keys["steps"] = whole_number("steps", args.steps, 0, MOST_STEPS)
+    result = varied(scene, values, **keys)
+    for held in values.keys() & scene.scheduled_names():
+        warn(f"{held} is held at {values[held]}; the scene's scheduled changes to it are left out.")
+    return result
+
+
+def refuse_scene_options(args: Namespace, path: str) -> None:
+    if args.set or args.seed is not None:
+        raise ValueError(f"--set and --seed vary a scene, and {path} is a finished flight")
+
+
+def fly_to_end(flight: Flight, progress: Progress) -> None:
+    """Fly all of a scene's steps, keeping frames from start to end even if they must be thinned."""
+    flight.thin, total = True, flight.scene.steps
+    batch = max(1, 100_000 // len(flight.latest.positions))
+    while (done := flight.latest.step) < total:
+        progress(done / total)
+        flight.advance(min(batch, total - done))
+    flight.close()

@@ -1,0 +1,28 @@
+"""`flockview scenes`"""
+
+from argparse import ArgumentParser, Namespace
+
+from flockcore.models import MODELS
+from flockcore.scene_files import read_scene
+
+from ..library import built_in
+from .console import print_json
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def run(args: Namespace) -> None:
+    listing = {
+        folder: {name: read_scene(path).description for name, path in built_in(folder).items()}
+        for folder in ("scenes", "lessons")
+    }
+    listing["models"] = {name: rule.summary for name, rule in MODELS.items()}
+    if args.json:
+        print_json(listing)
+        return
+    for heading, entries in listing.items():
+        print(f"{heading.capitalize()}:")
+        for name, description in entries.items():
+            print(f"  {name:<24}{description}")

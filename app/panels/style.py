@@ -1,0 +1,38 @@
+"""Dresses the Qt application in a theme."""
+
+from string import Template
+
+from PyQt6.QtGui import QColor, QFont, QFontDatabase, QPalette
+from PyQt6.QtWidgets import QApplication
+
+from ..library import ASSETS
+from ..theme import FONT_FAMILY, Theme, font_file
+
+FONT_PIXELS = 13
+
+
+def apply_theme(application: QApplication, theme: Theme) -> None:
+    if not application.property("dressed"):
+        application.setProperty("dressed", True)
+        for bold in (False, True):
+            QFontDatabase.addApplicationFont(str(font_file(bold)))
+        application.setStyle("Fusion")
+        font = QFont(FONT_FAMILY)
+        font.setPixelSize(FONT_PIXELS)
+        application.setFont(font)
+    role, palette = QPalette.ColorRole, QPalette(QColor(theme.control), QColor(theme.window))
+    colours = {
+        theme.text: (role.WindowText, role.Text, role.ButtonText),
+        theme.control: (role.Base, role.Button),
+        theme.panel: (role.AlternateBase,),
+        theme.accent: (role.Highlight, role.Link),
+        theme.muted: (role.PlaceholderText,),
+    }
+    for colour, roles in colours.items():
+        for each in roles:
+            palette.setColor(each, QColor(colour))
+    palette.setColor(role.HighlightedText, QColor(theme.on_accent))
+    application.setPalette(palette)
+    sheet = Template((ASSETS / "style.qss").read_text(encoding="utf-8")).substitute(vars(theme))
+    if application.styleSheet() != sheet:
+        application.setStyleSheet(sheet)

@@ -1,0 +1,83 @@
+"""One set of colours for the widgets, the plots and the canvas."""
+
+from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+
+Rgb = tuple[float, float, float]
+
+FONT_FAMILY = "Open Sans"
+
+
+def font_file(bold: bool = False) -> Path:
+    """VisPy ships Open Sans, so every machine has it, Greek included."""
+    spec = find_spec("vispy")
+    assert spec and spec.origin
+    return Path(spec.origin).parent / "util/fonts/data" / f"OpenSans-{'Bold' if bold else 'Regular'}.ttf"
+
+
+def rgb(colour: str) -> Rgb:
+    """'#rrggbb' as three numbers from 0 to 1."""
+    return int(colour[1:3], 16) / 255, int(colour[3:5], 16) / 255, int(colour[5:7], 16) / 255
+
+
+@dataclass(frozen=True)
+class Theme:
+    name: str
+    window: str
+    panel: str
+    control: str
+    line: str
+    text: str
+    muted: str
+    accent: str
+    on_accent: str
+    warning: str
+    series: tuple[str, str, str, str]  # for curves; told apart with any kind of colour vision
+    zenith: str
+    sky: str
+    horizon: str
+    glow: str
+    ground: str
+    bird: str
+
+
+DUSK = Theme(
+    name="dusk",
+    window="#12141f",
+    panel="#1a1d2c",
+    control="#272b40",
+    line="#383d57",
+    text="#e9e7f0",
+    muted="#9da1b9",
+    accent="#f5b26b",
+    on_accent="#1a1408",
+    warning="#ff9d8a",
+    series=("#f5b26b", "#6fc3f0", "#e38fc0", "#5fd0a8"),
+    zenith="#2c3a6e",
+    sky="#8f86b4",
+    horizon="#f2ae8c",
+    glow="#ffdfa8",
+    ground="#1b1d2b",
+    bird="#0d0c16",
+)
+DAYLIGHT = Theme(
+    name="daylight",
+    window="#eceef2",
+    panel="#ffffff",
+    control="#e2e5ec",
+    line="#a9afbe",
+    text="#000000",
+    muted="#3d4354",
+    accent="#0052a3",
+    on_accent="#ffffff",
+    warning="#a82400",
+    series=("#0052a3", "#c24e00", "#96306f", "#00704f"),
+    zenith="#cfe3fa",
+    sky="#e8f1fc",
+    horizon="#ffffff",
+    glow="#ffffff",
+    ground="#c3d2bb",
+    bird="#000000",
+)
+THEMES = {theme.name: theme for theme in (DUSK, DAYLIGHT)}

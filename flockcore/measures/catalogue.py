@@ -1,0 +1,337 @@
+"""Every measure by name: what plots, `--json`, CSV files and sweeps all choose from."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats, lengths, middle, nearest_image
+from ..frame import Frame, Space
+from .correlating import Correlation
+from .motion import fluctuation_degree, polarisation, switching_rate, topological_share
+from .survey import MOST_BIRDS, ORDERS, Curve, Options, Survey, Undefined
+
+# A value is a number, a curve, the map's counts, or the reason why there is none.
+Reading = float | Curve | np.ndarray | str
+
+MAP = "map"
+# Below this polarisation the line of flight is too ill-defined for γ to mean anything.
+LOW_POLARISATION = 0.5
+
+
+@dataclass(frozen=True)
+class Measure:
+    name: str
+    title: str
+    help: str
+    compute: Callable[[Survey], float | Curve]
+    _: KW_ONLY
+    unit: str = ""  # L and T stand for the flock's units of length and time, D for its dimensions
+    across: str = ""  # "" for a number; for a curve, "rank" or "distance"
+    length_power: int = 0  # how the value scales with length; see `in_spacings`
+    span: tuple[float, float] | None = None
+    reference: tuple[float, str] | None = None
+    orders: int = 0  # how many nearest neighbours it needs
+    over_pairs: bool = False  # it samples birds in a large flock
+
+    def unit_in(self, space: Space) -> str:
+        length = space.length_unit or "units"
+        power = "²" if space.dimensions == 2 else "³"
+        return self.unit.replace("L", length).replace("T", space.time_unit).replace("^D", power)
+
+    def note(self, birds: int) -> str:
+        return f"from a sample of {MOST_BIRDS:,} birds" if self.over_pairs and birds > MOST_BIRDS else ""
+
+
+def _by_rank(values: Floats) -> Curve:
+    return Curve(np.arange(1.0, ORDERS + 1), np.concatenate([values, np.full(ORDERS - len(values), np.nan)]))
+
+
+def _length(found: Correlation) -> float:
+    if np.isnan(found.length):
+        raise Undefined("C(r) does not cross zero")
+    return found.length
+
+
+def _histogram(survey: Survey) -> Curve:
+    width, distances = survey.space.spacing / 20, survey.neighbours[1][:, 0]
+    counts, edges = np.histogram(distances, 60, (0, 60 * width))
+    return Curve(edges[1:] - width / 2, counts / len(distances))
+
+
+def _collisions(survey: Survey) -> float:
+    if survey.space.touch is None:
+        raise Undefined("the animals' size is not known")
+    return float((survey.neighbours[1][:, 0] < survey.space.touch).sum())
+
+
+def _break_up(survey: Survey) -> float:
+    x, space = survey.x, survey.space
+    # 15 m for 100 starlings; other flocks scale it by their link length.
+    limit = 15.0 if survey.frame.model in ("metric", "topological") else 15.0 / 3.27 * space.link
+    spread = lengths(nearest_image(x - middle(x, space.box), space.box)).max()
+    return float(spread > limit * (len(x) / 100) ** (1 / space.dimensions))
+
+
+def _turning(survey: Survey) -> float:
+    if np.isnan(survey.frame.turning):
+        raise Undefined("it needs an earlier heading to compare with")
+    return survey.frame.turning
+
+
+def _fluctuation_degree(survey: Survey) -> float:
+    before, frame = survey.memory("last_headings"), survey.frame
+    return fluctuation_degree(
+        frame.positions - frame.velocities, before, frame.velocities, box=frame.space.box
+    )
+
+
+_ISOTROPIC, _STARLINGS, _SHARE = (1 / 3, "isotropic"), (0.35, "starlings"), (0.0, 1.0)
+
+_MEASURES = (
+    Measure(
+        "gamma1",
+        "γ(1)",
+        "How well the direction emptiest of nearest neighbours matches the line of flight. Starlings reach 0.8.",
+        lambda s: s.gamma[0],
+        span=_SHARE,
+        reference=_ISOTROPIC,
+        orders=1,
+    ),
+    Measure(
+        "gamma",
+        "γ(n)",
+        "γ for the n-th nearest neighbour. It falls to 1/3 where the interaction ends.",
+        lambda s: _by_rank(s.gamma),
+        across="rank",
+        span=_SHARE,
+        reference=_ISOTROPIC,
+        orders=ORDERS,
+    ),
+    Measure(
+        "polarisation",
+        "Polarisation",
+        "1 when all fly one way, 0 in disorder.",
+        lambda s: polarisation(s.v),
+        span=_SHARE,
+    ),
+    Measure("speed", "Speed", "The birds' mean speed.", lambda s: s.speeds.mean(), unit="L/T"),
+    Measure(
+        "nearest_distance",
+        "Nearest-neighbour distance",
+        "The mean distance from a bird to the one nearest it.",
+        lambda s: s.neighbours[1][:, 0].mean(),
+        unit="L",
+        orders=1,
+    ),
+    Measure(
+        "nearest_histogram",
+        "Nearest-distance histogram",
+        "The share of birds whose nearest neighbour is at each distance.",
+        _histogram,
+        across="distance",
+        orders=1,
+    ),
+    Measure(
+        "distance_by_rank",
+        "Distance by rank",
+        "The mean distance to the n-th nearest neighbour.",
+        lambda s: _by_rank(s.neighbours[1].mean(axis=0)),
+        unit="L",
+        across="rank",
+        length_power=1,
+        orders=ORDERS,
+    ),
+    Measure(
+        "distance_by_rank_cubed",
+        "Distance by rank, cubed",
+        "A straight line through 0 for birds spread at random in 3D; flat where they pack like a crystal.",
+        lambda s: _by_rank(s.neighbours[1].mean(axis=0) ** 3),
+        unit="L³",
+        across="rank",
+        length_power=3,
+        orders=ORDERS,
+    ),
+    Measure(
+        "pair_distribution",
+        "g(r)",
+        "The density of birds in a thin shell at distance r from a bird inside the flock.",
+        lambda s: Curve(s.radial.r - s.radial.r[0] / 2, s.radial.g),
+        unit="1/L^D",
+        across="distance",
+        over_pairs=True,
+    ),
+    Measure(
+        "conditional_density",
+        "Γ(r)",
+        "The density of birds within distance r of a bird inside the flock.",
+        lambda s: Curve(s.radial.r, s.radial.integrated),
+        unit="1/L^D",
+        across="distance",
+        over_pairs=True,
+    ),
+    Measure(
+        "collisions",
+        "Collisions",
+        "Birds that touch another at this moment.",
+        _collisions,
+        unit="birds",
+        orders=1,
+    ),
+    Measure(
+        "break_up",
+        "Break-up",
+        "1 when some bird has strayed far from the centre, else 0.",
+        _break_up,
+        span=_SHARE,
+    ),
+    Measure(
+        "groups",
+        "Groups",
+        "The number of separate groups, lone birds included.",
+        lambda s: len(s.groups.sizes),
+    ),
+    Measure(
+        "largest_share",
+        "Share in the largest group",
+        "1 when the flock is whole.",
+        lambda s: s.groups.sizes[0] / len(s.x),
+        span=_SHARE,
+    ),
+    Measure(
+        "flock_size",
+        "Flock size L",
+        "The greatest distance across the largest group.",
+        lambda s: s.size,
+        unit="L",
+    ),
+    Measure(
+        "velocity_correlation",
+        "C(r), velocity",
+        "How alike two birds at distance r deviate from the largest group's mean velocity. ξ is its first zero.",
+        lambda s: Curve(s.velocity_correlation.r, s.velocity_correlation.c),
+        across="distance",
+        span=(-1.0, 1.0),
+        reference=(0.0, ""),
+        over_pairs=True,
+    ),
+    Measure(
+        "speed_correlation",
+        "C(r), speed",
+        "How alike two birds at distance r deviate from the largest group's mean speed. ξ is its first zero.",
+        lambda s: Curve(s.speed_correlation.r, s.speed_correlation.c),
+        across="distance",
+        span=(-1.0, 1.0),
+        reference=(0.0, ""),
+        over_pairs=True,
+    ),
+    Measure(
+        "correlation_length",
+        "ξ, velocity",
+        "The size of the regions whose velocities deviate together.",
+        lambda s: _length(s.velocity_correlation),
+        unit="L",
+        over_pairs=True,
+    ),
+    Measure(
+        "speed_correlation_length",
+        "ξ, speed",
+        "The size of the regions whose speeds deviate together.",
+        lambda s: _length(s.speed_correlation),
+        unit="L",
+        over_pairs=True,
+    ),
+    Measure(
+        "correlation_ratio",
+        "ξ/L, velocity",
+        "The correlation length as a share of the flock's size. It is about 0.35 in starlings, at any size.",
+        lambda s: _length(s.velocity_correlation) / s.size,
+        span=(0.0, 0.7),
+        reference=_STARLINGS,
+        over_pairs=True,
+    ),
+    Measure(
+        "speed_correlation_ratio",
+        "ξ/L, speed",
+        "The speed's correlation length as a share of the flock's size.",
+        lambda s: _length(s.speed_correlation) / s.size,
+        span=(0.0, 0.7),
+        reference=_STARLINGS,
+        over_pairs=True,
+    ),
+    Measure(
+        "turning_rate", "Turning rate", "How fast the flock's mean heading swings.", _turning, unit="rad/T"
+    ),
+    Measure(
+        "topological_share",
+        "Topological share",
+        "The share of birds in topological mode.",
+        lambda s: topological_share(s.memory("topological")),
+        span=_SHARE,
+    ),
+    Measure(
+        "switching_rate",
+        "Switching rate",
+        "The share of birds that change mode in a step.",
+        lambda s: switching_rate(s.memory("was_topological"), s.memory("topological")),
+        unit="per step",
+    ),
+    Measure(
+        "fluctuation_degree",
+        "Average fluctuation degree",
+        "How far a bird's new heading is from the mean heading of the birds near it.",
+        _fluctuation_degree,
+        unit="rad",
+    ),
+)
+MEASURES = {measure.name: measure for measure in _MEASURES}
+
+
+def take_readings(frame: Frame, names: Iterable[str], options: Options) -> dict[str, Reading]:
+    """The named measures of one frame. `MAP` asks for the counts of the neighbour map."""
+    names = list(names)
+    orders = max((options.order if name == MAP else MEASURES[name].orders for name in names), default=1)
+    survey = Survey(frame, options, max(orders, 1))
+    readings: dict[str, Reading] = {}
+    for name in names:
+        try:
+            value = survey.directions.astype(np.int32) if name == MAP else MEASURES[name].compute(survey)
+        except Undefined as reason:
+            readings[name] = str(reason)
+        else:
+            readings[name] = value if isinstance(value, Curve | np.ndarray) else _number(value)
+    return readings
+
+
+def _number(value: float) -> Reading:
+    return float(value) if np.isfinite(value) else "it has no value for this arrangement of birds"
+
+
+def in_spacings(measure: Measure, curve: Curve, spacing: float, dimensions: int) -> Curve:
+    """A curve with lengths in units of a neighbour spacing, so that flocks of any scale compare."""
+    power = -dimensions if measure.unit == "1/L^D" else measure.length_power
+    return Curve(curve.x / spacing if measure.across == "distance" else curve.x, curve.y / spacing**power)
+
+
+def average(readings: Iterable[Reading]) -> Reading:
+    """The mean of the defined readings of one measure, or else the last reason why there is none."""
+    readings = list(readings)
+    defined: list[Any] = [reading for reading in readings if not isinstance(reading, str)]
+    if not defined:
+        return readings[-1] if readings else "nothing has been measured yet"
+    latest = defined[-1]
+    if isinstance(latest, np.ndarray):
+        return np.sum([counts for counts in defined if np.shape(counts) == latest.shape], axis=0)
+    if not isinstance(latest, Curve):
+        return float(np.mean(defined))
+    curves = [curve for curve in defined if isinstance(curve, Curve)]
+    rows = np.array(
+        [curve.y if np.array_equal(curve.x, latest.x) else _onto(latest.x, curve) for curve in curves]
+    )
+    known = np.isfinite(rows).sum(axis=0)
+    return Curve(latest.x, np.where(known > 0, np.nansum(rows, axis=0) / np.maximum(known, 1), np.nan))
+
+
+def _onto(x: Floats, curve: Curve) -> Floats:
+    return np.interp(x, curve.x, curve.y, left=np.nan, right=np.nan)
