@@ -1,0 +1,1 @@
+"""The papers' claims, a file a paper, and the verdicts on them."""

@@ -1,0 +1,89 @@
+"""Sakamoto and Takahashi's comparison of five models on a plane."""
+
+from dataclasses import replace
+from typing import Any
+
+from ...models.mti import PAPER_BOX
+from ..charts import Chart, Series
+from ..estimates import estimate
+from ..scaling import scale_free
+from .protocols import speed_run
+from .study import Findings, Paper, Section, Study
+from .verdicts import OURS, PRINTED, Claim, Target, about
+
+SIZES, MIXES = (30, 40, 60, 80, 100), (0.0, 0.25, 0.5, 0.75, 1.0)
+# The paper gives no number, so a slope counts as scale-free from half the starlings' 0.35.
+SCALE_FREE_SLOPE = 0.35 / 2
+SPEED_STEPS = 200
+_MODELS: dict[str, tuple[str, dict[str, Any]]] = {
+    "MTI": ("mti-simple", {}),
+    "Boids, metric": ("zonal-metric", {}),
+    "Boids, topological": ("zonal-topological", {}),
+    "LI": ("limited", {}),
+    **{f"MTC, c = {mix:g}": ("mtc", {"mix": mix}) for mix in MIXES},
+}
+
+
+def _slopes(study: Study) -> Findings:
+    mixed = []
+    for index, (label, (model, values)) in enumerate(_MODELS.items()):
+        found = scale_free(
+            model,
+            SIZES,
+            seeds=study.count(20, 5),
+            snapshots=1,
+            settings={**values, "box": PAPER_BOX},
+            warm_up=2000,
+            steps=0,
+            bench=study.bench,
+            progress=study.part(index, len(_MODELS)).progress,
+        )
+        target = (
+            Target("scale-free", low=SCALE_FREE_SLOPE)
+            if model == "mti-simple"
+            else Target("not scale-free", high=SCALE_FREE_SLOPE)
+        )
+        yield Claim(f"{label}: slope of ξ against L", target, found.line().slope)
+        if model == "mtc":
+            mixed.append(found.line().slope)
+        if values.get("mix", 0.5) == 0.5:
+            yield replace(found.charts()[0], title=label)
+    bound = (SCALE_FREE_SLOPE, "scale-free above")
+    yield Chart("MTC", "Mix c", "Slope of ξ against L", [Series.of("", MIXES, mixed)], reference=bound)
+
+
+def _speeds(study: Study) -> Findings:
+    readings = {OURS: "mtc", PRINTED: "mtc-unscaled"}
+    flown = study.run(
+        {
+            name: study.trials(speed_run, 8, 4, reading=rule, steps=SPEED_STEPS)
+            for name, rule in readings.items()
+        }
+    )
+    for reading, runs in flown.items():
+        found = estimate(run["speed"] for run in runs)
+        yield Claim(f"MTC: speed after {SPEED_STEPS} steps", about(4), found, reading)
+
+
+PAPER = Paper(
+    "neighbourhoods",
+    "Sakamoto and Takahashi",
+    "Metric and Topological Neighborhoods in Flocking Models",
+    (
+        Section(
+            "Only MTI is scale-free",
+            "30 to 100 birds in a box of 2,000, measured at step 2,000; frozen flocks give no ξ. The paper gives no "
+            "number, so we call a slope scale-free from half the starlings' 0.35. Its radii and gain are unpublished "
+            "and ours may differ: a failure here is a failure to reproduce, not a disproof. Where its text and "
+            "equations disagree (zones in equations 2 to 4, the switch in 7), we fly only the text.",
+            _slopes,
+            (70, 18),
+        ),
+        Section(
+            "Constant speed",
+            "Our models bring each velocity back to its length after a step. Equation 12, like 6 and 9, does not.",
+            _speeds,
+            (2, 1),
+        ),
+    ),
+)

@@ -1,0 +1,103 @@
+"""How a claim is judged. A tolerance follows from the kind of quantity, and never from our result."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ..estimates import Estimate, estimate
+
+REPRODUCED, INCONCLUSIVE, NOT_REPRODUCED = VERDICTS = ("reproduced", "inconclusive", "not reproduced")
+CONFIDENCE = 0.95
+UNIT_TOLERANCE, RELATIVE_TOLERANCE, RANK_TOLERANCE = 0.05, 0.2, 1
+
+OURS, PRINTED = "ours", "as printed"
+COLUMNS = ("Claim", "Reading", "Paper", "Band", "Ours", "Trials", "Verdict")
+
+METHOD = (
+    "Each claim has a band of values that agree with the paper. The band follows from the kind of quantity: "
+    f"±{UNIT_TOLERANCE:g} for γ and for shares, which run from 0 to 1; ±{RELATIVE_TOLERANCE:.0%} for other numbers, "
+    "which the papers mostly give to two figures from one run or one plot; "
+    f"±{RANK_TOLERANCE} for a neighbour's rank, or one step for a place on a sweep's grid. "
+    "A claim in words gets the bound shown in its row.",
+    f"A claim is {REPRODUCED} if our value lies in the band. It is {NOT_REPRODUCED} if our whole "
+    f"{CONFIDENCE:.0%} confidence interval lies outside the band, or if no trial gave a value. "
+    f"Otherwise it is {INCONCLUSIVE}. The interval is Student's for a mean and Wilson's for a share of runs.",
+    "Errors are standard errors over independent trials, by the jackknife for slopes, ratios and places on a "
+    "curve. Seeds count up from 1.",
+)
+
+
+class Target(NamedTuple):
+    paper: str  # what the paper says
+    low: float = -math.inf
+    high: float = math.inf
+
+    @property
+    def band(self) -> str:
+        if math.isinf(self.low) or math.isinf(self.high):
+            return f"≥ {self.low:.4g}" if math.isinf(self.high) else f"≤ {self.high:.4g}"
+        return f"{self.low:.4g} to {self.high:.4g}"
+
+
+def within(value: float, tolerance: float, paper: str = "") -> Target:
+    # Rounding keeps a value that lies exactly on the edge, such as a grid point, inside.
+    return Target(paper or f"{value:g}", round(value - tolerance, 10), round(value + tolerance, 10))
+
+
+def unit_value(value: float, paper: str = "") -> Target:
+    """For γ, or a share."""
+    target = within(value, UNIT_TOLERANCE, paper)
+    return target._replace(low=max(target.low, 0.0), high=min(target.high, 1.0))
+
+
+def about(value: float, paper: str = "") -> Target:
+    return within(value, RELATIVE_TOLERANCE * value, paper)
+
+
+def rank(value: float, paper: str = "") -> Target:
+    return within(value, RANK_TOLERANCE, paper)
+
+
+class Share(Estimate):
+    """An estimate from trials that each say yes or no."""
+
+
+def share(answers: Iterable[Any]) -> Share:
+    return Share(*estimate(answers))
+
+
+def interval(found: Estimate) -> tuple[float, float]:
+    from scipy.special import ndtri, stdtrit  # slow to import, and workers never need it
+
+    level = (1 + CONFIDENCE) / 2
+    if isinstance(found, Share):
+        weight = ndtri(level) ** 2 / found.trials
+        centre = (found.mean + weight / 2) / (1 + weight)
+        reach = math.sqrt(weight * found.mean * (1 - found.mean) + weight**2 / 4) / (1 + weight)
+    else:
+        centre = found.mean
+        reach = math.inf if math.isnan(found.error) else stdtrit(found.trials - 1, level) * found.error
+    return centre - reach, centre + reach
+
+
+@dataclass(frozen=True)
+class Claim:
+    text: str
+    target: Target
+    found: Estimate
+    reading: str = OURS
+
+    @property
+    def verdict(self) -> str:
+        if math.isnan(self.found.mean):
+            return NOT_REPRODUCED
+        if self.target.low <= self.found.mean <= self.target.high:
+            return REPRODUCED
+        low, high = interval(self.found)
+        return NOT_REPRODUCED if high < self.target.low or low > self.target.high else INCONCLUSIVE
+
+    def cells(self) -> tuple[str, ...]:
+        """The text under each of `COLUMNS`."""
+        target, found = self.target, self.found
+        return self.text, self.reading, target.paper, target.band, str(found), str(found.trials), self.verdict

@@ -1,0 +1,228 @@
+"""The search for the weights that maximise γ with no collisions and no break-up."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..checks import LARGEST_SEED, MOST_STEPS, one_of, whole_number
+from ..files import Progress, no_progress
+from ..measures.anisotropy import BORDERS
+from ..measures.catalogue import MEASURES
+from ..models import model_named
+from ..parameters import Values
+from .charts import Chart, Series
+from .estimates import Estimate, estimate
+from .genetic import Evolution, Genome, Member
+from .results import Result, plain
+from .starling_runs import SNAPSHOT_EVERY, STEPS, WARM_UP, judged_run
+from .trials import Bench, Outcome, Trial, part, run_trials, some_bench
+
+WEIGHTS = {
+    "metric": ("cohesion", "alignment", "separation"),
+    "topological": ("cohesion", "alignment", "separation", "global_cohesion"),
+}
+GENERATIONS, POPULATION, RUNS, RETESTS, BORDER = 25, 10, 8, 40, "focal"
+# Most infeasible weights fail at once, so the rest of their runs wait for these.
+SCREENING_RUNS = 2
+_FAULTS = {"collided": "collided", "broke_up": "broke up"}
+
+
+@dataclass(frozen=True)
+class Retest:
+    """The winner on seeds that took no part in choosing it."""
+
+    gamma: Estimate
+    runs: int
+    collided: int
+    broke_up: int
+
+
+@dataclass(frozen=True)
+class Optimisation(Result):
+    model: str
+    seed: int
+    settings: dict[str, Any]  # what was held during the search, n included
+    forbidden: tuple[str, ...]
+    weights: dict[str, float]  # the best so far
+    populations: tuple[list[Member], ...]  # the start, and then each generation
+    retest: Retest | None = None  # None while the search goes on
+
+    @property
+    def gamma(self) -> float:
+        """γ(1) of the winner, retested on fresh seeds."""
+        return self.retest.gamma.mean if self.retest else np.nan
+
+    def rows(self) -> list[dict[str, Any]]:
+        rows = []
+        for generation, population in enumerate(self.populations):
+            scores = [member.gamma for member in population]
+            leader = _weights(self.model, population[int(np.argmax(scores))].genome)
+            spread = {"gamma_min": min(scores), "gamma_mean": np.mean(scores), "gamma_max": max(scores)}
+            rows.append({"generation": generation, **spread, **leader})
+        return plain(rows)
+
+    def as_json(self) -> dict[str, Any]:
+        retest = self.retest
+        return plain(
+            {
+                "model": self.model,
+                "seed": self.seed,
+                "weights": self.weights,
+                "gamma": self.gamma,
+                "gamma_error": retest and retest.gamma.error,
+                "retest": retest and {name: getattr(retest, name) for name in ("runs", *_FAULTS)},
+                "settings": self.settings,
+                "forbidden": self.forbidden,
+                "generations": self.rows(),
+                "first_population": [member.gamma for member in self.populations[0]],
+                "last_population": [member.gamma for member in self.populations[-1]],
+            }
+        )
+
+    def headline(self) -> str:
+        weights = ", ".join(f"{name} = {value:g}" for name, value in self.weights.items())
+        if (retest := self.retest) is None:
+            return f"Generation {len(self.populations) - 1}. Best so far: {weights}."
+        return (
+            f"Best weights: {weights}. Retested on {retest.runs} fresh seeds: γ = {retest.gamma}; "
+            f"{retest.collided} collided and {retest.broke_up} broke up."
+        )
+
+    def charts(self) -> list[Chart]:
+        rows, declared = self.rows(), model_named(self.model).parameters()
+
+        def course(column: str, label: str, colour: int) -> Series:
+            return Series(label, range(len(rows)), [row[column] for row in rows], colour=colour)
+
+        def histogram(title: str, population: list[Member], colour: int) -> Chart:
+            counts, edges = np.histogram([member.gamma for member in population], 20, (0, 1))
+            bars = Series("", (edges[1:] + edges[:-1]) / 2, counts.tolist(), style="bars", colour=colour)
+            return Chart(title, "γ(1)", "Sets of weights", [bars])
+
+        spread = {"gamma_max": "maximum", "gamma_mean": "mean", "gamma_min": "minimum"}
+        scores = [course(column, label, index) for index, (column, label) in enumerate(spread.items())]
+        weights = [course(name, declared[name].symbol, index) for index, name in enumerate(self.weights)]
+        isotropic = MEASURES["gamma1"].reference
+        return [
+            Chart("γ of the population", "Generation", "γ(1)", scores, reference=isotropic, whole_x=True),
+            Chart("Weights of each generation's best", "Generation", "Weight", weights, whole_x=True),
+            histogram("At the start", self.populations[0], 1),
+            histogram(f"Generation {len(rows) - 1}", self.populations[-1], 0),
+        ]
+
+
+def _weights(model: str, genome: Genome) -> dict[str, float]:
+    return {name: gene / 1000 for name, gene in zip(WEIGHTS[model], genome, strict=True)}
+
+
+@dataclass
+class _Examiner:
+    """Flies genomes, each time on seeds not used before."""
+
+    bench: Bench
+    model: str
+    values: Values
+    protocol: dict[str, Any]
+    forbidden: tuple[str, ...]
+    runs: int
+    next_seed: int
+    heartbeat: Callable[[], None]
+
+    def trials(self, genome: Genome, count: int, forbidden: Sequence[str]) -> list[Trial]:
+        first, self.next_seed = self.next_seed, self.next_seed + count
+        values = {**self.values, **_weights(self.model, genome)}
+        return [
+            Trial(
+                judged_run, model=self.model, values=values, seed=seed, forbidden=forbidden, **self.protocol
+            )
+            for seed in range(first, self.next_seed)
+        ]
+
+    def evaluate(self, genomes: Sequence[Genome]) -> list[float | str]:
+        planned = [self.trials(genome, self.runs, self.forbidden) for genome in genomes]
+        flown: list[list[Outcome]] = [[] for _ in genomes]
+        for wave in (slice(SCREENING_RUNS), slice(SCREENING_RUNS, None)):
+            due = [
+                (runs, trial)
+                for runs, trials in zip(flown, planned, strict=True)
+                if not self._fault(runs)
+                for trial in trials[wave]
+            ]
+            outcomes = run_trials(self.bench, [trial for _, trial in due], lambda _: self.heartbeat())
+            for (runs, _), outcome in zip(due, outcomes, strict=True):
+                runs.append(outcome)
+        return [self._fault(runs) or estimate(run["gamma"] for run in runs).mean for runs in flown]
+
+    def _fault(self, runs: list[Outcome]) -> str:
+        if faults := [name for run in runs for name in self.forbidden if run[name]]:
+            return _FAULTS[faults[0]]
+        return "had no defined γ" if runs and all(run["gamma"] is None for run in runs) else ""
+
+
+def optimise(
+    model: str = "metric",
+    *,
+    seed: int = 1,
+    generations: int = GENERATIONS,
+    population: int = POPULATION,
+    runs: int = RUNS,
+    retests: int = RETESTS,
+    allow_collisions: bool = False,
+    allow_break_up: bool = False,
+    settings: Values | None = None,
+    warm_up: int = WARM_UP,
+    steps: int = STEPS,
+    border: str = BORDER,
+    bench: Bench | None = None,
+    progress: Progress = no_progress,
+    watch: Callable[[Optimisation], None] | None = None,
+) -> Optimisation:
+    """Evolve the weights of `metric` or `topological`, and retest the winner on fresh seeds.
+
+    A set of weights scores its mean γ(1) over `runs` flights. `settings` holds other parameters, or n.
+    `metric` starts from random weights. Random weights are hardly ever feasible for `topological`,
+    which starts from its defaults or from the weights in `settings`.
+    """
+    names, kind, values = WEIGHTS[one_of("model", model, WEIGHTS)], model_named(model), dict(settings or {})
+    rule = kind(values.pop("n", kind.default_n), values)
+    if model == "metric" and (held := [name for name in names if name in values]):
+        raise ValueError(f"{held[0]} cannot be set: it is one of the weights that the search draws at random")
+    seed = whole_number("seed", seed, 0, LARGEST_SEED)
+    generations = whole_number("generations", generations, 0, 10_000)
+    population = whole_number("population", population, 2, 1000)
+    runs, retests = whole_number("runs", runs, 1, 100), whole_number("retests", retests, 1, 10_000)
+    protocol = {
+        "n": rule.n,
+        "warm_up": whole_number("warm_up", warm_up, 0, MOST_STEPS),
+        "steps": whole_number("steps", steps, SNAPSHOT_EVERY, MOST_STEPS),
+        "border": one_of("border", border, BORDERS),
+    }
+    values = {name: rule.values[name] for name in values if name not in names}
+    allowed = {"collided": allow_collisions, "broke_up": allow_break_up}
+    forbidden = tuple(name for name in _FAULTS if not allowed[name])
+    random, history = np.random.default_rng(seed), list[list[Member]]()
+    # The start costs about as much as two generations, and the retest as one.
+    stages = generations + 3
+
+    def heartbeat() -> None:
+        progress((len(history) + 1) / stages if history else 0.0)
+
+    with some_bench(bench) as ready:
+        first_seed = int(random.integers(LARGEST_SEED // 2))
+        examiner = _Examiner(ready, model, values, protocol, forbidden, runs, first_seed, heartbeat)
+        evolution = Evolution(examiner.evaluate, len(names), population, random)
+        evolution.start(None if model == "metric" else [rule.values[name] for name in names])
+        for generation in range(generations + 1):
+            if generation:
+                evolution.advance(late=generation > generations / 2)
+            history.append(evolution.population)
+            best = _weights(model, evolution.best())
+            found = Optimisation(model, seed, {"n": rule.n, **values}, forbidden, best, tuple(history))
+            if watch:
+                watch(found)
+        trials = examiner.trials(evolution.best(), retests, ())
+        outcomes = run_trials(ready, trials, part(progress, 1 - 1 / stages, 1 / stages))
+    faults = {name: sum(run[name] for run in outcomes) for name in _FAULTS}
+    return replace(found, retest=Retest(estimate(run["gamma"] for run in outcomes), retests, **faults))

@@ -1,0 +1,186 @@
+"""MTI's threshold lowered and raised again, as Niizato and Gunji do it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arrays import lengths
+from ..checks import number, whole_number
+from ..events import Detectors, take_sample
+from ..files import Progress, no_progress
+from ..flock import Flock
+from ..measures import groups
+from ..measures.catalogue import MEASURES, take_readings
+from ..measures.survey import Options
+from ..models.mti import Mti
+from ..parameters import Values
+from .charts import Chart, Series
+from .estimates import Estimate, estimate, estimates, numbers
+from .results import Result, plain
+from .trials import Bench, Outcome, Trial, run_trials, seed_range
+
+SEEDS, TOP, LEVELS, HOLD = 8, 1.0, 100, 100
+RESPONSES = ("fluctuation_degree", "topological_share", "switching_rate")
+# The onset is the first level of the way down at which more than this share is topological.
+ONSET_SHARE = 0.05
+CHECK_EVERY, LONGEST_WAIT, SETTLING = 100, 6000, 1000
+READ_EVERY, SAMPLE_EVERY = 5, 10
+
+
+def fly_until_formed(flock: Flock, limit: int) -> bool:
+    """Formed is one flock of 95%, with polarisation above 0.9, on three checks in a row."""
+    streak = 0
+    while streak < 3 and flock.birds.steps < limit:
+        flock.step(CHECK_EVERY)
+        sample = take_sample(flock.frame())
+        streak = streak + 1 if sample.largest >= 0.95 and sample.polarisation > 0.9 else 0
+    return streak == 3
+
+
+def _gyration(flock: Flock) -> float:
+    found = groups(flock.birds.x, flock.rule.link, flock.rule.space.box)
+    members = found.positions[found.labels == 0]
+    return math.sqrt(np.mean(lengths(members - members.mean(axis=0)) ** 2))
+
+
+def ramp_run(n: int, values: dict[str, Any], seed: int, thresholds: list[float], hold: int) -> Outcome:
+    """For each level: the mean responses, the explosions, and the largest group's final radius of gyration."""
+    flock = Flock.started(Mti(n, values | {"threshold": thresholds[0]}), seed, 1)
+    formed = fly_until_formed(flock, LONGEST_WAIT)
+    flock.step(SETTLING)
+    detectors, levels = Detectors(), []
+    for threshold in thresholds:
+        flock.set({"threshold": threshold})
+        readings, explosions = [], 0
+        for _ in range(hold // READ_EVERY):
+            flock.step(READ_EVERY)
+            frame = flock.frame(flock.birds.steps)
+            readings.append(take_readings(frame, RESPONSES, Options()))
+            if frame.step % SAMPLE_EVERY == 0:
+                explosions += sum(event.kind == "explosion" for event in detectors.see(take_sample(frame)))
+        means = {name: numbers(reading[name] for reading in readings).mean() for name in RESPONSES}
+        levels.append({**means, "explosions": explosions, "gyration": _gyration(flock)})
+    return {"formed": formed, **{name: [level[name] for level in levels] for name in levels[0]}}
+
+
+@dataclass(frozen=True)
+class Ramp(Result):
+    settings: dict[str, Any]
+    seeds: range
+    thresholds: list[float]  # down to 0, and up again
+    runs: list[Outcome]
+
+    @property
+    def bottom(self) -> int:
+        """The level at which the threshold is 0."""
+        return len(self.thresholds) // 2
+
+    @property
+    def legs(self) -> dict[str, slice]:
+        """The levels of each way; both hold the bottom."""
+        return {"down": slice(self.bottom + 1), "up": slice(self.bottom, None)}
+
+    def onset_level(self, run: Outcome) -> int | None:
+        shares = run["topological_share"][self.legs["down"]]
+        return next((level for level, share in enumerate(shares) if share > ONSET_SHARE), None)
+
+    @property
+    def onset(self) -> Estimate:
+        """The threshold at which birds first turn topological on the way down."""
+        levels = [self.onset_level(run) for run in self.runs]
+        return estimate(self.thresholds[level] for level in levels if level is not None)
+
+    def largest_jump(self, run: Outcome, leg: str) -> float:
+        """The greatest change of the fluctuation degree from one level to the next."""
+        return float(np.abs(np.diff(run["fluctuation_degree"][self.legs[leg]])).max())
+
+    def exploded(self, run: Outcome, leg: str) -> bool:
+        return any(run["explosions"][self.legs[leg]][1:])
+
+    def response(self, name: str) -> list[Estimate]:
+        return estimates((run[name] for run in self.runs), len(self.thresholds))
+
+    def rows(self) -> list[dict[str, Any]]:
+        rows: list[dict[str, Any]] = [
+            {"direction": "down" if level <= self.bottom else "up", "threshold": threshold}
+            for level, threshold in enumerate(self.thresholds)
+        ]
+        for name in RESPONSES:
+            for row, found in zip(rows, self.response(name), strict=True):
+                row |= found.named(name)
+        return plain(rows)
+
+    def as_json(self) -> dict[str, Any]:
+        jumps = {leg: estimate(self.largest_jump(run, leg) for run in self.runs).mean for leg in self.legs}
+        return plain(
+            {
+                "settings": self.settings,
+                "seed": self.seeds[0],
+                "seeds": len(self.seeds),
+                "formed": sum(run["formed"] for run in self.runs),
+                **self.onset.named("onset"),
+                "largest_jump": jumps,
+                "exploded": {leg: sum(self.exploded(run, leg) for run in self.runs) for leg in self.legs},
+                "rows": self.rows(),
+            }
+        )
+
+    def headline(self) -> str:
+        down, up = (sum(self.exploded(run, leg) for run in self.runs) for leg in self.legs)
+        onset = f"first turn topological at threshold {self.onset}" if self.onset.trials else "stay metric"
+        unformed = sum(not run["formed"] for run in self.runs)
+        return (
+            f"Going down, birds {onset}. Of {len(self.runs)} runs, {down} exploded going down and {up} going up."
+            + (f" In {unformed}, no single flock had formed when the ramp began." if unformed else "")
+        )
+
+    def charts(self) -> list[Chart]:
+        charts = []
+        for name in RESPONSES:
+            found, measure = self.response(name), MEASURES[name]
+            series = [
+                Series.of(f"going {leg}", self.thresholds[levels], found[levels], colour, "line")
+                for colour, (leg, levels) in enumerate(self.legs.items())
+            ]
+            charts.append(Chart(measure.title, "Threshold θ (rad)", measure.unit or "share", series))
+        return charts
+
+
+def threshold_ramp(
+    *,
+    seeds: int = SEEDS,
+    seed: int = 1,
+    top: float = TOP,
+    levels: int = LEVELS,
+    hold: int = HOLD,
+    settings: Values | None = None,
+    bench: Bench | None = None,
+    progress: Progress = no_progress,
+    watch: Callable[[Ramp], None] | None = None,
+) -> Ramp:
+    """Let an MTI flock form at the threshold `top`, lower it to 0 in `levels` equal moves, and raise it again.
+
+    Each level lasts `hold` steps. `settings` holds MTI's other parameters, or n.
+    """
+    values = dict(settings or {})
+    if "threshold" in values:
+        raise ValueError("threshold cannot be set: the ramp moves it, from its top to 0 and back")
+    rule = Mti(values.pop("n", Mti.default_n), values)
+    values = {name: rule.values[name] for name in values}
+    top, levels = number("top", top, 0.001, math.pi / 2), whole_number("levels", levels, 1, 10_000)
+    thresholds = [min(round(top * abs(level) / levels, 10), top) for level in range(-levels, levels + 1)]
+    hold, used_seeds = whole_number("hold", hold, SAMPLE_EVERY, 10**6), seed_range(seed, seeds)
+    if hold % SAMPLE_EVERY:
+        raise ValueError(f"hold = {hold} is not allowed: it must be a multiple of {SAMPLE_EVERY}")
+
+    def result(outcomes: list[Any]) -> Ramp:
+        return Ramp({"n": rule.n, **values}, used_seeds, thresholds, [run for run in outcomes if run])
+
+    trials = [
+        Trial(ramp_run, n=rule.n, values=values, seed=each, thresholds=thresholds, hold=hold)
+        for each in used_seeds
+    ]
+    return result(run_trials(bench, trials, progress, watch and (lambda some: watch(result(some)))))

@@ -1,0 +1,202 @@
+"""Any measure of any scene, over one or two parameters and many seeds."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from ..checks import one_of, shown, whole_number
+from ..files import PathLike, Progress, no_progress
+from ..measures.anisotropy import BORDERS
+from ..models import model_named
+from ..parameters import Parameter, Value, Values, typed_value, value_text
+from ..scene import Scene
+from .charts import Chart, Series
+from .estimates import Estimate, estimate, numbers
+from .results import Result, plain
+from .scene_runs import essentials, first_measured, resolved
+from .sweep_measures import chosen_measure, measured_run, usual_measure
+from .trials import Bench, Trial, run_trials, seed_range
+
+SEEDS, MOST_VALUES = 8, 1000
+
+
+def sweepable(model: str) -> dict[str, Parameter]:
+    """A model's parameters, and the number of birds."""
+    kind = model_named(model)
+    usual = (kind.default_n // 2, 2 * kind.default_n)
+    birds = Parameter("n", "Birds", kind.default_n, "The number of birds.", (2, kind.largest_n), slider=usual)
+    return {**kind.parameters(), "n": birds}
+
+
+def _parsed(parameter: Parameter, text: str) -> list[Value]:
+    """FIRST:LAST:COUNT for evenly spaced values, or a list with commas."""
+    if ":" not in text:
+        return [typed_value(word) for word in text.split(",") if word.strip()]
+    name, words = parameter.name, [typed_value(word) for word in text.split(":")]
+    if not parameter.is_number:
+        raise ValueError(f"{name} is not a number, so it has no range: list its values with commas")
+    if len(words) != 3 or any(isinstance(word, str) for word in words):
+        raise ValueError(f"{shown(text)} is not a range of {name}: write FIRST:LAST:COUNT, as in 0.2:2:10")
+    count = whole_number(f"the count of {name}", words[2], 2, MOST_VALUES)
+    values = np.linspace(float(parameter.checked(words[0])), float(parameter.checked(words[1])), count)
+    return [round(value) if parameter.is_whole else float(f"{value:.12g}") for value in values.tolist()]
+
+
+@dataclass(frozen=True)
+class Sweep(Result):
+    scene: Scene
+    vary: dict[str, list[Value]]
+    measures: list[str]
+    seeds: range
+    first_step: int
+    border: str
+    outcomes: list[Any]  # seed by seed, and within a seed point by point; None if unfinished
+
+    @property
+    def points(self) -> list[dict[str, Value]]:
+        """The values of each point; the last parameter changes fastest."""
+        return [dict(zip(self.vary, values, strict=True)) for values in product(*self.vary.values())]
+
+    def estimates(self, measure: str) -> list[Estimate]:
+        count = math.prod(map(len, self.vary.values()))
+        found = [outcome and outcome[measure] for outcome in self.outcomes]
+        known = [None if isinstance(value, str) else value for value in found]
+        return [estimate(known[point::count]) for point in range(count)]
+
+    def undefined(self) -> dict[str, str]:
+        """For each measure that no run gave a value, a reason."""
+        found = {name: [outcome[name] for outcome in self.outcomes if outcome] for name in self.measures}
+        return {name: each[0] for name, each in found.items() if each and set(map(type, each)) == {str}}
+
+    def rows(self) -> list[dict[str, Any]]:
+        rows: list[dict[str, Any]] = self.points
+        for measure in self.measures:
+            for row, found in zip(rows, self.estimates(measure), strict=True):
+                row |= found.named(measure)
+        return plain(rows)
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "model": self.scene.model,
+            "vary": self.vary,
+            "seed": self.seeds[0],
+            "seeds": len(self.seeds),
+            "warm_up": self.scene.warm_up,
+            "steps": self.scene.steps,
+            "from_step": self.first_step,
+            "border": self.border,
+            "rows": self.rows(),
+            "undefined": self.undefined(),
+        }
+
+    def _label(self, measure: str) -> str:
+        return chosen_measure(measure).label(self.scene.rule().space)
+
+    def headline(self) -> str:
+        found = self.estimates(self.measures[0])
+        means = numbers(each.mean for each in found)
+        sentences = [f"{self._label(name)} is undefined: {why}." for name, why in self.undefined().items()]
+        if np.isfinite(means).any():
+            top = int(np.nanargmax(means))
+            where = ", ".join(f"{name} = {value_text(value)}" for name, value in self.points[top].items())
+            sentences.insert(0, f"{self._label(self.measures[0])} is highest at {where}: {found[top]}.")
+        return " ".join(sentences)
+
+    def _named_only(self, name: str) -> bool:
+        return any(isinstance(value, str | bool) for value in self.vary[name])
+
+    def places(self) -> list[tuple[float, ...]]:
+        """Where the charts put each point: (x,) on a curve, and (x, y) on a heat map."""
+        (name, values), *others = self.vary.items()
+        if others or self._named_only(name):
+            return list(product(*(range(len(each)) for each in self.vary.values())))
+        return [(float(value),) for value in values]
+
+    def charts(self) -> list[Chart]:
+        declared = [sweepable(self.scene.model)[name] for name in self.vary]
+        labels = [f"{p.label} {p.symbol}".strip() + (f" ({p.unit})" if p.unit else "") for p in declared]
+        ticks = [[value_text(value) for value in values] for values in self.vary.values()]
+        charts = []
+        for index, measure in enumerate(self.measures):
+            found, title = self.estimates(measure), self._label(measure)
+            if len(self.vary) == 2:
+                heat = numbers(each.mean for each in found).reshape(len(ticks[0]), -1).T
+                charts.append(
+                    Chart(title, labels[0], labels[1], heat=heat, x_ticks=ticks[0], y_ticks=ticks[1])
+                )
+                continue
+            curve = Series.of("", [x for (x,) in self.places()], found, index)
+            charts.append(
+                Chart(
+                    title,
+                    labels[0],
+                    "Mean ± standard error",
+                    [curve],
+                    reference=chosen_measure(measure).reference,
+                    x_ticks=ticks[0] if self._named_only(declared[0].name) else (),
+                    whole_x=declared[0].is_whole,
+                )
+            )
+        return charts
+
+
+def sweep_values(model: str, name: str, values: Iterable[Value] | str) -> list[Any]:
+    """The distinct values of a list or of its text, checked and in order."""
+    declared = sweepable(model)
+    parameter = declared[one_of("parameter", name, declared)]
+    if not isinstance(values, Iterable):
+        raise ValueError(f"{name} = {shown(values)} is not allowed: a sweep needs a list of values")
+    listed = _parsed(parameter, values) if isinstance(values, str) else values
+    distinct: list[Any] = list(dict.fromkeys(parameter.checked(value) for value in listed))
+    if not distinct:
+        raise ValueError(f"{name} has no values to sweep over")
+    return distinct if any(isinstance(value, str) for value in distinct) else sorted(distinct)
+
+
+def sweep(
+    scene: Scene | PathLike,
+    vary: Mapping[str, Iterable[Value] | str],
+    measures: Sequence[str] | str | None = None,
+    *,
+    seeds: int = SEEDS,
+    seed: int | None = None,
+    settings: Values | None = None,
+    warm_up: int | None = None,
+    steps: int | None = None,
+    first_step: int | None = None,
+    border: str | None = None,
+    bench: Bench | None = None,
+    progress: Progress = no_progress,
+    watch: Callable[[Sweep], None] | None = None,
+) -> Sweep:
+    """Fly a scene at every combination of the values in `vary`, each with the same run of seeds.
+
+    `scene` is a model's name or a TOML file, and `settings` holds other parameters, or n. A run's
+    value is its mean from `first_step` on (default: halfway), exactly as `flockview run` gives it.
+    """
+    scene = resolved(scene, settings, seed=seed, warm_up=warm_up, steps=steps)
+    if not 1 <= len(vary) <= 2:
+        raise ValueError(f"a sweep varies one or two parameters, not {len(vary)}")
+    axes = {name: sweep_values(scene.model, name, values) for name, values in vary.items()}
+    measures = usual_measure(scene.rule().space) if measures is None else measures
+    asked = [measures] if isinstance(measures, str) else measures
+    if not (columns := list(dict.fromkeys(chosen_measure(text).column for text in asked))):
+        raise ValueError("a sweep needs at least one measure")
+    used_seeds = seed_range(scene.seed, seeds, math.prod(map(len, axes.values())))
+    first, border = first_measured(scene, first_step), one_of("border", border or scene.view.border, BORDERS)
+
+    def result(outcomes: list[Any]) -> Sweep:
+        return Sweep(scene, axes, columns, used_seeds, first, border, outcomes)
+
+    tables = [essentials(scene, point) for point in result([]).points]
+    # Seed by seed, so that a live plot shows the whole curve early and then sharpens it.
+    trials = [
+        Trial(measured_run, scene=table, seed=each, first_step=first, measures=columns, border=border)
+        for each in used_seeds
+        for table in tables
+    ]
+    return result(run_trials(bench, trials, progress, watch and (lambda some: watch(result(some)))))
