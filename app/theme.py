@@ -6,14 +6,22 @@ from pathlib import Path
 
 Rgb = tuple[float, float, float]
 
-FONT_FAMILY = "Open Sans"
+FONT_FAMILY, SYMBOL_FAMILY = "Open Sans", "DejaVu Serif"
+
+# Fonts that come with our libraries, so that every machine has them. Open Sans draws γ much like y.
+_FONTS = {
+    "regular": ("vispy", "util/fonts/data/OpenSans-Regular.ttf"),
+    "bold": ("vispy", "util/fonts/data/OpenSans-Bold.ttf"),
+    "symbol": ("matplotlib", "mpl-data/fonts/ttf/DejaVuSerif-Italic.ttf"),
+}
+FACES = tuple(_FONTS)
 
 
-def font_file(bold: bool = False) -> Path:
-    """VisPy ships Open Sans, so every machine has it, Greek included."""
-    spec = find_spec("vispy")
+def font_file(face: str) -> Path:
+    package, place = _FONTS[face]
+    spec = find_spec(package)
     assert spec and spec.origin
-    return Path(spec.origin).parent / "util/fonts/data" / f"OpenSans-{'Bold' if bold else 'Regular'}.ttf"
+    return Path(spec.origin).parent / place
 
 
 def rgb(colour: str) -> Rgb:
@@ -40,6 +48,7 @@ class Theme:
     glow: str
     ground: str
     bird: str
+    hawk: str
 
 
 DUSK = Theme(
@@ -54,12 +63,13 @@ DUSK = Theme(
     on_accent="#1a1408",
     warning="#ff9d8a",
     series=("#f5b26b", "#6fc3f0", "#e38fc0", "#5fd0a8"),
-    zenith="#2c3a6e",
-    sky="#8f86b4",
+    zenith="#3c4f8f",
+    sky="#a39ac6",
     horizon="#f2ae8c",
     glow="#ffdfa8",
     ground="#1b1d2b",
     bird="#0d0c16",
+    hawk="#5c1410",
 )
 DAYLIGHT = Theme(
     name="daylight",
@@ -79,5 +89,6 @@ DAYLIGHT = Theme(
     glow="#ffffff",
     ground="#c3d2bb",
     bird="#000000",
+    hawk="#a82400",
 )
 THEMES = {theme.name: theme for theme in (DUSK, DAYLIGHT)}

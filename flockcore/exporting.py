@@ -19,6 +19,8 @@ def export_tracks(path: PathLike, source: Source, progress: Progress = no_progre
 
     One file has one set of units, so a flight is written from its last switch of rule.
     """
+    if Path(path).suffix.lower() not in WRITERS:
+        raise ValueError(f"cannot write {path}: the name must end in .csv or .xyz")
     frames, space, note = source.all_frames, source.latest.space, ""
     samples: Iterator[tuple[float, Floats, Floats]]
     if isinstance(source, Playback):

@@ -2,7 +2,7 @@
 
 import math
 from array import array
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from operator import attrgetter
@@ -176,6 +176,19 @@ class Flight(Source):
         later = math.floor((time - stored.time) * model_named(stored.model).steps_per_second + 1e-6)
         return min(stored.step + max(later, 0), self._latest.step)
 
+    def steps_between(self, start: float, end: float) -> list[int]:
+        frames = self._frames[:]  # Another thread may be flying.
+        span = slice(bisect_left(frames, start, key=_TIME), bisect_right(frames, end + 1e-9, key=_TIME))
+        return [frame.step for frame in frames[span]]
+
+    def stored(self, step: int) -> Frame | None:
+        frames = self._frames[:]
+        index = bisect_left(frames, step, key=_STEP)
+        return frames[index] if index < len(frames) and frames[index].step == step else None
+
+    def step_length(self, frame: Frame) -> float:
+        return 1 / model_named(frame.model).steps_per_second
+
     def change(self, values: Values, model: str | None = None, at: int | None = None) -> None:
         """Set parameters or switch rule, now or at a past step; what followed that step is forgotten.
 
@@ -214,6 +227,10 @@ class Flight(Source):
         if (usual := frame.values["threshold"]) != PULSE_THRESHOLD:
             self.change({"threshold": PULSE_THRESHOLD}, at=frame.step)
             self.changes.append(Change(frame.step + PULSE_STEPS, frame.step, None, {"threshold": usual}))
+
+    def recover(self) -> None:
+        """After an error in mid-step, take up again from the last whole frame."""
+        self._forget_after(self._latest)
 
     def _forget_after(self, frame: Frame) -> None:
         self.close()

@@ -57,7 +57,9 @@ class Flock:
             batch = 1 if bent else min(count, max(1, _BATCH // rule.n))
             rule.advance(birds, batch, self.pool, probe)
             if bent:
-                surroundings.act(birds.x, birds.v, birds.memory, rule.values, rule.space, rule.level_speed)
+                surroundings.act(
+                    birds.x, birds.v, birds.memory, rule.values, rule.space, rule.level_speed, birds.steps
+                )
             birds.steps += batch
             count -= batch
 

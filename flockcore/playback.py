@@ -1,6 +1,7 @@
 """Real tracks as a source of frames."""
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import overload
@@ -45,12 +46,13 @@ class _Frames(Sequence[Frame]):
 
 class Playback(Source):
     def __init__(self, tracks: Tracks, title: str, progress: Progress = no_progress) -> None:
-        self.tracks, self.title, self.notes = tracks, title, list(tracks.notes)
+        self.tracks, self.title, self.notes = tracks, title, tracks.notes
         gap = float(np.median(np.diff(tracks.times))) if len(tracks.times) > 1 else 1.0
         self._clock: Floats = tracks.times - tracks.times[0]
+        self._tick = gap
         if tracks.time_unit != "s" or gap > SLOWEST_GAP:
-            self._clock = self._clock / (gap * NOMINAL_RATE)
-            self.notes.append(f"It plays, and events are looked for, at {NOMINAL_RATE:g} frames a second.")
+            self._clock, self._tick = self._clock / (gap * NOMINAL_RATE), 1 / NOMINAL_RATE
+            self.notes += (f"It plays, and events are looked for, at {NOMINAL_RATE:g} frames a second.",)
         spacing = _usual_spacing(tracks)
         self._space = Space(
             dimensions=tracks.dimensions,
@@ -100,6 +102,15 @@ class Playback(Source):
 
     def step_at(self, time: float) -> int:
         return max(int(np.searchsorted(self._clock, time + 1e-9, side="right")) - 1, 0)
+
+    def steps_between(self, start: float, end: float) -> list[int]:
+        first = int(np.searchsorted(self._clock, start))
+        return self._sampled[
+            bisect_left(self._sampled, first) : bisect_right(self._sampled, self.step_at(end))
+        ]
+
+    def step_length(self, frame: Frame) -> float:
+        return self._tick
 
 
 def _usual_spacing(tracks: Tracks) -> float:

@@ -20,6 +20,7 @@ class Source(ABC):
     title: str
     events: list[Event]
     marks: list[Mark]
+    notes: Sequence[str] = ()  # how a file was read
 
     @property
     @abstractmethod
@@ -39,6 +40,24 @@ class Source(ABC):
     def step_at(self, time: float) -> int:
         """The last step at or before a time, within the same limits."""
 
+    @abstractmethod
+    def steps_between(self, start: float, end: float) -> list[int]:
+        """The steps of those `frames` whose times lie in a span, its ends included."""
+
+    def stored(self, step: int) -> Frame | None:
+        """One of `frames`, if it is still held. Unlike `frame_at`, this is safe on any thread."""
+        return self.frame_at(step)
+
+    @abstractmethod
+    def step_length(self, frame: Frame) -> float:
+        """Seconds from a frame to the next step."""
+
     @property
     @abstractmethod
     def latest(self) -> Frame: ...
+
+    def at(self, time: float) -> tuple[Frame, float]:
+        """The frame in force at a time, and the part of its next step that has passed."""
+        frame = self.frame_at(self.step_at(time))
+        lead = (time - frame.time) / self.step_length(frame)
+        return frame, lead if 1e-6 < lead < 1 else 0.0

@@ -22,11 +22,9 @@ def run(args: Namespace) -> None:
     check_outputs(args)
     with progress_bar("Reading") as progress:
         source = open_file(args.file, track_options(args), progress)
-    animals, how_read = len(source.latest.positions), []
-    if isinstance(source, Playback):
-        animals, how_read = source.tracks.positions.shape[1], source.notes
-    for note in how_read:
+    animals = len(source.tracks.ids if isinstance(source, Playback) else source.latest.positions)
+    for note in source.notes:
         warn(note)
     frames, dimensions = len(source.all_frames), source.latest.space.dimensions
-    facts = {"animals": animals, "frames": frames, "dimensions": dimensions, "read_as": how_read}
+    facts = {"animals": animals, "frames": frames, "dimensions": dimensions, "read_as": list(source.notes)}
     report(source, args, f"{source.title}: {animals:,} animals in {dimensions}D, {frames:,} frames", facts)

@@ -6,7 +6,7 @@ from PyQt6.QtGui import QColor, QFont, QFontDatabase, QPalette
 from PyQt6.QtWidgets import QApplication
 
 from ..library import ASSETS
-from ..theme import FONT_FAMILY, Theme, font_file
+from ..theme import FACES, FONT_FAMILY, Theme, font_file
 
 FONT_PIXELS = 13
 
@@ -14,8 +14,8 @@ FONT_PIXELS = 13
 def apply_theme(application: QApplication, theme: Theme) -> None:
     if not application.property("dressed"):
         application.setProperty("dressed", True)
-        for bold in (False, True):
-            QFontDatabase.addApplicationFont(str(font_file(bold)))
+        for face in FACES:
+            QFontDatabase.addApplicationFont(str(font_file(face)))
         application.setStyle("Fusion")
         font = QFont(FONT_FAMILY)
         font.setPixelSize(FONT_PIXELS)
@@ -33,6 +33,8 @@ def apply_theme(application: QApplication, theme: Theme) -> None:
             palette.setColor(each, QColor(colour))
     palette.setColor(role.HighlightedText, QColor(theme.on_accent))
     application.setPalette(palette)
-    sheet = Template((ASSETS / "style.qss").read_text(encoding="utf-8")).substitute(vars(theme))
+    sheet = Template((ASSETS / "style.qss").read_text(encoding="utf-8")).substitute(
+        vars(theme), assets=ASSETS.as_posix()
+    )
     if application.styleSheet() != sheet:
         application.setStyleSheet(sheet)

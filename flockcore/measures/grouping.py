@@ -40,8 +40,9 @@ def gathered(x: Floats, link: float, box: float | None) -> Floats:
     if box is None:
         return x
     found = groups(x, link, box)
-    centres = np.column_stack([np.bincount(found.labels, column) for column in found.positions.T])
-    centres = centres / found.sizes[:, None]
+    centres = np.column_stack(
+        [np.bincount(found.labels, column) / found.sizes for column in found.positions.T]
+    )
     shifts = centres[0] + nearest_image(centres - centres[0], box) - centres
     return found.positions + shifts[found.labels]
 

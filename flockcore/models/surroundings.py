@@ -19,18 +19,25 @@ from ..parameters import Parameter, Values
 
 STARLING_SPACING, STARLING_SPEED = 1.8, 11.1
 ROOST_TURN, ROOST_RAMP = 3.0, 15.0
-LEVELLING, LEVELLING_HEIGHT = 1.0, 30.0
+# Birds keep to a layer of air that heaves in two slow waves, some 70 m long. It folds the flock like a sheet.
+LEVELLING, LEVELLING_HEIGHT, SWELL = 4.0, 6.0, 9.0
+# Round a fixed point a flock settles into one circle for ever, so the point wanders: by these shares of the
+# roost's range, at these rates in rad/s, which never fall into step.
+WANDER, WANDER_RATES = np.array([0.9, 0.9, 0.8]), np.array([0.47, 0.71, 0.59])
 HAWK_SPEED, HAWK_TURN, HAWK_START = 18.0, 1.2, 35.0
 FEAR_RADIUS, FEAR_TURN = 8.0, 40.0
 
 PARAMETERS = (
     Parameter(
-        "roost", "Roost", False, "Birds far from a roost turn back to it, and level off. Our addition."
+        "roost",
+        "Roost",
+        False,
+        "Birds turn back to a roost, and keep to a rolling layer of air. Our addition.",
     ),
     Parameter(
         "roost_radius",
         "Roost range",
-        30.0,
+        40.0,
         "How far birds stray before they turn back, at a starling's scale.",
         (1.0, 1000.0),
         slider=(5.0, 100.0),
@@ -84,6 +91,7 @@ def _bend(
     seconds: float,
     dt: float,
     box: float,
+    clock: float,
 ) -> None:
     for bird in range(len(x)):
         point, old = row(x, bird), row(v, bird)
@@ -95,7 +103,8 @@ def _bend(
             beyond = min(max((length(level) - radius) / ROOST_RAMP, 0.0), 1.0)
             leaving = 0.5 - 0.5 * dot(heading, unit(level))
             turn += unit(level) * (ROOST_TURN * beyond * (0.5 + 0.5 * leaving))
-            turn -= vec(0.0, 0.0, LEVELLING * (parts(heading)[2] - up / LEVELLING_HEIGHT))
+            swell = SWELL * (math.sin(0.1 * east + 0.5 * clock) + math.sin(0.08 * north - 0.37 * clock))
+            turn -= vec(0.0, 0.0, LEVELLING * (parts(heading)[2] - (up + swell) / LEVELLING_HEIGHT))
         if len(hawk):
             danger = _towards(row(hawk, 0), point, box) / scale
             turn -= unit(danger) * (FEAR_TURN * max(1.0 - length(danger) / FEAR_RADIUS, 0.0))
@@ -108,13 +117,16 @@ def _bend(
 _ABSENT = np.zeros((0, 3))
 
 
-def act(x: Floats, v: Floats, memory: Values, values: Values, space: Space, cruising: float) -> None:
+def act(
+    x: Floats, v: Floats, memory: Values, values: Values, space: Space, cruising: float, step: int
+) -> None:
     """Bend the step that the model has just taken, and move the hawk."""
     scale = metre(space)
     seconds = space.dt if space.time_unit == "s" else cruising * space.dt / (STARLING_SPEED * scale)
     radius = min(values["roost_radius"], 0.2 * (space.side or math.inf) / scale)
     roost, hawk = memory.get("roost", _ABSENT), memory.get("hawk", _ABSENT)
-    _bend(x, v, roost, hawk, radius, scale, seconds, space.dt, space.box or 0.0)
+    roost = roost + radius * scale * WANDER * np.sin(WANDER_RATES * (step * seconds))
+    _bend(x, v, roost, hawk, radius, scale, seconds, space.dt, space.box or 0.0, step * seconds)
     if space.side and not space.periodic:
         np.clip(x, 0.0, space.side, out=x)
     if len(hawk):

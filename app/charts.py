@@ -1,0 +1,89 @@
+"""What a measure's plot holds, whether pyqtgraph draws it live or Matplotlib saves it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from flockcore.measures.catalogue import MEASURES, Measure, in_spacings
+from flockcore.measures.survey import Curve
+
+from .logbook import Readout
+
+# A correlation curve is shown with its length.
+LENGTH_OF = {"velocity_correlation": "correlation_length", "speed_correlation": "speed_correlation_length"}
+CURVES = tuple(name for name, measure in MEASURES.items() if measure.across)
+
+
+@dataclass(frozen=True)
+class Reference:
+    """Another flock's mean curves, in units of its own nearest-neighbour distance."""
+
+    title: str
+    curves: dict[str, Curve]
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    measure: Measure
+    curve: Curve | None
+    reference: Curve | None
+    reference_title: str
+    x_label: str
+    unit: str
+    value: str  # the figure beside the title
+    note: str  # why there is no value, or a caution about it
+    marks: list[float]  # changes on a time axis, or ξ on a distance axis
+
+
+def needed_for(names: list[str]) -> list[str]:
+    """The measures that some plots draw on."""
+    companions = [LENGTH_OF[name] for name in names if name in LENGTH_OF]
+    companions += ["polarisation"] * any(name.startswith("gamma") for name in names)
+    return list(
+        dict.fromkeys([*names, *companions, *["nearest_distance"] * any(name in CURVES for name in names)])
+    )
+
+
+def figure_text(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"
+
+
+def chart(name: str, readout: Readout, reference: Reference | None) -> Chart:
+    measure, space = MEASURES[name], readout.space
+    reading, unit = readout.values.get(name, "measuring"), measure.unit_in(space)
+    length_unit = space.length_unit or "units"
+    note = reading if isinstance(reading, str) else measure.note(readout.birds)
+    if name.startswith("gamma") and readout.neighbour_map.disordered and not isinstance(reading, str):
+        note = "caution: polarisation is too low for γ to mean anything"
+    if not measure.across:
+        value = f"{figure_text(reading)} {unit}".strip() if isinstance(reading, float) else "–"
+        return Chart(
+            measure,
+            readout.series.get(name),
+            None,
+            "",
+            "seconds before now",
+            unit,
+            value,
+            note,
+            readout.marks,
+        )
+
+    curve = reading if isinstance(reading, Curve) else None
+    value, marks = "" if curve else "–", []
+    if curve and name in LENGTH_OF:
+        length = readout.values.get(LENGTH_OF[name], "")
+        value = (
+            f"ξ = {figure_text(length)} {space.length_unit}".strip() if isinstance(length, float) else "ξ –"
+        )
+        marks, note = ([length], note) if isinstance(length, float) else ([], str(length))
+    x_label = "neighbour rank n" if measure.across == "rank" else f"distance r ({length_unit})"
+    other, spacing = reference.curves.get(name) if reference else None, readout.values.get("nearest_distance")
+    if reference is None or other is None or not isinstance(spacing, float) or spacing <= 0:
+        return Chart(measure, curve, None, "", x_label, unit, value, note, marks)
+    curve = in_spacings(measure, curve, spacing, space.dimensions) if curve else None
+    x_label = x_label if measure.across == "rank" else "distance r (neighbour spacings)"
+    unit = unit.replace(length_unit, "spacing")
+    return Chart(
+        measure, curve, other, reference.title, x_label, unit, value, note, list(np.divide(marks, spacing))
+    )

@@ -1,0 +1,87 @@
+"""`flockview doctor`"""
+
+import os
+import platform
+import re
+from argparse import ArgumentParser, Namespace
+from contextlib import suppress
+from importlib.metadata import PackageNotFoundError, requires, version
+from pathlib import Path
+
+from ..system import window_problem
+from .console import print_json
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def _libraries(problems: list[str]) -> dict[str, str]:
+    found = {}
+    for requirement in requires("flockview") or []:
+        name, optional = re.split(r"[^\w-]", requirement)[0], "extra" in requirement
+        if optional and "cluster" not in requirement:
+            continue
+        try:
+            found[name] = version(name)
+        except PackageNotFoundError:
+            found[name] = "not installed" + " (optional: the 'cluster' extra)" * optional
+            problems += [f"{name} is not installed: install flockview again"] * (not optional)
+    return found
+
+
+def _renderer(problems: list[str]) -> str:
+    """The renderer that `render` gets, once it has drawn a flock."""
+    try:
+        from flockcore.flock import Flock
+        from flockcore.scene import Scene, View
+
+        from ..theme import DUSK
+        from ..view.director import Director, Look, Moment
+        from ..view.offscreen import hidden_canvas, renderer
+        from ..view.painter import Painter
+
+        frame = Flock.started(Scene(model="metric").rule(), 1).frame()
+        with hidden_canvas():
+            Painter().photograph(
+                Director(frame).shoot(Moment(frame), Look(View(trails=True), DUSK), (320, 200), 0.0)
+            )
+            return renderer()
+    except Exception as error:  # Whatever it is, reporting it is this command's job.
+        problems.append(f"drawing fails: {error}")
+        return "none"
+
+
+def _place(folder: Path, otherwise: str) -> str:
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+    return str(folder) if os.access(folder, os.W_OK) else f"{folder} is not writable, so {otherwise}"
+
+
+def run(args: Namespace) -> int:
+    problems = [problem] if (problem := window_problem()) else []
+    facts = {
+        "flockview": version("flockview"),
+        "Python": platform.python_version(),
+        "system": platform.platform(),
+    }
+    facts |= _libraries(problems)
+    facts["window"] = "cannot open" if problem else "can open"
+    facts["OpenGL renderer"] = _renderer(problems)
+    with suppress(ImportError):
+        from flockcore.kernels.jit import cache_folder
+        from flockcore.kernels.pool import core_count
+
+        from ..settings import settings_path
+
+        facts["cores"] = str(core_count())
+        facts["compiled kernels"] = _place(
+            cache_folder(), "every start compiles them again; set NUMBA_CACHE_DIR"
+        )
+        facts["settings"] = _place(settings_path().parent, "settings are not remembered")
+    if args.json:
+        print_json({"facts": facts, "problems": problems})
+    else:
+        print("\n".join(f"{name:<20}{value}" for name, value in facts.items()))
+        print("\n".join(f"Problem: {text}" for text in problems) or "Nothing is missing.")
+    return 0

@@ -1,0 +1,168 @@
+"""The VisPy canvas in the window: drawing, and the mouse and keys that move the camera."""
+
+import time
+from collections import deque
+from concurrent.futures import Future
+from typing import Any
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QWidget
+from vispy import app, gloo
+
+from flockcore.source import Source
+
+from ..player import Status, describe
+from ..theme import rgb
+from ..view.camera import Camera
+from ..view.director import Director, Look, Moment
+from ..view.painter import Painter
+from ..view.shot import Pixels, Shot
+from .desk import Desk
+
+ORBIT_PER_PIXEL, ORBIT_PER_KEY = 0.006, 0.08
+# The camera eases for some seconds after the last change; after that a paused picture is left alone.
+SETTLE_SECONDS = 6.0
+# Drawing shares a thread with the controls. Beyond ALWAYS_DRAWN birds, fewer are drawn if it takes longer than this.
+SLOWEST_DRAW, ALWAYS_DRAWN = 0.045, 10_000
+_ARROWS = {"Left": (-1, 0), "Right": (1, 0), "Up": (0, -1), "Down": (0, 1)}
+
+
+class FlockCanvas:
+    def __init__(self, desk: Desk, parent: QWidget) -> None:
+        self.desk, self.camera = desk, Camera()
+        self.canvas = app.Canvas(app="pyqt6", parent=parent, size=(640, 480), config={"depth_size": 0})
+        self.canvas.events.ignore_callback_errors = False  # or VisPy swallows a broken shader's error
+        self.widget: QWidget = self.canvas.native
+        self.widget.setMinimumSize(320, 200)
+        self.widget.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.widget.setAccessibleName("The flock. Arrow keys orbit; plus and minus zoom.")
+        for name in ("draw", "mouse_move", "mouse_release", "mouse_wheel", "key_press"):
+            getattr(self.canvas.events, name).connect(getattr(self, f"_on_{name}"))
+        self.director: Director | None = None
+        self.failure: str | None = None
+        self.frame_rate, self.draw_seconds, self.pictures = 0.0, 0.0, 0
+        self.most_birds: int | None = None
+        self._painter: Painter | None = None
+        self._source: Source | None = None
+        self._seen: object = None
+        self._drawn_at = self._changed_at = time.perf_counter()
+        self._requests: deque[tuple[Shot, Future[Pixels]]] = deque()
+        desk.view_changed.connect(self.wake)
+
+    def wake(self) -> None:
+        self._changed_at = time.perf_counter()
+
+    def reframe(self) -> None:
+        self.camera.reframe()
+        self.wake()
+
+    def zoom(self, notches: float) -> None:
+        self.camera.zoom_by(notches)
+        self.wake()
+
+    def look(self) -> Look:
+        desk, scale = self.desk, self.widget.devicePixelRatioF()
+        return Look(
+            desk.view,
+            desk.theme,
+            scale,
+            desk.presenting,
+            desk.settings.show_map,
+            desk.settings.captions,
+            self.most_birds,
+        )
+
+    def photograph(self, shot: Shot) -> Future[Pixels]:
+        """Have a shot drawn off the screen. Any thread may ask; only the window's thread may draw."""
+        future: Future[Pixels] = Future()
+        self._requests.append((shot, future))
+        return future
+
+    def tick(self) -> None:
+        if self._requests:
+            self._serve(*self._requests.popleft())
+        seen, now = (self.desk.status, self.desk.measurer.readout), time.perf_counter()
+        if seen != self._seen:
+            self._seen, self._changed_at = seen, now
+        # A slow renderer rests between pictures, so that the flight and the controls get their share.
+        rested = now - self._drawn_at > 1.4 * self.draw_seconds
+        if now - self._changed_at < SETTLE_SECONDS and rested and not self.failure:
+            self.canvas.update()
+
+    def _serve(self, shot: Shot, future: Future[Pixels]) -> None:
+        try:
+            self.canvas.set_current()
+            self._painter = self._painter or Painter()
+            future.set_result(self._painter.photograph(shot))
+        except Exception as error:
+            future.set_exception(error)
+
+    def _on_draw(self, event: Any) -> None:
+        status, began = self.desk.status, time.perf_counter()
+        if status is None or self.failure:
+            gloo.clear(color=(*rgb(self.desk.theme.zenith), 1.0))
+            return
+        elapsed, self._drawn_at = began - self._drawn_at, began
+        try:
+            self._draw(status, min(elapsed, 0.25))
+        except Exception as error:
+            self.failure = describe(error)
+            self.desk.said.emit(
+                f"The flock cannot be drawn; 'flockview doctor' may say why. {self.failure}", True
+            )
+            return
+        self.pictures += 1
+        self.draw_seconds += 0.3 * (min(time.perf_counter() - began, 0.15) - self.draw_seconds)
+        self.frame_rate += (1 / max(elapsed, 1e-3) - self.frame_rate) * min(elapsed, 1.0)
+        self._budget(len(status.frame.positions))
+
+    def _draw(self, status: Status, elapsed: float) -> None:
+        if self.director is None or status.source is not self._source:
+            self.director, self._source = Director(status.frame, self.camera), status.source
+        readout, ratio = self.desk.measurer.readout, self.widget.devicePixelRatioF()
+        moment = Moment(
+            status.frame,
+            status.lead,
+            status.events,
+            readout and readout.neighbour_map,
+            status.picked,
+            status.inside,
+        )
+        # VisPy's own size is wrong at fractional screen scales; Qt's is not.
+        size = max(int(self.widget.width() * ratio + 0.5), 1), max(int(self.widget.height() * ratio + 0.5), 1)
+        self._painter = self._painter or Painter()
+        self._painter.draw(self.director.shoot(moment, self.look(), size, elapsed))
+        gloo.finish()
+
+    def _budget(self, birds: int) -> None:
+        drawn = min(self.most_birds or birds, birds)
+        if self.draw_seconds > SLOWEST_DRAW:
+            drawn = max(int(drawn * 0.8), ALWAYS_DRAWN)
+        elif self.draw_seconds < 0.6 * SLOWEST_DRAW:
+            drawn = int(drawn * 1.1)
+        self.most_birds = drawn if drawn < birds else None
+
+    def _on_mouse_move(self, event: Any) -> None:
+        if event.is_dragging and event.last_event is not None:
+            across, down = (event.pos - event.last_event.pos) * ORBIT_PER_PIXEL
+            self.camera.orbit(across, down)
+            self.wake()
+
+    def _on_mouse_release(self, event: Any) -> None:
+        pressed, ratio = event.press_event, self.widget.devicePixelRatioF()
+        if (
+            self.director
+            and pressed is not None
+            and event.button == 1
+            and abs(event.pos - pressed.pos).max() < 4
+        ):
+            self.desk.player.pick(self.director.bird_at(*(event.pos * ratio), reach=14 * ratio))
+
+    def _on_mouse_wheel(self, event: Any) -> None:
+        self.zoom(event.delta[1])
+
+    def _on_key_press(self, event: Any) -> None:
+        if event.key is not None and event.key.name in _ARROWS:
+            across, down = _ARROWS[event.key.name]
+            self.camera.orbit(across * ORBIT_PER_KEY, down * ORBIT_PER_KEY)
+            self.wake()

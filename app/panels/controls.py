@@ -1,0 +1,157 @@
+"""A control for one parameter, made from its declaration."""
+
+import html
+import math
+import re
+
+from PyQt6.QtCore import Qt, pyqtSignal
+from PyQt6.QtWidgets import QCheckBox, QLabel, QLineEdit, QWidget
+
+from flockcore.parameters import Parameter, Value, typed_value, value_text
+
+from .widgets import Choice, Slider, column, label, rich, row
+
+NOTCHES = 1000
+_THOUSANDS = re.compile(r"\d{1,3}([,. ]\d{3})+")
+
+
+def _tip(parameter: Parameter) -> str:
+    parts = [parameter.help]
+    if parameter.unit:
+        parts.append(f"In {parameter.unit}.")
+    elif parameter.is_number and not parameter.is_whole and parameter.bounds[1] >= 1e5:
+        parts.append("In the model's own unit of length.")
+    parts.append(f"Default: {value_text(parameter.default)}.")
+    return rich(" ".join(parts + ["Changing it restarts the flight."] * parameter.restart))
+
+
+def _title(parameter: Parameter) -> QLabel:
+    symbol = html.escape(parameter.symbol)
+    symbol = f"<b>{symbol[:1]}<sub>{symbol[1:]}</sub></b>&nbsp; " if symbol else ""
+    return QLabel(f"<span>{symbol}{html.escape(parameter.label)}</span>")
+
+
+class Control(QWidget):
+    changed = pyqtSignal(str, object)
+    refused = pyqtSignal(object)
+
+    def __init__(self, parameter: Parameter) -> None:
+        super().__init__()
+        self.parameter, self.value = parameter, parameter.default
+        self.setToolTip(_tip(parameter))
+
+    def show_value(self, value: Value) -> None:
+        self.value = value
+
+    def _announce(self, value: Value) -> None:
+        self.changed.emit(self.parameter.name, value)
+
+    def _restart_note(self) -> list[QWidget]:
+        return [label("restarts", "note")] if self.parameter.restart else []
+
+
+class SwitchControl(Control):
+    def __init__(self, parameter: Parameter) -> None:
+        super().__init__(parameter)
+        self.box = QCheckBox(parameter.label)
+        self.box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.box.clicked.connect(self._announce)
+        self.setLayout(row(self.box))
+
+    def show_value(self, value: Value) -> None:
+        self.box.setChecked(bool(value))
+
+
+class ChoiceControl(Control):
+    def __init__(self, parameter: Parameter) -> None:
+        super().__init__(parameter)
+        self.choice = Choice(parameter.help, {choice: choice for choice in parameter.choices}, self._announce)
+        self.choice.setAccessibleName(parameter.label)
+        self.choice.setFixedWidth(92)
+        self.setLayout(row(_title(parameter), *self._restart_note(), None, self.choice, spacing=4))
+
+    def show_value(self, value: Value) -> None:
+        self.choice.select(value)
+
+
+class NumberControl(Control):
+    """Typing reaches the whole allowed range; the slider covers its useful part."""
+
+    def __init__(self, parameter: Parameter, with_slider: bool = True) -> None:
+        super().__init__(parameter)
+        self.entry, self.slider = QLineEdit(), Slider(Qt.Orientation.Horizontal, self)
+        self.entry.setFixedWidth(62)
+        self.entry.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.entry.editingFinished.connect(self._typed)
+        self.entry.returnPressed.connect(self.entry.clearFocus)
+        self._low, self._high = parameter.slider or parameter.bounds
+        self._wide = self._low > 0 and self._high / self._low >= 50  # then the slider is logarithmic
+        self._notches = (
+            NOTCHES if self._wide or not parameter.is_whole else int(min(self._high - self._low, NOTCHES))
+        )
+        self.slider.setRange(0, self._notches)
+        self.slider.setSingleStep(max(self._notches // 100, 1))
+        self.slider.setPageStep(max(self._notches // 10, 1))
+        self.slider.setTracking(not parameter.restart)
+        self.slider.setVisible(with_slider)
+        self.slider.sliderMoved.connect(lambda notch: self.entry.setText(value_text(self._at(notch))))
+        self.slider.valueChanged.connect(self._slid)
+        for widget in (self.entry, self.slider):
+            widget.setAccessibleName(parameter.label)
+        unit = [label(parameter.unit, "muted")] if parameter.unit else []
+        top = row(_title(parameter), *self._restart_note(), None, self.entry, *unit, spacing=4)
+        self.setLayout(column(top, self.slider, spacing=0))
+
+    def _at(self, notch: int) -> Value:
+        share = notch / self._notches
+        value = (
+            self._low * (self._high / self._low) ** share
+            if self._wide
+            else self._low + (self._high - self._low) * share
+        )
+        value = min(max(float(f"{value:.{2 if self._wide else 3}g}"), self._low), self._high)
+        return round(value) if self.parameter.is_whole else value
+
+    def _slid(self, notch: int) -> None:
+        self.value = self._at(notch)
+        self.entry.setText(value_text(self.value))
+        self._announce(self.value)
+
+    def _typed(self) -> None:
+        if not self.entry.isModified():
+            return
+        self.entry.setModified(False)
+        text = self.entry.text().strip()
+        whole_with_separators = self.parameter.is_whole and _THOUSANDS.fullmatch(text)
+        text = re.sub(r"\D", "", text) if whole_with_separators else text.replace(",", ".")
+        try:
+            value = self.parameter.checked(typed_value(text))
+        except ValueError as error:
+            self.entry.setText(value_text(self.value))
+            self.refused.emit(error)
+        else:
+            self._announce(value)
+
+    def show_value(self, value: Value) -> None:
+        if (
+            self.slider.isSliderDown()
+            or self.entry.isModified()
+            or (value == self.value and self.entry.text() == value_text(value))
+        ):
+            return
+        self.value = value
+        self.entry.setText(value_text(value))
+        inside = min(max(float(value), self._low), self._high)
+        if self._wide:
+            share = math.log(inside / self._low) / math.log(self._high / self._low)
+        else:
+            share = (inside - self._low) / (self._high - self._low)
+        self.slider.blockSignals(True)
+        self.slider.setValue(round(share * self._notches))
+        self.slider.blockSignals(False)
+
+
+def control_for(parameter: Parameter) -> Control:
+    if parameter.choices:
+        return ChoiceControl(parameter)
+    return NumberControl(parameter) if parameter.is_number else SwitchControl(parameter)

@@ -1,0 +1,313 @@
+"""The window's state, and what can be done to it. Panels call its methods and follow its signals."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PyQt6.QtCore import QObject, pyqtSignal
+
+from flockcore.arrays import lengths, middle, nearest_image
+from flockcore.files import Progress
+from flockcore.flight import FRAME_OVERHEAD, Flight
+from flockcore.frame import Frame
+from flockcore.kernels.pool import core_count
+from flockcore.measures.survey import Options
+from flockcore.models import MODELS, surroundings
+from flockcore.parameters import Values
+from flockcore.scene import Scene, View
+from flockcore.scene_files import scene_from, varied
+from flockcore.setups import departures, present_setup
+from flockcore.source import Source
+from flockcore.tracks import AmbiguousColumns
+
+from ..charts import needed_for
+from ..jobs import Job
+from ..lessons import Lesson
+from ..library import find_scene, is_scene, open_file
+from ..measurer import Measurer
+from ..player import Player, Status, describe
+from ..settings import Settings
+from ..theme import THEMES, Theme
+
+
+class Desk(QObject):
+    said = pyqtSignal(str, bool)  # a message, and whether it reports a problem
+    view_changed = pyqtSignal()
+    lesson_changed = pyqtSignal()
+    columns_needed = pyqtSignal(str, object)  # a path, and its AmbiguousColumns
+
+    def __init__(self, settings: Settings, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.settings, self.view = settings, View(plots=settings.plots)
+        self.lesson: Lesson | None = None
+        self.lesson_step = 0
+        self.presenting = False
+        self.jobs: list[Job] = []
+        self._loading: Job | None = None
+        self._remembered: dict[str, dict[str, Any]] = {}  # each rule's values when it was left
+        self.player = Player(lambda step: self.measurer.forget_from(step))
+        self.measurer = Measurer(lambda: self.player.status)
+        self.show(self.view)
+
+    @property
+    def status(self) -> Status | None:
+        return self.player.status
+
+    @property
+    def theme(self) -> Theme:
+        return THEMES[self.settings.theme]
+
+    @property
+    def plots(self) -> list[str]:
+        return self.view.plots or []
+
+    def poll(self) -> None:
+        """Pass on what the threads have finished or have to say."""
+        for messages in (self.player.messages, self.measurer.messages):
+            while messages:
+                self.said.emit(*messages.popleft())
+        for job in [job for job in self.jobs if job.finished]:
+            self.jobs.remove(job)
+            job.deliver()
+
+    def close(self) -> None:
+        self.cancel_jobs()
+        for job in self.jobs:
+            job.join()
+        self.jobs.clear()
+        self.measurer.close()
+        self.player.close()
+
+    def refuse(self, error: Exception) -> None:
+        self.said.emit(describe(error), True)
+
+    def run_job(self, label: str, work: Callable[[Progress], Any], done: Callable[[Any], None]) -> None:
+        self.jobs.append(Job(label, work, done, self.refuse))
+
+    def cancel_jobs(self) -> None:
+        for job in self.jobs:
+            job.cancelled = True
+
+    def show(self, view: View | None = None, **changes: Any) -> None:
+        """Change how the flock is shown; with no arguments, act on changed settings."""
+        view = (view or self.view).model_copy(update=changes)
+        self.view = view if view.plots is not None else view.model_copy(update={"plots": self.settings.plots})
+        if "plots" in changes:
+            self.settings.plots = changes["plots"]
+        plots = [] if self.presenting else needed_for(self.plots)
+        self.measurer.want(plots, Options(self.view.border, self.view.order), self.settings.show_map)
+        self.view_changed.emit()
+
+    # Opening. The present flight goes on until the new source is ready, and for good if it is refused.
+
+    def _load(
+        self,
+        label: str,
+        work: Callable[[Progress], Source],
+        then: Callable[[Source], None],
+        failed: Callable[[Exception], None] | None = None,
+        playing: bool = True,
+    ) -> None:
+        def done(source: Source) -> None:
+            self.player.load(source, playing)
+            then(source)
+
+        if self._loading:
+            self._loading.cancelled = True
+        self._loading = Job(label, work, done, failed or self.refuse)
+        self.jobs.append(self._loading)
+
+    def _begin(self, scene: Scene, progress: Progress, start: Frame | None = None) -> Flight:
+        # One core is left for drawing and measuring.
+        return Flight.begin(scene, max(core_count() - 1, 1), self.settings.history_mb << 20, progress, start)
+
+    def _arrived(self, view: View) -> None:
+        self._remembered.clear()
+        self.end_lesson()
+        self.show(view)
+
+    def open(self, name: str, options: dict[str, Any] | None = None) -> None:
+        """A built-in name, a model's name, or any file that we read."""
+
+        def failed(error: Exception) -> None:
+            if isinstance(error, AmbiguousColumns):
+                self.columns_needed.emit(name, error)
+            else:
+                self.refuse(error)
+
+        def arrived(source: Source) -> None:
+            self.settings.remember(name)
+            self._arrived(source.scene.view if isinstance(source, Flight) else View(trails=True))
+            if isinstance(source, Flight):
+                held = sum(frame.nbytes + FRAME_OVERHEAD for frame in source.frames)
+                source.history_bytes = max(self.settings.history_mb << 20, held)  # All of a recording opens.
+
+        if not is_scene(name):
+            self._load(
+                f"Reading {Path(name).name}",
+                lambda progress: open_file(name, options or {}, progress),
+                arrived,
+                failed,
+            )
+            return
+        try:
+            self.open_scene(find_scene(name))
+        except ValueError as error:
+            self.refuse(error)
+        else:
+            if Path(name).suffix:
+                self.settings.remember(name)
+
+    def open_scene(self, scene: Scene, start: Frame | None = None) -> None:
+        if scene.lesson:
+            self._teach(Lesson(scene), 0)
+        else:
+            self._load(
+                f"Starting {scene.title}",
+                lambda progress: self._begin(scene, progress, start),
+                lambda _: self._arrived(scene.view),
+            )
+
+    def current_scene(self) -> Scene:
+        """The live flock's rule, values and view as a scene."""
+        status = self.status
+        if status is None or not isinstance(status.source, Flight):
+            raise ValueError("this needs a simulated flock: choose a rule to fly on with, or open a scene")
+        scene = present_setup(status.source.scene, status.changes, status.frame)
+        return varied(scene, view=self.view.model_dump())
+
+    def restart(self, values: Values | None = None, **keys: Any) -> None:
+        """Begin again with the present values, and any new ones that need a restart."""
+        status = self.status
+        if status is None:
+            return
+        if not isinstance(status.source, Flight):
+            self.player.seek(0.0)
+            return
+        try:
+            scene = varied(self.current_scene(), values, **keys)
+        except ValueError as error:
+            self.refuse(error)
+            return
+        self._load(
+            "Restarting",
+            lambda progress: self._begin(scene, progress),
+            lambda _: None,
+            playing=status.playing,
+        )
+
+    # Changing the flock.
+
+    def set(self, values: Values) -> None:
+        if self.status and (model := self.status.frame.model):
+            declared, now = (
+                MODELS[model].parameters(),
+                {**self.status.frame.values, "n": len(self.status.frame.positions)},
+            )
+            if any(
+                (name == "n" or declared[name].restart) and value != now[name]
+                for name, value in values.items()
+            ):
+                self.restart(values)
+            else:
+                self.player.change({name: value for name, value in values.items() if name != "n"})
+
+    def reset(self) -> None:
+        """Put the parameters that act in flight back to the model's defaults."""
+        if self.status and (model := self.status.frame.model):
+            self.set(
+                {
+                    name: declared.default
+                    for name, declared in MODELS[model].parameters().items()
+                    if not declared.restart
+                }
+            )
+
+    def switch(self, model: str) -> None:
+        """Let the birds on screen, real ones too, fly on under a rule."""
+        if self.status is None or (frame := self.status.frame).model == model:
+            return
+        kind, keys = MODELS[model], {"model": model, "title": MODELS[model].title}
+        declared, flat = kind.parameters(), frame.space.dimensions == 2
+        if frame.model is None:
+            self.open_scene(scene_from(keys | {"title": f"{self.status.source.title}, flown on"}), frame)
+            return
+        left = MODELS[frame.model].parameters()
+        self._remembered[frame.model] = {
+            name: value
+            for name, value in departures(frame).items()
+            if not left[name].restart and name not in surroundings.NAMES
+        }
+        values = dict(self._remembered.get(model, {}))
+        if "dimensions" in declared and "dimensions" in left:
+            values["dimensions"] = frame.space.dimensions
+        elif flat != (kind.always_flat or "dimensions" in declared):
+            scene = scene_from(keys | {"parameters": values})
+            self._load(
+                f"Starting {kind.title}", lambda progress: self._begin(scene, progress), lambda _: None
+            )
+            self.said.emit("A change between two and three dimensions starts a new flock.", False)
+            return
+        self.player.change(values, model)
+
+    def apply(self, model: str, values: dict[str, Any]) -> None:
+        """Load values that the lab has found."""
+        if self.status and self.status.frame.model == model:
+            self.set(values)
+        else:
+            self.open_scene(varied(Scene(model=model, title=MODELS[model].title), values))
+
+    def toggle(self, name: str) -> None:
+        """Turn the roost or the hawk on or off."""
+        if self.status and self.status.frame.model and self.status.frame.space.dimensions == 3:
+            self.set({name: not self.status.frame.values[name]})
+        else:
+            self.said.emit(f"The {name} needs a simulated flock in three dimensions.", True)
+
+    def pick_central(self, frame: Frame | None = None) -> None:
+        frame = frame or (self.status.frame if self.status else None)
+        if frame and len(x := frame.positions):
+            centre = middle(x, frame.space.box) if frame.space.box else np.median(x, axis=0)
+            row = int(lengths(nearest_image(x - centre, frame.space.box)).argmin())
+            self.player.pick(row if frame.animals is None else int(frame.animals[row]))
+
+    # Lessons.
+
+    def turn_page(self, by: int) -> None:
+        if self.lesson and 0 <= (index := self.lesson_step + by) < len(self.lesson.steps):
+            flying_on = by == 1 and not self.lesson.begins_afresh(index) and self._loading not in self.jobs
+            step = self.lesson.steps[index]
+            if flying_on:
+                self.player.change(step.set, step.switch)
+                if step.pulse:
+                    self.player.pulse()
+                self.player.play(True)
+                self._show_step(self.lesson, index)
+                self._pick_for_step()
+            else:
+                self._teach(self.lesson, index)
+
+    def _teach(self, lesson: Lesson, index: int) -> None:
+        def work(progress: Progress) -> Flight:
+            flight = self._begin(lesson.flock_for(index), progress)
+            lesson.catch_up(flight, index)
+            return flight
+
+        self._load(f"Starting {lesson.scene.title}", work, lambda source: self._pick_for_step(source.latest))
+        self._show_step(lesson, index)
+
+    def _show_step(self, lesson: Lesson, index: int) -> None:
+        self.lesson, self.lesson_step = lesson, index
+        self.show(lesson.view_for(index))
+        self.lesson_changed.emit()
+
+    def _pick_for_step(self, frame: Frame | None = None) -> None:
+        if not (self.lesson and self.lesson.steps[self.lesson_step].pick):
+            self.player.pick(None)
+        elif frame or (self.status and self.status.picked is None):
+            self.pick_central(frame)
+
+    def end_lesson(self) -> None:
+        self.lesson = None
+        self.lesson_changed.emit()

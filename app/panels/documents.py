@@ -1,0 +1,199 @@
+"""Opening, saving and exporting from the window. Dialogs ask; jobs do the work while the flock flies."""
+
+from collections.abc import Callable
+from copy import copy
+from dataclasses import replace
+from pathlib import Path
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QDialog, QFileDialog, QWidget
+
+from flockcore.exporting import export_tracks
+from flockcore.files import Progress
+from flockcore.flight import Flight
+from flockcore.measures.catalogue import MEASURES, in_spacings
+from flockcore.measures.survey import Curve, Options
+from flockcore.recording import write_recording
+from flockcore.scene_files import varied, write_scene
+from flockcore.source import Source
+from flockcore.summary import summarise, write_measures
+from flockcore.tracks import AmbiguousColumns
+
+from ..charts import CURVES, Chart, Reference
+from ..film import Film, make_film
+from ..jobs import wait_for
+from .canvas import FlockCanvas
+from .desk import Desk
+from .film_dialog import FilmDialog
+
+_OPENABLE = "Scenes, recordings and tracks (*.toml *.npz *.csv *.tsv *.txt *.dat *.npy *.mat);;All files (*)"
+_PICTURES = {".png": "PNG picture", ".svg": "SVG drawing"}
+
+
+class Documents:
+    def __init__(self, desk: Desk, canvas: FlockCanvas, window: QWidget) -> None:
+        self.desk, self._canvas, self._window = desk, canvas, window
+        desk.columns_needed.connect(self._choose_columns)
+
+    def _show(self, dialog: QDialog, accepted: Callable[[], object]) -> None:
+        """Dialogs never block: the window's timer must go on polling while one is open."""
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.accepted.connect(accepted)
+        dialog.open()
+
+    def ask_open(self, folder: bool = False) -> None:
+        title = "Open a folder with a file for each animal" if folder else "Open"
+        dialog = QFileDialog(self._window, title, self.desk.settings.folder, "" if folder else _OPENABLE)
+        dialog.setFileMode(QFileDialog.FileMode.Directory if folder else QFileDialog.FileMode.ExistingFile)
+        self._show(dialog, lambda: self.desk.open(dialog.selectedFiles()[0]))
+
+    def _choose_columns(self, path: str, error: AmbiguousColumns) -> None:
+        from .column_chooser import ColumnChooser
+
+        chooser = ColumnChooser(error, self._window)
+        self._show(chooser, lambda: self.desk.open(path, chooser.options()))
+
+    def ask_save(self, title: str, kinds: dict[str, str], save: Callable[[str], None]) -> None:
+        if self.desk.status is None:
+            return
+        filters = {f"{text} (*{suffix})": suffix for suffix, text in kinds.items()}
+        dialog = QFileDialog(self._window, title, self.desk.settings.folder, ";;".join(filters))
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setDefaultSuffix(next(iter(kinds)))
+        dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(filters.get(chosen, "")))
+        self._show(dialog, lambda: save(dialog.selectedFiles()[0]))
+
+    def _write(self, path: str, work: Callable[[Progress], str | None], reopens: bool = False) -> None:
+        def done(note: str | None) -> None:
+            self.desk.settings.folder = str(Path(path).parent)
+            if reopens:
+                self.desk.settings.remember(path)
+            self.desk.said.emit(f"Saved {path}. {note or ''}".strip(), False)
+
+        self.desk.run_job(f"Saving {Path(path).name}", work, done)
+
+    def _write_from_source(
+        self, path: str, work: Callable[[Source, Progress], str | None], reopens: bool = False
+    ) -> None:
+        source = self.desk.player.copy_of_source()
+        self._write(path, lambda progress: work(wait_for(source, progress), progress), reopens)
+
+    def _options(self) -> Options:
+        return Options(self.desk.view.border, self.desk.view.order)
+
+    def save_scene(self, path: str) -> None:
+        try:
+            scene = varied(self.desk.current_scene(), title=Path(path).stem, description="")
+        except ValueError as error:
+            self.desk.refuse(error)
+        else:
+            self._write(path, lambda _: write_scene(path, scene), reopens=True)
+
+    def save_lesson(self, path: str) -> None:
+        if lesson := self.desk.lesson:
+            self._write(path, lambda _: write_scene(path, lesson.scene), reopens=True)
+
+    def save_recording(self, path: str) -> None:
+        def work(source: Source, progress: Progress) -> None:
+            if not isinstance(source, Flight):
+                raise ValueError(
+                    "only a simulated flight can be saved as a recording; export real tracks instead"
+                )
+            write_recording(path, source.recording(), progress)
+
+        self._write_from_source(path, work, reopens=True)
+
+    def save_measures(self, path: str) -> None:
+        options = self._options()
+        self._write_from_source(
+            path, lambda source, progress: write_measures(path, source.all_frames, options, progress)
+        )
+
+    def save_tracks(self, path: str) -> None:
+        self._write_from_source(path, lambda source, progress: export_tracks(path, source, progress))
+
+    def ask_chart(self, chart: Chart | None) -> None:
+        if chart:
+            self.ask_save("Save the plot", _PICTURES, lambda path: self.save_chart(path, chart))
+
+    def save_chart(self, path: str, chart: Chart) -> None:
+        from ..chart_files import save_chart  # Matplotlib is slow to import.
+
+        self._write(path, lambda _: save_chart(path, chart))
+
+    def ask_map(self) -> None:
+        self.ask_save("Save the map", _PICTURES, self.save_map)
+
+    def save_map(self, path: str) -> None:
+        from ..chart_files import save_map
+
+        if readout := self.desk.measurer.readout:
+            self._write(path, lambda _: save_map(path, readout.neighbour_map))
+
+    def ask_film(self) -> None:
+        if self.desk.status is None:
+            return
+        dialog = FilmDialog(self.desk.status, self._window)
+
+        def chosen() -> None:
+            size, start, end = (
+                (dialog.across.value(), dialog.down.value()),
+                dialog.start.value(),
+                dialog.end.value(),
+            )
+            kind = {dialog.kind.currentData(): dialog.kind.currentText()}
+            self.ask_save("Save as", kind, lambda path: self.save_film(path, size, start, end))
+
+        self._show(dialog, chosen)
+
+    def save_film(self, path: str, size: tuple[int, int], start: float, end: float) -> None:
+        canvas, status = self._canvas, self.desk.status
+        look = replace(canvas.look(), large=False, most_birds=None)
+        film = Film(
+            Path(path), size, start, end, look, copy(canvas.camera), status.picked if status else None
+        )
+
+        def work(source: Source, progress: Progress) -> None:
+            share = 0.0
+
+            def note(done: float) -> None:
+                nonlocal share
+                progress(share := done)
+
+            make_film(source, film, lambda shot: wait_for(canvas.photograph(shot), progress, share), note)
+
+        self._write_from_source(path, work)
+
+    def measure_reference(self, keep: Callable[[Reference], None]) -> None:
+        """Average the curves of what is open now, to be drawn under whatever is opened next."""
+        if self.desk.status is None:
+            return
+        copied, options = self.desk.player.copy_of_source(), self._options()
+
+        def work(progress: Progress) -> Reference:
+            source = wait_for(copied, progress)
+            space = source.latest.space
+            frames = (
+                [frame for frame in source.frames if frame.space == space]
+                if isinstance(source, Flight)
+                else source.frames
+            )
+            means = summarise(frames, options, [*CURVES, "nearest_distance"], progress).means
+            if not isinstance(spacing := means["nearest_distance"], float) or spacing <= 0:
+                raise ValueError("this flock has no neighbour spacing to scale its curves by")
+            curves = {name: mean for name, mean in means.items() if isinstance(mean, Curve)}
+            return Reference(
+                source.title,
+                {
+                    name: in_spacings(MEASURES[name], curve, spacing, space.dimensions)
+                    for name, curve in curves.items()
+                },
+            )
+
+        def done(reference: Reference) -> None:
+            keep(reference)
+            self.desk.said.emit(
+                f"The curves of {reference.title} will be drawn under those of any flock you open.", False
+            )
+
+        self.desk.run_job("Measuring the reference", work, done)

@@ -1,0 +1,57 @@
+"""Starting Qt, and running the window until it closes."""
+
+import signal
+import sys
+from collections.abc import Callable
+from types import TracebackType
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QOpenGLContext
+from PyQt6.QtWidgets import QApplication
+
+from ..player import describe
+from ..settings import load_settings
+from ..system import DEBIAN_PACKAGES
+from .desk import Desk
+from .window import Window
+
+
+def prepare() -> None:
+    """Settings that must be made before the application exists."""
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontCreateNativeWidgetSiblings)
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_UseDesktopOpenGL)
+    # A thread back from a kernel waits this long for Python's lock; the usual 5 ms is a whole step.
+    sys.setswitchinterval(0.0005)
+
+
+def check_opengl() -> None:
+    context = QOpenGLContext()
+    if not context.create() or context.format().version() < (2, 1):
+        advice = (
+            f"On Debian or Ubuntu: sudo apt install {DEBIAN_PACKAGES}"
+            if sys.platform == "linux"
+            else "Update the graphics driver"
+        )
+        raise ValueError(f"the window needs OpenGL 2.1, which this display does not offer. {advice}")
+
+
+def run_window(begin: Callable[[Desk], None]) -> int:
+    prepare()
+    application = QApplication(["flockview"])
+    check_opengl()
+    window = Window(load_settings())
+
+    def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        window.desk.said.emit(
+            f"Something went wrong, but the flight can still be saved. {describe(error)}", True
+        )
+
+    sys.excepthook = report  # PyQt would abort.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: application.quit())
+    try:
+        begin(window.desk)
+        window.show()
+        return application.exec()
+    finally:
+        window.close()

@@ -1,0 +1,110 @@
+"""The live plots, and the list of events."""
+
+from PyQt6.QtCore import Qt, pyqtSignal
+from PyQt6.QtWidgets import QFrame, QListWidget, QListWidgetItem
+
+from flockcore.events import Event
+from flockcore.measures.catalogue import MEASURES
+
+from ..charts import Reference, chart
+from ..logbook import Readout
+from ..player import Status
+from .desk import Desk
+from .plot_card import PlotCard
+from .widgets import Choice, column, discard, holder, label, rich, scrolling
+
+# An event is replayed from this many seconds before its detector fired.
+RUN_UP = {"turn": 1.5, "explosion": 2.0, "split": 4.0}
+MOST_LISTED = 300
+
+
+class MeasurePanel(QFrame):
+    export_asked = pyqtSignal(object)  # a Chart
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self.desk, self._theme = desk, desk.theme
+        self.reference: Reference | None = None
+        self.cards: dict[str, PlotCard] = {}
+        self.setObjectName("side")
+        self.setMinimumWidth(260)
+        titles: dict[object, str] = {name: measure.title for name, measure in MEASURES.items()}
+        self.adder = Choice("Add a live plot of any measure.", titles, self._add)
+        self.adder.setPlaceholderText("Add a plot")
+        self.adder.setCurrentIndex(-1)
+        self.events = QListWidget()
+        self.events.setToolTip(
+            rich("Turns, splits and explosions, newest first. Click one, or press Enter, to replay it.")
+        )
+        self.events.setAccessibleName("Events")
+        self.events.setFixedHeight(76)
+        self.events.itemClicked.connect(self._replay)
+        self.events.itemActivated.connect(self._replay)
+        self._stack = column(spacing=0)
+        cards = column(self._stack, None, margin=8)
+        cards.setStretch(0, 1000)
+        self._area = scrolling(holder(cards))
+        self._heading = label("Events", "heading")
+        layout = column(
+            self._area, column(self.adder, self._heading, self.events, margin=10, spacing=4), spacing=0
+        )
+        layout.setStretch(0, 1)
+        self.setLayout(layout)
+        self._shown: Readout | None = None
+        self._waiting: list[str] = []
+        self._listed: tuple[Event, ...] | None = None
+        desk.view_changed.connect(self._match_view)
+
+    def _add(self, name: str) -> None:
+        self.adder.setCurrentIndex(-1)
+        self.desk.show(plots=[name, *(other for other in self.desk.plots if other != name)])
+        self._area.ensureVisible(0, 0)
+
+    def _match_view(self) -> None:
+        desk = self.desk
+        for name in list(self.cards):
+            if name not in desk.plots or desk.theme is not self._theme:
+                discard(self.cards.pop(name))
+        self._theme, self._shown = desk.theme, None
+
+    def _new_card(self, name: str) -> PlotCard:
+        desk, card = self.desk, PlotCard(MEASURES[name], self._theme)
+        card.removed.connect(lambda: desk.show(plots=[other for other in desk.plots if other != name]))
+        card.export_asked.connect(lambda: self.export_asked.emit(card.chart))
+        return card
+
+    def keep_reference(self, reference: Reference | None) -> None:
+        self.reference, self._shown = reference, None
+
+    def follow(self, status: Status) -> None:
+        """Do at most one plot's work, so that the canvas never waits for them all."""
+        self._list(status)
+        readout, plots = self.desk.measurer.readout, self.desk.plots
+        if missing := [name for name in plots if name not in self.cards]:
+            self.cards[missing[0]], self._shown = self._new_card(missing[0]), None
+            for place, name in enumerate(name for name in plots if name in self.cards):
+                self._stack.insertWidget(place, self.cards[name])
+        elif readout and self._waiting:
+            if card := self.cards.get(self._waiting.pop()):
+                card.show_chart(chart(card.measure.name, readout, self.reference))
+        elif readout is not self._shown:
+            self._shown, self._waiting = readout, list(plots)
+
+    def _list(self, status: Status) -> None:
+        events = tuple(event for event in status.events[-MOST_LISTED:] if event.step >= status.first.step)
+        if events == self._listed:
+            return
+        self._listed, chosen = events, self.events.currentItem()
+        current = chosen.data(Qt.ItemDataRole.UserRole) if chosen else None
+        self._heading.setText("Events" if events else "Events: none yet")
+        self.events.clear()
+        for event in reversed(events):
+            item = QListWidgetItem(f"{event.time:.1f} s   {event.text}", self.events)
+            item.setData(Qt.ItemDataRole.UserRole, event)
+            if event == current:
+                self.events.setCurrentItem(item)
+
+    def _replay(self, item: QListWidgetItem) -> None:
+        event = item.data(Qt.ItemDataRole.UserRole)
+        self.desk.player.seek(event.time - RUN_UP.get(event.kind, 2.0))
+        self.desk.player.play(True)

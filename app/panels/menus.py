@@ -1,0 +1,314 @@
+"""The menus and every key. The page of shortcuts is written from them, so it cannot fall behind."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PyQt6.QtGui import QAction, QKeySequence
+from PyQt6.QtWidgets import QAbstractButton, QApplication, QComboBox, QInputDialog, QMenu
+
+from flockcore.flight import Flight
+from flockcore.models import MODELS
+from flockcore.scene_files import read_scene
+
+from ..library import built_in
+from ..settings import HISTORY_RANGE
+from ..view.colouring import COLOURINGS
+from .gallery import Gallery
+from .help import KEYS, Help
+from .rule_panel import MAIN_RULES
+
+if TYPE_CHECKING:
+    from .lab import Lab
+    from .window import Window
+
+JUMP_SECONDS = 5.0
+_MOUSE = (
+    ("Drag, or arrow keys", "Orbit"),
+    ("Wheel", "Zoom"),
+    ("Click a bird", "Look inside it"),
+    ("Tab", "Go to the next control"),
+)
+
+
+class Menus:
+    def __init__(self, window: "Window") -> None:
+        self.window, self.desk = window, window.desk
+        self.actions: dict[str, QAction] = {}
+        self.lab: Lab | None = None
+        self.help: Help | None = None
+        self._ticks: dict[QAction, Callable[[], bool]] = {}
+        self._file(self._menu("&File"))
+        self._lazily(self._menu("&Scenes"), self._scenes).addAction(
+            self._action("&Gallery…", self._gallery, "G")
+        )
+        self._flight(self._menu("Fl&ight"))
+        self._view(self._menu("&View"))
+        self.lab_menu = self._lazily(self._menu("&Lab"), self._lab)
+        self.lab_menu.addSeparator()  # macOS hides an empty menu.
+        self._help(self._menu("&Help"))
+
+    def _menu(self, title: str, parent: QMenu | None = None) -> QMenu:
+        menu = QMenu(title, self.window)
+        (parent or self.window.menu_bar).addMenu(menu)
+        menu.aboutToShow.connect(self._tick)
+        return menu
+
+    def _lazily(self, menu: QMenu, fill: Callable[[QMenu], None]) -> QMenu:
+        """Fill a menu when it is first opened: reading or importing what it lists would slow every start."""
+
+        def once() -> None:
+            menu.aboutToShow.disconnect(once)
+            fill(menu)
+
+        menu.aboutToShow.connect(once)
+        return menu
+
+    def _tick(self) -> None:
+        for action, ticked in self._ticks.items():
+            action.setChecked(ticked())
+        self.actions["Save a copy of this lesson"].setEnabled(self.desk.lesson is not None)
+
+    def _action(
+        self, text: str, do: Callable[[], object], keys: str = "", ticked: Callable[[], bool] | None = None
+    ) -> QAction:
+        action = QAction(text, self.window)
+        action.setShortcuts([QKeySequence(key) for key in keys.split()])
+        action.triggered.connect(lambda: do())
+        if ticked:
+            action.setCheckable(True)
+            self._ticks[action] = ticked
+        self.window.addAction(action)  # so that its key works while the menu bar is hidden
+        self.actions[text.replace("&", "").rstrip("…")] = action
+        return action
+
+    def _fill(self, menu: QMenu, *groups: list[QAction]) -> None:
+        for group in groups:
+            menu.addActions(group)
+            menu.addSeparator()
+
+    def _file(self, menu: QMenu) -> None:
+        files, add = self.window.documents, self._action
+
+        def saving(text: str, kinds: dict[str, str], save: Callable[[str], None], keys: str = "") -> QAction:
+            return add(f"{text}…", lambda: files.ask_save(text.replace("&", ""), kinds, save), keys)
+
+        menu.addActions(
+            [
+                add("&Open…", files.ask_open, "Ctrl+O"),
+                add("Open a &folder of tracks…", partial(files.ask_open, True)),
+            ]
+        )
+        self.recent = self._menu("Open &recent", menu)
+        self.recent.aboutToShow.connect(self._list_recent)
+        menu.addSeparator()
+        self._fill(
+            menu,
+            [
+                saving("Save the &scene", {".toml": "Scene"}, files.save_scene, "Ctrl+S"),
+                saving("Save a re&cording", {".npz": "Recording"}, files.save_recording, "Ctrl+Shift+S"),
+                saving("Save a copy of this &lesson", {".toml": "Lesson"}, files.save_lesson),
+            ],
+            [
+                add("&Export a picture or film…", files.ask_film, "Ctrl+E"),
+                add("Export the &map…", files.ask_map),
+                saving("Export me&asures", {".csv": "Table"}, files.save_measures),
+                saving("Export &tracks", {".csv": "Long table", ".xyz": "Extended XYZ"}, files.save_tracks),
+            ],
+            [add("&Quit", self.window.close, "Ctrl+Q")],
+        )
+
+    def _list_recent(self) -> None:
+        self.recent.clear()
+        for path in self.desk.settings.recent:
+            self.recent.addAction(path.replace("&", "&&"), partial(self.desk.open, path, None))
+        if not self.desk.settings.recent and (empty := self.recent.addAction("Nothing yet")):
+            empty.setEnabled(False)
+
+    def _gallery(self) -> None:
+        (self.window.findChild(Gallery) or Gallery(self.desk, self.window)).open()
+
+    def _scenes(self, menu: QMenu) -> None:
+        lessons = self._menu("&Lessons", menu)
+        menu.addSeparator()
+        for target, folder in ((lessons, "lessons"), (menu, "scenes")):
+            for name, path in built_in(folder).items():
+                target.addAction(read_scene(path).title, partial(self.desk.open, name, None))
+
+    def _space(self) -> None:
+        """Space plays, unless Tab has led to a control that Space works."""
+        focused = QApplication.focusWidget()
+        if isinstance(focused, QAbstractButton):
+            focused.click()
+        elif isinstance(focused, QComboBox):
+            focused.showPopup()
+        else:
+            self.desk.player.play()
+
+    def _jump(self, seconds: float) -> None:
+        if self.desk.status:
+            self.desk.player.seek(self.desk.status.frame.time + seconds)
+
+    def _clicker(self, by: int) -> None:
+        if self.desk.lesson:
+            self.desk.turn_page(by)
+        elif by > 0:
+            self.desk.player.play()
+        else:
+            self._jump(-JUMP_SECONDS)
+
+    def _is_on(self, name: str) -> bool:
+        return bool(self.desk.status and self.desk.status.frame.values.get(name))
+
+    def _flight(self, menu: QMenu) -> None:
+        desk, add, transport = self.desk, self._action, self.window.transport
+        self._fill(
+            menu,
+            [
+                add("&Play or pause", self._space, "Space"),
+                add("One step on", partial(desk.player.step, 1), "."),
+                add("One step back", partial(desk.player.step, -1), ","),
+                add("Back five seconds", partial(self._jump, -JUMP_SECONDS), "Backspace"),
+                add("To the latest moment", partial(self._jump, 1e12), "End"),
+                add("Slower", partial(transport.shift_speed, -1), "["),
+                add("Faster", partial(transport.shift_speed, 1), "]"),
+                add("&Restart", desk.restart, "R"),
+            ],
+            [
+                add(f"{MODELS[name].title} rule", partial(desk.switch, name), str(key))
+                for key, name in enumerate(MAIN_RULES, 1)
+            ],
+            [
+                add(
+                    "Release or recall the &hawk",
+                    partial(desk.toggle, "hawk"),
+                    "H",
+                    partial(self._is_on, "hawk"),
+                ),
+                add("R&oost", partial(desk.toggle, "roost"), "O", partial(self._is_on, "roost")),
+                add("Fire MTI's pulse", desk.player.pulse, "P"),
+            ],
+            [
+                add("Next lesson step (else play or pause)", partial(self._clicker, 1), "PgDown"),
+                add("Lesson step before (else back five seconds)", partial(self._clicker, -1), "PgUp"),
+            ],
+            [add("History &memory…", self._ask_history)],
+        )
+
+    def _ask_history(self) -> None:
+        dialog = QInputDialog(self.window)
+        dialog.setWindowTitle("History memory")
+        dialog.setLabelText("Megabytes kept for rewinding. When they are full, the oldest moments go first.")
+        dialog.setIntRange(*HISTORY_RANGE)
+        dialog.setIntValue(self.desk.settings.history_mb)
+        dialog.intValueSelected.connect(self._set_history)
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
+
+    def _set_history(self, megabytes: int) -> None:
+        self.desk.settings.history_mb = megabytes
+        if self.desk.status and isinstance(self.desk.status.source, Flight):
+            self.desk.status.source.history_bytes = megabytes << 20
+
+    def _view(self, menu: QMenu) -> None:
+        desk, add, window = self.desk, self._action, self.window
+
+        def of_view(text: str, name: str, key: str) -> QAction:
+            return add(
+                text,
+                lambda: desk.show(**{name: not getattr(desk.view, name)}),
+                key,
+                lambda: getattr(desk.view, name),
+            )
+
+        def of_settings(text: str, name: str, key: str) -> QAction:
+            def flip() -> None:
+                setattr(desk.settings, name, not getattr(desk.settings, name))
+                desk.show()
+
+            return add(text, flip, key, lambda: getattr(desk.settings, name))
+
+        def next_colour() -> None:
+            names = list(COLOURINGS)
+            desk.show(colour=names[(names.index(desk.view.colour) + 1) % len(names)])
+
+        def look_inside() -> None:
+            desk.player.pick(None) if desk.status and desk.status.picked is not None else desk.pick_central()
+
+        self._fill(
+            menu,
+            [
+                add("&Presenter mode", window.toggle_presenting, "F5 F11", lambda: desk.presenting),
+                add(
+                    "&Light theme for projectors",
+                    window.toggle_theme,
+                    "L",
+                    lambda: desk.theme.name == "daylight",
+                ),
+            ],
+            [
+                add("Next &colouring", next_colour, "C"),
+                of_view("Fluctuation &arrows", "arrows", "A"),
+                of_view("&Trails", "trails", "T"),
+                of_settings("Neighbour &map", "show_map", "M"),
+                of_settings("&Event captions", "captions", "E"),
+            ],
+            [
+                add("Look &inside a bird, or stop", look_inside, "I"),
+                add("&Frame the flock", window.canvas.reframe, "F"),
+                add("Zoom in", partial(window.canvas.zoom, 1), "+ ="),
+                add("Zoom out", partial(window.canvas.zoom, -1), "-"),
+                add("Leave the message, bird or presenter mode", window.escape, "Esc"),
+            ],
+            [
+                add(
+                    "&Keep these curves as a reference",
+                    lambda: window.documents.measure_reference(window.measures.keep_reference),
+                    "K",
+                ),
+                add("Forget the reference", lambda: window.measures.keep_reference(None)),
+            ],
+        )
+
+    def _lab(self, menu: QMenu) -> None:
+        from .lab import Lab
+
+        self.lab = Lab(self.window, self.desk)
+        self.lab.fill(menu)
+
+    def _help(self, menu: QMenu) -> None:
+        def about_rule() -> None:
+            model = self.desk.status and self.desk.status.frame.model
+            self.show_help(MODELS[model].title if model else "Measures")
+
+        pages = [
+            self._action("&Keys and mouse", partial(self.show_help, KEYS), "?"),
+            self._action("This &rule", about_rule, "F1"),
+        ]
+        self._fill(
+            menu,
+            pages,
+            [self._action(f"&{title}", partial(self.show_help, title)) for title in ("Measures", "About")],
+        )
+
+    def keys_page(self) -> str:
+        """Two columns of shortcuts, so that all fit on one screen."""
+        native = QKeySequence.SequenceFormat.NativeText
+        keyed = [
+            (action.shortcut().toString(native), text)
+            for text, action in self.actions.items()
+            if action.shortcuts()
+        ]
+        cells = [
+            f"**{keys if keys[0].isalnum() else chr(92) + keys}** | {text}"
+            for keys, text in (*_MOUSE, *keyed)
+        ]
+        half = (len(cells) + 1) // 2
+        rows = [
+            f"| {left} | {right} |" for left, right in zip(cells[:half], [*cells[half:], "|"], strict=False)
+        ]
+        return "\n".join([f"# {KEYS}", "", "| Key | Does | Key | Does |", "|---|---|---|---|", *rows])
+
+    def show_help(self, title: str) -> None:
+        self.help = self.help or Help(self.keys_page(), self.window)
+        self.help.turn_to(title)

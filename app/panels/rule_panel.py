@@ -1,0 +1,238 @@
+"""The rule switch and its parameters: down the side of the window, or in a strip for presenting."""
+
+from itertools import pairwise
+
+from PyQt6.QtWidgets import QAbstractButton, QBoxLayout, QCheckBox, QFrame, QWidget
+
+from flockcore.checks import LARGEST_SEED
+from flockcore.flight import Flight
+from flockcore.measures.survey import ORDERS
+from flockcore.models import MODELS, surroundings
+from flockcore.models.rule import Rule
+from flockcore.parameters import Parameter, Value
+
+from ..player import Status
+from ..view.colouring import COLOURINGS
+from .controls import Control, NumberControl, control_for
+from .desk import Desk
+from .widgets import Choice, Fold, button, column, discard, holder, label, rich, row, scrolling
+
+MAIN_RULES = ("metric", "topological", "mti")
+BORDER_NAMES: dict[object, str] = {"all": "all birds", "focal": "focal", "cut": "cut"}
+
+_SEED = Parameter(
+    "seed", "Seed", 1, "The same seed always gives the same flight.", (0, LARGEST_SEED), restart=True
+)
+
+
+def _birds(kind: type[Rule]) -> Parameter:
+    text = f"The number of birds, up to {kind.largest_n:,} under this rule."
+    slider = (10, min(kind.largest_n, 100_000))
+    return Parameter("n", "Birds", kind.default_n, text, (2, kind.largest_n), slider=slider, restart=True)
+
+
+class RuleControls(QFrame):
+    """Rebuilds its controls when the rule changes, and keeps them showing the frame's values."""
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self.desk = desk
+        self.controls: dict[str, Control] = {}
+        self.rule_buttons: dict[str, QAbstractButton] = {}
+        for name in MAIN_RULES:
+            self.rule_buttons[name] = each = button(MODELS[name].title, MODELS[name].summary)
+            each.setObjectName("segment")
+            each.setCheckable(True)
+            each.clicked.connect(lambda _, name=name: desk.switch(name))
+        self._slot, self._body = column(), QWidget()
+        self._slot.addWidget(self._body)
+        self._built_for: object = None
+
+    def _add(self, parameter: Parameter, control: Control | None = None) -> Control:
+        self.controls[parameter.name] = control = control or control_for(parameter)
+        control.changed.connect(self._changed)
+        control.refused.connect(self.desk.refuse)
+        return control
+
+    def _changed(self, name: str, value: Value) -> None:
+        if name == "seed":
+            self.desk.restart(seed=value)
+        else:
+            self.desk.set({name: value})
+
+    def _pulse_button(self) -> QAbstractButton:
+        tip = "Drop the threshold to 0.02 for 20 steps. A flock that has packed at threshold 1 explodes, once. (P)"
+        return button("Pulse", tip, self.desk.player.pulse)
+
+    def _build(self, status: Status) -> QBoxLayout:
+        raise NotImplementedError
+
+    def follow(self, status: Status) -> None:
+        frame = status.frame
+        if (key := (frame.model or status.source, frame.space.dimensions)) != self._built_for:
+            self._built_for, self.controls = key, {}
+            old, self._body = self._body, holder(self._build(status))
+            self._slot.replaceWidget(old, self._body)
+            discard(old)
+            self._rebuilt()
+        if not self.desk.player.settled or self.desk.jobs:
+            return  # The frame does not yet show what the user has just asked for.
+        for name, each in self.rule_buttons.items():
+            each.setChecked(name == frame.model)
+        if isinstance(status.source, Flight):
+            values = {**frame.values, "n": len(frame.positions), "seed": status.source.scene.seed}
+            for name, control in self.controls.items():
+                control.show_value(values[name])
+
+    def _rebuilt(self) -> None:
+        """New widgets join the end of the Tab order; put them back where they stand."""
+        ordered = [widget for widget in _in_layout_order(self) if widget.focusPolicy().value & 1]
+        for one, other in pairwise(ordered):
+            QWidget.setTabOrder(one, other)
+
+
+def _in_layout_order(parent: QWidget) -> list[QWidget]:
+    found, waiting = [], [parent.layout()]
+    while waiting:
+        item = waiting.pop()
+        if item is None:
+            continue
+        if (layout := item.layout()) is not None:
+            waiting += [layout.itemAt(index) for index in reversed(range(layout.count()))]
+        elif (widget := item.widget()) is not None:
+            inner = widget.widget() if hasattr(widget, "widgetResizable") else widget
+            found += [widget, *_in_layout_order(inner)]
+    return found
+
+
+class RulePanel(RuleControls):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.setObjectName("side")
+        self.setMinimumWidth(250)
+        self._heading, self._summary = label("Rule", "heading"), label("", "muted", wrap=True)
+        others: dict[object, str] = {
+            name: kind.title for name, kind in MODELS.items() if name not in MAIN_RULES
+        }
+        self.more_models = Choice("The other rules of the five papers.", others, desk.switch)
+        self.more_models.setPlaceholderText("More models")
+        self._opened: dict[str, bool] = {"Flock": True}
+        top = [self._heading, row(*self.rule_buttons.values(), spacing=2), self.more_models, self._summary]
+        content = column(*top, self._slot, self._view_fold(), None, margin=12, spacing=7)
+        self.setLayout(column(scrolling(holder(content))))
+        desk.view_changed.connect(self._show_view)
+        self._show_view()
+
+    def _fold(self, title: str, tip: str, *items: QWidget | QBoxLayout) -> Fold:
+        fold = Fold(title, tip, column(*items), self._opened.get(title, False))
+        fold.heading.toggled.connect(lambda opened: self._opened.update({title: opened}))
+        return fold
+
+    def _view_fold(self) -> Fold:
+        desk = self.desk
+        self.colour = Choice(
+            "What a bird's colour shows. (C)", {**COLOURINGS}, lambda name: desk.show(colour=name)
+        )
+        ranks: dict[object, str] = {
+            order: "nearest" if order == 1 else f"number {order}" for order in range(1, ORDERS + 1)
+        }
+        self.order = Choice(
+            "Which neighbour the map shows, counted from the nearest.", ranks, lambda n: desk.show(order=n)
+        )
+        self.border = Choice(
+            "Birds at the edge have neighbours on one side only. For γ and the map use all birds; or only those inside "
+            "the flock's inscribed sphere (focal, as the paper does); or cut the others away first (unbiased).",
+            BORDER_NAMES,
+            lambda border: desk.show(border=border),
+        )
+        self.boxes = {"arrows": QCheckBox("Arrows"), "trails": QCheckBox("Trails")}
+        self.boxes["arrows"].setToolTip(
+            rich("Draw each bird's velocity less the flock's mean, for up to 1,000 birds. (A)")
+        )
+        self.boxes["trails"].setToolTip(rich("Draw the last second of the path of up to 400 birds. (T)"))
+        for name, box in self.boxes.items():
+            box.setFocusPolicy(self.colour.focusPolicy())
+            box.clicked.connect(lambda on, name=name: desk.show(**{name: on}))
+        rows = []
+        for text, choice in (
+            ("Colour by", self.colour),
+            ("Map neighbour", self.order),
+            ("Border", self.border),
+        ):
+            choice.setFixedWidth(112)
+            choice.setAccessibleName(text)
+            rows.append(row(label(text), None, choice))
+        self._opened["View"] = True
+        return self._fold(
+            "View",
+            "How the flock is shown. None of this changes the flight.",
+            *rows,
+            row(*self.boxes.values()),
+        )
+
+    def _show_view(self) -> None:
+        view = self.desk.view
+        self.colour.select(view.colour)
+        self.order.select(view.order)
+        self.border.select(view.border)
+        for name, box in self.boxes.items():
+            box.setChecked(getattr(view, name))
+
+    def _build(self, status: Status) -> QBoxLayout:
+        model = status.frame.model
+        self._heading.setText("Rule" if model else "Fly on from here")
+        self._summary.setText(
+            MODELS[model].summary if model else "Choose a rule to take over these animals as they are now."
+        )
+        if model is None:
+            notes = [label(note, "muted", wrap=True) for note in status.source.notes]
+            for note in notes:
+                note.setMinimumWidth(1)
+            return column(label("How the file was read", "heading"), *notes)
+        kind = MODELS[model]
+        main: list[QWidget | QBoxLayout] = [self._add(each) for each in kind.own_parameters if each.main]
+        if model == "mti":
+            tip = "A flock explodes only once. This opens the explosion scene, which packs a new one and pulses it."
+            main.append(
+                row(self._pulse_button(), button("New explosion", tip, lambda: self.desk.open("explosion")))
+            )
+        more = [self._add(each) for each in kind.own_parameters if not each.main]
+        reset = button(
+            "Reset to defaults",
+            "Put the parameters that act in flight back to the model's defaults.",
+            self.desk.reset,
+        )
+        flock = self._add(_birds(kind)), self._add(_SEED, NumberControl(_SEED, with_slider=False))
+        folds = [
+            self._fold("More", "The rule's other parameters.", *more),
+            self._fold("Flock", "Its size and its seed.", *flock),
+        ]
+        if status.frame.space.dimensions == 3:
+            ours = [self._add(each) for each in surroundings.PARAMETERS]
+            note = label("Our additions: in none of the papers.", "muted", wrap=True)
+            folds.append(
+                self._fold(
+                    "Roost and hawk", "Bend the flight towards a roost, and away from a hawk.", note, *ours
+                )
+            )
+        return column(*main, reset, *folds)
+
+    def follow(self, status: Status) -> None:
+        super().follow(status)
+        if self.desk.player.settled and not self.desk.jobs:
+            self.more_models.select(status.frame.model)
+
+
+class RuleStrip(RuleControls):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.setObjectName("strip")
+        layout = row(row(*self.rule_buttons.values(), spacing=2), self._slot, margin=10, spacing=24)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
+
+    def _build(self, status: Status) -> QBoxLayout:
+        model = status.frame.model
+        declared = MODELS[model].own_parameters if model else ()
+        main = [self._add(each) for each in [each for each in declared if each.main][:4]]
+        return row(*main, *([self._pulse_button()] if model == "mti" else []), spacing=20)

@@ -1,0 +1,127 @@
+"""The bar under the flock: play, step, restart, speed, the timeline, and how the flight is going."""
+
+import time
+
+from PyQt6.QtCore import QPointF, QRectF, Qt
+from PyQt6.QtGui import QColor, QIcon, QPainter, QPen, QPixmap, QPolygonF
+from PyQt6.QtWidgets import QFrame
+
+from flockcore.flight import Flight
+
+from ..player import Status
+from .canvas import FlockCanvas
+from .desk import Desk
+from .timeline import Timeline
+from .widgets import Choice, button, label, rich, row
+
+SPEEDS = (0.02, 0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
+
+# Polygons on a 16-unit square. Not every machine has a font with these symbols.
+_SHAPES = {
+    "play": [((4, 2), (14, 8), (4, 14))],
+    "pause": [((3, 2), (7, 2), (7, 14), (3, 14)), ((9, 2), (13, 2), (13, 14), (9, 14))],
+    "forward": [((3, 3), (11, 8), (3, 13)), ((11, 3), (13, 3), (13, 13), (11, 13))],
+    "back": [((13, 3), (5, 8), (13, 13)), ((5, 3), (3, 3), (3, 13), (5, 13))],
+    "restart": [((1, 1.5), (1.5, 7.5), (7, 6))],
+}
+
+
+def _icon(name: str, colour: str) -> QIcon:
+    picture = QPixmap(64, 64)
+    picture.fill(Qt.GlobalColor.transparent)
+    with QPainter(picture) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.scale(4, 4)
+        if name == "restart":
+            painter.setPen(QPen(QColor(colour), 2))
+            painter.drawArc(QRectF(3, 3, 10.5, 10.5), 205 * 16, 300 * 16)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(colour))
+        for corners in _SHAPES[name]:
+            painter.drawPolygon(QPolygonF([QPointF(*corner) for corner in corners]))
+    return QIcon(picture)
+
+
+class Transport(QFrame):
+    def __init__(self, desk: Desk, canvas: FlockCanvas) -> None:
+        super().__init__()
+        self.desk, self._canvas = desk, canvas
+        self.setObjectName("transport")
+        self.buttons = {
+            "back": button("", "One step back (,)", lambda: desk.player.step(-1)),
+            "play": button("", "Play or pause (Space)", desk.player.play),
+            "forward": button("", "One step on (.)", lambda: desk.player.step(1)),
+            "restart": button("", "Restart with the present values (R)", desk.restart),
+        }
+        for name, each in self.buttons.items():
+            each.setAccessibleName(name)
+        tip = "Playback speed ([ and ]). Every step is still taken, so the flight is the same."
+        self.speed = Choice(tip, {speed: f"{speed:g}×" for speed in SPEEDS}, self.set_speed)
+        self.speed.setMinimumContentsLength(3)
+        self.speed.select(1.0)
+        self.timeline, self.clock = Timeline(desk), label()
+        self.pace, self.facts = label("", "warning"), label("", "muted")
+        self.clock.setMinimumWidth(128)
+        self.facts.setMinimumWidth(200)
+        self.facts.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.clock.setToolTip(
+            rich("Seconds of flight at playback speed 1, and the step, both from the first picture.")
+        )
+        layout = row(
+            row(*self.buttons.values(), spacing=2),
+            self.speed,
+            self.timeline,
+            self.clock,
+            self.pace,
+            self.facts,
+            margin=6,
+            spacing=10,
+        )
+        layout.setStretch(2, 1)
+        self.setLayout(layout)
+        self._dressed: object = None
+        self._place: object = None
+        self._written_at = 0.0
+
+    def set_speed(self, speed: float) -> None:
+        self.desk.player.speed = speed
+        self.speed.select(speed)
+
+    def shift_speed(self, by: int) -> None:
+        self.set_speed(SPEEDS[min(max(self.speed.currentIndex() + by, 0), len(SPEEDS) - 1)])
+
+    def follow(self, status: Status) -> None:
+        if (dress := (status.playing, self.desk.theme)) != self._dressed:
+            self._dressed = dress
+            for name, each in self.buttons.items():
+                each.setIcon(
+                    _icon("pause" if name == "play" and status.playing else name, self.desk.theme.text)
+                )
+        if status.playing and time.monotonic() - self._written_at < 0.12:
+            return
+        self._written_at, frame, source = time.monotonic(), status.frame, status.source
+        if (place := (frame.step, status.last.step, status.marks, self.desk.theme)) != self._place:
+            self._place = place
+            self.timeline.update()
+        self.clock.setText(f"{frame.time:.1f} s · {'step' if frame.model else 'frame'} {frame.step:,}")
+        slow = status.playing and status.pace < 0.9 * self.desk.player.speed
+        self.pace.setText(
+            f"only {status.pace:.2g}×"
+            if slow
+            else "replay"
+            if frame.model and frame.step < status.last.step
+            else ""
+        )
+        tip = "This computer cannot keep up, so the flock flies slower. No step is skipped."
+        self.pace.setToolTip(
+            rich(tip if slow else "You are in the past. A change made here replaces what followed.")
+        )
+        drawn, birds = (
+            self._canvas.most_birds,
+            f"{len(frame.positions):,} {'birds' if frame.model else 'animals'}",
+        )
+        facts = [f"seed {source.scene.seed}"] if isinstance(source, Flight) else []
+        facts.append(f"{birds} ({drawn // 1000},000 drawn)" if drawn else birds)
+        self.facts.setText(
+            " · ".join([*facts, f"{self._canvas.frame_rate:.0f} fps" if status.playing else "paused"])
+        )

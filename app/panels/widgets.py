@@ -1,0 +1,155 @@
+"""Small widgets that several panels use."""
+
+import html
+from collections.abc import Callable
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QWheelEvent
+from PyQt6.QtWidgets import (
+    QAbstractButton,
+    QBoxLayout,
+    QComboBox,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QPushButton,
+    QScrollArea,
+    QSlider,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ..theme import SYMBOL_FAMILY
+
+
+def label(text: str = "", kind: str = "", wrap: bool = False) -> QLabel:
+    """A label that shows its text as it is, whoever wrote it. `kind` names a style."""
+    widget = QLabel()
+    widget.setTextFormat(Qt.TextFormat.PlainText)
+    widget.setText(text)
+    widget.setObjectName(kind)
+    widget.setWordWrap(wrap)
+    return widget
+
+
+def rich(text: str) -> str:
+    """Plain text as HTML, with a γ that cannot be taken for a y."""
+    return (
+        "<span>"
+        + html.escape(text).replace("γ", f"<i style='font-family:\"{SYMBOL_FAMILY}\"'>γ</i>")
+        + "</span>"
+    )
+
+
+def button(
+    text: str, tip: str, clicked: Callable[[], object] | None = None, flat: bool = False
+) -> QAbstractButton:
+    """It takes the focus from Tab but not from a click, so that Space goes on meaning play."""
+    widget = QToolButton() if flat else QPushButton()
+    widget.setObjectName("flat" if flat else "")
+    widget.setText(text)
+    widget.setToolTip(rich(tip))
+    widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    if isinstance(widget, QPushButton):
+        widget.setAutoDefault(False)
+    if clicked:
+        widget.clicked.connect(lambda: clicked())
+    return widget
+
+
+def _filled(
+    layout: QBoxLayout, items: tuple[QWidget | QLayout | None, ...], margin: int, spacing: int
+) -> QBoxLayout:
+    layout.setContentsMargins(margin, margin, margin, margin)
+    layout.setSpacing(spacing)
+    for item in items:
+        if item is None:
+            layout.addStretch(1)
+        elif isinstance(item, QLayout):
+            layout.addLayout(item)
+        else:
+            layout.addWidget(item)
+    return layout
+
+
+def row(*items: QWidget | QLayout | None, margin: int = 0, spacing: int = 6) -> QBoxLayout:
+    """None is a stretch."""
+    return _filled(QHBoxLayout(), items, margin, spacing)
+
+
+def column(*items: QWidget | QLayout | None, margin: int = 0, spacing: int = 6) -> QBoxLayout:
+    return _filled(QVBoxLayout(), items, margin, spacing)
+
+
+def holder(layout: QLayout, kind: str = "") -> QFrame:
+    widget = QFrame()
+    widget.setObjectName(kind)
+    widget.setLayout(layout)
+    return widget
+
+
+def scrolling(content: QWidget) -> QScrollArea:
+    area = QScrollArea()
+    area.setWidget(content)
+    area.setWidgetResizable(True)
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    return area
+
+
+def discard(widget: QWidget) -> None:
+    widget.hide()
+    widget.deleteLater()
+
+
+class Slider(QSlider):
+    """The wheel scrolls the panel; it does not change whatever happens to be under the pointer."""
+
+    def wheelEvent(self, event: QWheelEvent | None) -> None:
+        if event:
+            event.ignore()
+
+
+class Choice(QComboBox):
+    def __init__(self, tip: str, items: dict[object, str], chosen: Callable[..., object]) -> None:
+        super().__init__()
+        self.setToolTip(rich(tip))
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(6)
+        self.setMaxVisibleItems(30)
+        for value, text in items.items():
+            self.addItem(text, value)
+        self.activated.connect(lambda index: chosen(self.itemData(index)))
+
+    def select(self, value: object) -> None:
+        self.setCurrentIndex(self.findData(value))
+
+    def wheelEvent(self, event: QWheelEvent | None) -> None:
+        if event:
+            event.ignore()
+
+
+class Fold(QWidget):
+    """A heading that opens and closes what is under it."""
+
+    def __init__(self, title: str, tip: str, content: QLayout, opened: bool = False) -> None:
+        super().__init__()
+        self.heading, body = QToolButton(), holder(content)
+        self.heading.setObjectName("flat")
+        self.heading.setText(title)
+        self.heading.setToolTip(rich(tip))
+        self.heading.setCheckable(True)
+        self.heading.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.heading.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.setLayout(column(self.heading, body, spacing=4))
+
+        def show(now_open: bool) -> None:
+            self.heading.setArrowType(Qt.ArrowType.DownArrow if now_open else Qt.ArrowType.RightArrow)
+            body.setVisible(now_open)
+
+        self.heading.toggled.connect(show)
+        self.heading.setChecked(opened)
+        show(opened)

@@ -1,0 +1,161 @@
+"""The main window: its layout, and the timer that keeps every panel in step with the flight."""
+
+from PyQt6.QtCore import QByteArray, Qt, QTimer
+from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
+from PyQt6.QtWidgets import QApplication, QMainWindow, QMenuBar, QSplitter, QWidget
+
+from ..library import ASSETS
+from ..settings import Settings, save_settings
+from .banner import Banner
+from .canvas import FlockCanvas
+from .desk import Desk
+from .documents import Documents
+from .lesson_bar import LessonBar
+from .measure_panel import MeasurePanel
+from .menus import Menus
+from .rule_panel import RulePanel, RuleStrip
+from .style import apply_theme
+from .transport import Transport
+from .widgets import column, holder
+
+TICK_MILLISECONDS = 16
+
+
+class Window(QMainWindow):
+    def __init__(self, settings: Settings) -> None:
+        super().__init__()
+        self.desk = desk = Desk(settings, self)
+        self._dress()
+        self.setWindowTitle("Flockview")
+        self.setWindowIcon(QIcon(str(ASSETS / "icon.svg")))
+        self.setAcceptDrops(True)
+        self.menu_bar = QMenuBar()
+        self.setMenuBar(self.menu_bar)
+
+        self.splitter = QSplitter()
+        self.rules = RulePanel(desk)
+        self.splitter.addWidget(self.rules)
+        # The canvas is made in its final place: moving it to another parent loses its GL context.
+        middle = QWidget()
+        self.splitter.addWidget(middle)
+        self.canvas, self.banner = FlockCanvas(desk, middle), Banner(desk)
+        self.lesson_bar, self.strip = LessonBar(desk), RuleStrip(desk)
+        stack = column(self.canvas.widget, self.lesson_bar, self.strip, spacing=0)
+        stack.setStretch(0, 1)
+        middle.setLayout(stack)
+        self.banner.setParent(middle)
+        self.measures, self.transport = MeasurePanel(desk), Transport(desk, self.canvas)
+        self.splitter.addWidget(self.measures)
+        self.splitter.setStretchFactor(1, 1)
+        self.splitter.setCollapsible(1, False)
+        whole = column(self.splitter, self.transport, spacing=0)
+        whole.setStretch(0, 1)
+        self.setCentralWidget(holder(whole))
+        self.strip.hide()
+        self.banner.hide()
+        self.documents = Documents(desk, self.canvas, self)
+        self.measures.export_asked.connect(self.documents.ask_chart)
+        self.menus = Menus(self)
+
+        self._restore_layout()
+        self.canvas.widget.setFocus()
+        self._timer = QTimer(self)
+        self._timer.setTimerType(Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._tick)
+        self._timer.start(TICK_MILLISECONDS)
+
+    def _dress(self) -> None:
+        application = QApplication.instance()
+        assert isinstance(application, QApplication)
+        apply_theme(application, self.desk.theme)
+
+    def _restore_layout(self) -> None:
+        settings, screen = self.desk.settings, self.screen()
+        if not self.restoreGeometry(QByteArray.fromBase64(settings.geometry.encode())) and screen:
+            room = screen.availableGeometry()
+            self.resize(min(1440, room.width()), min(860, room.height()))
+        left, right = settings.panel_widths
+        self.splitter.setSizes([left, max(self.width() - left - right, 320), right])
+
+    def _tick(self) -> None:
+        self.desk.poll()
+        self.banner.follow()
+        if self.banner.isVisible():
+            width = min(self.canvas.widget.width() - 24, 720)
+            height = self.banner.heightForWidth(width)
+            self.banner.setGeometry((self.canvas.widget.width() - width) // 2, 44, width, height)
+        self.canvas.tick()
+        if status := self.desk.status:
+            self.setWindowTitle(f"{status.source.title} – Flockview")
+            for panel in (
+                (self.strip, self.transport)
+                if self.desk.presenting
+                else (self.rules, self.measures, self.transport)
+            ):
+                panel.follow(status)
+
+    def toggle_theme(self) -> None:
+        self.desk.settings.theme = "daylight" if self.desk.settings.theme == "dusk" else "dusk"
+        self._dress()
+        self.desk.show()
+
+    def toggle_presenting(self) -> None:
+        desk = self.desk
+        if not desk.presenting:
+            self._note_layout()
+        desk.presenting = not desk.presenting
+        for widget in (self.rules, self.measures, self.menu_bar):
+            widget.setVisible(not desk.presenting)
+        self.strip.setVisible(desk.presenting)
+        for large in (self.lesson_bar, self.strip):
+            large.setStyleSheet(
+                (ASSETS / "presenting.qss").read_text(encoding="utf-8") if desk.presenting else ""
+            )
+        self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
+        self.canvas.widget.setFocus()
+        desk.show()
+        if desk.presenting:
+            desk.said.emit("Esc leaves presenter mode, L gives a light theme, and ? lists every key.", False)
+
+    def escape(self) -> None:
+        status = self.desk.status
+        if self.banner.problem:
+            self.banner.clear()
+        elif status and status.picked is not None:
+            self.desk.player.pick(None)
+        elif self.desk.presenting:
+            self.toggle_presenting()
+        self.banner.clear()
+        self.canvas.widget.setFocus()
+
+    def dragEnterEvent(self, event: QDragEnterEvent | None) -> None:
+        if event and _dropped_path(event):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent | None) -> None:
+        if event and (path := _dropped_path(event)):
+            self.desk.open(path)
+
+    def _note_layout(self) -> None:
+        left, _, right = self.splitter.sizes()
+        self.desk.settings.panel_widths = left, right
+        self.desk.settings.geometry = self.saveGeometry().toBase64().data().decode()
+
+    def closeEvent(self, event: QCloseEvent | None) -> None:
+        if not self._timer.isActive():
+            return
+        self._timer.stop()
+        if not self.desk.presenting:
+            self._note_layout()
+        save_settings(self.desk.settings)
+        self.hide()  # A compile cannot be interrupted, and the user need not watch us wait for it.
+        if self.menus.lab:
+            self.menus.lab.close()
+        if self.menus.help:
+            self.menus.help.close()
+        self.desk.close()
+
+
+def _dropped_path(event: QDropEvent) -> str:
+    data = event.mimeData()
+    return next((url.toLocalFile() for url in (data.urls() if data else []) if url.isLocalFile()), "")

@@ -1,0 +1,83 @@
+"""A camera that orbits its target, which is the origin."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from flockcore.arrays import Floats
+
+HALF_VIEW = math.radians(21)  # across the canvas's shorter side
+# From a little below, dark birds stand against the sky.
+START_YAW, START_PITCH = math.radians(-100), math.radians(-14)
+STEEPEST = math.radians(88)
+
+
+@dataclass(frozen=True, eq=False)
+class Lens:
+    size: tuple[int, int]
+    axes: Floats  # rows: right, up, and forward from the eye
+    distance: float
+
+    @property
+    def eye(self) -> Floats:
+        return -self.distance * self.axes[2]
+
+    @property
+    def focal(self) -> float:
+        """Pixels across one unit of length, one unit away."""
+        return min(self.size) / 2 / math.tan(HALF_VIEW)
+
+    def matrix(self, from_eye: bool = False) -> Floats:
+        """Row vectors times this are clip coordinates. Nothing is depth-tested, so z only clips what is behind."""
+        matrix = np.zeros((4, 4))
+        matrix[:3, :2] = self.axes[:2].T * (2 * self.focal / np.array(self.size))
+        matrix[:3, 2] = matrix[:3, 3] = self.axes[2]
+        matrix[3, 2:] = np.array([-0.02, 0.0]) + (0.0 if from_eye else self.distance)
+        return matrix
+
+    def project(self, points: Floats) -> tuple[Floats, Floats]:
+        """Pixels from the top left, and distances in front of the eye."""
+        seen = points @ self.axes.T
+        depth = seen[:, 2] + self.distance
+        offsets = seen[:, :2] * (self.focal / np.maximum(depth, 1e-6))[:, None]
+        return np.array(self.size) / 2 + offsets * (1, -1), depth
+
+
+class Camera:
+    def __init__(self) -> None:
+        self.radius = math.nan  # of what is framed
+        self.reframe()
+
+    def reframe(self) -> None:
+        self.yaw, self.pitch, self.zoom = START_YAW, START_PITCH, 1.0
+        self._hurry = 1.5
+
+    def hurry(self) -> None:
+        """Reach the next framing quickly, because the user asked for it."""
+        self._hurry = 1.5
+
+    def orbit(self, across: float, up: float) -> None:
+        self.yaw -= across
+        self.pitch = min(max(self.pitch + up, -STEEPEST), STEEPEST)
+
+    def zoom_by(self, notches: float) -> None:
+        self.zoom = min(max(self.zoom * 1.15**notches, 0.05), 30.0)
+
+    def fit(self, radius: float, elapsed: float) -> None:
+        """Ease towards framing a sphere. It is slow, so that a flock is seen to swell or shrink."""
+        if math.isnan(self.radius):
+            self.radius, self._hurry = radius, 0.0
+        misfit = abs(math.log(radius / self.radius))
+        patience = 0.3 if self._hurry > 0 else (3.0 if radius > self.radius else 6.0) / (1 + 2 * misfit**2)
+        self._hurry -= elapsed
+        self.radius *= (radius / self.radius) ** -math.expm1(-elapsed / patience)
+
+    def lens(self, size: tuple[int, int], flat: bool) -> Lens:
+        distance = 1.15 * self.radius / math.sin(HALF_VIEW) / self.zoom
+        if flat:
+            return Lens(size, np.diag([1.0, 1.0, -1.0]), distance)
+        level = math.cos(self.pitch)
+        forward = -np.array([level * math.cos(self.yaw), level * math.sin(self.yaw), math.sin(self.pitch)])
+        right = np.array([-math.sin(self.yaw), math.cos(self.yaw), 0.0])
+        return Lens(size, np.array([right, np.cross(right, forward), forward]), distance)

@@ -1,0 +1,112 @@
+"""What a bird's colour says, and the legend that explains it. Every scale reads with any colour vision."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from flockcore.arrays import Floats, lengths
+
+from ..theme import Theme, rgb
+from .camera import Lens
+from .stage import Stage
+
+COLOURINGS = {
+    "natural": "Natural",
+    "heading": "Heading",
+    "speed": "Speed",
+    "mode": "MTI mode",
+    "fluctuation": "Fluctuation",
+}
+
+# Light and dark on one axis, blue and yellow on the other: neither depends on telling red from green.
+_WHEEL = {
+    "dusk": ("#8a7bf0", "#8fe0ff", "#fff07a", "#f0793c", "#8a7bf0"),
+    "daylight": ("#1c1070", "#1287d6", "#c9a000", "#9c2a00", "#1c1070"),
+}
+_RAMP = {"dusk": ("#5a7ff0", "#4fc9b0", "#fdf06a"), "daylight": ("#14105e", "#0f7d8c", "#b8920a")}
+
+
+class Legend(NamedTuple):
+    title: str
+    colours: tuple[str, ...] = ()
+    labels: tuple[str, ...] = ()
+    swatches: bool = False  # one colour to a label, rather than a scale
+
+
+def along(colours: tuple[str, ...], shares: Floats) -> Floats:
+    """Colours at shares from 0 to 1 of an evenly spaced scale."""
+    stops = np.array([rgb(colour) for colour in colours])
+    table = np.column_stack(
+        [np.interp(np.linspace(0, 1, 256), np.linspace(0, 1, len(stops)), s) for s in stops.T]
+    )
+    return table[(np.clip(np.nan_to_num(shares), 0, 1) * 255).astype(np.uint8)]
+
+
+def fluctuations(stage: Stage) -> Floats:
+    """Each bird's velocity less the mean, in units of their root mean square; zero in a frozen flock."""
+    v = stage.frame.velocities
+    known = np.isfinite(v).all(axis=1)
+    if not known.any():
+        return np.zeros_like(v)
+    u = np.nan_to_num(v - v[known].mean(axis=0))
+    size = np.sqrt(np.mean(u**2) * 3)
+    return u / size if size > 1e-9 * np.abs(v[known]).max() else np.zeros_like(v)
+
+
+class Colourist:
+    def __init__(self) -> None:
+        self._speeds: tuple[float, float] | None = None
+        self._glow = np.zeros(0)
+
+    def paint(
+        self, name: str, stage: Stage, lens: Lens, theme: Theme, elapsed: float
+    ) -> tuple[Floats | None, Legend | None]:
+        """A colour for each bird, or None for their natural one."""
+        wheel = _WHEEL[theme.name]
+        if name == "natural" or not len(stage.places):
+            return None, None
+        if name == "heading":
+            turn = np.arctan2(stage.headings[:, 1], stage.headings[:, 0]) / (2 * np.pi) + 0.5
+            return along(wheel, turn), Legend("Heading", wheel, ("−x", "−y", "+x", "+y", "−x"))
+        if name == "fluctuation":
+            seen = fluctuations(stage) @ lens.axes[:2].T
+            colours = along(wheel, np.arctan2(seen[:, 1], seen[:, 0]) / (2 * np.pi) + 0.5)
+            strength, grey = np.minimum(lengths(seen) * 2.2, 1.0)[:, None], np.array(rgb(theme.muted))
+            labels = ("left", "down", "right", "up", "left")
+            return grey + (colours - grey) * strength, Legend(
+                "Drift against the flock (grey: none)", wheel, labels
+            )
+        return self._speed(stage, theme) if name == "speed" else self._mode(stage, theme, elapsed)
+
+    def _speed(self, stage: Stage, theme: Theme) -> tuple[Floats, Legend]:
+        speeds, space = np.nan_to_num(lengths(stage.frame.velocities)), stage.frame.space
+        low, high = np.quantile(speeds[:: 1 + len(speeds) // 2000], (0.02, 0.98))
+        margin = max(0.15 * (high - low), 0.02 * high, 1e-9)
+        shown = self._speeds
+        # The scale holds still until the speeds leave it or fill too little of it.
+        if (
+            shown is None
+            or low < shown[0]
+            or high > shown[1]
+            or shown[1] - shown[0] > 3 * (high - low + 2 * margin)
+        ):
+            shown = self._speeds = max(low - margin, 0.0), high + margin
+        unit = f"{space.length_unit or 'units'}/{space.time_unit}"
+        labels = tuple(f"{value:.3g}" for value in np.linspace(*shown, 3))
+        ramp = _RAMP[theme.name]
+        return along(ramp, (speeds - shown[0]) / (shown[1] - shown[0])), Legend(
+            f"Speed ({unit})", ramp, labels
+        )
+
+    def _mode(self, stage: Stage, theme: Theme, elapsed: float) -> tuple[Floats | None, Legend]:
+        memory, colours = stage.frame.memory, (theme.series[1], theme.series[0])
+        if "topological" in memory:
+            return along(colours, memory["topological"]), Legend(
+                "Mode", colours, ("metric", "topological"), True
+            )
+        if "turning" not in memory:
+            return None, Legend("No modes to colour by: only MTI and Eyesight have them")
+        # Most turnarounds are over in a few steps, so the highlight lingers.
+        fading = self._glow * np.exp(-elapsed / 0.5) if len(self._glow) == len(stage.places) else 0.0
+        self._glow = np.maximum(fading, memory["turning"] != 0)
+        return along(colours, self._glow), Legend("Mode", colours, ("following", "turning round"), True)

@@ -1,0 +1,221 @@
+"""Composes a shot from a frame: where the camera is, how the birds look, and what is laid over them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from flockcore.arrays import Floats, lengths
+from flockcore.events import Event
+from flockcore.frame import Frame
+from flockcore.inspection import PULLS, Inspection
+from flockcore.kernels.probe import APPROACHED, AVOIDED, FOLLOWED
+from flockcore.scene import View
+
+from ..logbook import NeighbourMap
+from ..theme import Theme, rgb
+from . import strokes
+from .camera import Camera, Lens
+from .cards import caption_card, key_card, legend_card
+from .colouring import Colourist, Legend, fluctuations
+from .map_card import WIDTH, map_card
+from .shot import BIRD, STROKE, Birds, Card, Pixels, Shot
+from .stage import Stage
+
+# In spacings. A starling is nearer 0.3; a little more reads better from the back of a room.
+WINGSPAN, HAWK_WINGSPAN = 0.46, 1.9
+CAPTION_SECONDS = 2.2
+MARGIN = 12
+_ROLE_WORDS = {FOLLOWED: "follows", AVOIDED: "avoids", APPROACHED: "approaches"}
+
+
+@dataclass(frozen=True)
+class Look:
+    view: View
+    theme: Theme
+    scale: float = 1.0  # device pixels to a nominal pixel
+    large: bool = False  # for a projector
+    show_map: bool = True
+    captions: bool = True
+    most_birds: int | None = None  # to draw
+
+
+@dataclass(frozen=True, eq=False)
+class Moment:
+    frame: Frame
+    lead: float = 0.0  # the part of the next step that has passed
+    events: Sequence[Event] = ()
+    neighbour_map: NeighbourMap | None = None
+    picked: int | None = None
+    inside: Inspection | None = None
+
+
+class Director:
+    """One director follows one flock; the camera's angles outlive it if the same camera is passed on."""
+
+    def __init__(self, frame: Frame, camera: Camera | None = None) -> None:
+        self.stage, self.camera = Stage(frame), camera or Camera()
+        self.camera.radius = math.nan
+        self._colourist = Colourist()
+        self._lens: Lens | None = None
+        self._ridden: tuple[int | None, float] = (None, 0.0)
+
+    def bird_at(self, x: float, y: float, reach: float) -> int | None:
+        """The bird drawn nearest to a pixel, if one is within reach."""
+        if self._lens is None or not len(self.stage.places):
+            return None
+        pixels, depth = self._lens.project(self.stage.places)
+        size = WINGSPAN / 2 * self._lens.focal / np.maximum(depth, 1e-6)
+        misses = np.where(depth > WINGSPAN, lengths(pixels - (x, y)) - size, np.inf)
+        return int(self.stage.ids[misses.argmin()]) if misses.min() <= reach else None
+
+    def shoot(self, moment: Moment, look: Look, size: tuple[int, int], elapsed: float) -> Shot:
+        stage, theme, view, inside = self.stage, look.theme, look.view, moment.inside
+        stage.show(moment.frame, moment.lead, elapsed, moment.picked)
+        flat, picked = moment.frame.space.dimensions == 2, stage.index_of(moment.picked)
+        self._aim(picked, inside, elapsed)
+        lens = self._lens = self.camera.lens(size, flat)
+
+        colours, legend = self._colourist.paint(view.colour, stage, lens, theme, elapsed)
+        dim = colours is not None or flat or picked is not None or view.arrows
+        if colours is None:
+            colours = np.broadcast_to(rgb(theme.text if dim else theme.bird), stage.places.shape)
+        lines = [np.empty(0, STROKE), *strokes.walls(stage, theme)]
+        if view.trails:
+            lines += strokes.trails(stage, colours)
+        if view.arrows:
+            lines += strokes.fluctuation_arrows(stage, fluctuations(stage), colours, lens)
+        if inside:
+            lines += strokes.inside_of_bird(stage, inside, lens, theme)
+        birds = [
+            self._flock(colours, look, picked, inside, pale=0.0 if dim else 1.0),
+            *self._hawk(theme, dim),
+        ]
+        cards = self._cards(moment, look, size, legend)
+        time = moment.frame.time
+        return Shot(
+            lens,
+            theme,
+            look.scale,
+            time,
+            stage.ground_position,
+            self.camera.radius,
+            dim,
+            flat,
+            birds,
+            np.concatenate(lines),
+            cards,
+        )
+
+    def _aim(self, picked: int | None, inside: Inspection | None, elapsed: float) -> None:
+        stage, radius, bearing = self.stage, self.stage.radius, 0.0
+        rider = None if picked is None else int(stage.ids[picked])
+        if rider != self._ridden[0]:
+            self.camera.hurry()
+        if picked is not None:
+            reaches = [zone.radius / stage.frame.space.spacing for zone in inside.zones] if inside else []
+            if inside and len(inside.neighbours):
+                reaches.append(
+                    float(np.quantile(lengths(strokes.neighbour_offsets(stage, inside)), 0.8)) * 1.3
+                )
+            radius = 0.95 * max([2.5, *reaches])
+            # The camera swings with the bird, but lazily, or it would share every twitch.
+            bearing = math.atan2(stage.headings[picked, 1], stage.headings[picked, 0])
+            if rider == self._ridden[0]:
+                swing = math.remainder(bearing - self._ridden[1], math.tau) * -math.expm1(-elapsed / 1.5)
+                self.camera.yaw += swing
+                bearing = self._ridden[1] + swing
+        self._ridden = rider, bearing
+        self.camera.fit(radius, elapsed)
+
+    def _flock(
+        self, colours: Floats, look: Look, picked: int | None, inside: Inspection | None, pale: float
+    ) -> Birds:
+        stage = self.stage
+        rows = np.empty(len(stage.places), BIRD)
+        rows["a_place"][:, :3], rows["a_place"][:, 3] = stage.places, stage.ids * 0.61803398875 % 1
+        rows["a_pose"][:, :3], rows["a_pose"][:, 3] = stage.headings, stage.banks
+        rows["a_colour"][:, :3], rows["a_colour"][:, 3] = (
+            colours,
+            0.25 if inside else 0.55 if look.view.arrows else 1.0,
+        )
+        if inside:
+            rows["a_colour"][inside.neighbours, 3] = 1.0
+        if picked is not None:
+            rows["a_colour"][picked] = (*rgb(look.theme.warning), 1.7)
+        elif look.most_birds:
+            rows = rows[: look.most_birds]
+        return Birds(rows, WINGSPAN, pale)
+
+    def _hawk(self, theme: Theme, dim: bool) -> list[Birds]:
+        hawk = self.stage.frame.memory.get("hawk")
+        if hawk is None:
+            return []
+        rows = np.zeros(1, BIRD)
+        rows["a_place"][0, :3], rows["a_pose"][0, :3] = self.stage.place(hawk[0]), hawk[1]
+        rows["a_colour"] = (*rgb(theme.warning if dim else theme.hawk), 1.7)
+        return [Birds(rows, HAWK_WINGSPAN, 0.0 if dim else 1.0)]
+
+    def _cards(self, moment: Moment, look: Look, size: tuple[int, int], legend: Legend | None) -> list[Card]:
+        (width, height), theme, cards = size, look.theme, []
+        # Steps of an eighth keep the cards' caches useful while a window is being resized.
+        scale = max(
+            math.floor(8 * min(look.scale * (1.5 if look.large else 1.0), 0.5 * width / WIDTH)) / 8, 0.25
+        )
+        margin = round(MARGIN * scale)
+
+        def add(name: str, pixels: Pixels, across: float, down: float, opacity: float = 1.0) -> None:
+            left = margin + across * (width - 2 * margin - pixels.shape[1])
+            cards.append(
+                Card(
+                    name,
+                    pixels,
+                    round(left),
+                    round(margin + down * (height - 2 * margin - pixels.shape[0])),
+                    opacity,
+                )
+            )
+
+        if look.show_map and moment.neighbour_map:
+            add("map", map_card(moment.neighbour_map, theme, scale), 1, 1)
+        if legend:
+            add("legend", legend_card(legend, theme, scale), 0, 1)
+        if moment.picked is not None:
+            add("bird", key_card(*_key(moment, theme), theme, scale), 0, 0)
+        if additions := [name for name in ("roost", "hawk") if moment.frame.values.get(name)]:
+            text = f"{' and '.join(additions).capitalize()}: our addition, not in the papers"
+            add("additions", caption_card(text, 10.5, theme, scale, face="regular"), 1, 0, 0.7)
+        if look.captions and (event := _event_in_view(moment)):
+            fade = min((CAPTION_SECONDS - (moment.frame.time - event.time)) / 0.7, 1.0)
+            add(
+                "event",
+                caption_card(event.text, 15 if event.kind == "turn" else 26, theme, scale),
+                0.5,
+                0.07,
+                fade,
+            )
+        return cards
+
+
+def _event_in_view(moment: Moment) -> Event | None:
+    """The latest event that is still fresh; a turn gives way to anything rarer."""
+    now = moment.frame.time
+    fresh = [event for event in moment.events if 0 <= now - event.time < CAPTION_SECONDS]
+    return max(fresh, key=lambda event: (event.kind != "turn", event.time), default=None)
+
+
+def _key(moment: Moment, theme: Theme) -> tuple[str, tuple[tuple[str, str, str], ...]]:
+    inside = moment.inside
+    if inside is None:
+        return f"Animal {moment.picked}", (("", "", "A real animal's rule is not known."),)
+    rows = []
+    for role, colour in strokes.role_colours(theme).items():
+        if count := np.count_nonzero(inside.roles == role):
+            rows.append(("line", colour, f"{_ROLE_WORDS[role]} {count}"))
+    rows += [("ring", strokes.role_colours(theme)[zone.role], zone.label) for zone in inside.zones]
+    pulls = zip(PULLS, strokes.pull_colours(theme), inside.pulls, strict=True)
+    rows += [("arrow", colour, name) for name, colour, pull in pulls if pull.any()]
+    count = len(inside.neighbours)
+    mode = f", {inside.mode}" if inside.mode else ""
+    return f"Bird {inside.bird}{mode}: {count} neighbour{'' if count == 1 else 's'}", tuple(rows)

@@ -1,0 +1,40 @@
+"""An OpenGL context with no window."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from vispy import app, gloo
+
+NO_OPENGL = (
+    "no OpenGL context could be made ({reason}). On Debian or Ubuntu: sudo apt install libegl1 libgl1 "
+    "libgl1-mesa-dri. Elsewhere, update the graphics driver"
+)
+
+
+@contextmanager
+def hidden_canvas() -> Iterator[Any]:
+    """A canvas whose context is current: EGL on Linux, which needs no display, and a hidden Qt one elsewhere."""
+    linux = sys.platform == "linux"
+    if linux:
+        os.environ.setdefault("EGL_PLATFORM", "surfaceless")
+    try:
+        canvas = app.Canvas(app="egl" if linux else "pyqt6", size=(64, 64), show=False)
+        if not linux:
+            canvas.native.grabFramebuffer()  # Qt makes a hidden widget's context only when it must draw.
+        canvas.set_current()
+        if not renderer():
+            raise RuntimeError("the driver does not answer")
+    except Exception as error:  # VisPy reports a missing library in several ways.
+        raise ValueError(NO_OPENGL.format(reason=" ".join(str(error).split()))) from None
+    try:
+        yield canvas
+    finally:
+        canvas.close()
+
+
+def renderer() -> str:
+    """The name of the current context's renderer."""
+    return str(gloo.gl.glGetParameter(gloo.gl.GL_RENDERER))

@@ -1,0 +1,48 @@
+"""Everything in one picture, as plain arrays. Lengths are in neighbour spacings from the camera's target."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flockcore.arrays import Floats
+
+from ..theme import Theme
+from .camera import Lens
+
+BIRD = np.dtype([("a_place", np.float32, 4), ("a_pose", np.float32, 4), ("a_colour", np.float32, 4)])
+STROKE = np.dtype([("ends", np.float32, (2, 3)), ("colours", np.float32, (2, 4)), ("widths", np.float32, 2)])
+
+Pixels = NDArray[np.uint8]
+
+
+class Birds(NamedTuple):
+    rows: NDArray[np.void]  # of BIRD
+    span: float
+    pale: float  # how far they lighten against the ground
+
+
+class Card(NamedTuple):
+    """An RGBA picture over the scene. It is sent to the GPU again only when `pixels` is another object."""
+
+    name: str
+    pixels: Pixels
+    left: int
+    top: int
+    opacity: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Shot:
+    lens: Lens
+    theme: Theme
+    scale: float  # device pixels to a nominal pixel
+    time: float
+    travel: Floats  # over the ground
+    radius: float  # of the flock
+    dim: bool  # a quiet backdrop, behind colours that carry meaning
+    flat: bool
+    birds: list[Birds]
+    strokes: NDArray[np.void]  # of STROKE
+    cards: list[Card]

@@ -1,0 +1,122 @@
+"""The lines in a picture: trails, arrows, walls, the roost, and the inside of a picked bird."""
+
+from itertools import combinations, product
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from flockcore.arrays import Floats, lengths, nearest_image
+from flockcore.inspection import Inspection
+from flockcore.kernels.probe import APPROACHED, AVOIDED, FOLLOWED
+from flockcore.models.rule import Zone
+
+from ..theme import Theme, rgb
+from .camera import Lens
+from .shot import STROKE
+from .stage import Stage
+
+Strokes = NDArray[np.void]
+MOST_ARROWS = 1000
+
+
+def role_colours(theme: Theme) -> dict[int, str]:
+    return {FOLLOWED: theme.series[1], AVOIDED: theme.series[0], APPROACHED: theme.series[3]}
+
+
+def pull_colours(theme: Theme) -> tuple[str, ...]:
+    """For cohesion, alignment, separation and global cohesion: each as the neighbours that cause it."""
+    return theme.series[3], theme.series[1], theme.series[0], theme.series[2]
+
+
+def lines(
+    starts: ArrayLike, ends: ArrayLike, colour: ArrayLike, alpha: ArrayLike, width: ArrayLike
+) -> Strokes:
+    """`alpha` and `width` broadcast to (lines, 2), a value for each end."""
+    starts, ends = np.broadcast_arrays(np.atleast_2d(starts), np.atleast_2d(ends))
+    strokes = np.empty(len(starts), STROKE)
+    strokes["ends"][:, 0], strokes["ends"][:, 1] = starts, ends
+    strokes["colours"][:, :, :3] = np.asarray(colour).reshape(-1, 1, 3)
+    strokes["colours"][:, :, 3], strokes["widths"] = alpha, width
+    return strokes
+
+
+def arrows(starts: Floats, vectors: Floats, colour: ArrayLike, width: float, head: float) -> list[Strokes]:
+    size = np.maximum(lengths(vectors), 1e-9)[:, None]
+    necks = starts + vectors * (1 - np.minimum(head / size, 0.45))
+    return [
+        lines(starts, necks, colour, 0.95, width),
+        lines(necks, starts + vectors, colour, 0.95, (3.6 * width, 0)),
+    ]
+
+
+def fluctuation_arrows(stage: Stage, u: Floats, colours: Floats, lens: Lens) -> list[Strokes]:
+    shown = np.flatnonzero(u[:MOST_ARROWS].any(axis=1))
+    length = max(0.7, lens.distance / 28)
+    return arrows(stage.places[shown], u[shown] * length, colours[shown], 1.5, length / 4)
+
+
+def trails(stage: Stage, colours: Floats) -> list[Strokes]:
+    points = stage.trails()
+    count, birds = len(points) - 1, points.shape[1]
+    starts, ends = points[:-1].reshape(-1, 3), points[1:].reshape(-1, 3)
+    fade = np.repeat((np.arange(count)[:, None] + (0, 1)) / max(count, 1), birds, axis=0)
+    space = stage.frame.space
+    # A bird that has crossed to another image, or was absent, leaves no line.
+    whole = lengths(ends - starts) < (space.box / space.spacing / 2 if space.box else np.inf)
+    return [lines(starts, ends, np.tile(colours[:birds], (count, 1)), 0.4 * fade**1.5, 1.3)[whole]]
+
+
+def walls(stage: Stage, theme: Theme) -> list[Strokes]:
+    space = stage.frame.space
+    if space.side is None or space.periodic:
+        return []
+    corners = np.array(list(product((0.0, space.side), repeat=3)))
+    edges = np.array([pair for pair in combinations(corners, 2) if np.count_nonzero(pair[0] - pair[1]) == 1])
+    return [lines(stage.place(edges[:, 0]), stage.place(edges[:, 1]), rgb(theme.text), 0.35, 1.2)]
+
+
+def _outline(centre: Floats, across: Floats, up: Floats, radius: float, angle: float = 2 * np.pi) -> Floats:
+    turns = np.linspace(-angle / 2, angle / 2, 73)[:, None]
+    arc = centre + radius * (across * np.cos(turns) + up * np.sin(turns))
+    return arc if angle >= 2 * np.pi else np.vstack([centre, arc, centre])
+
+
+def _zone(zone: Zone, stage: Stage, index: int, lens: Lens, colour: str) -> list[Strokes]:
+    centre, radius = stage.places[index], zone.radius / stage.frame.space.spacing
+    if stage.frame.space.dimensions == 2:
+        bearing = stage.frame.memory["bearing"][index] if "bearing" in stage.frame.memory else 0.0
+        ahead = np.array([np.cos(bearing), np.sin(bearing), 0.0])
+        rings = [(_outline(centre, ahead, np.cross([0, 0, 1.0], ahead), radius, zone.angle), 0.8)]
+    else:
+        # A sphere's outline, seen from near by, is a smaller circle on its near side.
+        ratio = min(radius / lens.distance, 0.99)
+        rim = _outline(centre - lens.axes[2] * radius * ratio, *lens.axes[:2], radius * np.sqrt(1 - ratio**2))
+        rings = [(rim, 0.8), (_outline(centre, *np.eye(3)[:2], radius), 0.3)]
+    return [lines(ring[:-1], ring[1:], rgb(colour), alpha, 1.5) for ring, alpha in rings]
+
+
+def neighbour_offsets(stage: Stage, inside: Inspection) -> Floats:
+    x, space = stage.frame.positions, stage.frame.space
+    return nearest_image(x[inside.neighbours] - x[inside.bird], space.box) / space.spacing
+
+
+def neighbour_lines(stage: Stage, inside: Inspection, theme: Theme) -> Strokes:
+    """One line to each neighbour that the step uses; fainter where the rule weighs it less."""
+    centre, palette = stage.places[inside.bird], role_colours(theme)
+    colours = np.array([rgb(palette[role]) for role in inside.roles]).reshape(-1, 3)
+    crowding = min(1.0, (12 / max(len(colours), 1)) ** 0.4)
+    alpha = np.where(inside.roles == AVOIDED, max(crowding, 0.6), crowding) * (0.08 + 0.87 * inside.weights)
+    return lines(centre, centre + neighbour_offsets(stage, inside), colours, alpha[:, None], 1.0 + crowding)
+
+
+def inside_of_bird(stage: Stage, inside: Inspection, lens: Lens, theme: Theme) -> list[Strokes]:
+    strokes = [neighbour_lines(stage, inside, theme)]
+    for zone in inside.zones:
+        strokes += _zone(zone, stage, inside.bird, lens, role_colours(theme)[zone.role])
+    sizes = lengths(inside.pulls)
+    if (acting := np.flatnonzero(sizes > 0)).size:
+        longest = lens.distance / 6
+        colours = [rgb(pull_colours(theme)[pull]) for pull in acting]
+        starts = np.tile(stage.places[inside.bird], (len(acting), 1))
+        strokes += arrows(starts, inside.pulls[acting] * longest / sizes.max(), colours, 4.5, longest / 6)
+    return strokes
