@@ -64,7 +64,8 @@ def thinned(ticks: Sequence[str], most: int = 8) -> list[tuple[int, str]]:
     return list(enumerate(ticks))[:: math.ceil(len(ticks) / most)]
 
 
-def grid_shape(charts: int) -> tuple[int, int]:
-    """The rows and columns in which charts are laid out."""
+def grid_places(charts: int) -> list[tuple[int, int, int]]:
+    """Each chart's row, column and width in columns. The last one fills its row."""
     columns = math.ceil(math.sqrt(charts))
-    return math.ceil(charts / columns), columns
+    cells = [divmod(place, columns) for place in range(charts)]
+    return [(*cell, columns - cell[1] if cell == cells[-1] else 1) for cell in cells]

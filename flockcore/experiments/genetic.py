@@ -78,6 +78,10 @@ class Evolution:
             ]
         self.population = chosen
 
+    @property
+    def feasible_found(self) -> int:
+        return len(self._scores)
+
     def best(self) -> Genome:
         """The best ever, by its mean over all its evaluations.
 

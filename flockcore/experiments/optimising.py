@@ -207,7 +207,7 @@ def optimise(
     stages = generations + 3
 
     def heartbeat() -> None:
-        progress((len(history) + 1) / stages if history else 0.0)
+        progress((len(history) + 1 if history else 2 * evolution.feasible_found / population) / stages)
 
     with some_bench(bench) as ready:
         first_seed = int(random.integers(LARGEST_SEED // 2))

@@ -76,7 +76,7 @@ class Sweep(Result):
         rows: list[dict[str, Any]] = self.points
         for measure in self.measures:
             for row, found in zip(rows, self.estimates(measure), strict=True):
-                row |= found.named(measure)
+                row |= found.named(f"measured_{measure}" if measure in self.vary else measure)
         return plain(rows)
 
     def as_json(self) -> dict[str, Any]:

@@ -114,7 +114,7 @@ class Bench:
                 with suppress(Empty):
                     future = finished.get(timeout=PROGRESS_SECONDS)
                     key, news = running.pop(future), True
-                    known[key] = future.result()
+                    known[key] = self._outcome(future)
                     self._store.put(key, known[key])
                     self.computed += 1
                 progress(1 - len(running) / len(known))
@@ -131,6 +131,15 @@ class Bench:
                 ) from None
             raise
         return [known[trial.key] for trial in trials]
+
+    def _outcome(self, future: Future[Outcome]) -> Outcome:
+        if (
+            self._scheduler is not None
+            and (error := future.exception())
+            and not isinstance(error, ValueError)
+        ):
+            raise ValueError(f"a trial failed on the cluster at {self._scheduler}: {error!r}")
+        return future.result()
 
 
 def run_trials(

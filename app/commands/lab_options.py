@@ -1,0 +1,97 @@
+"""What the lab's commands share: where trials run, and how a result comes out."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+from flockcore.experiments import Bench
+from flockcore.experiments.results import Result
+from flockcore.files import check_writable
+from flockcore.parameters import value_text
+
+from .console import print_json, progress_bar, warn
+
+Found = TypeVar("Found", bound=Result)
+
+
+def add_count(parser: ArgumentParser, name: str, default: int, text: str) -> None:
+    parser.add_argument(name, type=int, default=default, metavar="K", help=f"{text} (default: {default})")
+
+
+def add_model_options(parser: ArgumentParser) -> None:
+    """For a command that takes a model and not a scene."""
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="set a parameter, or n; may be repeated",
+    )
+    parser.add_argument("--seed", type=int, default=1, metavar="S", help="the random seed (default: 1)")
+
+
+def add_timing_options(parser: ArgumentParser) -> None:
+    parser.add_argument("--warm-up", type=int, metavar="K", help="steps before step 0 (default: the scene's)")
+    parser.add_argument(
+        "--from", dest="first", type=int, metavar="STEP", help="measure from this step (default: halfway)"
+    )
+
+
+def add_bench_options(parser: ArgumentParser) -> None:
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--workers", type=int, metavar="W", help="changes only the speed (default: all cores)")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="run the trials on this Dask cluster")
+    keep = parser.add_mutually_exclusive_group()
+    keep.add_argument("--store", metavar="DIR", help="keep finished trials here (default: the user's cache)")
+    keep.add_argument("--no-store", action="store_true", help="neither keep trials nor reuse any")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def add_output_options(parser: ArgumentParser) -> None:
+    parser.add_argument("--out", metavar="FILE.csv", help="save the table")
+    parser.add_argument("--figure", metavar="FILE", help="save the figure (.png, .svg or .pdf)")
+    add_bench_options(parser)
+
+
+def on_bench(args: Namespace, label: str, experiment: Callable[..., Found]) -> Found:
+    """Call `experiment(bench=..., progress=...)` behind a progress bar."""
+    store = False if args.no_store else args.store or True
+    with Bench(args.workers, scheduler=args.scheduler, store=store) as bench, progress_bar(label) as progress:
+        result = experiment(bench=bench, progress=progress)
+    if bench.reused:
+        warn(f"{bench.reused:,} of {bench.reused + bench.computed:,} trials had been finished before.")
+    if bench.warning:
+        warn(bench.warning)
+    return result
+
+
+def print_columns(lines: Sequence[Sequence[str]]) -> None:
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        print("  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip())
+
+
+def _cell(value: Any) -> str:
+    return "–" if value is None else value_text(value)
+
+
+def conduct(args: Namespace, label: str, experiment: Callable[..., Result], table: bool = False) -> None:
+    """Run an experiment, save what was asked for, and print its finding; with `table`, its rows too."""
+    if args.out and check_writable(args.out).suffix.lower() != ".csv":
+        raise ValueError(f"--out {args.out} is not allowed: the name must end in .csv")
+    if args.figure:
+        from .. import figures  # Matplotlib is slow to import
+
+        figures.check_figure_path(args.figure)
+    result = on_bench(args, label, experiment)
+    if args.out:
+        result.write_csv(args.out)
+    if args.figure:
+        figures.write_figure(args.figure, result.charts())
+    if args.json:
+        print_json(result.as_json())
+        return
+    if table:
+        rows = result.rows()
+        print_columns([list(rows[0]), *([_cell(value) for value in row.values()] for row in rows)])
+    print(result.headline())

@@ -1,0 +1,58 @@
+"""`flockview reproduce`"""
+
+from argparse import ArgumentParser, Namespace
+from functools import partial
+from pathlib import Path
+
+from flockcore.checks import one_of
+from flockcore.experiments.claims.reproducing import PAPERS, reproduce
+from flockcore.experiments.claims.verdicts import COLUMNS
+from flockcore.files import check_writable, write_text
+
+from ..figures_report import html_report, markdown_report
+from .console import print_json, warn
+from .lab_options import add_bench_options, on_bench, print_columns
+
+REPORT, TABLE, MARKDOWN = "report.html", "claims.csv", "claims.md"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("paper", nargs="?", metavar="PAPER", help=f"{', '.join(PAPERS)} (default: all)")
+    parser.add_argument(
+        "--quick", action="store_true", help="fewer trials, the same tolerances, and no genetic algorithm"
+    )
+    parser.add_argument(
+        "--out", required=True, metavar="DIR", help=f"the folder for {REPORT}, {TABLE} and {MARKDOWN}"
+    )
+    add_bench_options(parser)
+
+
+def _prepared(name: str) -> Path:
+    folder = Path(name)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise ValueError(f"cannot make the folder {name}: {error.strerror or error}") from None
+    for file in (REPORT, TABLE, MARKDOWN):
+        check_writable(folder / file)
+    return folder
+
+
+def run(args: Namespace) -> None:
+    if args.paper is not None:
+        one_of("paper", args.paper, PAPERS)  # before a folder is made for nothing
+    folder = _prepared(args.out)
+    result = on_bench(args, "Reproducing", partial(reproduce, args.paper, quick=args.quick))
+    result.write_csv(folder / TABLE)
+    write_text(folder / MARKDOWN, markdown_report(result))
+    write_text(folder / REPORT, html_report(result))
+    warn(f"The report is {folder / REPORT}")
+    if args.json:
+        print_json(result.as_json())
+        return
+    for finding in result.findings:
+        if finding.claims:
+            print(f"{finding.paper.name}: {finding.section.title}")
+            print_columns([COLUMNS, *(claim.cells() for claim in finding.claims)])
+            print()
+    print(result.headline())

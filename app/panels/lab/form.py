@@ -1,0 +1,111 @@
+"""Labelled controls, each with its tooltip."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDoubleSpinBox,
+    QFormLayout,
+    QLabel,
+    QLineEdit,
+    QPushButton,
+    QSpinBox,
+    QWidget,
+)
+
+Control = TypeVar("Control", bound=QWidget)
+
+LARGEST = 10**9
+
+
+def plain_label(text: str = "", role: str = "") -> QLabel:
+    label = QLabel(text)
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setWordWrap(True)
+    label.setObjectName(role)
+    return label
+
+
+def button(text: str, tip: str, action: Callable[[], object]) -> QPushButton:
+    made = QPushButton(text)
+    made.setToolTip(tip)
+    made.clicked.connect(lambda: action())
+    return made
+
+
+def narrow_combo() -> QComboBox:
+    """One that does not widen the window to fit its longest entry."""
+    box = QComboBox()
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    box.setMinimumContentsLength(8)
+    box.setMaxVisibleItems(20)
+    return box
+
+
+def fill_choices(box: QComboBox, choices: Mapping[Any, str], tips: Mapping[Any, str] | None = None) -> None:
+    box.clear()
+    for index, (value, text) in enumerate(choices.items()):
+        box.addItem(text, value)
+        box.setItemData(index, (tips or {}).get(value), Qt.ItemDataRole.ToolTipRole)
+
+
+class Form(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._rows = QFormLayout(self)
+        self._rows.setContentsMargins(0, 0, 0, 0)
+        self._rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+
+    def _add(self, label: str, tip: str, control: Control) -> Control:
+        control.setToolTip(tip)
+        control.setAccessibleName(label)
+        self._rows.addRow(label, control)
+        return control
+
+    def show_row(self, control: QWidget, shown: bool) -> None:
+        self._rows.setRowVisible(control, shown)
+
+    def note(self) -> QLabel:
+        label = plain_label(role="value")
+        self._rows.addRow(label)
+        return label
+
+    def whole(self, label: str, tip: str, value: int, low: int = 1, high: int = LARGEST) -> QSpinBox:
+        box = QSpinBox()
+        box.setRange(low, high)
+        box.setValue(value)
+        box.setButtonSymbols(QSpinBox.ButtonSymbols.NoButtons)
+        return self._add(label, tip, box)
+
+    def number(self, label: str, tip: str, value: float, low: float, high: float) -> QDoubleSpinBox:
+        box = QDoubleSpinBox()
+        box.setRange(low, high)
+        box.setSingleStep(0.05)
+        box.setValue(value)
+        box.setButtonSymbols(QSpinBox.ButtonSymbols.NoButtons)
+        return self._add(label, tip, box)
+
+    def text(self, label: str, tip: str, value: str = "") -> QLineEdit:
+        return self._add(label, tip, QLineEdit(value))
+
+    def choice(
+        self, label: str, tip: str, choices: Mapping[Any, str], tips: Mapping[Any, str] | None = None
+    ) -> QComboBox:
+        box = narrow_combo()
+        fill_choices(box, choices, tips)
+        return self._add(label, tip, box)
+
+    def switch(self, label: str, tip: str, on: bool) -> QCheckBox:
+        box = QCheckBox(label)
+        box.setChecked(on)
+        box.setToolTip(tip)
+        self._rows.addRow(box)
+        return box
+
+    def seeds(self, count: int, each: str = "") -> QSpinBox:
+        return self.whole(
+            "Seeds", f"How many runs to fly{each}. More runs give smaller errors.", count, 1, 10_000
+        )

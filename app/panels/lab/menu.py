@@ -1,0 +1,51 @@
+"""The Lab menu."""
+
+from functools import partial
+
+from PyQt6.QtGui import QAction
+from PyQt6.QtWidgets import QMenu, QWidget
+
+from .host import Host
+from .optimise_window import OptimiseWindow
+from .ramp_window import RampWindow
+from .reproduce_window import ReproduceWindow
+from .scaling_window import ScalingWindow
+from .sweep_window import SweepWindow
+from .window import LabWindow
+
+_TOOLS: dict[str, type[LabWindow]] = {
+    "&Sweep…": SweepWindow,
+    "&Optimise…": OptimiseWindow,
+    "&Threshold ramp…": RampWindow,
+    "Scale-&free test…": ScalingWindow,
+    "&Reproduce the papers…": ReproduceWindow,
+}
+
+
+class Lab:
+    """A tool's window is made when first asked for, and keeps its last result."""
+
+    def __init__(self, window: QWidget, host: Host) -> None:
+        self._window, self._host = window, host
+        self.windows: dict[type[LabWindow], LabWindow] = {}
+
+    def fill(self, menu: QMenu) -> None:
+        menu.setToolTipsVisible(True)
+        for text, tool in _TOOLS.items():
+            action = QAction(text, menu)
+            action.setToolTip(tool.purpose)
+            action.triggered.connect(partial(self._open, tool))
+            menu.addAction(action)
+
+    def _open(self, tool: type[LabWindow], _checked: bool = False) -> None:
+        if tool not in self.windows:
+            self.windows[tool] = tool(self._window, self._host)
+        window = self.windows[tool]
+        window.showNormal() if window.isMinimized() else window.show()
+        window.raise_()
+        window.activateWindow()
+
+    def close(self) -> None:
+        """Cancel everything, and return once every thread and worker has ended."""
+        for window in self.windows.values():
+            window.reject()

@@ -1,0 +1,142 @@
+"""The sweep's window. A click on a point loads its values into the live flock."""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+from PyQt6.QtCore import QPointF
+
+from flockcore.experiments.sweep_measures import RUN_MEASURES, RunMeasure, usual_measure
+from flockcore.experiments.sweeping import SEEDS, Sweep, sweep, sweepable
+from flockcore.measures.catalogue import MEASURES, Measure
+from flockcore.parameters import Parameter, value_text
+from flockcore.scene import Scene
+
+from .form import Form, button, fill_choices, narrow_combo
+from .scene_fields import SceneFields, flock_text
+from .window import Experiment, LabWindow
+
+POINTS = 9
+_VALUES_TIP = "FIRST:LAST:COUNT for evenly spaced values, as in 0.2:2:10, or a list with commas."
+
+
+def _usual_values(parameter: Parameter) -> str:
+    if not parameter.is_number:
+        return ", ".join(parameter.choices or ("off", "on"))
+    low, high = parameter.slider or parameter.bounds
+    return f"{low:g}:{math.floor(high * 1000) / 1000:g}:{POINTS}"
+
+
+class _Axis:
+    def __init__(self, form: Form, label: str, tip: str, optional: bool) -> None:
+        self.name, self.values = form.choice(label, tip, {}), form.text("Values", _VALUES_TIP)
+        self._form, self._optional, self._declared = form, optional, dict[str, Parameter]()
+        self.name.currentIndexChanged.connect(self._suggest)
+
+    def offer(self, model: str) -> None:
+        self._declared = declared = sweepable(model)
+        labels = {name: f"{each.label} {each.symbol}".strip() for name, each in declared.items()}
+        tips = {name: each.help for name, each in declared.items()}
+        fill_choices(self.name, {None: "nothing"} | labels if self._optional else labels, tips)
+
+    def _suggest(self) -> None:
+        parameter = self._declared.get(self.name.currentData())
+        self.values.setText(_usual_values(parameter) if parameter else "")
+        self._form.show_row(self.values, parameter is not None)
+
+
+class SweepWindow(LabWindow):
+    title, file_stem = "Sweep", "sweep"
+    purpose = "Measure the live flock's set-up over a range of one or two parameters."
+
+    def build(self) -> None:
+        form = self.form
+        measures: dict[str, Measure | RunMeasure] = {**MEASURES, **RUN_MEASURES}
+        self._model, self._birds_followed, self._points = "", 0, list[dict[str, Any]]()
+        self.flock = form.note()
+        self.axes = (
+            _Axis(form, "Vary", "The parameter along the bottom of the plot.", optional=False),
+            _Axis(form, "And", "A second parameter makes a heat map.", optional=True),
+        )
+        titles = {name: each.title for name, each in measures.items()}
+        tips = {name: each.help for name, each in measures.items()}
+        self.measure = form.choice("Measure", "What to measure in each run.", titles, tips)
+        self.at = form.number("Read at", "For a curve: the neighbour's rank, or the distance.", 2, 0, 1e6)
+        self.measure.currentIndexChanged.connect(self._measure_changed)
+        self._measure_changed()
+        self.seeds = form.seeds(SEEDS, " at each point")
+        self.birds = form.whole("Birds", "Birds in each run, unless that is varied. Fewer are faster.", 2, 2)
+        self.timing = SceneFields(form)
+
+        self.point = narrow_combo()
+        self.point.setToolTip("A point of the sweep; or click one on the plot.")
+        self.point.setAccessibleName("Point")
+        self.point.currentIndexChanged.connect(self._mark)
+        self.load_button = button("Load", "Give the live flock this point's values.", self._load_point)
+        self.actions_row.addWidget(self.point, 4)
+        self.actions_row.addWidget(self.load_button)
+        self.plots.setToolTip("Click a point to load its values into the live flock.")
+        self.plots.clicked.connect(self._clicked)
+
+    def _measure_changed(self) -> None:
+        measure = MEASURES.get(self.measure.currentData())
+        self.form.show_row(self.at, bool(measure and measure.across))
+        self.at.setDecimals(2 if measure and measure.across == "distance" else 0)
+        self.at.setSingleStep(0.05 if self.at.decimals() else 1)
+
+    def follow(self, scene: Scene) -> None:
+        rule = scene.rule()
+        self.flock.setText(flock_text(scene))
+        self.timing.follow(scene)
+        if rule.n != self._birds_followed:
+            self._birds_followed = rule.n
+            self.birds.setValue(rule.n)
+        if scene.model != self._model:
+            self._model = scene.model
+            for axis in self.axes:
+                axis.offer(scene.model)
+            self.measure.setCurrentIndex(self.measure.findData(usual_measure(rule.space)))
+
+    def experiment(self) -> Experiment:
+        chosen = [(name, axis.values.text()) for axis in self.axes if (name := axis.name.currentData())]
+        if len(vary := dict(chosen)) < len(chosen):
+            raise ValueError("the two parameters to vary must differ")
+        measure = self.measure.currentData() + ("" if self.at.isHidden() else f":{self.at.value():g}")
+        options: dict[str, Any] = {"seeds": self.seeds.value(), "settings": {"n": self.birds.value()}}
+        return partial(sweep, self.host.current_scene(), vary, measure, **options, **self.timing.values())
+
+    def presented(self, result: Sweep | None) -> None:
+        if (points := result.points if result else []) != self._points:
+            self._points = points
+            self.point.clear()
+            self.point.addItems(
+                ", ".join(f"{name} = {value_text(value)}" for name, value in point.items())
+                for point in points
+            )
+        self.point.setEnabled(bool(points))
+        self.load_button.setEnabled(bool(points))
+        self._mark()
+
+    @property
+    def _sweep(self) -> Sweep | None:
+        return self.shown.result if self.shown and isinstance(self.shown.result, Sweep) else None
+
+    def _mark(self) -> None:
+        if self.shown and self._sweep and (index := self.point.currentIndex()) >= 0:
+            x, *others = self._sweep.places()[index]
+            y = others[0] if others else self.shown.charts[0].series[0].y[index]
+            self.plots.panels[0].mark([(x, y)] if math.isfinite(y) else [])
+
+    def _clicked(self, place: QPointF) -> None:
+        if self._sweep:
+            places, x, y = np.array(self._sweep.places()), place.x(), place.y()
+            self.point.setCurrentIndex(int(np.abs(places - (x, y)[: places.shape[1]]).sum(axis=1).argmin()))
+            self._load_point()
+
+    def _load_point(self) -> None:
+        if self._sweep:
+            # The rest of the set-up comes too, since the live flock may have changed since the sweep began.
+            scene, declared = self._sweep.scene, sweepable(self._sweep.scene.model)
+            held = {name: value for name, value in scene.parameters.items() if not declared[name].restart}
+            self.load(scene.model, held | self._points[self.point.currentIndex()], self.point.currentText())

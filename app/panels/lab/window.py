@@ -1,0 +1,249 @@
+"""What every tool's window has: settings, a live plot, progress, cancel and saving."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, ClassVar
+
+from PyQt6.QtCore import QEvent, Qt, QTimer
+from PyQt6.QtGui import QShowEvent
+from PyQt6.QtWidgets import QDialog, QFileDialog, QHBoxLayout, QProgressBar, QVBoxLayout, QWidget
+
+from flockcore.experiments import Bench
+from flockcore.experiments.results import Result
+from flockcore.scene import Scene
+
+from .form import Form, button, plain_label
+from .host import Host
+from .job import Job, Shown
+from .plots import Plots
+
+# It is called with `bench`, `progress` and `watch`.
+Experiment = Callable[..., Result]
+
+SIZE, SIDE_WIDTH, POLL_MILLISECONDS = (1040, 620), 290, 100
+
+
+class LabWindow(QDialog):
+    title: ClassVar[str]
+    purpose: ClassVar[str]
+    file_stem: ClassVar[str]
+
+    def __init__(self, parent: QWidget, host: Host) -> None:
+        super().__init__(parent, Qt.WindowType.Window)
+        self.setWindowTitle(self.title)
+        self.host = host
+        self.job: Job | None = None
+        self.shown: Shown | None = None
+        self._timer = QTimer(self)
+        self._timer.setInterval(POLL_MILLISECONDS)
+        self._timer.timeout.connect(self._look_in)
+
+        self.form, self.plots = Form(), Plots()
+        self.headline, self.remark = plain_label(), plain_label(role="muted")
+        self.problem = plain_label(role="warning")
+        self.bar = QProgressBar()
+        self.bar.setToolTip("How much of the work is done.")
+        self.start_button = button("Start", "Run the trials on all cores; the flock flies on.", self.start)
+        self.start_button.setDefault(True)
+        self.cancel_button = button("Cancel", "Stop. Start goes on from the finished trials.", self.cancel)
+        self.csv_button = button("Save CSV…", "Save the table for a spreadsheet.", self._save_table)
+        self.figure_button = button("Save figure…", "Save the plots as PNG, SVG or PDF.", self._save_figure)
+        self.display, self.actions_row = QVBoxLayout(), QHBoxLayout()
+        self._lay_out()
+        self.build()
+        self.actions_row.addStretch()
+        self.actions_row.addWidget(self.csv_button)
+        self.actions_row.addWidget(self.figure_button)
+        self._chain_tabs()
+        self._present(None)
+        self._tell()
+        self.resize(*SIZE)
+
+    def build(self) -> None:
+        """Add the tool's own controls."""
+        raise NotImplementedError
+
+    def experiment(self) -> Experiment:
+        """The experiment that the controls describe, or a ValueError."""
+        raise NotImplementedError
+
+    def follow(self, scene: Scene) -> None:
+        """Bring the controls into line with the live flock."""
+
+    def presented(self, result: Any) -> None:
+        """Update the tool's own views of a result, which is None before there is one."""
+
+    def _lay_out(self) -> None:
+        side = QWidget()
+        side.setFixedWidth(SIDE_WIDTH)
+        column, buttons = QVBoxLayout(side), QHBoxLayout()
+        column.setContentsMargins(0, 0, 8, 0)
+        column.addWidget(plain_label(self.purpose, "muted"))
+        column.addWidget(self.form)
+        column.addStretch()
+        column.addWidget(self.bar)
+        column.addLayout(buttons)
+        buttons.addWidget(self.start_button)
+        buttons.addWidget(self.cancel_button)
+        whole, right = QHBoxLayout(self), QVBoxLayout()
+        whole.addWidget(side)
+        whole.addLayout(right, 1)
+        right.addLayout(self.display, 1)
+        self.display.addWidget(self.plots, 1)
+        for label in (self.headline, self.remark, self.problem):
+            label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+            right.addWidget(label)
+        right.addLayout(self.actions_row)
+
+    def _chain_tabs(self) -> None:
+        """Tab goes down the settings, and then along the buttons."""
+        layouts = (self.form.layout(), self.display, self.actions_row)
+        settings, views, actions = (
+            [widget for at in range(each.count()) if (item := each.itemAt(at)) and (widget := item.widget())]
+            for each in layouts
+            if each is not None
+        )
+        chain = [*settings, self.start_button, self.cancel_button, *views, *actions]
+        stops = [widget for widget in chain if widget.focusPolicy() & Qt.FocusPolicy.TabFocus]
+        for one, other in pairwise(stops):
+            self.setTabOrder(one, other)
+
+    def start(self) -> None:
+        try:
+            self.follow(self.host.current_scene())
+            experiment = self.experiment()
+        except ValueError as error:
+            self._tell(problem=str(error))
+            return
+
+        def work(job: Job) -> str:
+            with Bench() as bench:
+                job.show(experiment(bench=bench, progress=job.progress, watch=job.show))
+            job.share = 1.0
+            return bench.warning
+
+        self._present(None)
+        self._begin(work)
+
+    def cancel(self) -> None:
+        if self.job:
+            self.job.cancel()
+
+    def _begin(self, work: Callable[[Job], str]) -> None:
+        self.job = Job(work)
+        self._timer.start()
+        self._tell()
+        self.cancel_button.setFocus()
+
+    def _look_in(self) -> None:
+        if (job := self.job) is None:
+            return
+        running = job.running  # read first, so that a last result cannot arrive unseen
+        self.bar.setValue(round(100 * job.share))
+        if job.latest is not None and job.latest is not self.shown:
+            self._present(job.latest)
+        if running:
+            return
+        self.job = None
+        self._timer.stop()
+        waiting_on_cancel = self.focusWidget() is self.cancel_button
+        if job.failed:
+            self._tell(problem=job.remark)
+        else:
+            self._tell("Cancelled. Start goes on from the finished trials." if job.cancelled else job.remark)
+        if waiting_on_cancel:
+            self.start_button.setFocus()
+
+    def _present(self, shown: Shown | None) -> None:
+        self.shown = shown
+        self.plots.show_charts(shown.charts if shown else [], self.host.theme)
+        self.headline.setText(shown.headline if shown else "")
+        self.presented(shown and shown.result)
+
+    def _tell(self, remark: str = "", problem: str = "") -> None:
+        """Say how things stand, and enable what can be done now."""
+        for label, text in (
+            (self.remark, remark),
+            (self.problem, problem and f"That did not work: {problem}"),
+        ):
+            label.setText(text)
+            label.setVisible(bool(text))
+        idle = self.job is None
+        self.form.setEnabled(idle)
+        self.start_button.setEnabled(idle)
+        self.cancel_button.setEnabled(not idle)
+        for saver in self.savers():
+            saver.setEnabled(idle and self.shown is not None)
+
+    def savers(self) -> list[QWidget]:
+        return [self.csv_button, self.figure_button]
+
+    def load(self, model: str, values: dict[str, Any], words: str) -> None:
+        try:
+            self.host.apply(model, values)
+        except ValueError as error:
+            self._tell(problem=str(error))
+        else:
+            self._tell(f"The live flock now has {words}.")
+
+    def save(self, suffix: str, kinds: str, write: Callable[[Path, Any], None]) -> None:
+        """Ask for a file, and write the present result to it off the GUI thread."""
+        name, kind = QFileDialog.getSaveFileName(self, "Save", self.file_stem + suffix, kinds)
+        if not name or self.shown is None:
+            return
+        path, result = Path(name), self.shown.result
+        if not path.suffix:
+            path = path.with_suffix(kind.rpartition("*")[2].rstrip(")") or suffix)
+            if path.exists():  # The dialog asked about another name.
+                self._tell(problem=f"{path.name} exists already; choose it by its whole name to replace it")
+                return
+
+        def work(job: Job) -> str:
+            write(path, result)
+            job.share = 1.0
+            return f"Saved {path.name}."
+
+        self._begin(work)
+
+    def _save_table(self) -> None:
+        self.save(".csv", "Table (*.csv)", lambda path, result: result.write_csv(path))
+
+    def _save_figure(self) -> None:
+        self.save(".png", "Picture (*.png);;Drawing (*.svg);;PDF (*.pdf)", _write_figure)
+
+    def _catch_up(self) -> None:
+        if self.job is None:
+            with suppress(ValueError):  # There is no live flock to follow; Start will say so.
+                self.follow(self.host.current_scene())
+
+    def showEvent(self, event: QShowEvent | None) -> None:
+        super().showEvent(event)
+        self._redraw()
+        self._catch_up()
+
+    def changeEvent(self, event: QEvent | None) -> None:
+        super().changeEvent(event)
+        if event and self.isVisible():
+            if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow():
+                self._catch_up()
+            elif event.type() in (QEvent.Type.PaletteChange, QEvent.Type.StyleChange):
+                QTimer.singleShot(0, self._redraw)  # by then the host has its new theme
+
+    def _redraw(self) -> None:
+        self._present(self.shown)
+
+    def done(self, code: int) -> None:
+        """However the window is closed, its work ends first."""
+        if self.job:
+            self.job.cancel()
+            self.job.wait()
+            self._look_in()
+        super().done(code)
+
+
+def _write_figure(path: Path, result: Result) -> None:
+    from ...figures import write_figure  # Matplotlib is slow to import
+
+    write_figure(path, result.charts())
