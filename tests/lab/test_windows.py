@@ -29,6 +29,8 @@ class Host:
         self.scene = Scene(model="metric", n=30, steps=60, title="<b>$5 & $6", parameters={"inertia": 3.0})
 
     def current_scene(self):
+        if self.scene is None:
+            raise ValueError("this needs a simulated flock")
         return self.scene
 
     def apply(self, model, values):
@@ -129,7 +131,14 @@ def test_a_curve_is_read_where_the_user_says(opened, finish):
     assert window.shown.result.measures == ["gamma:3"]
 
 
+def test_a_sweep_of_no_flock_says_so(opened, finish, host):
+    host.scene = None
+    finish(window := opened("Sweep"))
+    assert "simulated flock" in window.problem.text()
+
+
 def test_one_click_applies_the_winner(opened, finish, host):
+    host.scene = None
     window = opened("Optimise")
     window.model.setCurrentIndex(1)
     window.birds.setValue(20)

@@ -12,7 +12,7 @@ class Host(Protocol):
     def theme(self) -> Theme: ...
 
     def current_scene(self) -> Scene:
-        """The set-up of the live flock."""
+        """The set-up of the live flock, or a ValueError if none is being simulated."""
 
     def apply(self, model: str, values: dict[str, Any]) -> None:
         """Load values, which may include "n", into the live flock."""

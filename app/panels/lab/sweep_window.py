@@ -99,12 +99,13 @@ class SweepWindow(LabWindow):
             self.measure.setCurrentIndex(self.measure.findData(usual_measure(rule.space)))
 
     def experiment(self) -> Experiment:
+        scene = self.host.current_scene()
         chosen = [(name, axis.values.text()) for axis in self.axes if (name := axis.name.currentData())]
         if len(vary := dict(chosen)) < len(chosen):
             raise ValueError("the two parameters to vary must differ")
         measure = self.measure.currentData() + ("" if self.at.isHidden() else f":{self.at.value():g}")
         options: dict[str, Any] = {"seeds": self.seeds.value(), "settings": {"n": self.birds.value()}}
-        return partial(sweep, self.host.current_scene(), vary, measure, **options, **self.timing.values())
+        return partial(sweep, scene, vary, measure, **options, **self.timing.values())
 
     def presented(self, result: Sweep | None) -> None:
         if (points := result.points if result else []) != self._points:

@@ -111,8 +111,8 @@ class LabWindow(QDialog):
             self.setTabOrder(one, other)
 
     def start(self) -> None:
+        self._catch_up()
         try:
-            self.follow(self.host.current_scene())
             experiment = self.experiment()
         except ValueError as error:
             self._tell(problem=str(error))
@@ -215,7 +215,7 @@ class LabWindow(QDialog):
 
     def _catch_up(self) -> None:
         if self.job is None:
-            with suppress(ValueError):  # There is no live flock to follow; Start will say so.
+            with suppress(ValueError):  # There is no simulated flock; a tool that needs one says so.
                 self.follow(self.host.current_scene())
 
     def showEvent(self, event: QShowEvent | None) -> None:
