@@ -70,7 +70,7 @@ def chart(name: str, readout: Readout, reference: Reference | None) -> Chart:
         )
 
     curve = reading if isinstance(reading, Curve) else None
-    value, marks = "" if curve else "–", []
+    value, marks = "" if curve else "–", list[float]()
     if curve and name in LENGTH_OF:
         length = readout.values.get(LENGTH_OF[name], "")
         value = (

@@ -51,7 +51,8 @@ def _gif(path: Path, pictures: Iterable[Pixels], size: tuple[int, int], rate: in
             indices = np.asarray(image.quantize(palette=palette, dither=Image.Dither.NONE))
             colours = np.full((256, 4), 255, np.uint8)
             colours[:255, 1:] = np.reshape(palette.getpalette() or [], (-1, 3))
-            stream.container.mux(stream.encode(av.VideoFrame.from_ndarray((indices, colours), "pal8")))
+            paletted: Any = indices, colours
+            stream.container.mux(stream.encode(av.VideoFrame.from_ndarray(paletted, "pal8")))
 
 
 def _palette(picture: Pixels) -> Image.Image:

@@ -23,8 +23,6 @@ class Lesson:
                 if step.switch:
                     rule = model_named(step.switch)(rule.n, step.set)
                 rule = rule.changed(step.set)
-                if step.pulse and rule.name != "mti":
-                    raise ValueError(f"the pulse belongs to mti, and this step flies {rule.name}")
             except ValueError as error:
                 raise ValueError(f"in lesson step {index + 1}: {error}") from None
 
@@ -33,17 +31,19 @@ class Lesson:
         return self.scene.lesson
 
     def begins_afresh(self, index: int) -> bool:
-        return index == 0 or self.steps[index].restart or self.steps[index].scene is not None
+        step = self.steps[index]
+        return index == 0 or step.restart or step.scene is not None or step.n is not None
 
     def _beginning(self, index: int) -> int:
         return max(earlier for earlier in range(index + 1) if self.begins_afresh(earlier))
 
     def flock_for(self, index: int) -> Scene:
         """The scene that a step's flock started from."""
-        name = self.steps[self._beginning(index)].scene
+        step = self.steps[self._beginning(index)]
+        name, size = step.scene, {} if step.n is None else {"n": step.n}
         if name is not None and name not in built_in("scenes"):
             raise ValueError(f"scene = '{name}' is not a built-in scene; 'flockview scenes' lists them")
-        return varied(find_scene(name) if name else self.scene, lesson=[], seed=self.scene.seed)
+        return varied(find_scene(name) if name else self.scene, size, lesson=[], seed=self.scene.seed)
 
     def view_for(self, index: int) -> View:
         view = self.flock_for(index).view
@@ -55,5 +55,3 @@ class Lesson:
         """Bring a flight of `flock_for(index)` to a step, when it is not reached from the one before."""
         for step in self.steps[self._beginning(index) : index + 1]:
             flight.change(step.set, step.switch)
-        if self.steps[index].pulse:
-            flight.pulse()

@@ -92,9 +92,9 @@ class LessonStep(Table):
     notice: str = ""
     restart: bool = False  # begin again from the lesson's own flock
     scene: str | None = None  # or from a built-in scene
+    n: int | None = None  # or with another number of birds
     switch: str | None = None
     set: dict[str, Any] = {}
-    pulse: bool = False
     pick: bool = False  # look inside a bird
     view: View | None = None
 

@@ -1,5 +1,5 @@
 // The distance to a bird's outline, in wingspans, gives a smooth edge without multisampling.
-varying vec4 v_centre;
+varying vec3 v_centre;
 varying vec4 v_colour;
 varying vec4 v_tips;
 varying vec2 v_nose;
@@ -42,9 +42,9 @@ float outline(vec2 p) {
 }
 #else
 float outline(vec2 p) {
-    vec2 shoulder = v_nose * 0.05;
-    float wings = min(limb(p, shoulder, v_tips.xy, 0.09, 0.012), limb(p, shoulder, v_tips.zw, 0.09, 0.012));
-    return min(wings, limb(p, v_nose * 0.22, v_nose * -0.31, 0.06, 0.03));
+    // Only the wing that points this way can matter, and one test is cheaper than a second limb.
+    vec2 tip = dot(p, v_tips.xy - v_tips.zw) > 0.0 ? v_tips.xy : v_tips.zw;
+    return min(limb(p, vec2(0.0), tip, 0.09, 0.012), limb(p, v_nose * 0.21, v_nose * -0.3, 0.06, 0.03));
 }
 #endif
 

@@ -12,7 +12,7 @@ uniform vec4 u_pale;        // birds seen against the ground take this colour, b
 attribute vec4 a_place;     // position, and a number of its own from 0 to 1
 attribute vec4 a_pose;      // heading, and bank in radians
 attribute vec4 a_colour;
-varying vec4 v_centre;      // pixel, span in pixels, unused
+varying vec3 v_centre;      // its pixel, and its span in pixels
 varying vec4 v_colour;
 varying vec4 v_tips;
 varying vec2 v_nose;
@@ -55,7 +55,7 @@ void main() {
 
     v_nose = forward;
     v_tips = vec4(tip_middle + left * tip.x, tip_middle - left * tip.x);
-    v_centre = vec4((centre.xy / centre.w * 0.5 + 0.5) * u_size, pixels, 0.0);
+    v_centre = vec3((centre.xy / centre.w * 0.5 + 0.5) * u_size, pixels);
 
     float against_ground = 1.0 - smoothstep(-0.085, -0.065, normalize(a_place.xyz - u_eye).z);
     float depth = clamp((centre.w - u_haze.x) / (u_haze.y - u_haze.x), 0.0, 1.0);
@@ -63,14 +63,16 @@ void main() {
     // A bird about to fly through the lens fades instead.
     v_colour.a *= smoothstep(0.8, 2.5, centre.w / u_span);
 
-    float reach = 0.55 * pixels + 0.75;
-    gl_Position = vec4(centre.xy / centre.w, 0.0, 1.0);
 #ifdef NEAR
     vec2 wrist_middle = up * wrist.y + forward * 0.11;
     v_wrists = vec4(wrist_middle + left * wrist.x, wrist_middle - left * wrist.x);
     v_side = left;
-    gl_Position.xy += a_corner * reach * 2.4 / u_size;
+    gl_Position = vec4(centre.xy / centre.w + a_corner * (0.55 * pixels + 0.75) * 2.4 / u_size, 0.0, 1.0);
 #else
-    gl_PointSize = 2.0 * reach;
+    // Pixels are what a software renderer pays for, so the sprite hugs the pose.
+    vec2 nose = forward * 0.25, tail = forward * -0.31;
+    vec2 low = min(min(nose, tail), min(v_tips.xy, v_tips.zw)), high = max(max(nose, tail), max(v_tips.xy, v_tips.zw));
+    gl_PointSize = max(max(high.x - low.x, high.y - low.y), 0.2) * pixels + 1.0;
+    gl_Position = vec4(centre.xy / centre.w + (low + high) * pixels / u_size, 0.0, 1.0);
 #endif
 }

@@ -2,7 +2,7 @@
 
 import time
 
-from PyQt6.QtWidgets import QFrame, QProgressBar
+from PyQt6.QtWidgets import QFrame, QProgressBar, QWidget
 
 from ..compiling import compile_progress
 from .desk import Desk
@@ -14,10 +14,10 @@ PATIENCE = 0.3
 
 
 class Banner(QFrame):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__()
+    def __init__(self, desk: Desk, parent: QWidget) -> None:
+        super().__init__(parent)
         self.desk = desk
-        self.setObjectName("card")
+        self.setObjectName("banner")
         self.text, self.bar = label(wrap=True), QProgressBar()
         self.bar.setFixedSize(140, 16)
         self.bar.setTextVisible(False)

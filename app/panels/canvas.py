@@ -30,7 +30,9 @@ _ARROWS = {"Left": (-1, 0), "Right": (1, 0), "Up": (0, -1), "Down": (0, 1)}
 class FlockCanvas:
     def __init__(self, desk: Desk, parent: QWidget) -> None:
         self.desk, self.camera = desk, Camera()
-        self.canvas = app.Canvas(app="pyqt6", parent=parent, size=(640, 480), config={"depth_size": 0})
+        self.canvas = app.Canvas(
+            app="pyqt6", parent=parent, size=(640, 480), autoswap=False, config={"depth_size": 0}
+        )
         self.canvas.events.ignore_callback_errors = False  # or VisPy swallows a broken shader's error
         self.widget: QWidget = self.canvas.native
         self.widget.setMinimumSize(320, 200)
@@ -124,7 +126,7 @@ class FlockCanvas:
             status.frame,
             status.lead,
             status.events,
-            readout and readout.neighbour_map,
+            readout.neighbour_map if readout else None,
             status.picked,
             status.inside,
         )
@@ -156,7 +158,9 @@ class FlockCanvas:
             and event.button == 1
             and abs(event.pos - pressed.pos).max() < 4
         ):
-            self.desk.player.pick(self.director.bird_at(*(event.pos * ratio), reach=14 * ratio))
+            self.desk.player.pick(
+                self.director.bird_at(event.pos[0] * ratio, event.pos[1] * ratio, 14 * ratio)
+            )
 
     def _on_mouse_wheel(self, event: Any) -> None:
         self.zoom(event.delta[1])

@@ -4,11 +4,12 @@ import html
 import math
 import re
 
-from PyQt6.QtCore import Qt, pyqtSignal
+from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QCheckBox, QLabel, QLineEdit, QWidget
 
 from flockcore.parameters import Parameter, Value, typed_value, value_text
 
+from .signals import signal
 from .widgets import Choice, Slider, column, label, rich, row
 
 NOTCHES = 1000
@@ -32,8 +33,8 @@ def _title(parameter: Parameter) -> QLabel:
 
 
 class Control(QWidget):
-    changed = pyqtSignal(str, object)
-    refused = pyqtSignal(object)
+    changed = signal(str, object)
+    refused = signal(object)
 
     def __init__(self, parameter: Parameter) -> None:
         super().__init__()

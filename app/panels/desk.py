@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from PyQt6.QtCore import QObject, pyqtSignal
+from PyQt6.QtCore import QObject
 
 from flockcore.arrays import lengths, middle, nearest_image
 from flockcore.files import Progress
@@ -29,16 +29,17 @@ from ..measurer import Measurer
 from ..player import Player, Status, describe
 from ..settings import Settings
 from ..theme import THEMES, Theme
+from .signals import signal
 
 
 class Desk(QObject):
-    said = pyqtSignal(str, bool)  # a message, and whether it reports a problem
-    view_changed = pyqtSignal()
-    lesson_changed = pyqtSignal()
-    columns_needed = pyqtSignal(str, object)  # a path, and its AmbiguousColumns
+    said = signal(str, bool)  # a message, and whether it reports a problem
+    view_changed = signal()
+    lesson_changed = signal()
+    columns_needed = signal(str, object)  # a path, and its AmbiguousColumns
 
-    def __init__(self, settings: Settings, parent: QObject | None = None) -> None:
-        super().__init__(parent)
+    def __init__(self, settings: Settings) -> None:
+        super().__init__()
         self.settings, self.view = settings, View(plots=settings.plots)
         self.lesson: Lesson | None = None
         self.lesson_step = 0
@@ -280,8 +281,6 @@ class Desk(QObject):
             step = self.lesson.steps[index]
             if flying_on:
                 self.player.change(step.set, step.switch)
-                if step.pulse:
-                    self.player.pulse()
                 self.player.play(True)
                 self._show_step(self.lesson, index)
                 self._pick_for_step()

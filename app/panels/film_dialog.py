@@ -13,7 +13,7 @@ class FilmDialog(QDialog):
     def __init__(self, status: Status, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Export a picture or a film")
-        kinds: dict[object, str] = {".mp4": "MP4 film", ".gif": "GIF", ".png": "PNG picture"}
+        kinds = {".mp4": "MP4 film", ".gif": "GIF", ".png": "PNG picture"}
         self.kind = Choice(
             "A picture shows the end of the stretch.",
             kinds,

@@ -1,6 +1,6 @@
 """The live plots, and the list of events."""
 
-from PyQt6.QtCore import Qt, pyqtSignal
+from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QFrame, QListWidget, QListWidgetItem
 
 from flockcore.events import Event
@@ -11,6 +11,7 @@ from ..logbook import Readout
 from ..player import Status
 from .desk import Desk
 from .plot_card import PlotCard
+from .signals import signal
 from .widgets import Choice, column, discard, holder, label, rich, scrolling
 
 # An event is replayed from this many seconds before its detector fired.
@@ -19,7 +20,7 @@ MOST_LISTED = 300
 
 
 class MeasurePanel(QFrame):
-    export_asked = pyqtSignal(object)  # a Chart
+    export_asked = signal(object)  # a Chart
 
     def __init__(self, desk: Desk) -> None:
         super().__init__()
@@ -28,7 +29,7 @@ class MeasurePanel(QFrame):
         self.cards: dict[str, PlotCard] = {}
         self.setObjectName("side")
         self.setMinimumWidth(260)
-        titles: dict[object, str] = {name: measure.title for name, measure in MEASURES.items()}
+        titles = {name: measure.title for name, measure in MEASURES.items()}
         self.adder = Choice("Add a live plot of any measure.", titles, self._add)
         self.adder.setPlaceholderText("Add a plot")
         self.adder.setCurrentIndex(-1)

@@ -216,7 +216,7 @@ class Menus:
         def of_view(text: str, name: str, key: str) -> QAction:
             return add(
                 text,
-                lambda: desk.show(**{name: not getattr(desk.view, name)}),
+                lambda: desk.show(None, **{name: not getattr(desk.view, name)}),
                 key,
                 lambda: getattr(desk.view, name),
             )

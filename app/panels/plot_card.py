@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt6.QtCore import Qt, pyqtSignal
+from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QFont, QFontMetrics
 from PyQt6.QtWidgets import QFrame, QLabel, QMenu, QSizePolicy, QToolButton
 
@@ -15,6 +15,7 @@ from flockcore.measures.survey import ORDERS
 from ..charts import Chart
 from ..logbook import PLOT_SPAN
 from ..theme import FONT_FAMILY, Theme
+from .signals import signal
 from .widgets import button, column, label, rich, row
 
 LOWEST, HIGHEST = 152, 240
@@ -35,8 +36,8 @@ def _top(shown: float, values: list[Floats]) -> float:
 
 
 class PlotCard(QFrame):
-    removed = pyqtSignal()
-    export_asked = pyqtSignal()
+    removed = signal()
+    export_asked = signal()
 
     def __init__(self, measure: Measure, theme: Theme) -> None:
         super().__init__()

@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from PyQt6.QtWidgets import QAbstractButton, QBoxLayout, QCheckBox, QFrame, QWidget
+from PyQt6.QtWidgets import QAbstractButton, QBoxLayout, QCheckBox, QFrame, QLayoutItem, QScrollArea, QWidget
 
 from flockcore.checks import LARGEST_SEED
 from flockcore.flight import Flight
@@ -18,7 +18,7 @@ from .desk import Desk
 from .widgets import Choice, Fold, button, column, discard, holder, label, rich, row, scrolling
 
 MAIN_RULES = ("metric", "topological", "mti")
-BORDER_NAMES: dict[object, str] = {"all": "all birds", "focal": "focal", "cut": "cut"}
+BORDER_NAMES = {"all": "all birds", "focal": "focal", "cut": "cut"}
 
 _SEED = Parameter(
     "seed", "Seed", 1, "The same seed always gives the same flight.", (0, LARGEST_SEED), restart=True
@@ -92,7 +92,8 @@ class RuleControls(QFrame):
 
 
 def _in_layout_order(parent: QWidget) -> list[QWidget]:
-    found, waiting = [], [parent.layout()]
+    found: list[QWidget] = []
+    waiting: list[QLayoutItem | None] = [parent.layout()]
     while waiting:
         item = waiting.pop()
         if item is None:
@@ -100,7 +101,7 @@ def _in_layout_order(parent: QWidget) -> list[QWidget]:
         if (layout := item.layout()) is not None:
             waiting += [layout.itemAt(index) for index in reversed(range(layout.count()))]
         elif (widget := item.widget()) is not None:
-            inner = widget.widget() if hasattr(widget, "widgetResizable") else widget
+            inner = (widget.widget() if isinstance(widget, QScrollArea) else None) or widget
             found += [widget, *_in_layout_order(inner)]
     return found
 
@@ -111,13 +112,11 @@ class RulePanel(RuleControls):
         self.setObjectName("side")
         self.setMinimumWidth(250)
         self._heading, self._summary = label("Rule", "heading"), label("", "muted", wrap=True)
-        others: dict[object, str] = {
-            name: kind.title for name, kind in MODELS.items() if name not in MAIN_RULES
-        }
+        others = {name: kind.title for name, kind in MODELS.items() if name not in MAIN_RULES}
         self.more_models = Choice("The other rules of the five papers.", others, desk.switch)
         self.more_models.setPlaceholderText("More models")
         self._opened: dict[str, bool] = {"Flock": True}
-        top = [self._heading, row(*self.rule_buttons.values(), spacing=2), self.more_models, self._summary]
+        top = self._heading, row(*self.rule_buttons.values(), spacing=2), self.more_models, self._summary
         content = column(*top, self._slot, self._view_fold(), None, margin=12, spacing=7)
         self.setLayout(column(scrolling(holder(content))))
         desk.view_changed.connect(self._show_view)
@@ -131,11 +130,9 @@ class RulePanel(RuleControls):
     def _view_fold(self) -> Fold:
         desk = self.desk
         self.colour = Choice(
-            "What a bird's colour shows. (C)", {**COLOURINGS}, lambda name: desk.show(colour=name)
+            "What a bird's colour shows. (C)", COLOURINGS, lambda name: desk.show(colour=name)
         )
-        ranks: dict[object, str] = {
-            order: "nearest" if order == 1 else f"number {order}" for order in range(1, ORDERS + 1)
-        }
+        ranks = {order: "nearest" if order == 1 else f"number {order}" for order in range(1, ORDERS + 1)}
         self.order = Choice(
             "Which neighbour the map shows, counted from the nearest.", ranks, lambda n: desk.show(order=n)
         )

@@ -4,7 +4,9 @@ from PyQt6.QtCore import QEvent, QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF
 from PyQt6.QtWidgets import QToolTip, QWidget
 
+from flockcore.events import Event
 from flockcore.flight import Flight
+from flockcore.source import Mark
 
 from ..player import Status
 from .desk import Desk
@@ -52,7 +54,7 @@ class Timeline(QWidget):
         self.desk.player.play(self._resume)
 
     def keyPressEvent(self, event: QKeyEvent | None) -> None:
-        moves = {Qt.Key.Key_Left.value: -1.0, Qt.Key.Key_Right.value: 1.0}
+        moves: dict[int, float] = {Qt.Key.Key_Left: -1.0, Qt.Key.Key_Right: 1.0}
         if event and event.key() in moves and self.desk.status:
             self.desk.player.seek(self.desk.status.frame.time + moves[event.key()])
         else:
@@ -60,11 +62,8 @@ class Timeline(QWidget):
 
     def event(self, event: QEvent | None) -> bool:
         if isinstance(event, QHelpEvent) and (status := self.desk.status):
-            near = [
-                each
-                for each in (*status.events, *status.marks)
-                if abs(self.x_of(status, each.time) - event.x()) < 5
-            ]
+            marked: list[Event | Mark] = [*status.events, *status.marks]
+            near = [each for each in marked if abs(self.x_of(status, each.time) - event.x()) < 5]
             lines = [rich(f"{each.time:.1f} s: {each.text}") for each in near[-6:]]
             QToolTip.showText(event.globalPos(), "<br>".join(lines) or self.toolTip(), self)
             return True

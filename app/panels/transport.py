@@ -17,7 +17,7 @@ from .widgets import Choice, button, label, rich, row
 SPEEDS = (0.02, 0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
 
 # Polygons on a 16-unit square. Not every machine has a font with these symbols.
-_SHAPES = {
+_SHAPES: dict[str, list[tuple[tuple[float, float], ...]]] = {
     "play": [((4, 2), (14, 8), (4, 14))],
     "pause": [((3, 2), (7, 2), (7, 14), (3, 14)), ((9, 2), (13, 2), (13, 14), (9, 14))],
     "forward": [((3, 3), (11, 8), (3, 13)), ((11, 3), (13, 3), (13, 13), (11, 13))],

@@ -1,7 +1,8 @@
 """Small widgets that several panels use."""
 
 import html
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QWheelEvent
@@ -113,7 +114,7 @@ class Slider(QSlider):
 
 
 class Choice(QComboBox):
-    def __init__(self, tip: str, items: dict[object, str], chosen: Callable[..., object]) -> None:
+    def __init__(self, tip: str, items: Mapping[Any, str], chosen: Callable[..., object]) -> None:
         super().__init__()
         self.setToolTip(rich(tip))
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)

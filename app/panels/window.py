@@ -13,6 +13,7 @@ from .documents import Documents
 from .lesson_bar import LessonBar
 from .measure_panel import MeasurePanel
 from .menus import Menus
+from .own_windows import draw_apart
 from .rule_panel import RulePanel, RuleStrip
 from .style import apply_theme
 from .transport import Transport
@@ -24,7 +25,7 @@ TICK_MILLISECONDS = 16
 class Window(QMainWindow):
     def __init__(self, settings: Settings) -> None:
         super().__init__()
-        self.desk = desk = Desk(settings, self)
+        self.desk = desk = Desk(settings)
         self._dress()
         self.setWindowTitle("Flockview")
         self.setWindowIcon(QIcon(str(ASSETS / "icon.svg")))
@@ -38,12 +39,11 @@ class Window(QMainWindow):
         # The canvas is made in its final place: moving it to another parent loses its GL context.
         middle = QWidget()
         self.splitter.addWidget(middle)
-        self.canvas, self.banner = FlockCanvas(desk, middle), Banner(desk)
+        self.canvas, self.banner = FlockCanvas(desk, middle), Banner(desk, middle)
         self.lesson_bar, self.strip = LessonBar(desk), RuleStrip(desk)
         stack = column(self.canvas.widget, self.lesson_bar, self.strip, spacing=0)
         stack.setStretch(0, 1)
         middle.setLayout(stack)
-        self.banner.setParent(middle)
         self.measures, self.transport = MeasurePanel(desk), Transport(desk, self.canvas)
         self.splitter.addWidget(self.measures)
         self.splitter.setStretchFactor(1, 1)
@@ -51,6 +51,7 @@ class Window(QMainWindow):
         whole = column(self.splitter, self.transport, spacing=0)
         whole.setStretch(0, 1)
         self.setCentralWidget(holder(whole))
+        draw_apart(self.canvas.widget, self.banner, self.rules, self.measures, self.transport, self.strip)
         self.strip.hide()
         self.banner.hide()
         self.documents = Documents(desk, self.canvas, self)
@@ -65,7 +66,7 @@ class Window(QMainWindow):
         self._timer.start(TICK_MILLISECONDS)
 
     def _dress(self) -> None:
-        application = QApplication.instance()
+        application: object = QApplication.instance()
         assert isinstance(application, QApplication)
         apply_theme(application, self.desk.theme)
 

@@ -211,7 +211,7 @@ def _key(moment: Moment, theme: Theme) -> tuple[str, tuple[tuple[str, str, str],
         return f"Animal {moment.picked}", (("", "", "A real animal's rule is not known."),)
     rows = []
     for role, colour in strokes.role_colours(theme).items():
-        if count := np.count_nonzero(inside.roles == role):
+        if count := int((inside.roles == role).sum()):
             rows.append(("line", colour, f"{_ROLE_WORDS[role]} {count}"))
     rows += [("ring", strokes.role_colours(theme)[zone.role], zone.label) for zone in inside.zones]
     pulls = zip(PULLS, strokes.pull_colours(theme), inside.pulls, strict=True)

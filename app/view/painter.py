@@ -87,10 +87,9 @@ class Painter:
         gloo.clear(color=(*rgb(shot.theme.ground), 1.0), depth=False, stencil=False)
         self._draw_backdrop(shot)
         self._draw_strokes(shot)
-        for birds in shot.birds:
-            self._draw_birds(birds, shot)
+        self.draw_birds(shot)
         for card in shot.cards:
-            self.draw_card(card, shot.lens.size)
+            self._draw_card(card, shot.lens.size)
 
     def photograph(self, shot: Shot) -> Pixels:
         """The shot as (height, width, 3) pixels, drawn off the screen."""
@@ -134,7 +133,11 @@ class Painter:
         gloo.set_state(blend=True)
         hills.draw(u_turn=turn)
 
-    def _draw_birds(self, birds: Birds, shot: Shot) -> None:
+    def draw_birds(self, shot: Shot) -> None:
+        for birds in shot.birds:
+            self._draw_kind(birds, shot)
+
+    def _draw_kind(self, birds: Birds, shot: Shot) -> None:
         lens, rows = shot.lens, birds.rows
         depth = rows["a_place"][:, :3] @ lens.axes[2].astype(np.float32) + np.float32(lens.distance)
         order = np.argsort(-depth)
@@ -174,7 +177,7 @@ class Painter:
         )
         self._strokes.draw(corners.ravel(), u_camera=shot.lens.matrix(), u_size=shot.lens.size)
 
-    def draw_card(self, card: Card, size: tuple[int, int]) -> None:
+    def _draw_card(self, card: Card, size: tuple[int, int]) -> None:
         shown, texture = self._textures.get(card.name) or (None, gloo.Texture2D(card.pixels))
         if shown is not card.pixels:
             texture.set_data(card.pixels)

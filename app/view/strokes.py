@@ -90,8 +90,10 @@ def _zone(zone: Zone, stage: Stage, index: int, lens: Lens, colour: str) -> list
     else:
         # A sphere's outline, seen from near by, is a smaller circle on its near side.
         ratio = min(radius / lens.distance, 0.99)
-        rim = _outline(centre - lens.axes[2] * radius * ratio, *lens.axes[:2], radius * np.sqrt(1 - ratio**2))
-        rings = [(rim, 0.8), (_outline(centre, *np.eye(3)[:2], radius), 0.3)]
+        rim = _outline(
+            centre - lens.axes[2] * radius * ratio, lens.axes[0], lens.axes[1], radius * np.sqrt(1 - ratio**2)
+        )
+        rings = [(rim, 0.8), (_outline(centre, np.eye(3)[0], np.eye(3)[1], radius), 0.3)]
     return [lines(ring[:-1], ring[1:], rgb(colour), alpha, 1.5) for ring, alpha in rings]
 
 

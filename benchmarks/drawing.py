@@ -1,0 +1,59 @@
+"""Our birds against VisPy's stock Markers, on the same flock in the same context."""
+
+import numpy as np
+from stepping import WARM_UP
+from timing import report, side_by_side
+from vispy import gloo, visuals
+
+from flockcore.flock import Flock
+from flockcore.scene import Scene, View
+from flockview.theme import DUSK
+from flockview.view.director import WINGSPAN, Director, Look, Moment
+from flockview.view.offscreen import hidden_canvas, renderer
+from flockview.view.painter import Painter
+
+SIZE = (1280, 800)
+
+
+def drawing() -> None:
+    flock = Flock.started(Scene(model="topological", n=10_000).rule(), 1)
+    flock.step(WARM_UP)
+    frame = flock.frame()
+    director, look = Director(frame), Look(View(), DUSK)
+    lens = director.shoot(Moment(frame), look, SIZE, 0.0).lens
+    places = director.stage.places
+    with (
+        hidden_canvas(),
+        gloo.FrameBuffer(gloo.RenderBuffer(SIZE[::-1]), gloo.RenderBuffer(SIZE[::-1], "depth")),
+    ):
+        painter, markers = Painter(), visuals.MarkersVisual()
+        pixels = np.column_stack([lens.project(places)[0], np.zeros(len(places))])
+        markers.transforms.framebuffer_transform = visuals.transforms.STTransform(
+            (2 / SIZE[0], 2 / SIZE[1]), (-1, -1)
+        )
+        span = WINGSPAN * lens.focal / lens.distance
+
+        def birds() -> None:
+            """From the frame to pixels, on a plain background."""
+            gloo.set_state(blend=True, depth_test=False)
+            gloo.clear()
+            painter.draw_birds(director.shoot(Moment(frame), look, SIZE, 1 / 60))
+            gloo.finish()
+
+        def picture() -> None:
+            """With sky, hills and ground too."""
+            painter.draw(director.shoot(Moment(frame), look, SIZE, 1 / 60))
+            gloo.finish()
+
+        def stock() -> None:
+            """Discs as wide as our birds, on a plain background."""
+            gloo.clear()
+            markers.set_data(pixels, size=span, edge_width=0, face_color="white")
+            markers.draw()
+            gloo.finish()
+
+        picture(), birds(), stock()
+        assert (gloo.read_pixels((0, 0, *SIZE))[..., 0] > 128).mean() > 0.05, "the Markers drew nothing"
+        ours, whole, theirs = side_by_side(birds, picture, stock, rounds=31)
+        detail = f"{ours * 1e3:.1f} ms ({whole * 1e3:.1f} with scenery); Markers {theirs * 1e3:.1f} ms; {renderer()}"
+    report(f"drawing 10,000 birds of {span:.0f} px at 1280×800, times faster", detail, theirs / ours, 2)
