@@ -45,7 +45,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # A console without Greek letters must not stop us.
+            stream.reconfigure(errors="backslashreplace")  # A console without Greek letters must not stop us.
     command = words.pop(0) if words and words[0] in COMMANDS else None
     try:
         module = import_module(f".commands.{(command or 'window').replace('-', '_')}", __package__)

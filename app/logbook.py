@@ -16,7 +16,7 @@ from flockcore.source import Mark
 # In seconds: what a time plot shows, and what numbers, curves and the map are averaged over.
 PLOT_SPAN, NUMBER_SPAN, CURVE_SPAN, MAP_SPAN = 20.0, 0.5, 2.0, 10.0
 MAP_COUNTS = 100_000  # the map looks no further back than it takes to gather these
-FEWEST_PER_BIN = 10
+FEWEST_PER_BIN = 40
 
 
 class Entry(NamedTuple):

@@ -19,7 +19,7 @@ def drawing() -> None:
     flock = Flock.started(Scene(model="topological", n=10_000).rule(), 1)
     flock.step(WARM_UP)
     frame = flock.frame()
-    director, look = Director(frame), Look(View(), DUSK)
+    director, look = Director(frame), Look(View(), DUSK, show_map=False)
     lens = director.shoot(Moment(frame), look, SIZE, 0.0).lens
     places = director.stage.places
     with (

@@ -38,6 +38,7 @@ class View(Table):
     trails: bool = False
     order: int = Field(default=1, ge=1, le=ORDERS)
     border: Literal["all", "focal", "cut"] = "all"
+    zoom: float = Field(default=1.0, ge=0.1, le=10.0)  # 1 frames the flock
     plots: list[str] | None = None
 
     @field_validator("plots")

@@ -28,7 +28,7 @@ def thumbnail(name: str, painter: Painter) -> Image.Image:
             0 if lesson.steps[index].pick else None,
         )
     flight = Flight.begin(scene)
-    director, look = Director(flight.latest), Look(view, DUSK, 0.8)
+    director, look = Director(flight.latest), Look(view, DUSK, 0.8, show_map=False)
     director.camera.zoom = 1.2
     for _ in range(round(RATE * SECONDS.get(name, 10.0))):
         flight.advance(round(1 / RATE / flight.step_length(flight.latest)))

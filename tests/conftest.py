@@ -5,11 +5,13 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from flockcore.kernels.jit import cache_folder
+from flockview.panels.launch import prepare
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+prepare()
 # Subprocesses share the compiled kernels, though a test may give them another home.
 os.environ.setdefault("NUMBA_CACHE_DIR", str(cache_folder().parent.parent))
 

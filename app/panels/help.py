@@ -51,7 +51,14 @@ class Help(QDialog):
         for table in root.childFrames():
             if isinstance(table, QTextTable):
                 style = table.format()
-                style.setCellPadding(3)
+                style.setCellPadding(4)
                 style.setBorder(0)
                 table.setFormat(style)
+        block = document.firstBlock().next()
+        while block.isValid():
+            if (spacing := block.blockFormat()).headingLevel():
+                spacing.setTopMargin(16)
+                spacing.setBottomMargin(4)
+                QTextCursor(block).setBlockFormat(spacing)
+            block = block.next()
         self.page.moveCursor(QTextCursor.MoveOperation.Start)

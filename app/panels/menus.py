@@ -305,7 +305,8 @@ class Menus:
         ]
         half = (len(cells) + 1) // 2
         rows = [
-            f"| {left} | {right} |" for left, right in zip(cells[:half], [*cells[half:], "|"], strict=False)
+            f"| {left} &nbsp; &nbsp; | {right} |"
+            for left, right in zip(cells[:half], [*cells[half:], "|"], strict=False)
         ]
         return "\n".join([f"# {KEYS}", "", "| Key | Does | Key | Does |", "|---|---|---|---|", *rows])
 

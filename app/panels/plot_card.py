@@ -106,6 +106,7 @@ class PlotCard(QFrame):
     def _set_texts(self, x_label: str, unit: str) -> None:
         self._texts = x_label, unit
         self.plot.getAxis("bottom").setLabel(x_label or " ")
+        self.plot.getAxis("bottom").resizeEvent()  # or the label stays centred on its old width
         self.title.setText(rich(self.measure.title + (f" ({unit})" if unit and self.measure.across else "")))
 
     def show_chart(self, chart: Chart) -> None:

@@ -9,7 +9,7 @@ from flockcore.arrays import Floats
 
 HALF_VIEW = math.radians(21)  # across the canvas's shorter side
 # From a little below, dark birds stand against the sky.
-START_YAW, START_PITCH = math.radians(-100), math.radians(-14)
+START_YAW, START_PITCH = math.radians(-100), math.radians(-15.5)
 STEEPEST = math.radians(88)
 
 
@@ -18,6 +18,7 @@ class Lens:
     size: tuple[int, int]
     axes: Floats  # rows: right, up, and forward from the eye
     distance: float
+    shift: tuple[float, float] = (0.0, 0.0)  # of the target from the middle, right and up, in half-canvases
 
     @property
     def eye(self) -> Floats:
@@ -34,6 +35,7 @@ class Lens:
         matrix[:3, :2] = self.axes[:2].T * (2 * self.focal / np.array(self.size))
         matrix[:3, 2] = matrix[:3, 3] = self.axes[2]
         matrix[3, 2:] = np.array([-0.02, 0.0]) + (0.0 if from_eye else self.distance)
+        matrix[:, :2] += np.outer(matrix[:, 3], self.shift)
         return matrix
 
     def project(self, points: Floats) -> tuple[Floats, Floats]:
@@ -41,7 +43,7 @@ class Lens:
         seen = points @ self.axes.T
         depth = seen[:, 2] + self.distance
         offsets = seen[:, :2] * (self.focal / np.maximum(depth, 1e-6))[:, None]
-        return np.array(self.size) / 2 + offsets * (1, -1), depth
+        return np.array(self.size) / 2 * (1 + np.multiply(self.shift, (1, -1))) + offsets * (1, -1), depth
 
 
 class Camera:
@@ -73,11 +75,11 @@ class Camera:
         self._hurry -= elapsed
         self.radius *= (radius / self.radius) ** -math.expm1(-elapsed / patience)
 
-    def lens(self, size: tuple[int, int], flat: bool) -> Lens:
-        distance = 1.15 * self.radius / math.sin(HALF_VIEW) / self.zoom
+    def lens(self, size: tuple[int, int], flat: bool, zoom: float, shift: tuple[float, float]) -> Lens:
+        distance = 1.27 * self.radius / math.sin(HALF_VIEW) / (self.zoom * zoom)
         if flat:
-            return Lens(size, np.diag([1.0, 1.0, -1.0]), distance)
+            return Lens(size, np.diag([1.0, 1.0, -1.0]), distance, shift)
         level = math.cos(self.pitch)
         forward = -np.array([level * math.cos(self.yaw), level * math.sin(self.yaw), math.sin(self.pitch)])
         right = np.array([-math.sin(self.yaw), math.cos(self.yaw), 0.0])
-        return Lens(size, np.array([right, np.cross(right, forward), forward]), distance)
+        return Lens(size, np.array([right, np.cross(right, forward), forward]), distance, shift)

@@ -20,7 +20,7 @@ def blank_card(width: float, height: float, theme: Theme, scale: float) -> Image
     """A rounded, slightly see-through panel. Sizes here are nominal pixels, which `scale` multiplies."""
     size = max(round(width * scale), 1), max(round(height * scale), 1)
     mask = Image.new("L", (2 * size[0], 2 * size[1]))
-    ImageDraw.Draw(mask).rounded_rectangle((0, 0, mask.width - 1, mask.height - 1), 16 * scale, fill=215)
+    ImageDraw.Draw(mask).rounded_rectangle((0, 0, mask.width - 1, mask.height - 1), 16 * scale, fill=232)
     card = Image.new("RGBA", size, ImageColor.getrgb(theme.panel))
     card.putalpha(mask.reduce(2))
     return card

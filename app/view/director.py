@@ -19,7 +19,7 @@ from . import strokes
 from .camera import Camera, Lens
 from .cards import caption_card, key_card, legend_card
 from .colouring import Colourist, Legend, fluctuations
-from .map_card import WIDTH, map_card
+from .map_card import HEIGHT, WIDTH, map_card
 from .shot import BIRD, STROKE, Birds, Card, Pixels, Shot
 from .stage import Stage
 
@@ -75,12 +75,14 @@ class Director:
         stage.show(moment.frame, moment.lead, elapsed, moment.picked)
         flat, picked = moment.frame.space.dimensions == 2, stage.index_of(moment.picked)
         self._aim(picked, inside, elapsed)
-        lens = self._lens = self.camera.lens(size, flat)
+        # The flock sits a little up and to the left of the middle, clear of the map.
+        shift = (-0.14, 0.1) if look.show_map else (0.0, 0.0)
+        lens = self._lens = self.camera.lens(size, flat, view.zoom if picked is None else 1.0, shift)
 
         colours, legend = self._colourist.paint(view.colour, stage, lens, theme, elapsed)
-        dim = colours is not None or flat or picked is not None or view.arrows
+        dim = colours is not None or picked is not None or view.arrows
         if colours is None:
-            colours = np.broadcast_to(rgb(theme.text if dim else theme.bird), stage.places.shape)
+            colours = np.broadcast_to(rgb(theme.text if dim or flat else theme.bird), stage.places.shape)
         lines = [np.empty(0, STROKE), *strokes.walls(stage, theme)]
         if view.trails:
             lines += strokes.trails(stage, colours)
@@ -89,7 +91,7 @@ class Director:
         if inside:
             lines += strokes.inside_of_bird(stage, inside, lens, theme)
         birds = [
-            self._flock(colours, look, picked, inside, pale=0.0 if dim else 1.0),
+            self._flock(colours, look, picked, inside, pale=0.0 if dim or flat else 1.0),
             *self._hawk(theme, dim),
         ]
         cards = self._cards(moment, look, size, legend)
@@ -119,7 +121,7 @@ class Director:
                 reaches.append(
                     float(np.quantile(lengths(strokes.neighbour_offsets(stage, inside)), 0.8)) * 1.3
                 )
-            radius = 0.95 * max([2.5, *reaches])
+            radius = 0.88 * max([2.5, *reaches])
             # The camera swings with the bird, but lazily, or it would share every twitch.
             bearing = math.atan2(stage.headings[picked, 1], stage.headings[picked, 0])
             if rider == self._ridden[0]:
@@ -146,7 +148,9 @@ class Director:
             rows["a_colour"][picked] = (*rgb(look.theme.warning), 1.7)
         elif look.most_birds:
             rows = rows[: look.most_birds]
-        return Birds(rows, WINGSPAN, pale)
+        # A few birds can be drawn larger than life without hiding each other.
+        least = min(max(60 / max(len(rows), 1) ** (1 / 3), 4.0), 14.0) * (1.25 if look.large else 1.0)
+        return Birds(rows, WINGSPAN, least, 1.0, pale)
 
     def _hawk(self, theme: Theme, dim: bool) -> list[Birds]:
         hawk = self.stage.frame.memory.get("hawk")
@@ -155,13 +159,21 @@ class Director:
         rows = np.zeros(1, BIRD)
         rows["a_place"][0, :3], rows["a_pose"][0, :3] = self.stage.place(hawk[0]), hawk[1]
         rows["a_colour"] = (*rgb(theme.warning if dim else theme.hawk), 1.7)
-        return [Birds(rows, HAWK_WINGSPAN, 0.0 if dim else 1.0)]
+        return [Birds(rows, HAWK_WINGSPAN, 16.0, 0.4, 0.0 if dim else 1.0)]
 
     def _cards(self, moment: Moment, look: Look, size: tuple[int, int], legend: Legend | None) -> list[Card]:
         (width, height), theme, cards = size, look.theme, []
+        tallest = 0.5 if look.large else 0.4
         # Steps of an eighth keep the cards' caches useful while a window is being resized.
         scale = max(
-            math.floor(8 * min(look.scale * (1.5 if look.large else 1.0), 0.5 * width / WIDTH)) / 8, 0.25
+            math.floor(
+                8
+                * min(
+                    look.scale * (1.5 if look.large else 1.0), 0.46 * width / WIDTH, tallest * height / HEIGHT
+                )
+            )
+            / 8,
+            0.25,
         )
         margin = round(MARGIN * scale)
 

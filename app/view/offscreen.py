@@ -8,6 +8,7 @@ from typing import Any
 
 from vispy import app, gloo
 
+HAS_EGL = sys.platform == "linux"
 NO_OPENGL = (
     "no OpenGL context could be made ({reason}). On Debian or Ubuntu: sudo apt install libegl1 libgl1 "
     "libgl1-mesa-dri. Elsewhere, update the graphics driver"
@@ -17,12 +18,11 @@ NO_OPENGL = (
 @contextmanager
 def hidden_canvas() -> Iterator[Any]:
     """A canvas whose context is current: EGL on Linux, which needs no display, and a hidden Qt one elsewhere."""
-    linux = sys.platform == "linux"
-    if linux:
+    if HAS_EGL:
         os.environ.setdefault("EGL_PLATFORM", "surfaceless")
     try:
-        canvas = app.Canvas(app="egl" if linux else "pyqt6", size=(64, 64), show=False)
-        if not linux:
+        canvas = app.Canvas(app="egl" if HAS_EGL else "pyqt6", size=(64, 64), show=False)
+        if not HAS_EGL:
             canvas.native.grabFramebuffer()  # Qt makes a hidden widget's context only when it must draw.
         canvas.set_current()
         if not renderer():

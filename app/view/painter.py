@@ -1,6 +1,5 @@
 """Draws shots with OpenGL. Every call needs the canvas's context to be current."""
 
-import math
 from importlib.resources import files
 from typing import Any
 
@@ -14,7 +13,6 @@ from .shot import BIRD, Birds, Card, Pixels, Shot
 
 # Birds wider than this many pixels get the detailed shape.
 NEAR_PIXELS = 20
-LEAST_PIXELS = {"dusk": 5.0, "daylight": 7.0}
 MARSH_TILE = 1500.0
 
 _CORNERS = np.array([(-1, -1), (1, -1), (-1, 1), (1, -1), (1, 1), (-1, 1)], np.float32)
@@ -110,7 +108,7 @@ class Painter:
             surface.delete()
 
     def _draw_backdrop(self, shot: Shot) -> None:
-        key = shot.theme, shot.dim
+        key = shot.theme, shot.dim and not shot.flat  # Seen from above, the marsh is quiet enough.
         if key not in self._backdrops:
             sky, ground = _Mesh("sky", *scenery.dome()), _Mesh("ground", *scenery.ground(*key))
             picture = gloo.Texture2D(
@@ -152,11 +150,9 @@ class Painter:
             "u_size": lens.size,
             "u_focal": lens.focal,
             "u_span": birds.span,
-            "u_least": min(
-                LEAST_PIXELS[shot.theme.name] * shot.scale * math.sqrt(birds.span / 0.46), NEAR_PIXELS
-            ),
-            # A bird four times the size beats its wings half as fast; the clock wraps before float32 blurs it.
-            "u_time": shot.time % 600 * math.sqrt(0.46 / birds.span),
+            "u_least": birds.least * shot.scale,
+            # The clock wraps before float32 blurs it.
+            "u_time": shot.time % 600 * birds.beat,
             "u_haze": (lens.distance - 0.5 * shot.radius, lens.distance + 1.3 * shot.radius),
             "u_pale": (*pale, birds.pale),
         }

@@ -20,6 +20,8 @@ Pixels = NDArray[np.uint8]
 class Birds(NamedTuple):
     rows: NDArray[np.void]  # of BIRD
     span: float
+    least: float  # nominal pixels that a bird spans, however far away
+    beat: float  # of its wings, against a starling's
     pale: float  # how far they lighten against the ground
 
 

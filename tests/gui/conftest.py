@@ -1,0 +1,75 @@
+import numpy as np
+import pytest
+from PyQt6.QtGui import QImage
+
+from flockview.panels.window import Window
+from flockview.settings import load_settings
+
+PATIENCE = 120_000  # milliseconds: a cold cache compiles first
+
+
+class User:
+    """The real window, and what a person does to it."""
+
+    def __init__(self, qtbot):
+        self.qtbot, self.said = qtbot, []
+        self.window = Window(load_settings())
+        self.desk = self.window.desk
+        self.desk.said.connect(lambda text, problem: self.said.append(text) if problem else None)
+        self.window.resize(1280, 720)
+        self.window.show()
+        qtbot.waitExposed(self.window)
+
+    @property
+    def status(self):
+        return self.desk.status
+
+    @property
+    def frame(self):
+        return self.desk.status.frame
+
+    def until(self, condition):
+        self.qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE)
+
+    def settle(self):
+        """Wait until all that was asked for has been done, and drawn."""
+        self.until(lambda: not self.desk.jobs and self.desk.player.settled)
+        canvas = self.window.canvas
+        pictures = canvas.pictures
+        canvas.wake()
+        self.until(lambda: canvas.pictures > pictures + 1 or canvas.failure)
+
+    def open(self, name, paused=False, **options):
+        self.desk.open(str(name), options)
+        self.settle()
+        if paused:
+            self.desk.player.play(False)
+            self.settle()
+
+    def do(self, action):
+        self.window.menus.actions[action].trigger()
+        self.settle()
+
+    def fly(self, seconds):
+        goal = self.frame.time + seconds
+        self.desk.player.play(True)
+        self.until(lambda: self.frame.time >= goal)
+        self.desk.player.play(False)
+        self.settle()
+
+    def pixels(self):
+        image = self.window.canvas.widget.grabFramebuffer().convertToFormat(QImage.Format.Format_RGBX8888)
+        data = np.frombuffer(image.constBits().asstring(image.sizeInBytes()), np.uint8)
+        return data.reshape(image.height(), image.width(), 4)[..., :3].astype(int)
+
+    def bird_pixels(self):
+        director = self.window.canvas.director
+        return director._lens.project(director.stage.places)[0]
+
+
+@pytest.fixture
+def user(qtbot, no_thread_left):
+    user = User(qtbot)
+    yield user
+    user.window.close()
+    user.window.deleteLater()
