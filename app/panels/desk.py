@@ -23,13 +23,13 @@ from flockcore.tracks import AmbiguousColumns
 
 from ..charts import needed_for
 from ..jobs import Job
-from ..lessons import Lesson
 from ..library import find_scene, is_scene, open_file
 from ..measurer import Measurer
 from ..player import Player, Status, describe
 from ..settings import Settings
 from ..theme import THEMES, Theme
 from .signals import signal
+from .tutor import Tutor
 
 
 class Desk(QObject):
@@ -41,8 +41,7 @@ class Desk(QObject):
     def __init__(self, settings: Settings) -> None:
         super().__init__()
         self.settings, self.view = settings, View(plots=settings.plots)
-        self.lesson: Lesson | None = None
-        self.lesson_step = 0
+        self.tutor = Tutor(self)
         self.presenting = False
         self.jobs: list[Job] = []
         self._loading: Job | None = None
@@ -62,6 +61,10 @@ class Desk(QObject):
     @property
     def plots(self) -> list[str]:
         return self.view.plots or []
+
+    @property
+    def loading(self) -> bool:
+        return self._loading in self.jobs
 
     def poll(self) -> None:
         """Pass on what the threads have finished or have to say."""
@@ -102,7 +105,7 @@ class Desk(QObject):
 
     # Opening. The present flight goes on until the new source is ready, and for good if it is refused.
 
-    def _load(
+    def load(
         self,
         label: str,
         work: Callable[[Progress], Source],
@@ -119,13 +122,13 @@ class Desk(QObject):
         self._loading = Job(label, work, done, failed or self.refuse)
         self.jobs.append(self._loading)
 
-    def _begin(self, scene: Scene, progress: Progress, start: Frame | None = None) -> Flight:
+    def begin(self, scene: Scene, progress: Progress, start: Frame | None = None) -> Flight:
         # One core is left for drawing and measuring.
         return Flight.begin(scene, max(core_count() - 1, 1), self.settings.history_mb << 20, progress, start)
 
     def _arrived(self, view: View) -> None:
         self._remembered.clear()
-        self.end_lesson()
+        self.tutor.end()
         self.show(view)
 
     def open(self, name: str, options: dict[str, Any] | None = None) -> None:
@@ -145,7 +148,7 @@ class Desk(QObject):
                 source.history_bytes = max(self.settings.history_mb << 20, held)  # All of a recording opens.
 
         if not is_scene(name):
-            self._load(
+            self.load(
                 f"Reading {Path(name).name}",
                 lambda progress: open_file(name, options or {}, progress),
                 arrived,
@@ -162,11 +165,11 @@ class Desk(QObject):
 
     def open_scene(self, scene: Scene, start: Frame | None = None) -> None:
         if scene.lesson:
-            self._teach(Lesson(scene), 0)
+            self.tutor.begin(scene)
         else:
-            self._load(
+            self.load(
                 f"Starting {scene.title}",
-                lambda progress: self._begin(scene, progress, start),
+                lambda progress: self.begin(scene, progress, start),
                 lambda _: self._arrived(scene.view),
             )
 
@@ -191,9 +194,9 @@ class Desk(QObject):
         except ValueError as error:
             self.refuse(error)
             return
-        self._load(
+        self.load(
             "Restarting",
-            lambda progress: self._begin(scene, progress),
+            lambda progress: self.begin(scene, progress),
             lambda _: None,
             playing=status.playing,
         )
@@ -201,18 +204,19 @@ class Desk(QObject):
     # Changing the flock.
 
     def set(self, values: Values) -> None:
-        if self.status and (model := self.status.frame.model):
-            declared, now = (
-                MODELS[model].parameters(),
-                {**self.status.frame.values, "n": len(self.status.frame.positions)},
-            )
-            if any(
-                (name == "n" or declared[name].restart) and value != now[name]
-                for name, value in values.items()
-            ):
-                self.restart(values)
-            else:
-                self.player.change({name: value for name, value in values.items() if name != "n"})
+        """Change parameters, n too; those that cannot change in flight restart it."""
+        if self.status is None or (frame := self.status.frame).model is None:
+            return
+        declared, now = MODELS[frame.model].parameters(), {**frame.values, "n": len(frame.positions)}
+        # For a moment after a switch of rule, the old rule's controls are still on screen.
+        values = {name: value for name, value in values.items() if name in now}
+        live = {
+            name: value for name, value in values.items() if name in declared and not declared[name].restart
+        }
+        if any(value != now[name] for name, value in values.items() if name not in live):
+            self.restart(values)
+        else:
+            self.player.change(live)
 
     def reset(self) -> None:
         """Put the parameters that act in flight back to the model's defaults."""
@@ -245,9 +249,7 @@ class Desk(QObject):
             values["dimensions"] = frame.space.dimensions
         elif flat != (kind.always_flat or "dimensions" in declared):
             scene = scene_from(keys | {"parameters": values})
-            self._load(
-                f"Starting {kind.title}", lambda progress: self._begin(scene, progress), lambda _: None
-            )
+            self.load(f"Starting {kind.title}", lambda progress: self.begin(scene, progress), lambda _: None)
             self.said.emit("A change between two and three dimensions starts a new flock.", False)
             return
         self.player.change(values, model)
@@ -272,41 +274,3 @@ class Desk(QObject):
             centre = middle(x, frame.space.box) if frame.space.box else np.median(x, axis=0)
             row = int(lengths(nearest_image(x - centre, frame.space.box)).argmin())
             self.player.pick(row if frame.animals is None else int(frame.animals[row]))
-
-    # Lessons.
-
-    def turn_page(self, by: int) -> None:
-        if self.lesson and 0 <= (index := self.lesson_step + by) < len(self.lesson.steps):
-            flying_on = by == 1 and not self.lesson.begins_afresh(index) and self._loading not in self.jobs
-            step = self.lesson.steps[index]
-            if flying_on:
-                self.player.change(step.set, step.switch)
-                self.player.play(True)
-                self._show_step(self.lesson, index)
-                self._pick_for_step()
-            else:
-                self._teach(self.lesson, index)
-
-    def _teach(self, lesson: Lesson, index: int) -> None:
-        def work(progress: Progress) -> Flight:
-            flight = self._begin(lesson.flock_for(index), progress)
-            lesson.catch_up(flight, index)
-            return flight
-
-        self._load(f"Starting {lesson.scene.title}", work, lambda source: self._pick_for_step(source.latest))
-        self._show_step(lesson, index)
-
-    def _show_step(self, lesson: Lesson, index: int) -> None:
-        self.lesson, self.lesson_step = lesson, index
-        self.show(lesson.view_for(index))
-        self.lesson_changed.emit()
-
-    def _pick_for_step(self, frame: Frame | None = None) -> None:
-        if not (self.lesson and self.lesson.steps[self.lesson_step].pick):
-            self.player.pick(None)
-        elif frame or (self.status and self.status.picked is None):
-            self.pick_central(frame)
-
-    def end_lesson(self) -> None:
-        self.lesson = None
-        self.lesson_changed.emit()

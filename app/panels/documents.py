@@ -90,7 +90,7 @@ class Documents:
             self._write(path, lambda _: write_scene(path, scene), reopens=True)
 
     def save_lesson(self, path: str) -> None:
-        if lesson := self.desk.lesson:
+        if lesson := self.desk.tutor.lesson:
             self._write(path, lambda _: write_scene(path, lesson.scene), reopens=True)
 
     def save_recording(self, path: str) -> None:

@@ -18,16 +18,16 @@ class LessonBar(QFrame):
         for text in (self.caption, self.advice):
             text.setWordWrap(True)
             text.setTextFormat(Qt.TextFormat.RichText)
-        self.back = button("Back", "The step before (Page Up)", lambda: desk.turn_page(-1))
-        self.next = button("Next", "The next step (Page Down)", lambda: desk.turn_page(1))
-        leave = button("Leave", "End the lesson; the flock flies on.", desk.end_lesson, flat=True)
+        self.back = button("Back", "The step before (Page Up)", lambda: desk.tutor.turn_page(-1))
+        self.next = button("Next", "The next step (Page Down)", lambda: desk.tutor.turn_page(1))
+        leave = button("Leave", "End the lesson; the flock flies on.", desk.tutor.end, flat=True)
         top = row(self.title, None, leave, self.back, self.next)
         self.setLayout(column(top, self.caption, self.advice, margin=10, spacing=3))
         desk.lesson_changed.connect(self._show)
         self.hide()
 
     def _show(self) -> None:
-        lesson, index = self.desk.lesson, self.desk.lesson_step
+        lesson, index = self.desk.tutor.lesson, self.desk.tutor.index
         self.setVisible(lesson is not None)
         if lesson:
             step = lesson.steps[index]

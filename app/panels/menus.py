@@ -67,7 +67,7 @@ class Menus:
     def _tick(self) -> None:
         for action, ticked in self._ticks.items():
             action.setChecked(ticked())
-        self.actions["Save a copy of this lesson"].setEnabled(self.desk.lesson is not None)
+        self.actions["Save a copy of this lesson"].setEnabled(self.desk.tutor.lesson is not None)
 
     def _action(
         self, text: str, do: Callable[[], object], keys: str = "", ticked: Callable[[], bool] | None = None
@@ -150,8 +150,8 @@ class Menus:
             self.desk.player.seek(self.desk.status.frame.time + seconds)
 
     def _clicker(self, by: int) -> None:
-        if self.desk.lesson:
-            self.desk.turn_page(by)
+        if self.desk.tutor.lesson:
+            self.desk.tutor.turn_page(by)
         elif by > 0:
             self.desk.player.play()
         else:

@@ -225,10 +225,10 @@ def test_a_lesson_is_opened_from_the_gallery_and_presented_with_a_clicker(user, 
         user.do(
             next(name for name in user.window.menus.actions if name.startswith(action) and "step" in name)
         )
-        assert (user.desk.lesson_step, user.frame.values["separation"]) == (step, separation)
+        assert (user.desk.tutor.index, user.frame.values["separation"]) == (step, separation)
         assert (user.status.picked is not None) == (step == 1)
     assert find_scene("three-rules").lesson[1].caption[:30] in user.window.lesson_bar.caption.text()
-    user.desk.turn_page(-1)
+    user.desk.tutor.turn_page(-1)
     user.do("Light theme for projectors")
     assert user.pixels()[:100].mean() > 200
     user.do("Light theme for projectors")
@@ -238,8 +238,9 @@ def test_a_flock_too_large_to_keep_up_with_flies_slower_and_says_so(user):
     user.open("metric")
     user.desk.restart({"n": 20_000})
     user.window.transport.set_speed(8.0)
-    user.until(lambda: len(user.frame.positions) == 20_000 and "only" in user.window.transport.pace.text())
-    assert user.status.pace < 7.2
+    user.settle()
+    user.until(lambda: user.status.pace < 4 and "only" in user.window.transport.pace.text())
+    assert len(user.frame.positions) == 20_000 and user.status.playing
 
 
 def test_an_error_in_flight_pauses_it_and_the_history_can_be_saved(user, monkeypatch, tmp_path):

@@ -1,0 +1,30 @@
+"""Prints the rows of docs/performance.md: `python benchmarks/run.py [NAME]...`, on a quiet machine."""
+
+import sys
+
+from drawing import drawing
+from lab_workers import workers
+from stepping import mesa, metric, mti, real_time, scaling, threads, topological
+from window import endurance, measuring, memory, slider, start_up
+
+USUAL = (
+    topological,
+    metric,
+    mesa,
+    mti,
+    threads,
+    scaling,
+    drawing,
+    measuring,
+    memory,
+    start_up,
+    slider,
+    workers,
+)
+BENCHMARKS = {each.__name__: each for each in (*USUAL, real_time, endurance)}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - BENCHMARKS.keys():
+        sys.exit(f"unknown benchmark {unknown.pop()}; choose from {', '.join(BENCHMARKS)}")
+    for benchmark in [BENCHMARKS[name] for name in sys.argv[1:]] or USUAL:
+        benchmark()

@@ -1,0 +1,200 @@
+"""The real window: the cost of measuring, start-up, the answer to a slider, and endurance.
+
+Each figure comes from a process of its own, so that one cannot warm or burden the next. Needs a display.
+"""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from timing import report, seconds
+
+EMPTY_CANVAS = """
+import os, numpy, numba, pyqtgraph, PyQt6.QtWidgets
+from vispy import app, gloo
+canvas = app.Canvas(app="pyqt6", size=(1280, 800), show=True)
+canvas.events.draw.connect(lambda event: (gloo.clear(), gloo.finish(), os._exit(0)))
+app.run()
+"""
+FIRST_FLIGHT = """
+import os, sys
+from flockview import cli
+from flockview.panels.canvas import FlockCanvas
+draw = FlockCanvas._draw
+def watched(self, status, elapsed):
+    draw(self, status, elapsed)
+    if status.frame.step > 0:
+        os._exit(0)
+FlockCanvas._draw = watched
+cli.main(sys.argv[1:])
+"""
+# Linux only: the peak of this process alone. getrusage would count the parent that forked it.
+PEAK_MEMORY = """
+import sys, flockcore
+flockcore.Simulation(sys.argv[1], n=100_000).step(100)
+print([line.split()[1] for line in open("/proc/self/status") if line.startswith("VmHWM")][0])
+"""
+
+
+def _python(*words: str) -> str:
+    with tempfile.TemporaryDirectory() as folder:
+        environment = os.environ | {"XDG_CONFIG_HOME": folder}
+        return subprocess.run(
+            [sys.executable, *words], env=environment, check=True, stdout=subprocess.PIPE, text=True
+        ).stdout
+
+
+def start_up() -> None:
+    _python("-c", FIRST_FLIGHT)
+    rounds = [
+        [seconds(lambda script=script: _python("-c", script)) for script in (FIRST_FLIGHT, EMPTY_CANVAS)]
+        for _ in range(7)
+    ]
+    ours, empty = map(statistics.median, zip(*rounds, strict=True))
+    report(
+        "start to flying birds, time ratio",
+        f"{ours:.2f} s; empty canvas {empty:.2f} s",
+        ours / empty,
+        1.5,
+        at_most=True,
+    )
+
+
+def memory() -> None:
+    for model in ("topological", "metric"):
+        peak = int(_python("-c", PEAK_MEMORY, model)) / 2**20
+        report(f"`{model}`, N = 100,000, GB", "peak of the whole process", peak, 1, at_most=True)
+
+
+def measuring() -> None:
+    print(_python(__file__, "_measuring"), end="")
+
+
+def slider() -> None:
+    print(_python(__file__, "_slider"), end="")
+
+
+def endurance() -> None:
+    print(_python(__file__, "_endurance"), end="")
+
+
+def _megabytes(field: str = "VmRSS") -> float:
+    lines = Path("/proc/self/status").read_text().splitlines()
+    return next(int(line.split()[1]) for line in lines if line.startswith(field)) / 1024
+
+
+class _Session:
+    def __init__(self, name: str, n: int | None = None, **settings) -> None:
+        from PyQt6.QtWidgets import QApplication
+
+        from flockcore.scene_files import varied
+        from flockview.library import find_scene
+        from flockview.panels.launch import prepare
+        from flockview.panels.window import Window
+        from flockview.settings import Settings
+
+        prepare()
+        self.application = QApplication([])
+        self.window = Window(Settings(**settings))
+        self.desk = self.window.desk
+        self.window.resize(1280, 800)
+        self.window.show()
+        self.desk.open_scene(varied(find_scene(name), {"n": n} if n else {}))
+        while self.desk.status is None:
+            self.wait(0.1)
+
+    def wait(self, duration: float) -> None:
+        from PyQt6.QtCore import QEventLoop, Qt, QTimer
+
+        loop = QEventLoop()
+        QTimer.singleShot(round(1000 * duration), Qt.TimerType.PreciseTimer, loop.quit)
+        loop.exec()
+
+    def rates(self, duration: float) -> tuple[float, float]:
+        """Steps and pictures a second."""
+        began, step, pictures = time.perf_counter(), self.desk.status.frame.step, self.window.canvas.pictures
+        self.wait(duration)
+        passed = time.perf_counter() - began
+        return (self.desk.status.frame.step - step) / passed, (
+            self.window.canvas.pictures - pictures
+        ) / passed
+
+
+def _measuring() -> None:
+    session = _Session("topological", 5000)
+    desk, plots = session.desk, session.desk.plots
+    session.window.transport.set_speed(8.0)  # so that the machine sets the pace, not the clock
+    session.wait(5)
+    rates = {True: [], False: []}
+    for on in (True, False) * 5:
+        desk.settings.show_map = on
+        desk.show(plots=plots if on else [])
+        session.wait(1)
+        rates[on].append(session.rates(3)[0])
+    session.window.close()
+    with_plots, without = (statistics.median(rates[on]) for on in (True, False))
+    detail = f"{with_plots:.0f} steps/s; measures off {without:.0f}"
+    report("window with default plots, N = 5,000, share of the speed", detail, with_plots / without, 0.8)
+
+
+def _slider() -> None:
+    """A key press is due on the slider at a random moment. Time its handle, and the flock's new value."""
+    from PyQt6.QtCore import Qt
+    from PyQt6.QtTest import QTest
+
+    session, handled, applied = _Session("topological", 100_000, history_mb=16), [], []
+    session.wait(8)
+    control = session.window.rules.controls["alignment"]
+    for press in range(40):
+        pause = 0.2 + 0.0137 * press % 0.1
+        due = time.perf_counter() + pause
+        session.wait(pause)
+        QTest.keyClick(control.slider, Qt.Key.Key_Left if press % 2 else Qt.Key.Key_Right)
+        control.repaint()
+        handled.append(time.perf_counter() - due)
+        while session.desk.status.frame.values["alignment"] != control.value:
+            time.sleep(0.001)
+        applied.append(time.perf_counter() - due)
+    drawn = session.window.canvas.most_birds or 100_000
+    session.window.close()
+    detail = f"median {statistics.median(handled) * 1e3:.0f} ms; the flock has the value after {statistics.median(applied) * 1e3:.0f} ms; {drawn:,} birds drawn"
+    report("slider at N = 100,000, slowest of 40 answers, ms", detail, max(handled) * 1e3, 100, at_most=True)
+    report(
+        "window, N = 100,000, GB", "peak, with a 16 MB history", _megabytes("VmHWM") / 1024, 1, at_most=True
+    )
+
+
+def _endurance() -> None:
+    session, minutes = _Session("murmuration"), []
+    session.wait(5)
+    for _ in range(30):
+        minutes.append((session.rates(60)[1], _megabytes()))
+        print(
+            f"{len(minutes)} min: {minutes[-1][0]:.1f} fps, {minutes[-1][1]:.0f} MB",
+            file=sys.stderr,
+            flush=True,
+        )
+    session.window.close()
+    first, last = (statistics.median(rate for rate, _ in part) for part in (minutes[:3], minutes[-3:]))
+    report(
+        "frame rate after 30 minutes, share of the first",
+        f"{last:.1f} fps; at first {first:.1f}",
+        last / first,
+        0.9,
+    )
+    detail = f"{minutes[-1][1]:.0f} MB; after 10 minutes {minutes[9][1]:.0f} MB"
+    report(
+        "memory after 30 minutes, against when history was full",
+        detail,
+        minutes[-1][1] / minutes[9][1],
+        1.05,
+        at_most=True,
+    )
+
+
+if __name__ == "__main__":
+    globals()[sys.argv[1]]()
