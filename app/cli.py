@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from importlib import import_module
 from importlib.metadata import version
 
+from .importing import no_collecting
+
 COMMANDS = {
     "scenes": "list the built-in scenes and lessons",
     "run": "fly a scene without a window, and print its measures and events",
@@ -48,7 +50,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")  # A console without Greek letters must not stop us.
     command = words.pop(0) if words and words[0] in COMMANDS else None
     try:
-        module = import_module(f".commands.{(command or 'window').replace('-', '_')}", __package__)
+        with no_collecting():
+            module = import_module(f".commands.{(command or 'window').replace('-', '_')}", __package__)
         parser = _parser(command)
         module.add_arguments(parser)
         status = module.run(parser.parse_args(words)) or 0

@@ -42,7 +42,7 @@ print([line.split()[1] for line in open("/proc/self/status") if line.startswith(
 
 def _python(*words: str) -> str:
     with tempfile.TemporaryDirectory() as folder:
-        environment = os.environ | {"XDG_CONFIG_HOME": folder}
+        environment = os.environ | {"XDG_CONFIG_HOME": folder, "PYTHONDONTWRITEBYTECODE": ""}
         return subprocess.run(
             [sys.executable, *words], env=environment, check=True, stdout=subprocess.PIPE, text=True
         ).stdout
@@ -93,13 +93,14 @@ class _Session:
 
         from flockcore.scene_files import varied
         from flockview.library import find_scene
+        from flockview.panels.desk import Desk
         from flockview.panels.launch import prepare
         from flockview.panels.window import Window
         from flockview.settings import Settings
 
         prepare()
         self.application = QApplication([])
-        self.window = Window(Settings(**settings))
+        self.window = Window(Desk(Settings(**settings)))
         self.desk = self.window.desk
         self.window.resize(1280, 800)
         self.window.show()
@@ -161,7 +162,8 @@ def _slider() -> None:
         applied.append(time.perf_counter() - due)
     drawn = session.window.canvas.most_birds or 100_000
     session.window.close()
-    detail = f"median {statistics.median(handled) * 1e3:.0f} ms; the flock has the value after {statistics.median(applied) * 1e3:.0f} ms; {drawn:,} birds drawn"
+    usual, acted = (statistics.median(times) * 1e3 for times in (handled, applied))
+    detail = f"median {usual:.0f} ms; the flock has the value after {acted:.0f} ms; {drawn:,} birds drawn"
     report("slider at N = 100,000, slowest of 40 answers, ms", detail, max(handled) * 1e3, 100, at_most=True)
     report(
         "window, N = 100,000, GB", "peak, with a 16 MB history", _megabytes("VmHWM") / 1024, 1, at_most=True

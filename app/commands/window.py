@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from ..importing import no_collecting
 from ..lessons import Lesson
 from ..library import OPENING_SCENE, is_scene
 from ..system import prefer_x11, window_problem
@@ -29,7 +30,8 @@ def run(args: Namespace) -> int:
         raise ValueError(problem)
     prefer_x11()
 
-    from ..panels.launch import run_window  # Importing Qt fails if a system library is missing.
+    with no_collecting():
+        from ..panels.launch import run_window  # Importing Qt fails if a system library is missing.
 
     return run_window(
         lambda desk: desk.open_scene(scene) if scene else desk.open(args.source, track_options(args))

@@ -39,7 +39,13 @@ def run_window(begin: Callable[[Desk], None]) -> int:
     prepare()
     application = QApplication(["flockview"])
     check_opengl()
-    window = Window(load_settings())
+    desk = Desk(load_settings())
+    try:
+        begin(desk)  # The flock warms up while the window is built.
+        window = Window(desk)
+    except BaseException:
+        desk.close()
+        raise
 
     def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
         window.desk.said.emit(
@@ -50,7 +56,6 @@ def run_window(begin: Callable[[Desk], None]) -> int:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: application.quit())
     try:
-        begin(window.desk)
         window.show()
         return application.exec()
     finally:

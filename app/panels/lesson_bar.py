@@ -23,10 +23,9 @@ class LessonBar(QFrame):
         leave = button("Leave", "End the lesson; the flock flies on.", desk.tutor.end, flat=True)
         top = row(self.title, None, leave, self.back, self.next)
         self.setLayout(column(top, self.caption, self.advice, margin=10, spacing=3))
-        desk.lesson_changed.connect(self._show)
-        self.hide()
+        desk.lesson_changed.connect(self.show_step)
 
-    def _show(self) -> None:
+    def show_step(self) -> None:
         lesson, index = self.desk.tutor.lesson, self.desk.tutor.index
         self.setVisible(lesson is not None)
         if lesson:

@@ -1,5 +1,7 @@
 """The live plots, and the list of events."""
 
+from typing import TYPE_CHECKING
+
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QFrame, QListWidget, QListWidgetItem
 
@@ -10,9 +12,11 @@ from ..charts import Reference, chart
 from ..logbook import Readout
 from ..player import Status
 from .desk import Desk
-from .plot_card import PlotCard
 from .signals import signal
 from .widgets import Choice, column, discard, holder, label, rich, scrolling
+
+if TYPE_CHECKING:
+    from .plot_card import PlotCard
 
 # An event is replayed from this many seconds before its detector fired.
 RUN_UP = {"turn": 1.5, "explosion": 2.0, "split": 4.0}
@@ -68,7 +72,9 @@ class MeasurePanel(QFrame):
                 discard(self.cards.pop(name))
         self._theme, self._shown = desk.theme, None
 
-    def _new_card(self, name: str) -> PlotCard:
+    def _new_card(self, name: str) -> "PlotCard":
+        from .plot_card import PlotCard  # pyqtgraph is slow to import, and the birds come first.
+
         desk, card = self.desk, PlotCard(MEASURES[name], self._theme)
         card.removed.connect(lambda: desk.show(plots=[other for other in desk.plots if other != name]))
         card.export_asked.connect(lambda: self.export_asked.emit(card.chart))

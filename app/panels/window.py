@@ -5,7 +5,7 @@ from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PyQt6.QtWidgets import QApplication, QMainWindow, QMenuBar, QSplitter, QWidget
 
 from ..library import ASSETS
-from ..settings import Settings, save_settings
+from ..settings import save_settings
 from .banner import Banner
 from .canvas import FlockCanvas
 from .desk import Desk
@@ -20,12 +20,13 @@ from .transport import Transport
 from .widgets import column, holder
 
 TICK_MILLISECONDS = 16
+PICTURES_BEFORE_PANELS = 1  # Filling the panels takes a moment, and the birds come first.
 
 
 class Window(QMainWindow):
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, desk: Desk) -> None:
         super().__init__()
-        self.desk = desk = Desk(settings)
+        self.desk = desk
         self._dress()
         self.setWindowTitle("Flockview")
         self.setWindowIcon(QIcon(str(ASSETS / "icon.svg")))
@@ -52,6 +53,7 @@ class Window(QMainWindow):
         whole.setStretch(0, 1)
         self.setCentralWidget(holder(whole))
         draw_apart(self.canvas.widget, self.banner, self.rules, self.measures, self.transport, self.strip)
+        self.lesson_bar.show_step()
         self.strip.hide()
         self.banner.hide()
         self.documents = Documents(desk, self.canvas, self)
@@ -88,12 +90,10 @@ class Window(QMainWindow):
         self.canvas.tick()
         if status := self.desk.status:
             self.setWindowTitle(f"{status.source.title} – Flockview")
-            for panel in (
-                (self.strip, self.transport)
-                if self.desk.presenting
-                else (self.rules, self.measures, self.transport)
-            ):
-                panel.follow(status)
+            self.transport.follow(status)
+            if self.canvas.pictures > PICTURES_BEFORE_PANELS or self.canvas.failure:
+                for panel in (self.strip,) if self.desk.presenting else (self.rules, self.measures):
+                    panel.follow(status)
 
     def toggle_theme(self) -> None:
         self.desk.settings.theme = "daylight" if self.desk.settings.theme == "dusk" else "dusk"

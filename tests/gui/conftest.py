@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from PyQt6.QtGui import QImage
 
+from flockview.panels.desk import Desk
 from flockview.panels.window import Window
 from flockview.settings import load_settings
 
@@ -13,7 +14,7 @@ class User:
 
     def __init__(self, qtbot):
         self.qtbot, self.said = qtbot, []
-        self.window = Window(load_settings())
+        self.window = Window(Desk(load_settings()))
         self.desk = self.window.desk
         self.desk.said.connect(lambda text, problem: self.said.append(text) if problem else None)
         self.window.resize(1280, 720)
@@ -37,7 +38,7 @@ class User:
         canvas = self.window.canvas
         pictures = canvas.pictures
         canvas.wake()
-        self.until(lambda: canvas.pictures > pictures + 1 or canvas.failure)
+        self.until(lambda: canvas.pictures > pictures + 2 or canvas.failure)
 
     def open(self, name, paused=False, **options):
         self.desk.open(str(name), options)
