@@ -43,7 +43,7 @@ class Runner:
 
     def go_towards(self, goal: int, changes: Sequence[Change]) -> list[str]:
         """Fly to the goal or to the next thing due, whichever is first; do it, and say what it was."""
-        pending = [change for change in changes[-50:] if change.made_at < change.step > self.step]
+        pending = [change for change in changes if change.made_at < change.step > self.step]
         stops = [entry.next_after(self.step) for entry in self.scene.schedule] + [
             change.step for change in pending
         ]

@@ -71,7 +71,7 @@ class Camera:
         if math.isnan(self.radius):
             self.radius, self._hurry = radius, 0.0
         misfit = abs(math.log(radius / self.radius))
-        patience = 0.3 if self._hurry > 0 else (3.0 if radius > self.radius else 6.0) / (1 + 2 * misfit**2)
+        patience = 0.3 if self._hurry > 0 else (4.0 if radius > self.radius else 6.0) / (1 + 0.7 * misfit**2)
         self._hurry -= elapsed
         self.radius *= (radius / self.radius) ** -math.expm1(-elapsed / patience)
 

@@ -24,7 +24,7 @@ METHOD = (
     f"{CONFIDENCE:.0%} confidence interval lies outside the band, or if no trial gave a value. "
     f"Otherwise it is {INCONCLUSIVE}. The interval is Student's for a mean and Wilson's for a share of runs.",
     "Errors are standard errors over independent trials, by the jackknife for slopes, ratios and places on a "
-    "curve. Seeds count up from 1.",
+    "curve. Seeds count up from 1, and verdicts use the values before rounding.",
 )
 
 
