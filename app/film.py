@@ -62,7 +62,7 @@ def shots(source: Source, film: Film, progress: Progress) -> Iterator[Shot]:
                     logbook.measure(source.frame_at(step), needs)
             measured_to = time
             moment = replace(moment, neighbour_map=logbook.readout(frame, (), source.marks).neighbour_map)
-        if film.picked is not None and isinstance(source, Flight):
+        if isinstance(source, Flight):
             moment = replace(moment, inside=inspect(source.scene, frame, film.picked))
         shot = director.shoot(moment, look, film.size, 1 / rate)
         if index >= 0:

@@ -80,7 +80,6 @@ class Player:
         self._playing, self._stop_at_end, self._clock, self._pace = False, False, 0.0, 1.0
         self._step_cost = 1.0
         self._picked: int | None = None
-        self._inspected: tuple[Frame, Inspection] | None = None
         self._frame: Frame
         self._thread = threading.Thread(target=self._run, name="flock-player")
         self._thread.start()
@@ -262,16 +261,11 @@ class Player:
     def _publish(self) -> None:
         source, frame = self._source, self._frame
         assert source is not None
-        inside = None
-        if self._picked is not None and isinstance(source, Flight):
-            if (
-                not self._inspected
-                or self._inspected[0] is not frame
-                or self._inspected[1].bird != self._picked
-            ):
-                self._picked = min(self._picked, len(frame.positions) - 1)
-                self._inspected = frame, inspect(source.scene, frame, self._picked)
-            inside = self._inspected[1]
+        inside, shown = None, self.status
+        if isinstance(source, Flight):
+            unchanged = shown and shown.frame is frame and shown.picked == self._picked
+            inside = shown.inside if shown and unchanged else inspect(source.scene, frame, self._picked)
+            self._picked = inside.bird if inside else None
         lead = (self._clock - frame.time) / source.step_length(frame)
         self.status = Status(
             source,

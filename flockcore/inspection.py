@@ -25,8 +25,13 @@ class Inspection:
     mode: str  # "topological", "metric", "turning round" or ""
 
 
-def inspect(scene: Scene, frame: Frame, bird: int) -> Inspection:
-    """Take the frame's next step on a copy, and have the rule's own kernel note what it used."""
+def inspect(scene: Scene, frame: Frame, bird: int | None) -> Inspection | None:
+    """Take the frame's next step on a copy, and have the rule's own kernel note what it used.
+
+    None if there is no such bird: one picked just before a restart may be gone.
+    """
+    if bird is None or not 0 <= bird < len(frame.positions):
+        return None
     flock = Flock.resumed(frame, scene.seed, scene.warm_up + frame.step, threads=1)
     probe = new_probe(bird, len(frame.positions))
     flock.step(1, probe)

@@ -32,7 +32,7 @@ def thumbnail(name: str, painter: Painter) -> Image.Image:
     director.camera.zoom = 1.2
     for _ in range(round(RATE * SECONDS.get(name, 10.0))):
         flight.advance(round(1 / RATE / flight.step_length(flight.latest)))
-        inside = None if picked is None else inspect(scene, flight.latest, picked)
+        inside = inspect(scene, flight.latest, picked)
         shot = director.shoot(Moment(flight.latest, picked=picked, inside=inside), look, SIZE, 1 / RATE)
     shot.cards.clear()
     return Image.fromarray(painter.photograph(shot))

@@ -193,7 +193,7 @@ class Director:
             add("map", map_card(moment.neighbour_map, theme, scale), 1, 1)
         if legend:
             add("legend", legend_card(legend, theme, scale), 0, 1)
-        if moment.picked is not None:
+        if self.stage.index_of(moment.picked) is not None:
             add("bird", key_card(*_key(moment, theme), theme, scale), 0, 0)
         if additions := [name for name in ("roost", "hawk") if moment.frame.values.get(name)]:
             text = f"{' and '.join(additions).capitalize()}: our addition, not in the papers"

@@ -13,6 +13,8 @@ from PyQt6.QtWidgets import QFileDialog
 
 from flockcore import Simulation, read_tracks
 from flockcore.arrays import units
+from flockcore.flight import Flight
+from flockcore.scene import Scene
 from flockview.panels.column_chooser import ColumnChooser
 
 
@@ -117,6 +119,19 @@ def test_a_film_stopped_half_way_leaves_the_old_file_whole(user, tmp_path, how):
     user.window.banner.cancel.click() if how == "cancel" else user.window.close()
     user.until(lambda: not user.desk.jobs)
     assert path.read_bytes() == b"old" and list(tmp_path.iterdir()) == [path]
+
+
+def test_a_bird_picked_in_a_larger_flock_is_let_go(user, tmp_path):
+    user.open("metric", paused=True)
+    user.desk.player.pick(99)
+    user.settle()
+    # The picture is asked for after the restart, and before the window has heard of it.
+    user.desk.player.load(Flight.begin(Scene(model="metric", n=7)), playing=False)
+    user.window.documents.save_film(str(tmp_path / "few.png"), (200, 120), 0, 0)
+    user.desk.player.pick(99)
+    user.settle()
+    assert Image.open(tmp_path / "few.png").size == (200, 120)
+    assert user.status.picked is None and not user.said
 
 
 def test_dropped_tracks_play_serve_as_a_reference_and_fly_on(user, tracks_file):

@@ -90,7 +90,8 @@ PAPER = Paper(
             "The optimised weights",
             "Our cohesion is a unit vector, as the text says, where equation 13 leaves it raw. Our γ uses the "
             "directions to neighbours, where the line after equation 19 writes differences of velocity. "
-            "g(r) rises where it first reaches a tenth of its highest value within 3 m, and the rise ends at nine tenths.",
+            "g(r) rises where it first reaches a tenth of its highest value within 3 m, and the rise ends at nine "
+            "tenths.",
             starlings.optimised_weights,
             (55, 12),
         ),
