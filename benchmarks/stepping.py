@@ -1,6 +1,7 @@
 """Whole steps against SciPy and Mesa, on flocks after warm-up."""
 
-from functools import cache
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache, partial
 
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
@@ -72,21 +73,31 @@ def mti() -> None:
     report("packed `mti` step, N = 1,000, time ratio", detail, ours / theirs, 2, at_most=True)
 
 
-def _pair(first: Simulation, second: Simulation, second_steps: int = STEPS) -> tuple[float, float]:
-    one, other = side_by_side(lambda: first.step(STEPS), lambda: second.step(second_steps))
-    return one / STEPS, other / second_steps
+def _two_threads(model: str) -> None:
+    """Two separate flocks flown at once show what the machine's second core is worth at the time."""
+    alone, shared, *separate = (warmed(model, 10_000, threads) for threads in (1, 2, 1, 1))
+    with ThreadPoolExecutor(2) as executor:
+        one, two, both = side_by_side(
+            lambda: alone.step(STEPS),
+            lambda: shared.step(STEPS),
+            lambda: list(executor.map(lambda flock: flock.step(STEPS), separate)),
+            rounds=15,
+        )
+    detail = f"{two / STEPS * 1e3:.2f} ms; one thread {one / STEPS * 1e3:.2f} ms; two separate flocks gain {2 * one / both:.2f}"
+    report(f"`{model}`, N = 10,000, two threads, times faster", detail, one / two, 1.6)
 
 
 def threads() -> None:
     for model in ("topological", "metric"):
-        one, two = _pair(warmed(model, 10_000), warmed(model, 10_000, threads=2))
-        detail = f"{two * 1e3:.2f} ms; one thread {one * 1e3:.2f} ms"
-        report(f"`{model}`, N = 10,000, two threads, times faster", detail, one / two, 1.6)
+        _two_threads(model)
 
 
 def scaling() -> None:
     for model in ("topological", "metric"):
-        small, large = _pair(warmed(model, 10_000), warmed(model, 100_000), 50)
+        small, large = side_by_side(
+            partial(warmed(model, 10_000).step, 5 * STEPS), partial(warmed(model, 100_000).step, STEPS // 2)
+        )
+        small, large = small / (5 * STEPS), large / (STEPS // 2)
         detail = f"{large * 1e4:.0f} ns; at 10,000 {small * 1e5:.0f} ns"
         report(
             f"`{model}`, time per bird at N = 100,000, ratio", detail, large / small / 10, 1.5, at_most=True

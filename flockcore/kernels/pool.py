@@ -5,9 +5,10 @@ kernels release the GIL and an ordinary pool shares out the ranges.
 """
 
 import os
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any
 
 from ..checks import whole_number
@@ -27,6 +28,7 @@ class Pool:
     def __init__(self, threads: int | None) -> None:
         self.threads = core_count() if threads is None else whole_number("threads", threads, 1, 1024)
         self._executor: ThreadPoolExecutor | None = None
+        self._portions: list[float] = []
 
     def shares(self, birds: int) -> int:
         """How many threads a flock of this size keeps busy."""
@@ -35,13 +37,33 @@ class Pool:
     def run(self, function: Callable[..., Any], birds: int, *arguments: Any) -> list[Any]:
         """Call `function(start, stop, *arguments)` over all birds, and return each call's result."""
         shares = self.shares(birds)
-        own, *others = pairwise(birds * share // shares for share in range(shares + 1))
-        if not others:
-            return [function(*own, *arguments)]
+        if shares == 1:
+            return [function(0, birds, *arguments)]
+        if len(self._portions) != shares:
+            self._portions = [1 / shares] * shares
         if self._executor is None:
             self._executor = ThreadPoolExecutor(self.threads - 1, thread_name_prefix="flock-kernel")
-        futures = [self._executor.submit(function, *span, *arguments) for span in others]
-        return [function(*own, *arguments), *(future.result() for future in futures)]
+        cuts = [round(birds * part) for part in accumulate(self._portions[:-1])]
+        own, *others = pairwise([0, *cuts, birds])
+        began = time.perf_counter()
+
+        def timed(span: tuple[int, int]) -> tuple[Any, float]:
+            return function(*span, *arguments), time.perf_counter() - began
+
+        futures = [self._executor.submit(timed, span) for span in others]
+        results, seconds = zip(timed(own), *(future.result() for future in futures), strict=True)
+        self._rebalance(seconds)
+        return list(results)
+
+    def _rebalance(self, seconds: Sequence[float]) -> None:
+        """Give less to a thread that finished late: cores differ in speed, and parts of a flock in cost."""
+        least = 0.1 / len(seconds)
+        portions = [
+            max(portion * (min(seconds) / taken) ** 0.3, least)
+            for portion, taken in zip(self._portions, seconds, strict=True)
+        ]
+        whole = sum(portions)
+        self._portions = [portion / whole for portion in portions]
 
     def close(self) -> None:
         if self._executor is not None:

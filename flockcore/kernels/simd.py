@@ -207,21 +207,32 @@ def how_many(typing: Any, mask: Any) -> Any:
     return types.int64(mask), lambda context, builder, _, given: builder.ctpop(_as_integer(builder, given[0]))
 
 
-def _reduction(combine: Callable[[Any, Any, Any], Any]) -> Any:
-    @intrinsic
-    def apply(typing: Any, values: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-            value, half = given[0], WIDTH // 2
-            while half:
-                picks = [ir.Constant(ir.VectorType(_I32, half), list(range(k, k + half))) for k in (0, half)]
-                value = combine(builder, *(builder.shuffle_vector(value, value, pick) for pick in picks))
-                half //= 2
-            return builder.extract_element(value, _I32(0))
+@intrinsic
+def first_bits(typing: Any, count: Any) -> Any:
+    """`bits(first(count))` for a positive count, without the vector unit."""
 
-        return types.float64(values), generate
+    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        used = builder.select(builder.icmp_signed("<", given[0], _I64(WIDTH)), given[0], _I64(WIDTH))
+        return builder.sub(builder.shl(_I64(1), used), _I64(1))
 
-    return apply
+    return types.int64(types.int64), generate
 
 
-total = _reduction(ir.IRBuilder.fadd)
-least = _reduction(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+@intrinsic
+def count_bits(typing: Any, word: Any) -> Any:
+    return types.int64(types.int64), lambda context, builder, _, given: builder.ctpop(given[0])
+
+
+@intrinsic
+def total(typing: Any, values: Any) -> Any:
+    """The sum of the lanes, halves first."""
+
+    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        value, half = given[0], WIDTH // 2
+        while half:
+            picks = [ir.Constant(ir.VectorType(_I32, half), list(range(k, k + half))) for k in (0, half)]
+            value = builder.fadd(*(builder.shuffle_vector(value, value, pick) for pick in picks))
+            half //= 2
+        return builder.extract_element(value, _I32(0))
+
+    return types.float64(values), generate

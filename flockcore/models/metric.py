@@ -15,7 +15,7 @@ from ..kernels.probe import ALIGNMENT, AVOIDED, COHESION, FOLLOWED, SEPARATION, 
 from ..kernels.vectors import TINY, dot, put, row, unit, unit_or, zero
 from ..neighbours.grid import Grid, bird_in, fly_on, offset, position, sort_into_cells, velocity
 from ..neighbours.search import Search, new_search, within
-from ..neighbours.sums import means_in_view
+from ..neighbours.sums import means_in_view, slot_rows
 from ..parameters import Parameter, Values
 from .rule import Birds, Numbers, Zone
 from .starlings import HEADINGS, INERTIA, StarlingRule, weight
@@ -26,6 +26,7 @@ def _steer(
     start: int,
     stop: int,
     grid: Grid,
+    rows: Floats,
     x: Floats,
     steered: Floats,
     p: Numbers,
@@ -34,10 +35,10 @@ def _steer(
     probe: Probe,
 ) -> int:
     search = new_search(grid.size)
-    reach = max(p.view_radius, p.separation_radius, touch)
+    close = max(p.separation_radius, touch)
     collisions = 0
     for slot in range(start, stop):
-        to_centre, flow, speed, gap, nearest = means_in_view(grid, search, slot, p.view_radius, reach)
+        to_centre, flow, speed, gap, nearest = means_in_view(grid, rows, search, slot, p.view_radius, close)
         away = unit(position(grid, slot) - row(x, nearest)) if gap < p.separation_radius else zero()
 
         cohesion = p.cohesion * unit(to_centre)
@@ -82,7 +83,7 @@ def _fly(
     steered, collisions = np.empty((len(x), 3)), 0
     for _ in range(count):
         grid = sort_into_cells(x, v, cell, np.float64(0.0))
-        collisions += _steer(np.int64(0), len(x), grid, x, steered, p, nested, touch, probe)
+        collisions += _steer(np.int64(0), len(x), grid, slot_rows(grid), x, steered, p, nested, touch, probe)
         fly_on(grid, steered, dt, x, v)
     return collisions
 
@@ -138,7 +139,8 @@ class Metric(StarlingRule):
         steered = np.empty_like(birds.v)
         for _ in range(count):
             grid = sort_into_cells(birds.x, birds.v, cell, 0.0)
-            birds.memory["collisions"] += sum(pool.run(_steer, self.n, grid, birds.x, steered, *rule))
+            touching = pool.run(_steer, self.n, grid, slot_rows(grid), birds.x, steered, *rule)
+            birds.memory["collisions"] += sum(touching)
             fly_on(grid, steered, self.dt, birds.x, birds.v)
 
     def zones(self, memory: Values, bird: int) -> list[Zone]:

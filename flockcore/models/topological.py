@@ -12,27 +12,27 @@ from ..kernels.draws import branch, normal, step_key
 from ..kernels.jit import kernel
 from ..kernels.pool import Pool
 from ..kernels.probe import ALIGNMENT, AVOIDED, COHESION, FOLLOWED, GLOBAL_COHESION, SEPARATION, Probe
-from ..kernels.simd import parts, vec
-from ..kernels.vectors import TINY, put, row, unit, unit_or, zero
-from ..neighbours.grid import bird_in, fly_on, position, speed, velocity
-from ..neighbours.kept import Kept, follow, start_lists, update_nearest
+from ..kernels.simd import vec
+from ..kernels.vectors import TINY, put, unit, unit_or, zero
+from ..neighbours.grid import bird_in, position, speed, velocity
+from ..neighbours.kept import (
+    Kept,
+    Point,
+    arrive,
+    centroid,
+    follow,
+    hand_back,
+    move_on,
+    start_lists,
+    update_nearest,
+)
 from ..neighbours.nearest import typical_reach
 from ..neighbours.search import new_search
 from ..parameters import Parameter
 from .rule import Birds, Numbers, neighbours_parameter
 from .starlings import HEADINGS, INERTIA, StarlingRule, weight
 
-Point = tuple[float, float, float]
-
 _CUBE_ROOTS = np.cbrt(np.arange(1.0, 101.0))
-
-
-@kernel
-def _centroid(x: Floats) -> Point:
-    summed = zero()
-    for bird in range(len(x)):
-        summed += row(x, bird)
-    return parts(summed / len(x))
 
 
 @kernel
@@ -40,17 +40,17 @@ def _steer(
     start: int,
     stop: int,
     kept: Kept,
-    centroid: Point,
-    steered: Floats,
+    centre: Point,
     step: int,
+    dt: float,
     seed: int,
     k: int,
     p: Numbers,
     touch: float,
     probe: Probe,
-) -> int:
+) -> tuple[int, float]:
     grid, search = kept.grid, new_search(kept.grid.size)
-    collisions = 0
+    collisions, largest_move = 0, 0.0
     for slot in range(start, stop):
         update_nearest(kept, search, slot, k)
         bird, point = bird_in(grid, slot), position(grid, slot)
@@ -80,20 +80,21 @@ def _steer(
         cohesion = p.cohesion * unit(to_neighbours)
         alignment = p.alignment * unit(flow)
         separation = -p.separation * unit(to_close)
-        global_cohesion = p.global_cohesion * unit(vec(*centroid) - point)
+        global_cohesion = p.global_cohesion * unit(vec(*centre) - point)
         steering = unit(cohesion + alignment + separation + global_cohesion)
         own = unit(velocity(grid, slot))
         heading = unit_or(steering + p.inertia * own, own, TINY)
 
         alone = np.float64(close_count == 0.0)
-        put(steered, slot, heading * ((close_speeds + alone * speed(grid, slot)) / (close_count + alone)))
+        new_speed = (close_speeds + alone * speed(grid, slot)) / (close_count + alone)
+        largest_move = max(largest_move, move_on(kept, slot, heading * new_speed, dt))
         collisions += math.sqrt(search.squares[0]) < touch
         if bird == probe.bird:
             put(probe.pulls, COHESION, cohesion)
             put(probe.pulls, ALIGNMENT, alignment)
             put(probe.pulls, SEPARATION, separation)
             put(probe.pulls, GLOBAL_COHESION, global_cohesion)
-    return collisions
+    return collisions, largest_move
 
 
 @kernel
@@ -101,20 +102,23 @@ def _fly(
     kept: Kept,
     x: Floats,
     v: Floats,
-    dt: float,
     first_step: int,
     count: int,
+    dt: float,
     seed: int,
     k: int,
     p: Numbers,
     touch: float,
     probe: Probe,
 ) -> tuple[Kept, int]:
-    steered, collisions = np.empty((len(x), 3)), 0
+    kept, collisions = follow(kept, x, v, dt, k), 0
     for step in range(first_step, first_step + count):
-        kept = follow(kept, x, v, k)
-        collisions += _steer(np.int64(0), len(x), kept, _centroid(x), steered, step, seed, k, p, touch, probe)
-        fly_on(kept.grid, steered, dt, x, v)
+        touching, largest = _steer(
+            np.int64(0), len(x), kept, centroid(kept), step, dt, seed, k, p, touch, probe
+        )
+        collisions += touching
+        kept = arrive(kept, largest, dt, k)
+    hand_back(kept, x, v)
     return kept, collisions
 
 
@@ -161,15 +165,16 @@ class Topological(StarlingRule):
         if self._kept is None:
             reach = typical_reach(x, k, 0.0)
             self._kept = start_lists(x, v, k, np.full(self.n, reach), reach)
-        rule = birds.seed, k, self.numbers, self.touch, probe
+        rule = self.dt, birds.seed, k, self.numbers, self.touch, probe
         if pool.shares(self.n) == 1:
-            self._kept, collisions = _fly(self._kept, x, v, self.dt, birds.steps, count, *rule)
+            self._kept, collisions = _fly(self._kept, x, v, birds.steps, count, *rule)
             birds.memory["collisions"] += collisions
             return
-        steered = np.empty_like(v)
+        # An interrupted batch leaves no half-moved lists behind.
+        kept, self._kept = follow(self._kept, x, v, self.dt, k), None
         for step in range(birds.steps, birds.steps + count):
-            kept = self._kept = follow(self._kept, x, v, k)
-            birds.memory["collisions"] += sum(
-                pool.run(_steer, self.n, kept, _centroid(x), steered, step, *rule)
-            )
-            fly_on(kept.grid, steered, self.dt, x, v)
+            touching, moves = zip(*pool.run(_steer, self.n, kept, centroid(kept), step, *rule), strict=True)
+            birds.memory["collisions"] += sum(touching)
+            kept = arrive(kept, max(moves), self.dt, k)
+        hand_back(kept, x, v)
+        self._kept = kept

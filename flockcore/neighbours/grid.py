@@ -146,10 +146,16 @@ def offset(grid: Grid, point: Vec, slot: int) -> Vec:
 
 
 @inlined
-def offsets(grid: Grid, point: Vec, slot: int) -> tuple[Lanes, Lanes, Lanes]:
-    """From a point to the birds in WIDTH slots."""
+def open_offsets(grid: Grid, point: Vec, slot: int) -> tuple[Lanes, Lanes, Lanes]:
+    """From a point to the birds in WIDTH slots, in open space."""
     x, y, z = parts(point)
-    dx, dy, dz = load(grid.table, X, slot) - x, load(grid.table, Y, slot) - y, load(grid.table, Z, slot) - z
+    return load(grid.table, X, slot) - x, load(grid.table, Y, slot) - y, load(grid.table, Z, slot) - z
+
+
+@inlined
+def offsets(grid: Grid, point: Vec, slot: int) -> tuple[Lanes, Lanes, Lanes]:
+    """The same, the short way round a periodic box."""
+    dx, dy, dz = open_offsets(grid, point, slot)
     return _short_way(dx, grid.box), _short_way(dy, grid.box), _short_way(dz, grid.box)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..kernels.jit import inlined, kernel
-from ..kernels.simd import WIDTH, Mask, bits, copy_shifted, first, how_many, load
+from ..kernels.simd import WIDTH, Mask, bits, copy_shifted, count_bits, first, how_many, load
 from ..kernels.vectors import dot
 from .grid import BIRD, Grid, Slots, cover, offset, offsets, position
 
@@ -38,10 +38,15 @@ def new_search(count: int) -> Search:
 
 
 @inlined
+def append_slots(slots: Slots, used: int, slot: int, chosen: int) -> int:
+    """Append those of a block's slots whose bits are set, without a branch; return the new length."""
+    copy_shifted(slots, used, _LANES_OF, chosen, slot)
+    return used + count_bits(chosen)
+
+
+@inlined
 def note_found(search: Search, found: int, slot: int, mask: Mask) -> int:
-    """Append a block's masked slots to `search.found`, without a branch; return the new length."""
-    copy_shifted(search.found, found, _LANES_OF, bits(mask), slot)
-    return found + how_many(mask)
+    return append_slots(search.found, found, slot, bits(mask))
 
 
 @inlined

@@ -4,12 +4,29 @@ import math
 
 import numpy as np
 
-from ..kernels.jit import inlined
+from ..arrays import Floats
+from ..kernels.jit import inlined, kernel
 from ..kernels.probe import APPROACHED, AVOIDED, FOLLOWED, UNUSED, Probe
-from ..kernels.simd import Lanes, Mask, Vec, first, how_many, lanes, least, load, roots, total, vec, where
-from ..kernels.vectors import length
-from .grid import BIRD, SPEED, VX, VY, VZ, Grid, bird_in, cover, offset, offsets, position
-from .search import Search, note_found
+from ..kernels.simd import (
+    WIDTH,
+    Lanes,
+    Mask,
+    Vec,
+    bits,
+    first,
+    first_bits,
+    how_many,
+    lanes,
+    load,
+    parts,
+    roots,
+    total,
+    vec,
+    where,
+)
+from ..kernels.vectors import dot, length
+from .grid import VX, VY, VZ, Grid, bird_in, cover, offset, offsets, open_offsets, position
+from .search import Search, append_slots, note_found
 
 Triple = tuple[Lanes, Lanes, Lanes]
 
@@ -35,35 +52,47 @@ def _velocities(grid: Grid, slot: int) -> Triple:
     return load(grid.table, VX, slot), load(grid.table, VY, slot), load(grid.table, VZ, slot)
 
 
+@kernel
+def slot_rows(grid: Grid) -> Floats:
+    """The grid's table with a row for each slot, so that one load fetches a whole bird."""
+    rows = np.empty((grid.size, WIDTH))
+    for slot in range(grid.size):
+        for column in range(WIDTH):
+            rows[slot, column] = grid.table[column, slot]
+    return rows
+
+
 @inlined
 def means_in_view(
-    grid: Grid, search: Search, own: int, view: float, reach: float
+    grid: Grid, rows: Floats, search: Search, own: int, view: float, close: float
 ) -> tuple[Vec, Vec, float, float, int]:
     """Means over the birds closer than `view`, the bird itself included, and its nearest neighbour.
 
-    Returns the mean offset, velocity and speed, then the nearest bird's distance and number, which
-    are sure only if that distance is within `reach` (at least `view`).
+    Returns the mean offset, velocity and speed, then the nearest bird's distance and number. The
+    distance is infinite if it is beyond `close`. Most candidates are out of view, so one pass lists
+    those in view and a second adds them up.
     """
-    point, me = position(grid, own), grid.table[BIRD, np.uint64(own)]
-    offset_sum, velocity_sum, speed_sum, seen = _nothing(), _nothing(), lanes(0.0), 0
-    closest, closest_bird = lanes(math.inf), lanes(me)
-    for block in range(cover(grid, point, reach, search.blocks)):
-        slot, real = search.blocks[block, 0], first(search.blocks[block, 1])
-        dx, dy, dz = offsets(grid, point, slot)
+    point, seen, near = position(grid, own), 0, 0
+    for block in range(cover(grid, point, max(view, close), search.blocks)):
+        slot, real = search.blocks[block, 0], first_bits(search.blocks[block, 1])
+        dx, dy, dz = open_offsets(grid, point, slot)
         square = dx * dx + dy * dy + dz * dz
-        in_view = real & (square < view * view)
-        seen += how_many(in_view)
-        offset_sum = _added(offset_sum, in_view, (dx, dy, dz))
-        velocity_sum = _added(velocity_sum, in_view, _velocities(grid, slot))
-        speed_sum = where(in_view, speed_sum + load(grid.table, SPEED, slot), speed_sum)
-        bird = load(grid.table, BIRD, slot)
-        closer = real & (bird != me) & ((square < closest) | ((square == closest) & (bird < closest_bird)))
-        closest, closest_bird = where(closer, square, closest), where(closer, bird, closest_bird)
-    smallest = least(closest)
-    nearest = int(least(where(closest == smallest, closest_bird, math.inf)))
-    share = 1.0 / seen
-    means = _summed(offset_sum) * share, _summed(velocity_sum) * share, total(speed_sum) * share
-    return means[0], means[1], means[2], math.sqrt(smallest), nearest
+        seen = append_slots(search.found, seen, slot, real & bits(square < view * view))
+        near = append_slots(search.ranked, near, slot, real & bits(square <= close * close))
+
+    sums, origin = lanes(0.0), where(first(VX), load(rows, own, 0), 0.0)
+    for index in range(seen):
+        sums += load(rows, search.found[index], 0) - origin
+    dx, dy, dz, vx, vy, vz, speed, _ = parts(sums * (1.0 / seen))
+
+    smallest, nearest = math.inf, bird_in(grid, own)
+    for index in range(near):
+        slot = search.ranked[index]
+        towards = position(grid, slot) - point
+        square, bird = dot(towards, towards), bird_in(grid, slot)
+        closer = (slot != own) & ((square < smallest) | ((square == smallest) & (bird < nearest)))
+        smallest, nearest = (square, bird) if closer else (smallest, nearest)
+    return vec(dx, dy, dz), vec(vx, vy, vz), speed, math.sqrt(smallest), nearest
 
 
 @inlined

@@ -1,4 +1,5 @@
 import ast
+import time
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ from flockcore import Simulation, nearest
 from flockcore.flock import Flock
 from flockcore.kernels.jit import SHARED_PACKAGES
 from flockcore.measures import groups
+from flockcore.kernels.pool import Pool
 from flockcore.models import MODELS
 
 RANDOM = np.random.default_rng(0)
@@ -97,11 +99,17 @@ def test_kept_lists_equal_a_fresh_search_through_turns_changes_and_switches():
         k = flock.rule.values["neighbours"]
         expected, before = cKDTree(flock.birds.x).query(flock.birds.x, k + 1)[1][:, 1:], flock.rule._kept
         clearance = None if before is None else before.clearance.copy()
-        flock.step(1)
-        kept = flock.rule._kept
-        birds = kept.grid.table[7, :400].astype(int)
-        np.testing.assert_array_equal(birds[kept.lists[:, :k]], expected[birds])
-        reused += 0 if clearance is None or kept.slack == 0 else np.count_nonzero(kept.clearance < clearance)
+        fresh = Flock.resumed(flock.frame(), 3, flock.birds.steps, threads=1)
+        flock.step(1), fresh.step(1)
+        np.testing.assert_array_equal(flock.birds.v, fresh.birds.v)
+        if (kept := flock.rule._kept).sizes.any():  # A step that ends in a fresh sort leaves no lists.
+            birds = kept.grid.table[7, :400].astype(int)
+            np.testing.assert_array_equal(birds[kept.lists[:, :k]], expected[birds])
+            reused += (
+                np.count_nonzero(kept.clearance < clearance)
+                if before and np.shares_memory(kept.lists, before.lists)
+                else 0
+            )
     assert reused > 0.3 * 400 * 360, "the lists were hardly ever kept, so this tested the search instead"
 
 
@@ -144,3 +152,16 @@ def test_compiled_code_is_shared_only_from_the_packages_that_name_the_cache():
         }
         called = {node.id for f in compiled(tree) for node in ast.walk(f) if isinstance(node, ast.Name)}
         assert not called & imported & unshared, path
+
+
+def test_a_slow_thread_is_given_fewer_birds_and_every_bird_is_flown_once():
+    def work(start, stop):
+        time.sleep((stop - start) * (4e-6 if start else 1e-6))
+        return range(start, stop)
+
+    pool = Pool(2)
+    for _ in range(30):
+        quick, slow = pool.run(work, 4000)
+        assert [*quick, *slow] == list(range(4000))
+    pool.close()
+    assert len(slow) < len(quick)
