@@ -157,6 +157,8 @@ class Player:
                     command = self._commands.popleft()
                 self._guarded(command, expected=ValueError)
                 self._answered += 1
+                if self._source is not None and self._playing and not self._commands:
+                    self._guarded(self._publish)  # The next step may be a slow one.
             now = time.perf_counter()
             if self._source is not None:
                 if self._playing:

@@ -1,5 +1,8 @@
 """Our birds against VisPy's stock Markers, on the same flock in the same context."""
 
+import sys
+from functools import partial
+
 import numpy as np
 from stepping import WARM_UP
 from timing import report, side_by_side
@@ -45,15 +48,20 @@ def drawing() -> None:
             painter.draw(director.shoot(Moment(frame), look, SIZE, 1 / 60))
             gloo.finish()
 
-        def stock() -> None:
-            """Discs as wide as our birds, on a plain background."""
+        def stock(**style: float) -> None:
+            """Discs on a plain background."""
             gloo.clear()
-            markers.set_data(pixels, size=span, edge_width=0, face_color="white")
+            markers.set_data(pixels, **style)
             markers.draw()
             gloo.finish()
 
-        picture(), birds(), stock()
+        matched = partial(stock, size=span, edge_width=0)
+        picture(), birds(), matched()
         assert (gloo.read_pixels((0, 0, *SIZE))[..., 0] > 128).mean() > 0.05, "the Markers drew nothing"
-        ours, whole, theirs = side_by_side(birds, picture, stock, rounds=31)
-        detail = f"{ours * 1e3:.1f} ms ({whole * 1e3:.1f} with scenery); Markers {theirs * 1e3:.1f} ms; {renderer()}"
-    report(f"drawing 10,000 birds of {span:.0f} px at 1280×800, times faster", detail, theirs / ours, 2)
+        ours, whole, *peers = side_by_side(birds, picture, stock, matched, rounds=61)
+        print(renderer(), file=sys.stderr)
+    for style, theirs in zip(
+        ("at their defaults", f"cut to our {span:.0f} px and no edge"), peers, strict=True
+    ):
+        detail = f"{ours * 1e3:.1f} ms ({whole * 1e3:.1f} with scenery); Markers {theirs * 1e3:.1f} ms"
+        report(f"drawing 10,000 birds, times faster than Markers {style}", detail, theirs / ours, 2)

@@ -83,7 +83,8 @@ def _two_threads(model: str) -> None:
             lambda: list(executor.map(lambda flock: flock.step(STEPS), separate)),
             rounds=15,
         )
-    detail = f"{two / STEPS * 1e3:.2f} ms; one thread {one / STEPS * 1e3:.2f} ms; two separate flocks gain {2 * one / both:.2f}"
+    detail = f"{two / STEPS * 1e3:.2f} ms; one thread {one / STEPS * 1e3:.2f} ms"
+    detail += f"; two separate flocks gain {2 * one / both:.2f}"
     report(f"`{model}`, N = 10,000, two threads, times faster", detail, one / two, 1.6)
 
 

@@ -5,10 +5,12 @@ from collections import deque
 from concurrent.futures import Future
 from typing import Any
 
+import numpy as np
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QWidget
 from vispy import app, gloo
 
+from flockcore.frame import Frame, Space
 from flockcore.source import Source
 
 from ..player import Status, describe
@@ -23,7 +25,13 @@ ORBIT_PER_PIXEL, ORBIT_PER_KEY = 0.006, 0.08
 # The camera eases for some seconds after the last change; after that a paused picture is left alone.
 SETTLE_SECONDS = 6.0
 # Drawing shares a thread with the controls. Beyond ALWAYS_DRAWN birds, fewer are drawn if it takes longer than this.
-SLOWEST_DRAW, ALWAYS_DRAWN = 0.045, 10_000
+SLOWEST_DRAW, ALWAYS_DRAWN = 0.04, 10_000
+# After a picture the canvas rests for this share of the time by which it overran a smooth one.
+REST, SMOOTH_DRAW = 0.5, 0.04
+# Shown until the first flock is ready, so that the scenery is made meanwhile.
+EMPTY_SKY = Frame(
+    0, 0.0, np.zeros((0, 3)), np.zeros((0, 3)), Space(3, None, False, 1.0, 1.0, None, "", "s", 1.0)
+)
 _ARROWS = {"Left": (-1, 0), "Right": (1, 0), "Up": (0, -1), "Down": (0, 1)}
 
 
@@ -42,12 +50,12 @@ class FlockCanvas:
             getattr(self.canvas.events, name).connect(getattr(self, f"_on_{name}"))
         self.director: Director | None = None
         self.failure: str | None = None
-        self.frame_rate, self.draw_seconds, self.pictures = 0.0, 0.0, 0
+        self.frame_rate, self._draw_seconds, self.pictures = 0.0, 0.0, 0
         self.most_birds: int | None = None
         self._painter: Painter | None = None
         self._source: Source | None = None
         self._seen: object = None
-        self._drawn_at = self._changed_at = time.perf_counter()
+        self._drawn_at = self._changed_at = self._rested_at = time.perf_counter()
         self._requests: deque[tuple[Shot, Future[Pixels]]] = deque()
         desk.view_changed.connect(self.wake)
 
@@ -86,10 +94,14 @@ class FlockCanvas:
         seen, now = (self.desk.status, self.desk.measurer.readout), time.perf_counter()
         if seen != self._seen:
             self._seen, self._changed_at = seen, now
-        # A slow renderer rests between pictures, so that the flight and the controls get their share.
-        rested = now - self._drawn_at > 1.4 * self.draw_seconds
-        if now - self._changed_at < SETTLE_SECONDS and rested and not self.failure:
-            self.canvas.update()
+        status = self.desk.status
+        if status and self._rested_at < now < self._changed_at + SETTLE_SECONDS and not self.failure:
+            self.widget.repaint()  # If only queued, it would hold up the next control that is painted.
+            taken = time.perf_counter() - now
+            self._draw_seconds += 0.3 * (min(taken, 0.15) - self._draw_seconds)
+            # A slow renderer rests between pictures, so that the flight and the controls get their share.
+            self._rested_at = now + taken + REST * max(self._draw_seconds - SMOOTH_DRAW, 0.0)
+            self._budget(len(status.frame.positions))
 
     def _serve(self, shot: Shot, future: Future[Pixels]) -> None:
         try:
@@ -101,11 +113,14 @@ class FlockCanvas:
 
     def _on_draw(self, event: Any) -> None:
         status, began = self.desk.status, time.perf_counter()
-        if status is None or self.failure:
+        if self.failure:
             gloo.clear(color=(*rgb(self.desk.theme.zenith), 1.0))
             return
         elapsed, self._drawn_at = began - self._drawn_at, began
         try:
+            if status is None:
+                self._paint(Director(EMPTY_SKY), Moment(EMPTY_SKY), 0.0)
+                return
             self._draw(status, min(elapsed, 0.25))
         except Exception as error:
             self.failure = describe(error)
@@ -114,14 +129,12 @@ class FlockCanvas:
             )
             return
         self.pictures += 1
-        self.draw_seconds += 0.3 * (min(time.perf_counter() - began, 0.15) - self.draw_seconds)
         self.frame_rate += (1 / max(elapsed, 1e-3) - self.frame_rate) * min(elapsed, 1.0)
-        self._budget(len(status.frame.positions))
 
     def _draw(self, status: Status, elapsed: float) -> None:
         if self.director is None or status.source is not self._source:
             self.director, self._source = Director(status.frame, self.camera), status.source
-        readout, ratio = self.desk.measurer.readout, self.widget.devicePixelRatioF()
+        readout = self.desk.measurer.readout
         moment = Moment(
             status.frame,
             status.lead,
@@ -130,17 +143,21 @@ class FlockCanvas:
             status.picked,
             status.inside,
         )
+        self._paint(self.director, moment, elapsed)
+
+    def _paint(self, director: Director, moment: Moment, elapsed: float) -> None:
+        ratio = self.widget.devicePixelRatioF()
         # VisPy's own size is wrong at fractional screen scales; Qt's is not.
         size = max(int(self.widget.width() * ratio + 0.5), 1), max(int(self.widget.height() * ratio + 0.5), 1)
         self._painter = self._painter or Painter()
-        self._painter.draw(self.director.shoot(moment, self.look(), size, elapsed))
+        self._painter.draw(director.shoot(moment, self.look(), size, elapsed))
         gloo.finish()
 
     def _budget(self, birds: int) -> None:
         drawn = min(self.most_birds or birds, birds)
-        if self.draw_seconds > SLOWEST_DRAW:
+        if self._draw_seconds > SLOWEST_DRAW:
             drawn = max(int(drawn * 0.8), ALWAYS_DRAWN)
-        elif self.draw_seconds < 0.6 * SLOWEST_DRAW:
+        elif self._draw_seconds < 0.6 * SLOWEST_DRAW:
             drawn = int(drawn * 1.1)
         self.most_birds = drawn if drawn < birds else None
 

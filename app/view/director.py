@@ -21,7 +21,7 @@ from .cards import caption_card, key_card, legend_card
 from .colouring import Colourist, Legend, fluctuations
 from .map_card import HEIGHT, WIDTH, map_card
 from .shot import BIRD, STROKE, Birds, Card, Pixels, Shot
-from .stage import Stage
+from .stage import Rows, Stage
 
 # In spacings. A starling is nearer 0.3; a little more reads better from the back of a room.
 WINGSPAN, HAWK_WINGSPAN = 0.46, 1.9
@@ -59,20 +59,23 @@ class Director:
         self.camera.radius = math.nan
         self._colourist = Colourist()
         self._lens: Lens | None = None
+        self._drawn: Rows = slice(None)
         self._ridden: tuple[int | None, float] = (None, 0.0)
 
     def bird_at(self, x: float, y: float, reach: float) -> int | None:
         """The bird drawn nearest to a pixel, if one is within reach."""
         if self._lens is None or not len(self.stage.places):
             return None
-        pixels, depth = self._lens.project(self.stage.places)
+        pixels, depth = self._lens.project(self.stage.places[self._drawn])
         size = WINGSPAN / 2 * self._lens.focal / np.maximum(depth, 1e-6)
         misses = np.where(depth > WINGSPAN, lengths(pixels - (x, y)) - size, np.inf)
-        return int(self.stage.ids[misses.argmin()]) if misses.min() <= reach else None
+        return int(self.stage.ids[self._drawn][misses.argmin()]) if misses.min() <= reach else None
 
     def shoot(self, moment: Moment, look: Look, size: tuple[int, int], elapsed: float) -> Shot:
         stage, theme, view, inside = self.stage, look.theme, look.view, moment.inside
-        stage.show(moment.frame, moment.lead, elapsed, moment.picked)
+        drawn = _drawn_rows(len(moment.frame.positions), look.most_birds, inside)
+        stage.show(moment.frame, moment.lead, elapsed, moment.picked, drawn)
+        self._drawn = drawn
         flat, picked = moment.frame.space.dimensions == 2, stage.index_of(moment.picked)
         self._aim(picked, inside, elapsed)
         # The flock sits a little up and to the left of the middle, clear of the map.
@@ -134,20 +137,17 @@ class Director:
     def _flock(
         self, colours: Floats, look: Look, picked: int | None, inside: Inspection | None, pale: float
     ) -> Birds:
-        stage = self.stage
-        rows = np.empty(len(stage.places), BIRD)
-        rows["a_place"][:, :3], rows["a_place"][:, 3] = stage.places, stage.ids * 0.61803398875 % 1
-        rows["a_pose"][:, :3], rows["a_pose"][:, 3] = stage.headings, stage.banks
-        rows["a_colour"][:, :3], rows["a_colour"][:, 3] = (
-            colours,
-            0.25 if inside else 0.55 if look.view.arrows else 1.0,
-        )
+        stage, drawn = self.stage, self._drawn
+        ids = stage.ids[drawn]
+        rows, own = np.empty(len(ids), BIRD), ids * 0.61803398875
+        rows["a_place"][:, :3], rows["a_place"][:, 3] = stage.places[drawn], own - np.floor(own)
+        rows["a_pose"][:, :3], rows["a_pose"][:, 3] = stage.headings[drawn], stage.banks[drawn]
+        rows["a_colour"][:, :3] = colours[drawn]
+        rows["a_colour"][:, 3] = 0.25 if inside else 0.55 if look.view.arrows else 1.0
         if inside:
-            rows["a_colour"][inside.neighbours, 3] = 1.0
+            rows["a_colour"][np.searchsorted(ids, inside.neighbours), 3] = 1.0
         if picked is not None:
-            rows["a_colour"][picked] = (*rgb(look.theme.warning), 1.7)
-        elif look.most_birds:
-            rows = rows[: look.most_birds]
+            rows["a_colour"][ids == stage.ids[picked]] = (*rgb(look.theme.warning), 1.7)
         # A few birds can be drawn larger than life without hiding each other.
         least = min(max(60 / max(len(rows), 1) ** (1 / 3), 4.0), 14.0) * (1.25 if look.large else 1.0)
         return Birds(rows, WINGSPAN, least, 1.0, pale)
@@ -208,6 +208,13 @@ class Director:
                 fade,
             )
         return cards
+
+
+def _drawn_rows(count: int, most: int | None, inside: Inspection | None) -> Rows:
+    """The first so many birds, and always the picked one and its neighbours."""
+    if inside is None or most is None or most >= count:
+        return slice(most)
+    return np.union1d(np.arange(most), [inside.bird, *inside.neighbours])
 
 
 def _event_in_view(moment: Moment) -> Event | None:

@@ -16,6 +16,8 @@ GROUPING_BIRDS = 2000
 TRAIL_BIRDS, TRAIL_POINTS, TRAIL_GAP = 400, 14, 0.06
 SMALLEST_RADIUS = 2.5
 
+Rows = slice | Ints
+
 
 class Stage:
     """Lengths here are in the flock's natural spacings, so a switch of rule does not move the picture."""
@@ -34,24 +36,29 @@ class Stage:
         self._lag = np.zeros(3)  # of the target behind that centre
         self._since_grouping, self._picked = math.inf, -1
         self._placed = False
+        self._posed: tuple[Frame, int] | None = None
 
     def index_of(self, animal: int | None) -> int | None:
-        found = np.flatnonzero(self.ids == animal)
-        return int(found[0]) if len(found) else None
+        found = [] if animal is None else np.flatnonzero(self.ids == animal).tolist()
+        return found[0] if found else None
 
     def place(self, points: Floats) -> Floats:
         """Points of the model's space on the stage, at their images nearest the followed birds."""
         space = self.frame.space
         return nearest_image(points - self._centre, space.box) / space.spacing - self._lag
 
-    def show(self, frame: Frame, lead: float, elapsed: float, picked: int | None) -> None:
-        """`lead` moves the birds on by part of a step; `elapsed` is the viewer's time since the last call."""
+    def show(self, frame: Frame, lead: float, elapsed: float, picked: int | None, drawn: Rows) -> None:
+        """`lead` moves the birds on by part of a step; `elapsed` is the viewer's time since the last call.
+
+        Only the birds that will be drawn are posed.
+        """
         before, space = self.frame, frame.space
         passed = frame.time - before.time
         continuous = self._placed and space == before.space and abs(passed) < 1.0
         self._match_animals(frame)
         self.frame = frame
-        x = frame.positions + np.nan_to_num(frame.velocities) * (lead * space.dt) if lead else frame.positions
+        v = np.nan_to_num(frame.velocities) if frame.model is None else frame.velocities
+        x = frame.positions + v * (lead * space.dt) if lead else frame.positions
         if not len(x):
             return
         if continuous:
@@ -69,7 +76,10 @@ class Stage:
             self._regroup(index, jump=not self._placed or (not continuous and space == before.space))
         self._lag *= math.exp(-elapsed / (1.2 if index is None else 0.25))
         self.places, self._placed = self.place(x), True
-        self._pose(frame, passed if continuous else 0.0)
+        # A paused flock keeps its pose, unless birds have just come into the picture.
+        if (posing := (frame, len(self.ids[drawn]))) != self._posed:
+            self._pose(v, drawn, passed if continuous else 0.0)
+            self._posed = posing
         if not continuous or passed < 0:
             self.trail.clear()
         if not self.trail or frame.time - self.trail[-1][0] >= TRAIL_GAP:
@@ -150,20 +160,16 @@ class Stage:
         crowd = distances <= np.quantile(distances, 0.8)
         return crowd & ((crowd & largest).any() and largest.mean() < 0.3)
 
-    def _pose(self, frame: Frame, passed: float) -> None:
-        headings = units(np.nan_to_num(frame.velocities) if frame.model is None else frame.velocities)
+    def _pose(self, v: Floats, drawn: Rows, passed: float) -> None:
+        headings, before = units(v[drawn]), self.headings[drawn]
         still = np.flatnonzero(np.einsum("ij,ij->i", headings, headings) == 0)
-        headings[still] = self.headings[still]
+        headings[still] = before[still]
         if passed > 0:
             # Some rules jitter by tens of degrees a step; a body follows the course, not the jitter.
-            headings = units(self.headings + (headings - self.headings) * -math.expm1(-passed / 0.06))
-            leftward = (self.headings[:, 0] * headings[:, 1] - self.headings[:, 1] * headings[:, 0]) / passed
-            self.banks += (np.arctan(0.9 * leftward) - self.banks) * -math.expm1(-passed / 0.25)
-        elif frame is self._posed:
-            return
-        self.headings, self._posed = headings, frame
-
-    _posed: Frame | None = None
+            headings = units(before + (headings - before) * -math.expm1(-passed / 0.06))
+            leftward = (before[:, 0] * headings[:, 1] - before[:, 1] * headings[:, 0]) / passed
+            self.banks[drawn] += (np.arctan(0.9 * leftward) - self.banks[drawn]) * -math.expm1(-passed / 0.25)
+        self.headings[drawn] = headings
 
 
 def _ids(frame: Frame) -> Ints:

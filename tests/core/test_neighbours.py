@@ -11,8 +11,8 @@ import flockcore
 from flockcore import Simulation, nearest
 from flockcore.flock import Flock
 from flockcore.kernels.jit import SHARED_PACKAGES
-from flockcore.measures import groups
 from flockcore.kernels.pool import Pool
+from flockcore.measures import groups
 from flockcore.models import MODELS
 
 RANDOM = np.random.default_rng(0)
