@@ -91,10 +91,9 @@ class FlockCanvas:
     def tick(self) -> None:
         if self._requests:
             self._serve(*self._requests.popleft())
-        seen, now = (self.desk.status, self.desk.measurer.readout), time.perf_counter()
-        if seen != self._seen:
+        status, now = self.desk.status, time.perf_counter()
+        if (seen := (status, self.desk.measurer.readout)) != self._seen:
             self._seen, self._changed_at = seen, now
-        status = self.desk.status
         if status and self._rested_at < now < self._changed_at + SETTLE_SECONDS and not self.failure:
             self.widget.repaint()  # If only queued, it would hold up the next control that is painted.
             taken = time.perf_counter() - now

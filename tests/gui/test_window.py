@@ -35,6 +35,7 @@ def test_birds_are_drawn_where_they_are_against_a_sky_over_a_ground(user):
 def test_a_broken_shader_is_reported_and_not_swallowed(user, monkeypatch, broken):
     source = painter.shader_source
     monkeypatch.setattr(painter, "shader_source", lambda name: source(name) + "\nnonsense" * (name == broken))
+    user.window.canvas._painter = None  # It was made for the empty sky, from the whole shaders.
     user.open("metric")
     user.until(lambda: user.window.canvas.failure)
     assert "cannot be drawn" in user.said[0]
