@@ -42,7 +42,7 @@ class Desk(QObject):
         super().__init__()
         self.settings, self.view = settings, View(plots=settings.plots)
         self.tutor = Tutor(self)
-        self.presenting = False
+        self.presenting, self.plots_shown = False, True
         self.jobs: list[Job] = []
         self._loading: Job | None = None
         self._remembered: dict[str, dict[str, Any]] = {}  # each rule's values when it was left
@@ -99,7 +99,7 @@ class Desk(QObject):
         self.view = view if view.plots is not None else view.model_copy(update={"plots": self.settings.plots})
         if "plots" in changes:
             self.settings.plots = changes["plots"]
-        plots = [] if self.presenting else needed_for(self.plots)
+        plots = needed_for(self.plots) if self.plots_shown else []
         self.measurer.want(plots, Options(self.view.border, self.view.order), self.settings.show_map)
         self.view_changed.emit()
 

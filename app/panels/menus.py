@@ -251,6 +251,7 @@ class Menus:
                 of_view("Fluctuation &arrows", "arrows", "A"),
                 of_view("&Trails", "trails", "T"),
                 of_settings("Neighbour &map", "show_map", "M"),
+                add("Plot&s", lambda: window.show_plots(not desk.plots_shown), "V", lambda: desk.plots_shown),
                 of_settings("&Event captions", "captions", "E"),
             ],
             [

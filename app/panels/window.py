@@ -92,20 +92,28 @@ class Window(QMainWindow):
             self.setWindowTitle(f"{status.source.title} – Flockview")
             self.transport.follow(status)
             if self.canvas.pictures > PICTURES_BEFORE_PANELS or self.canvas.failure:
-                for panel in (self.strip,) if self.desk.presenting else (self.rules, self.measures):
-                    panel.follow(status)
+                (self.strip if self.desk.presenting else self.rules).follow(status)
+                if self.desk.plots_shown:
+                    self.measures.follow(status)
 
     def toggle_theme(self) -> None:
         self.desk.settings.theme = "daylight" if self.desk.settings.theme == "dusk" else "dusk"
         self._dress()
         self.desk.show()
 
+    def show_plots(self, shown: bool) -> None:
+        self._note_layout()
+        self.desk.plots_shown = shown
+        self.measures.setVisible(shown)
+        self.desk.show()
+
     def toggle_presenting(self) -> None:
         desk = self.desk
-        if not desk.presenting:
-            self._note_layout()
+        self._note_layout()
         desk.presenting = not desk.presenting
-        for widget in (self.rules, self.measures, self.menu_bar):
+        desk.plots_shown = not desk.presenting
+        self.measures.setVisible(desk.plots_shown)
+        for widget in (self.rules, self.menu_bar):
             widget.setVisible(not desk.presenting)
         self.strip.setVisible(desk.presenting)
         for large in (self.lesson_bar, self.strip):
@@ -116,7 +124,9 @@ class Window(QMainWindow):
         self.canvas.widget.setFocus()
         desk.show()
         if desk.presenting:
-            desk.said.emit("Esc leaves presenter mode, L gives a light theme, and ? lists every key.", False)
+            desk.said.emit(
+                "Esc leaves, V shows the plots, L gives a light theme, and ? lists every key.", False
+            )
 
     def escape(self) -> None:
         status = self.desk.status
@@ -138,16 +148,18 @@ class Window(QMainWindow):
             self.desk.open(path)
 
     def _note_layout(self) -> None:
-        left, _, right = self.splitter.sizes()
-        self.desk.settings.panel_widths = left, right
+        if self.desk.presenting:
+            return
+        if self.desk.plots_shown:
+            left, _, right = self.splitter.sizes()
+            self.desk.settings.panel_widths = left, right
         self.desk.settings.geometry = self.saveGeometry().toBase64().data().decode()
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
         if not self._timer.isActive():
             return
         self._timer.stop()
-        if not self.desk.presenting:
-            self._note_layout()
+        self._note_layout()
         save_settings(self.desk.settings)
         self.hide()  # A compile cannot be interrupted, and the user need not watch us wait for it.
         if self.menus.lab:

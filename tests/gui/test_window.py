@@ -229,6 +229,10 @@ def test_a_lesson_is_opened_from_the_gallery_and_presented_with_a_clicker(user, 
         assert (user.desk.tutor.index, user.frame.values["separation"]) == (step, separation)
         assert (user.status.picked is not None) == (step == 1)
     assert find_scene("three-rules").lesson[1].caption[:30] in user.window.lesson_bar.caption.text()
+    assert not user.window.measures.isVisible()
+    user.do("Plots")
+    assert user.window.measures.isVisible() and not user.window.rules.isVisible()
+    user.do("Plots")
     user.desk.tutor.turn_page(-1)
     user.do("Light theme for projectors")
     assert user.pixels()[:100].mean() > 200

@@ -4,25 +4,36 @@ from collections.abc import Callable
 from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from PyQt6.QtCore import QEvent, Qt, QTimer
 from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QDialog, QFileDialog, QHBoxLayout, QProgressBar, QVBoxLayout, QWidget
 
 from flockcore.experiments import Bench
+from flockcore.experiments.charts import Chart
 from flockcore.experiments.results import Result
+from flockcore.files import Progress
 from flockcore.scene import Scene
 
+from ...jobs import Job
+from ...player import describe
 from .form import Form, button, plain_label
 from .host import Host
-from .job import Job, Shown
 from .plots import Plots
 
 # It is called with `bench`, `progress` and `watch`.
 Experiment = Callable[..., Result]
 
 SIZE, SIDE_WIDTH, POLL_MILLISECONDS = (1040, 620), 290, 100
+
+
+class Shown(NamedTuple):
+    """A result with its statistics worked out, which keeps that work off the GUI thread."""
+
+    result: Result
+    charts: list[Chart]
+    headline: str
 
 
 class LabWindow(QDialog):
@@ -36,6 +47,7 @@ class LabWindow(QDialog):
         self.host = host
         self.job: Job | None = None
         self.shown: Shown | None = None
+        self._latest: Shown | None = None  # set by the job's thread
         self._timer = QTimer(self)
         self._timer.setInterval(POLL_MILLISECONDS)
         self._timer.timeout.connect(self._look_in)
@@ -115,24 +127,33 @@ class LabWindow(QDialog):
         try:
             experiment = self.experiment()
         except ValueError as error:
-            self._tell(problem=str(error))
+            self._tell(problem=describe(error))
             return
 
-        def work(job: Job) -> str:
+        def watch(result: Result) -> None:
+            self._latest = Shown(result, result.charts(), result.headline())
+
+        def work(progress: Progress) -> str:
             with Bench() as bench:
-                job.show(experiment(bench=bench, progress=job.progress, watch=job.show))
-            job.share = 1.0
+                watch(experiment(bench=bench, progress=progress, watch=watch))
             return bench.warning
 
+        self._latest = None
         self._present(None)
         self._begin(work)
 
     def cancel(self) -> None:
         if self.job:
-            self.job.cancel()
+            self.job.cancelled = True
 
-    def _begin(self, work: Callable[[Job], str]) -> None:
-        self.job = Job(work)
+    def _begin(self, work: Callable[[Progress], str]) -> None:
+        """The work returns a remark for the user, and touches no widget."""
+
+        def done(remark: str) -> None:
+            self.bar.setValue(100)
+            self._tell(remark)
+
+        self.job = Job(self.title, work, done, lambda error: self._tell(problem=describe(error)))
         self._timer.start()
         self._tell()
         self.cancel_button.setFocus()
@@ -140,19 +161,18 @@ class LabWindow(QDialog):
     def _look_in(self) -> None:
         if (job := self.job) is None:
             return
-        running = job.running  # read first, so that a last result cannot arrive unseen
+        finished = job.finished  # read first, so that a last result cannot arrive unseen
         self.bar.setValue(round(100 * job.share))
-        if job.latest is not None and job.latest is not self.shown:
-            self._present(job.latest)
-        if running:
+        if (latest := self._latest) is not self.shown:
+            self._present(latest)
+        if not finished:
             return
         self.job = None
         self._timer.stop()
         waiting_on_cancel = self.focusWidget() is self.cancel_button
-        if job.failed:
-            self._tell(problem=job.remark)
-        else:
-            self._tell("Cancelled. Start goes on from the finished trials." if job.cancelled else job.remark)
+        job.deliver()
+        if job.cancelled:
+            self._tell("Cancelled. Start goes on from the finished trials.")
         if waiting_on_cancel:
             self.start_button.setFocus()
 
@@ -166,7 +186,7 @@ class LabWindow(QDialog):
         """Say how things stand, and enable what can be done now."""
         for label, text in (
             (self.remark, remark),
-            (self.problem, problem and f"That did not work: {problem}"),
+            (self.problem, problem and f"That did not work. {problem}"),
         ):
             label.setText(text)
             label.setVisible(bool(text))
@@ -184,7 +204,7 @@ class LabWindow(QDialog):
         try:
             self.host.apply(model, values)
         except ValueError as error:
-            self._tell(problem=str(error))
+            self._tell(problem=describe(error))
         else:
             self._tell(f"The live flock now has {words}.")
 
@@ -200,9 +220,8 @@ class LabWindow(QDialog):
                 self._tell(problem=f"{path.name} exists already; choose it by its whole name to replace it")
                 return
 
-        def work(job: Job) -> str:
+        def work(_: Progress) -> str:
             write(path, result)
-            job.share = 1.0
             return f"Saved {path.name}."
 
         self._begin(work)
@@ -237,8 +256,8 @@ class LabWindow(QDialog):
     def done(self, code: int) -> None:
         """However the window is closed, its work ends first."""
         if self.job:
-            self.job.cancel()
-            self.job.wait()
+            self.cancel()
+            self.job.join()
             self._look_in()
         super().done(code)
 
