@@ -14,14 +14,15 @@ from .theme import DAYLIGHT
 from .view.map_card import MAP_COLOURS, MAP_TOP
 
 
-def _save(path: PathLike, figure: Figure) -> None:
+def _save(path: PathLike, figure: Figure, about: str) -> None:
     if Path(path).suffix.lower() not in (".png", ".svg"):
         raise ValueError(f"cannot write {path}: the name must end in .png or .svg")
+    figure.suptitle(about, fontsize=9, color=DAYLIGHT.muted, parse_math=False)
     with replacing(path) as scratch:
         figure.savefig(scratch, dpi=200)
 
 
-def save_chart(path: PathLike, chart: Chart) -> None:
+def save_chart(path: PathLike, chart: Chart, about: str) -> None:
     figure, measure = Figure((6, 3.8), layout="constrained"), chart.measure
     axes = figure.add_subplot()
     if chart.reference:
@@ -49,10 +50,10 @@ def save_chart(path: PathLike, chart: Chart) -> None:
     axes.spines[["top", "right"]].set_visible(False)
     if axes.get_legend_handles_labels()[0]:
         axes.legend(frameon=False)
-    _save(path, figure)
+    _save(path, figure, about)
 
 
-def save_map(path: PathLike, shown: NeighbourMap) -> None:
+def save_map(path: PathLike, shown: NeighbourMap, about: str) -> None:
     if shown.density is None:
         raise ValueError(f"there is no map to save: {shown.reason}")
     figure, colours = (
@@ -95,4 +96,4 @@ def save_map(path: PathLike, shown: NeighbourMap) -> None:
             mesh, orientation="horizontal", shrink=0.6, extend="max", label="density (1 is isotropic)"
         )
     axes.set_title(shown.title + ("" if shown.gamma is None else f":  γ({shown.order}) = {shown.gamma:.2f}"))
-    _save(path, figure)
+    _save(path, figure, about)

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from flockcore.measures.catalogue import MEASURES, Measure, in_spacings
+from flockcore.measures.correlating import first_zero
 from flockcore.measures.survey import Curve
 
 from .logbook import Readout
 
-# A correlation curve is shown with its length.
-LENGTH_OF = {"velocity_correlation": "correlation_length", "speed_correlation": "speed_correlation_length"}
+# These are shown with ξ: the first zero of the curve as drawn.
+CORRELATIONS = ("velocity_correlation", "speed_correlation")
 CURVES = tuple(name for name, measure in MEASURES.items() if measure.across)
 
 
@@ -37,8 +38,7 @@ class Chart:
 
 def needed_for(names: list[str]) -> list[str]:
     """The measures that some plots draw on."""
-    companions = [LENGTH_OF[name] for name in names if name in LENGTH_OF]
-    companions += ["polarisation"] * any(name.startswith("gamma") for name in names)
+    companions = ["polarisation"] * any(name.startswith("gamma") for name in names)
     return list(
         dict.fromkeys([*names, *companions, *["nearest_distance"] * any(name in CURVES for name in names)])
     )
@@ -53,8 +53,10 @@ def chart(name: str, readout: Readout, reference: Reference | None) -> Chart:
     reading, unit = readout.values.get(name, "measuring"), measure.unit_in(space)
     length_unit = space.length_unit or "units"
     note = reading if isinstance(reading, str) else measure.note(readout.birds)
+    if name == "gamma" and not note and readout.border != "cut":
+        note = "edges bias far ranks, unless Border is cut"
     if name.startswith("gamma") and readout.neighbour_map.disordered and not isinstance(reading, str):
-        note = "caution: polarisation is too low for γ to mean anything"
+        note = "caution: too little polarisation for γ to count"
     if not measure.across:
         value = f"{figure_text(reading)} {unit}".strip() if isinstance(reading, float) else "–"
         return Chart(
@@ -71,12 +73,11 @@ def chart(name: str, readout: Readout, reference: Reference | None) -> Chart:
 
     curve = reading if isinstance(reading, Curve) else None
     value, marks = "" if curve else "–", list[float]()
-    if curve and name in LENGTH_OF:
-        length = readout.values.get(LENGTH_OF[name], "")
-        value = (
-            f"ξ = {figure_text(length)} {space.length_unit}".strip() if isinstance(length, float) else "ξ –"
-        )
-        marks, note = ([length], note) if isinstance(length, float) else ([], str(length))
+    if curve and name in CORRELATIONS:
+        if np.isfinite(length := first_zero(*curve)):
+            value, marks = f"ξ = {figure_text(length)} {space.length_unit}".strip(), [length]
+        else:
+            value, note = "ξ –", "C(r) does not cross zero"
     x_label = "neighbour rank n" if measure.across == "rank" else f"distance r ({length_unit})"
     other, spacing = reference.curves.get(name) if reference else None, readout.values.get("nearest_distance")
     if reference is None or other is None or not isinstance(spacing, float) or spacing <= 0:

@@ -5,8 +5,10 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from difflib import get_close_matches
 from importlib import import_module
 from importlib.metadata import version
+from pathlib import Path
 
 from .importing import no_collecting
 
@@ -43,6 +45,16 @@ def _parser(command: str | None) -> argparse.ArgumentParser:
     return parser
 
 
+def _refuse_misspelt_command(word: str) -> None:
+    if word.startswith("-") or Path(word).suffix or os.path.lexists(word):
+        return
+    from .library import scene_names
+
+    near = get_close_matches(word.lower(), [*COMMANDS, *scene_names()], n=1)
+    if near and near[0] in COMMANDS:
+        raise ValueError(f"there is no command or scene '{word}'. Did you mean the command '{near[0]}'?")
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     for stream in (sys.stdout, sys.stderr):
@@ -51,6 +63,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     command = words.pop(0) if words and words[0] in COMMANDS else None
     try:
         with no_collecting():
+            if command is None and words:
+                _refuse_misspelt_command(words[0])
             module = import_module(f".commands.{(command or 'window').replace('-', '_')}", __package__)
         parser = _parser(command)
         module.add_arguments(parser)

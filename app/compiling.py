@@ -13,7 +13,7 @@ class _Listener(event.Listener):
 
     def on_end(self, _: Any) -> None:
         self.depth -= 1
-        self.finished = self.finished + 1 if self.depth else 0
+        self.finished += 1
 
 
 _LISTENER = _Listener()
@@ -24,4 +24,4 @@ def compile_progress() -> str | None:
     """A line on the compilation under way, if there is one."""
     if not _LISTENER.depth:
         return None
-    return f"Compiling for this computer, the first time only: {_LISTENER.finished} pieces done"
+    return f"Compiling for this computer, the first time only: piece {_LISTENER.finished + 1}"

@@ -17,6 +17,7 @@ from flockcore.tracks import read_tracks
 
 OPENING_SCENE = "murmuration"
 ASSETS = Path(str(files("flockview.assets")))
+_NOT_SCENES = {".npz": "a recording"} | dict.fromkeys((".csv", ".tsv", ".npy", ".mat"), "a file of tracks")
 
 
 def built_in(folder: str) -> dict[str, Path]:
@@ -28,10 +29,14 @@ def _all_built_in() -> dict[str, Path]:
     return built_in("scenes") | built_in("lessons")
 
 
+def scene_names() -> list[str]:
+    return list(dict.fromkeys([*_all_built_in(), *MODELS]))
+
+
 def is_scene(name: str) -> bool:
     """Whether a name stands for a scene, rather than for a recording or tracks."""
     path = Path(name)
-    if name in _all_built_in() or name in MODELS or name.lower().endswith((".toml", ".toml.txt")):
+    if name in scene_names() or name.lower().endswith((".toml", ".toml.txt")):
         return True
     return not path.suffix and not _exists(path)
 
@@ -50,15 +55,13 @@ def find_scene(name: str) -> Scene:
         return read_scene(known[name])
     if name in MODELS:
         return Scene(model=name, title=MODELS[name].title, description=MODELS[name].summary)
-    if name.lower().endswith(".npz"):
+    if kind := _NOT_SCENES.get(Path(name).suffix.lower()):
         raise ValueError(
-            f"{name} is a recording, not a scene: open it in the window, or give it to measure or render"
+            f"{name} is {kind}, not a scene: open it in the window, or give it to measure or render"
         )
     if Path(name).suffix or _exists(Path(name)):
         return read_scene(name)
-    raise ValueError(
-        f"there is no scene, model or file '{name}'. {suggestion(name, dict.fromkeys([*known, *MODELS]))}"
-    )
+    raise ValueError(f"there is no scene, model or file '{name}'. {suggestion(name, scene_names())}")
 
 
 def open_file(path: str, options: dict[str, Any], progress: Progress = no_progress) -> Source:

@@ -48,6 +48,7 @@ class Readout:
 
     space: Space
     birds: int
+    border: str
     values: dict[str, Reading]
     series: dict[str, Curve]  # of each number, against seconds before now
     marks: list[float]  # likewise
@@ -124,7 +125,7 @@ class Logbook:
             gamma if isinstance(gamma, float) and np.isfinite(gamma) else None,
             isinstance(polarisation, float) and polarisation < LOW_POLARISATION,
         )
-        return Readout(frame.space, birds, values, series, changes, shown)
+        return Readout(frame.space, birds, self.options.border, values, series, changes, shown)
 
 
 def _density(counts: np.ndarray) -> Floats:

@@ -243,7 +243,7 @@ class Player:
             self._playing = self._stop_at_end = False
             self.messages.append(
                 (
-                    f"The end. Play {'flies on from here' if isinstance(source, Flight) else 'starts again'}.",
+                    f"The end. Press Play to {'fly on from here' if isinstance(source, Flight) else 'start again'}.",
                     False,
                 )
             )

@@ -41,7 +41,9 @@ class Theme:
     accent: str
     on_accent: str
     warning: str
-    series: tuple[str, str, str, str]  # for curves; told apart with any kind of colour vision
+    series: tuple[
+        str, str, str, str
+    ]  # orange, blue, pink and green in every theme; safe for any colour vision
     zenith: str
     sky: str
     horizon: str
@@ -82,7 +84,7 @@ DAYLIGHT = Theme(
     accent="#0052a3",
     on_accent="#ffffff",
     warning="#a82400",
-    series=("#0052a3", "#c24e00", "#96306f", "#00704f"),
+    series=("#c24e00", "#0052a3", "#96306f", "#00704f"),
     zenith="#cfe3fa",
     sky="#e8f1fc",
     horizon="#ffffff",

@@ -97,6 +97,7 @@ class LessonStep(Table):
     switch: str | None = None
     set: dict[str, Any] = {}
     pick: bool = False  # look inside a bird
+    show_plots: bool = False  # in presenter mode too
     view: View | None = None
 
 

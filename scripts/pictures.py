@@ -14,7 +14,13 @@ from flockview.view.painter import Painter
 SIZE, RATE = (416, 260), 10
 SECONDS = {"murmuration": 27.0, "explosion": 3.8, "the-explosion": 3.4, "crowded": 0.4, "spread": 0.6}
 # The step of each lesson, counted from 0, that says most in one picture.
-TELLING_STEP = {"three-rules": 1, "flock-within-a-flock": 3, "turns-without-a-leader": 1, "the-explosion": 2}
+TELLING_STEP = {
+    "three-rules": 1,
+    "metric-or-topological": 1,
+    "flock-within-a-flock": 3,
+    "turns-without-a-leader": 1,
+    "the-explosion": 2,
+}
 
 
 def thumbnail(name: str, painter: Painter) -> Image.Image:
@@ -28,6 +34,8 @@ def thumbnail(name: str, painter: Painter) -> Image.Image:
             0 if lesson.steps[index].pick else None,
         )
     flight = Flight.begin(scene)
+    if picked is not None:
+        lesson.catch_up(flight, index)
     director, look = Director(flight.latest), Look(view, DUSK, 0.8, show_map=False)
     director.camera.zoom = 1.2
     for _ in range(round(RATE * SECONDS.get(name, 10.0))):

@@ -39,7 +39,7 @@ class FlockCanvas:
     def __init__(self, desk: Desk, parent: QWidget) -> None:
         self.desk, self.camera = desk, Camera()
         self.canvas = app.Canvas(
-            app="pyqt6", parent=parent, size=(640, 480), autoswap=False, config={"depth_size": 0}
+            app="pyqt6", parent=parent, size=(640, 480), autoswap=False, dpi=96, config={"depth_size": 0}
         )
         self.canvas.events.ignore_callback_errors = False  # or VisPy swallows a broken shader's error
         self.widget: QWidget = self.canvas.native

@@ -4,15 +4,12 @@ from collections import Counter
 from itertools import cycle
 from typing import Any
 
-from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import (
     QAbstractItemView,
     QComboBox,
     QDialog,
     QDialogButtonBox,
     QFormLayout,
-    QLabel,
-    QLineEdit,
     QTableWidget,
     QTableWidgetItem,
     QVBoxLayout,
@@ -20,7 +17,10 @@ from PyQt6.QtWidgets import (
 )
 
 from flockcore.tracks import AmbiguousColumns
-from flockcore.tracks.options import ROLES, SKIP, UP_AXES, parse_options
+from flockcore.tracks.options import ROLES, SKIP, parse_options
+
+from .track_units import UnitFields
+from .widgets import fit_on_screen, label
 
 _ROLE_NAMES = {SKIP: "skip", "id": "animal id", "t": "time", "lon": "longitude", "lat": "latitude"}
 _LAYOUTS = {
@@ -46,18 +46,7 @@ class ColumnChooser(QDialog):
         self.preview = self._preview()
         self.layout_box = _choice(_LAYOUTS, error.wide, "How the table arranges its animals.")
         self.layout_box.setEnabled(not error.one_animal)
-        self.fps_field = _number_field(
-            error.options.fps, "not known", "Frames per second. Turns frame numbers into seconds."
-        )
-        self.scale_field = _number_field(
-            error.options.scale, "keep the file's unit", "Metres in one of the file's units: 0.001 for mm."
-        )
-        self.up_box = _choice(
-            {None: "z (usual)"} | {axis: axis for axis in UP_AXES if axis != "z"},
-            error.options.up,
-            "The file's axis that points to the sky. Choose -z for depth, or -y for rows of an image.",
-        )
-        self.problem_label = _plain_label("")
+        self.problem_label = label(wrap=True)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         open_button = buttons.addButton(QDialogButtonBox.StandardButton.Open)
         assert open_button is not None
@@ -65,22 +54,20 @@ class ColumnChooser(QDialog):
 
         form = QFormLayout()
         form.addRow("&Layout", self.layout_box)
-        form.addRow("&Frames per second", self.fps_field)
-        form.addRow("&Metres per unit", self.scale_field)
-        form.addRow("&Up axis", self.up_box)
+        self.units = UnitFields(form, error.options.fps, error.options.scale, error.options.up)
         page = QVBoxLayout(self)
-        page.addWidget(_plain_label(f"{error.path}\n{error.reason[:1].upper()}{error.reason[1:]}."))
+        page.addWidget(label(f"{error.path}\n{error.reason[:1].upper()}{error.reason[1:]}.", wrap=True))
         page.addWidget(self.preview, stretch=1)
         page.addLayout(form)
         page.addWidget(self.problem_label)
         page.addWidget(buttons)
-        self.resize(960, 580)
+        fit_on_screen(self, 960, 580)
 
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         self.layout_box.currentIndexChanged.connect(self._layout_changed)
-        self.fps_field.textChanged.connect(self._refresh)
-        self.scale_field.textChanged.connect(self._refresh)
+        self.units.fps.textChanged.connect(self._refresh)
+        self.units.scale.textChanged.connect(self._refresh)
         self._layout_changed()
 
     def options(self) -> dict[str, Any]:
@@ -94,9 +81,7 @@ class ColumnChooser(QDialog):
             if headers_suffice and not (given.by_position or given.by_header)
             else self._roles[:],
             "wide": wide,
-            "fps": _value(self.fps_field, "frames per second"),
-            "scale": _value(self.scale_field, "metres per unit"),
-            "up": self.up_box.currentData(),
+            **self.units.options(),
         }
 
     def _role_box(self, column: int) -> QComboBox:
@@ -184,14 +169,6 @@ class ColumnChooser(QDialog):
         return ""
 
 
-def _plain_label(text: str) -> QLabel:
-    label = QLabel()
-    label.setTextFormat(Qt.TextFormat.PlainText)
-    label.setWordWrap(True)
-    label.setText(text)
-    return label
-
-
 def _choice(names: dict[Any, str], current: str | None, tip: str) -> QComboBox:
     box = QComboBox()
     for value, name in names.items():
@@ -199,18 +176,3 @@ def _choice(names: dict[Any, str], current: str | None, tip: str) -> QComboBox:
     box.setCurrentIndex(list(names).index(current) if current in names else 0)
     box.setToolTip(tip)
     return box
-
-
-def _number_field(value: float | None, placeholder: str, tip: str) -> QLineEdit:
-    field = QLineEdit("" if value is None else f"{value:.12g}")
-    field.setPlaceholderText(placeholder)
-    field.setToolTip(tip)
-    return field
-
-
-def _value(field: QLineEdit, name: str) -> float | None:
-    text = field.text().strip()
-    try:
-        return float(text.replace(",", ".")) if text else None
-    except ValueError:
-        raise ValueError(f"{name} is {text!r}, which is not a number") from None

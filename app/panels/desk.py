@@ -44,6 +44,7 @@ class Desk(QObject):
         self.tutor = Tutor(self)
         self.presenting, self.plots_shown = False, True
         self.jobs: list[Job] = []
+        self.tracks_read: tuple[str, dict[str, Any]] | None = None  # the last real tracks, and their options
         self._loading: Job | None = None
         self._remembered: dict[str, dict[str, Any]] = {}  # each rule's values when it was left
         self.player = Player(lambda step: self.measurer.forget_from(step))
@@ -146,6 +147,8 @@ class Desk(QObject):
             if isinstance(source, Flight):
                 held = sum(frame.nbytes + FRAME_OVERHEAD for frame in source.frames)
                 source.history_bytes = max(self.settings.history_mb << 20, held)  # All of a recording opens.
+            else:
+                self.tracks_read = name, options or {}
 
         if not is_scene(name):
             self.load(
@@ -237,6 +240,9 @@ class Desk(QObject):
         declared, flat = kind.parameters(), frame.space.dimensions == 2
         if frame.model is None:
             self.open_scene(scene_from(keys | {"title": f"{self.status.source.title}, flown on"}), frame)
+            if flat and not (kind.always_flat or "dimensions" in declared):
+                text = "These animals move in a plane, and may stay in it. More models has rules for two dimensions."
+                self.said.emit(text, False)
             return
         left = MODELS[frame.model].parameters()
         self._remembered[frame.model] = {

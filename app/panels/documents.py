@@ -1,5 +1,6 @@
 """Opening, saving and exporting from the window. Dialogs ask; jobs do the work while the flock flies."""
 
+import re
 from collections.abc import Callable
 from copy import copy
 from dataclasses import replace
@@ -25,6 +26,7 @@ from ..jobs import wait_for
 from .canvas import FlockCanvas
 from .desk import Desk
 from .film_dialog import FilmDialog
+from .track_units import UnitsDialog
 
 _OPENABLE = "Scenes, recordings and tracks (*.toml *.npz *.csv *.tsv *.txt *.dat *.npy *.mat);;All files (*)"
 _PICTURES = {".png": "PNG picture", ".svg": "SVG drawing"}
@@ -53,6 +55,12 @@ class Documents:
         chooser = ColumnChooser(error, self._window)
         self._show(chooser, lambda: self.desk.open(path, chooser.options()))
 
+    def ask_units(self) -> None:
+        if self.desk.tracks_read:
+            path, options = self.desk.tracks_read
+            dialog = UnitsDialog(options, self._window)
+            self._show(dialog, lambda: self.desk.open(path, options | dialog.units.options()))
+
     def ask_save(self, title: str, kinds: dict[str, str], save: Callable[[str], None]) -> None:
         if self.desk.status is None:
             return
@@ -60,6 +68,7 @@ class Documents:
         dialog = QFileDialog(self._window, title, self.desk.settings.folder, ";;".join(filters))
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.setDefaultSuffix(next(iter(kinds)))
+        dialog.selectFile(re.sub(r"\W+", "-", Path(self.desk.status.source.title).stem.lower()).strip("-"))
         dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(filters.get(chosen, "")))
         self._show(dialog, lambda: save(dialog.selectedFiles()[0]))
 
@@ -116,10 +125,19 @@ class Documents:
         if chart:
             self.ask_save("Save the plot", _PICTURES, lambda path: self.save_chart(path, chart))
 
+    def _about(self) -> str:
+        """What a saved figure shows, so that it still means something on its own."""
+        if (status := self.desk.status) is None:
+            return ""
+        frame, source = status.frame, status.source
+        flown = f" under {frame.model}, seed {source.scene.seed}" if isinstance(source, Flight) else ""
+        return f"{source.title}: {len(frame.positions):,} {'birds' if flown else 'animals'}{flown}, at {frame.time:.1f} s"
+
     def save_chart(self, path: str, chart: Chart) -> None:
         from ..chart_files import save_chart  # Matplotlib is slow to import.
 
-        self._write(path, lambda _: save_chart(path, chart))
+        about = self._about()
+        self._write(path, lambda _: save_chart(path, chart, about))
 
     def ask_map(self) -> None:
         self.ask_save("Save the map", _PICTURES, self.save_map)
@@ -128,7 +146,8 @@ class Documents:
         from ..chart_files import save_map
 
         if readout := self.desk.measurer.readout:
-            self._write(path, lambda _: save_map(path, readout.neighbour_map))
+            about = self._about()
+            self._write(path, lambda _: save_map(path, readout.neighbour_map, about))
 
     def ask_film(self) -> None:
         if self.desk.status is None:

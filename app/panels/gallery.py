@@ -8,7 +8,7 @@ from flockcore.scene_files import read_scene
 
 from ..library import ASSETS, built_in
 from .desk import Desk
-from .widgets import button, column, label, rich, row
+from .widgets import button, column, fit_on_screen, label, rich, row
 
 THUMBNAIL = QSize(208, 130)
 
@@ -18,7 +18,7 @@ class Gallery(QDialog):
         super().__init__(parent)
         self.desk = desk
         self.setWindowTitle("Gallery")
-        self.resize(960, 620)
+        fit_on_screen(self, 960, 620)
         self.choices, self._about = QListWidget(), label("", "muted", wrap=True)
         self.choices.setViewMode(QListWidget.ViewMode.IconMode)
         self.choices.setMovement(QListWidget.Movement.Static)

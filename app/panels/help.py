@@ -7,7 +7,7 @@ from flockcore.measures.catalogue import MEASURES
 from flockcore.models import MODELS, surroundings
 
 from ..reference import help_page, parameter_table
-from .widgets import row
+from .widgets import fit_on_screen, row
 
 KEYS = "Keys and mouse"
 
@@ -27,7 +27,7 @@ class Help(QDialog):
     def __init__(self, keys: str, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Flockview help")
-        self.resize(980, 640)
+        fit_on_screen(self, 980, 640)
         self._pages = _pages(keys)
         self.contents, self.page = QListWidget(), QTextBrowser()
         self.contents.addItems(self._pages)

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 # An event is replayed from this many seconds before its detector fired.
 RUN_UP = {"turn": 1.5, "explosion": 2.0, "split": 4.0}
 MOST_LISTED = 300
+NARROWEST = 260
 
 
 class MeasurePanel(QFrame):
@@ -28,11 +29,11 @@ class MeasurePanel(QFrame):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__()
-        self.desk, self._theme = desk, desk.theme
+        self.desk, self._dress = desk, (desk.theme, desk.presenting)
         self.reference: Reference | None = None
         self.cards: dict[str, PlotCard] = {}
         self.setObjectName("side")
-        self.setMinimumWidth(260)
+        self.setMinimumWidth(NARROWEST)
         titles = {name: measure.title for name, measure in MEASURES.items()}
         self.adder = Choice("Add a live plot of any measure.", titles, self._add)
         self.adder.setPlaceholderText("Add a plot")
@@ -66,16 +67,17 @@ class MeasurePanel(QFrame):
         self._area.ensureVisible(0, 0)
 
     def _match_view(self) -> None:
-        desk = self.desk
+        desk, dress = self.desk, (self.desk.theme, self.desk.presenting)
         for name in list(self.cards):
-            if name not in desk.plots or desk.theme is not self._theme:
+            if name not in desk.plots or dress != self._dress:
                 discard(self.cards.pop(name))
-        self._theme, self._shown = desk.theme, None
+        self._dress, self._shown = dress, None
+        self.adder.setVisible(not desk.presenting)
 
     def _new_card(self, name: str) -> "PlotCard":
         from .plot_card import PlotCard  # pyqtgraph is slow to import, and the birds come first.
 
-        desk, card = self.desk, PlotCard(MEASURES[name], self._theme)
+        desk, card = self.desk, PlotCard(MEASURES[name], self.desk.theme, 1.3 if self.desk.presenting else 1)
         card.removed.connect(lambda: desk.show(plots=[other for other in desk.plots if other != name]))
         card.export_asked.connect(lambda: self.export_asked.emit(card.chart))
         return card
@@ -110,6 +112,8 @@ class MeasurePanel(QFrame):
             item.setData(Qt.ItemDataRole.UserRole, event)
             if event == current:
                 self.events.setCurrentItem(item)
+        if not self.events.hasFocus():
+            self.events.scrollToTop()
 
     def _replay(self, item: QListWidgetItem) -> None:
         event = item.data(Qt.ItemDataRole.UserRole)

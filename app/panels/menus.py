@@ -68,6 +68,8 @@ class Menus:
         for action, ticked in self._ticks.items():
             action.setChecked(ticked())
         self.actions["Save a copy of this lesson"].setEnabled(self.desk.tutor.lesson is not None)
+        real = self.desk.status is not None and self.desk.status.frame.model is None
+        self.actions["Frame rate and scale of the tracks"].setEnabled(real)
 
     def _action(
         self, text: str, do: Callable[[], object], keys: str = "", ticked: Callable[[], bool] | None = None
@@ -97,6 +99,7 @@ class Menus:
             [
                 add("&Open…", files.ask_open, "Ctrl+O"),
                 add("Open a &folder of tracks…", partial(files.ask_open, True)),
+                add("Frame rate an&d scale of the tracks…", files.ask_units),
             ]
         )
         self.recent = self._menu("Open &recent", menu)

@@ -39,12 +39,12 @@ class PlotCard(QFrame):
     removed = signal()
     export_asked = signal()
 
-    def __init__(self, measure: Measure, theme: Theme) -> None:
+    def __init__(self, measure: Measure, theme: Theme, scale: float) -> None:
         super().__init__()
-        self.measure = measure
+        self.measure, self._scale, self._pen = measure, scale, 1 if scale == 1 else 2
         self.chart: Chart | None = None
         self.setMinimumHeight(LOWEST)
-        self.setMaximumHeight(HIGHEST)
+        self.setMaximumHeight(round(HIGHEST * scale))
         self.setToolTip(rich(measure.help))
         self.title, self.value, self.note = QLabel(), label("–", "value"), label("", "note")
         for text in (self.title, self.note):
@@ -66,7 +66,7 @@ class PlotCard(QFrame):
 
     def _new_plot(self, theme: Theme) -> pg.PlotWidget:
         plot, font = pg.PlotWidget(background=theme.panel, enableMenu=False), QFont(FONT_FAMILY)
-        font.setPixelSize(10)
+        font.setPixelSize(round(10 * self._scale))
         plot.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         plot.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         plot.setAntialiasing(True)
@@ -82,21 +82,22 @@ class PlotCard(QFrame):
             axis.enableAutoSIPrefix(False)
             axis.setCacheMode(axis.CacheMode.DeviceCoordinateCache)
             axis.label.setFont(font)
-        plot.getAxis("left").setWidth(38)
-        plot.getAxis("bottom").setHeight(29)
-        plot.getPlotItem().layout.setContentsMargins(0, 7, 10, 1)
+        plot.getAxis("left").setWidth(38 * self._scale)
+        plot.getAxis("bottom").setHeight(29 * self._scale)
+        plot.getPlotItem().layout.setContentsMargins(0, 7, 14, 1)
         self._marks = pg.PlotCurveItem(pen=pg.mkPen(theme.muted, style=Qt.PenStyle.DotLine), connect="pairs")
-        self._other = pg.PlotCurveItem(pen=pg.mkPen(theme.series[1]), connect="finite", antialias=True)
-        self._curve = pg.PlotCurveItem(pen=pg.mkPen(theme.accent), connect="finite", antialias=True)
+        self._other = pg.PlotCurveItem(
+            pen=pg.mkPen(theme.series[1], width=self._pen), connect="finite", antialias=True
+        )
+        self._curve = pg.PlotCurveItem(
+            pen=pg.mkPen(theme.series[0], width=self._pen), connect="finite", antialias=True
+        )
         if self.measure.reference:
             level, text = self.measure.reference
-            pen, place = (
-                pg.mkPen(theme.muted, style=Qt.PenStyle.DashLine),
-                {"position": 0.99, "color": theme.muted},
-            )
-            line = pg.InfiniteLine(
-                level, 0, pen, label=text, labelOpts=place | {"anchors": [(1, 0.85), (1, 0.85)]}
-            )
+            end = 1 if self.measure.across else 0  # away from the near ranks, and from the newest moments
+            place = {"position": 0.01 + 0.98 * end, "color": theme.muted, "anchors": [(end, 0.85)] * 2}
+            pen = pg.mkPen(theme.muted, style=Qt.PenStyle.DashLine)
+            line = pg.InfiniteLine(level, 0, pen, label=text, labelOpts=place)
             line.label.setFont(font)
             plot.addItem(line)
         for item in (self._marks, self._other, self._curve):
@@ -112,7 +113,7 @@ class PlotCard(QFrame):
     def show_chart(self, chart: Chart) -> None:
         self.chart, measure = chart, self.measure
         self.value.setText(chart.value)
-        note = chart.note or (f"blue: {chart.reference_title}" if chart.reference else "")
+        note = "; ".join(filter(None, [chart.reference and f"blue: {chart.reference_title}", chart.note]))
         self.note.setText(
             QFontMetrics(self.note.font()).elidedText(note, Qt.TextElideMode.ElideRight, self.width())
         )

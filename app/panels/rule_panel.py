@@ -115,6 +115,7 @@ class RulePanel(RuleControls):
         others = {name: kind.title for name, kind in MODELS.items() if name not in MAIN_RULES}
         self.more_models = Choice("The other rules of the five papers.", others, desk.switch)
         self.more_models.setPlaceholderText("More models")
+        self.more_models.setCurrentIndex(-1)
         self._opened: dict[str, bool] = {"Flock": True}
         top = self._heading, row(*self.rule_buttons.values(), spacing=2), self.more_models, self._summary
         content = column(*top, self._slot, self._view_fold(), None, margin=12, spacing=7)
@@ -232,4 +233,8 @@ class RuleStrip(RuleControls):
         model = status.frame.model
         declared = MODELS[model].own_parameters if model else ()
         main = [self._add(each) for each in [each for each in declared if each.main][:4]]
+        for control in main:
+            control.setMinimumWidth(1)  # On a narrow screen the names give way, not the window's edge.
+            if isinstance(control, NumberControl):
+                control.entry.setFixedWidth(self.fontMetrics().horizontalAdvance("0.0000") + 18)
         return row(*main, *([self._pulse_button()] if model == "mti" else []), spacing=20)

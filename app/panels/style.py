@@ -2,6 +2,7 @@
 
 from string import Template
 
+from PyQt6.QtCore import QSize
 from PyQt6.QtGui import QColor, QFont, QFontDatabase, QPalette
 from PyQt6.QtWidgets import QApplication
 
@@ -9,6 +10,13 @@ from ..library import ASSETS
 from ..theme import FACES, FONT_FAMILY, Theme, font_file
 
 FONT_PIXELS = 13
+
+
+def presenting_sheet(screen: QSize) -> tuple[str, float]:
+    """The style of what stays on screen in presenter mode, and how much larger it is than at 1280×720."""
+    scale = min(max(min(screen.width() / 1280, screen.height() / 720), 0.72), 1.3)
+    sizes = {"small": round(16 * scale), "medium": round(20 * scale), "large": round(27 * scale)}
+    return Template((ASSETS / "presenting.qss").read_text(encoding="utf-8")).substitute(sizes), scale
 
 
 def apply_theme(application: QApplication, theme: Theme) -> None:

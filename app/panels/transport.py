@@ -82,6 +82,7 @@ class Transport(QFrame):
         self._dressed: object = None
         self._place: object = None
         self._written_at = 0.0
+        self._dress(playing=False)
 
     def set_speed(self, speed: float) -> None:
         self.desk.player.speed = speed
@@ -90,13 +91,14 @@ class Transport(QFrame):
     def shift_speed(self, by: int) -> None:
         self.set_speed(SPEEDS[min(max(self.speed.currentIndex() + by, 0), len(SPEEDS) - 1)])
 
-    def follow(self, status: Status) -> None:
-        if (dress := (status.playing, self.desk.theme)) != self._dressed:
+    def _dress(self, playing: bool) -> None:
+        if (dress := (playing, self.desk.theme)) != self._dressed:
             self._dressed = dress
             for name, each in self.buttons.items():
-                each.setIcon(
-                    _icon("pause" if name == "play" and status.playing else name, self.desk.theme.text)
-                )
+                each.setIcon(_icon("pause" if name == "play" and playing else name, self.desk.theme.text))
+
+    def follow(self, status: Status) -> None:
+        self._dress(status.playing)
         if status.playing and time.monotonic() - self._written_at < 0.12:
             return
         self._written_at, frame, source = time.monotonic(), status.frame, status.source

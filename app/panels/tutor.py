@@ -19,6 +19,10 @@ class Tutor:
         self.lesson: Lesson | None = None
         self.index = 0
 
+    @property
+    def points_to_plots(self) -> bool:
+        return self.lesson is not None and self.lesson.steps[self.index].show_plots
+
     def begin(self, scene: Scene) -> None:
         self._start_at(Lesson(scene), 0)
 

@@ -4,7 +4,7 @@ import html
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from PyQt6.QtCore import Qt
+from PyQt6.QtCore import QSize, Qt
 from PyQt6.QtGui import QWheelEvent
 from PyQt6.QtWidgets import (
     QAbstractButton,
@@ -98,6 +98,14 @@ def scrolling(content: QWidget) -> QScrollArea:
     area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     return area
+
+
+def fit_on_screen(window: QWidget, width: int, height: int) -> bool:
+    """Size a window, leaving room for its frame on a small screen; say whether it got the size asked for."""
+    screen = window.screen()
+    room = screen.availableGeometry().size() - QSize(16, 56) if screen else QSize(width, height)
+    window.resize(room.boundedTo(QSize(width, height)))
+    return width <= room.width() and height <= room.height()
 
 
 def discard(widget: QWidget) -> None:

@@ -11,13 +11,13 @@ from .canvas import FlockCanvas
 from .desk import Desk
 from .documents import Documents
 from .lesson_bar import LessonBar
-from .measure_panel import MeasurePanel
+from .measure_panel import NARROWEST, MeasurePanel
 from .menus import Menus
 from .own_windows import draw_apart
 from .rule_panel import RulePanel, RuleStrip
-from .style import apply_theme
+from .style import apply_theme, presenting_sheet
 from .transport import Transport
-from .widgets import column, holder
+from .widgets import column, fit_on_screen, holder
 
 TICK_MILLISECONDS = 16
 PICTURES_BEFORE_PANELS = 1  # Filling the panels takes a moment, and the birds come first.
@@ -42,23 +42,25 @@ class Window(QMainWindow):
         self.splitter.addWidget(middle)
         self.canvas, self.banner = FlockCanvas(desk, middle), Banner(desk, middle)
         self.lesson_bar, self.strip = LessonBar(desk), RuleStrip(desk)
-        stack = column(self.canvas.widget, self.lesson_bar, self.strip, spacing=0)
+        stack = column(self.canvas.widget, self.lesson_bar, spacing=0)
         stack.setStretch(0, 1)
         middle.setLayout(stack)
         self.measures, self.transport = MeasurePanel(desk), Transport(desk, self.canvas)
         self.splitter.addWidget(self.measures)
         self.splitter.setStretchFactor(1, 1)
         self.splitter.setCollapsible(1, False)
-        whole = column(self.splitter, self.transport, spacing=0)
+        whole = column(self.splitter, self.strip, self.transport, spacing=0)
         whole.setStretch(0, 1)
         self.setCentralWidget(holder(whole))
         draw_apart(self.canvas.widget, self.banner, self.rules, self.measures, self.transport, self.strip)
+        draw_apart(self.menu_bar, self.lesson_bar, self.splitter.handle(1), self.splitter.handle(2))
         self.lesson_bar.show_step()
         self.strip.hide()
         self.banner.hide()
         self.documents = Documents(desk, self.canvas, self)
         self.measures.export_asked.connect(self.documents.ask_chart)
-        self.menus = Menus(self)
+        self.menus, self._hinted = Menus(self), False
+        desk.lesson_changed.connect(self._follow_lesson)
 
         self._restore_layout()
         self.canvas.widget.setFocus()
@@ -73,11 +75,13 @@ class Window(QMainWindow):
         apply_theme(application, self.desk.theme)
 
     def _restore_layout(self) -> None:
-        settings, screen = self.desk.settings, self.screen()
-        if not self.restoreGeometry(QByteArray.fromBase64(settings.geometry.encode())) and screen:
-            room = screen.availableGeometry()
-            self.resize(min(1440, room.width()), min(860, room.height()))
-        left, right = settings.panel_widths
+        remembered = self.restoreGeometry(QByteArray.fromBase64(self.desk.settings.geometry.encode()))
+        if not remembered and not fit_on_screen(self, 1440, 860):
+            self.setWindowState(Qt.WindowState.WindowMaximized)
+        self._share_width()
+
+    def _share_width(self) -> None:
+        left, right = self.desk.settings.panel_widths
         self.splitter.setSizes([left, max(self.width() - left - right, 320), right])
 
     def _tick(self) -> None:
@@ -103,30 +107,38 @@ class Window(QMainWindow):
 
     def show_plots(self, shown: bool) -> None:
         self._note_layout()
+        self._set_plots(shown)
+
+    def _set_plots(self, shown: bool) -> None:
         self.desk.plots_shown = shown
         self.measures.setVisible(shown)
         self.desk.show()
 
     def toggle_presenting(self) -> None:
-        desk = self.desk
+        desk, screen = self.desk, self.screen()
         self._note_layout()
         desk.presenting = not desk.presenting
-        desk.plots_shown = not desk.presenting
-        self.measures.setVisible(desk.plots_shown)
         for widget in (self.rules, self.menu_bar):
             widget.setVisible(not desk.presenting)
         self.strip.setVisible(desk.presenting)
-        for large in (self.lesson_bar, self.strip):
-            large.setStyleSheet(
-                (ASSETS / "presenting.qss").read_text(encoding="utf-8") if desk.presenting else ""
-            )
+        sheet, scale = presenting_sheet(screen.size() if screen else self.size())
+        for large in (self.lesson_bar, self.strip, self.measures):
+            large.setStyleSheet(sheet if desk.presenting else "")
+        self.measures.setMinimumWidth(round(350 * scale) if desk.presenting else NARROWEST)
         self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
         self.canvas.widget.setFocus()
-        desk.show()
-        if desk.presenting:
+        self._set_plots(not desk.presenting or desk.tutor.points_to_plots)
+        if desk.presenting and not self._hinted:
+            self._hinted = True
             desk.said.emit(
                 "Esc leaves, V shows the plots, L gives a light theme, and ? lists every key.", False
             )
+        elif not desk.presenting:
+            self._share_width()
+
+    def _follow_lesson(self) -> None:
+        if self.desk.presenting:
+            self._set_plots(self.desk.tutor.points_to_plots)
 
     def escape(self) -> None:
         status = self.desk.status

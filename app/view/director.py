@@ -143,9 +143,12 @@ class Director:
         rows["a_place"][:, :3], rows["a_place"][:, 3] = stage.places[drawn], own - np.floor(own)
         rows["a_pose"][:, :3], rows["a_pose"][:, 3] = stage.headings[drawn], stage.banks[drawn]
         rows["a_colour"][:, :3] = colours[drawn]
-        rows["a_colour"][:, 3] = 0.25 if inside else 0.55 if look.view.arrows else 1.0
+        rows["a_colour"][:, 3] = 0.2 if inside else 0.55 if look.view.arrows else 1.0
         if inside:
-            rows["a_colour"][np.searchsorted(ids, inside.neighbours), 3] = 1.0
+            crowded = min(
+                max(40 / max(len(inside.neighbours), 1), 0.35), 1.0
+            )  # or hundreds would hide the bird
+            rows["a_colour"][np.searchsorted(ids, inside.neighbours), 3] = crowded
         if picked is not None:
             rows["a_colour"][ids == stage.ids[picked]] = (*rgb(look.theme.warning), 1.7)
         # A few birds can be drawn larger than life without hiding each other.
@@ -163,7 +166,7 @@ class Director:
 
     def _cards(self, moment: Moment, look: Look, size: tuple[int, int], legend: Legend | None) -> list[Card]:
         (width, height), theme, cards = size, look.theme, []
-        tallest = 0.5 if look.large else 0.4
+        tallest = 0.58 if look.large else 0.4
         # Steps of an eighth keep the cards' caches useful while a window is being resized.
         scale = max(
             math.floor(

@@ -21,7 +21,7 @@ def hidden_canvas() -> Iterator[Any]:
     if HAS_EGL:
         os.environ.setdefault("EGL_PLATFORM", "surfaceless")
     try:
-        canvas = app.Canvas(app="egl" if HAS_EGL else "pyqt6", size=(64, 64), show=False)
+        canvas = app.Canvas(app="egl" if HAS_EGL else "pyqt6", size=(64, 64), show=False, dpi=96)
         if not HAS_EGL:
             canvas.native.grabFramebuffer()  # Qt makes a hidden widget's context only when it must draw.
         canvas.set_current()

@@ -35,7 +35,12 @@ def sweepable(model: str) -> dict[str, Parameter]:
 def _parsed(parameter: Parameter, text: str) -> list[Value]:
     """FIRST:LAST:COUNT for evenly spaced values, or a list with commas."""
     if ":" not in text:
-        return [typed_value(word) for word in text.split(",") if word.strip()]
+        listed = [typed_value(word) for word in text.split(",") if word.strip()]
+        if parameter.is_number and len(listed) == 1 and isinstance(listed[0], str):
+            raise ValueError(
+                f"{shown(text)} is not a list or a range of {parameter.name}: write A,B,C or FIRST:LAST:COUNT"
+            )
+        return listed
     name, words = parameter.name, [typed_value(word) for word in text.split(":")]
     if not parameter.is_number:
         raise ValueError(f"{name} is not a number, so it has no range: list its values with commas")
@@ -103,7 +108,10 @@ class Sweep(Result):
         if np.isfinite(means).any():
             top = int(np.nanargmax(means))
             where = ", ".join(f"{name} = {value_text(value)}" for name, value in self.points[top].items())
-            sentences.insert(0, f"{self._label(self.measures[0])} is highest at {where}: {found[top]}.")
+            runs = f"{found[top].trials} run{'s' * (found[top].trials > 1)}"
+            sentences.insert(
+                0, f"{self._label(self.measures[0])} is highest at {where}: {found[top]}, in {runs}."
+            )
         return " ".join(sentences)
 
     def _named_only(self, name: str) -> bool:

@@ -93,7 +93,8 @@ _MEASURES = (
     Measure(
         "gamma1",
         "γ(1)",
-        "How well the direction emptiest of nearest neighbours matches the line of flight. Starlings reach 0.8.",
+        "How well the direction emptiest of nearest neighbours matches the line of flight. Starlings reach 0.8. "
+        "Where the map is even, as in the murmuration, it swings anywhere from 0 to 1.",
         lambda s: s.gamma[0],
         span=_SHARE,
         reference=_ISOTROPIC,
@@ -102,7 +103,8 @@ _MEASURES = (
     Measure(
         "gamma",
         "γ(n)",
-        "γ for the n-th nearest neighbour. It falls to 1/3 where the interaction ends.",
+        "γ for the n-th nearest neighbour. In starlings it falls to 1/3 where the interaction ends. The edges of a "
+        "long or flat flock push far ranks up or down, unless the border is cut.",
         lambda s: _by_rank(s.gamma),
         across="rank",
         span=_SHARE,

@@ -84,7 +84,7 @@ class Survey:
             raise Undefined("γ needs three dimensions")
         values = gamma_of(*self._bordered, self.space.box)
         if np.isnan(values).all():
-            raise Undefined("the neighbours lie in a plane, or the flock has no mean velocity")
+            raise Undefined("the flock is flat, or has no mean velocity")
         return values
 
     @cached_property

@@ -52,7 +52,9 @@ def choose_clock(found: Sightings, fps: float | None) -> tuple[Clock, Floats]:
 def _frame_clock(fps: float | None) -> Clock:
     if fps:
         return Clock(True, fps, "s", f"Time is the frame number at {fps:g} frames per second.")
-    return Clock(True, 1.0, "frame", "No frame rate is known, so time is in frames; --fps sets one.")
+    return Clock(
+        True, 1.0, "frame", "No frame rate is known, so time is in frames; --fps or the File menu sets one."
+    )
 
 
 def _frame_stamps(frames: Floats, times: Floats) -> tuple[Floats, Floats] | None:

@@ -89,6 +89,9 @@ def test_setting_a_scheduled_parameter_holds_it(answer):
         ("render metric --out x.avi", ".png, .gif or .mp4"),
         ("render metric --out x.png --size big", "1280x720"),
         ("render metric --out x.png --size 99999x5", "8192"),
+        ("rnu metric", "the command 'run'"),
+        ("run fish.npy", "give it to measure"),
+        ("sweep metric --vary cohesion=0-1", "FIRST:LAST:COUNT"),
         ("explosoin", "Did you mean 'explosion'"),
     ],
 )

@@ -16,6 +16,7 @@ from flockcore.arrays import units
 from flockcore.flight import Flight
 from flockcore.scene import Scene
 from flockview.panels.column_chooser import ColumnChooser
+from flockview.panels.track_units import UnitsDialog
 
 
 @pytest.fixture
@@ -165,6 +166,21 @@ def test_dropped_tracks_play_serve_as_a_reference_and_fly_on(user, tracks_file):
     chart = cards["pair_distribution"].chart
     peaks = [curve.x[curve.y.argmax()] for curve in (chart.curve, chart.reference)]
     assert "spacings" in chart.x_label and peaks == pytest.approx([1, 1], abs=0.1) and not user.said
+
+
+def test_a_frame_rate_and_a_scale_are_given_in_the_window(user, tracks_file):
+    user.open(tracks_file, paused=True)
+    spacing = user.frame.space.spacing
+    user.do("Frame rate and scale of the tracks")
+    dialog = user.window.findChild(UnitsDialog)
+    dialog.units.fps.setText("fast")
+    dialog.accept()
+    assert "not a number" in dialog.problem.text() and dialog.isVisible()
+    dialog.units.fps.setText("25")
+    dialog.units.scale.setText("0,02")
+    dialog.accept()
+    user.settle()
+    assert (user.frame.space.dt, user.frame.space.spacing) == pytest.approx((0.04, 0.02 * spacing))
 
 
 def test_ambiguous_columns_are_asked_for(user, tmp_path):

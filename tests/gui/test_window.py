@@ -4,7 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from PyQt6.QtCore import QPoint, Qt
+from PyQt6.QtCore import QPoint, QSize, Qt
+from PyQt6.QtGui import QScreen
 from PyQt6.QtWidgets import QAbstractButton, QComboBox, QLineEdit, QSlider, QWidget
 
 from flockcore import Simulation
@@ -228,6 +229,7 @@ def test_a_lesson_is_opened_from_the_gallery_and_presented_with_a_clicker(user, 
         )
         assert (user.desk.tutor.index, user.frame.values["separation"]) == (step, separation)
         assert (user.status.picked is not None) == (step == 1)
+        assert user.window.measures.isVisible() == (step > 1)
     assert find_scene("three-rules").lesson[1].caption[:30] in user.window.lesson_bar.caption.text()
     assert not user.window.measures.isVisible()
     user.do("Plots")
@@ -237,6 +239,26 @@ def test_a_lesson_is_opened_from_the_gallery_and_presented_with_a_clicker(user, 
     user.do("Light theme for projectors")
     assert user.pixels()[:100].mean() > 200
     user.do("Light theme for projectors")
+
+
+def test_the_correlation_length_is_marked_where_the_drawn_curve_crosses_zero(user):
+    user.open("topological")
+    user.desk.show(plots=["velocity_correlation"])
+    user.fly(3)
+    cards = user.window.measures.cards
+    user.until(lambda: cards.get("velocity_correlation") and (cards["velocity_correlation"].chart or 0))
+    user.until(lambda: cards["velocity_correlation"].chart.marks)
+    chart = cards["velocity_correlation"].chart
+    assert np.interp(chart.marks[0], *chart.curve) == pytest.approx(0, abs=1e-9)
+
+
+def test_presenter_mode_fits_a_small_projector(user, monkeypatch):
+    monkeypatch.setattr(QScreen, "size", lambda _: QSize(960, 540))
+    user.open("flock-within-a-flock")
+    user.do("Presenter mode")
+    user.do("Plots")
+    needed = user.window.minimumSizeHint()
+    assert needed.width() <= 960 and needed.height() <= 540
 
 
 def test_a_flock_too_large_to_keep_up_with_flies_slower_and_says_so(user):

@@ -33,9 +33,9 @@ def test_choosing_roles_opens_a_long_table(qtbot, flock):
     pick(chooser.role_boxes[1], "t")
     assert chooser.options()["fps"] == 25
     assert flock.matches(read_tracks(path, **chooser.options()))
-    chooser.scale_field.setText("big")
+    chooser.units.scale.setText("big")
     assert "metres per unit" in chooser.problem_label.text()
-    chooser.scale_field.setText("0,5")
+    chooser.units.scale.setText("0,5")
     with qtbot.waitSignal(chooser.accepted):
         chooser.open_button.click()
     assert chooser.options()["scale"] == 0.5

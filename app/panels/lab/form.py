@@ -68,8 +68,8 @@ class Form(QWidget):
     def show_row(self, control: QWidget, shown: bool) -> None:
         self._rows.setRowVisible(control, shown)
 
-    def note(self) -> QLabel:
-        label = plain_label(role="value")
+    def note(self, text: str = "", role: str = "value") -> QLabel:
+        label = plain_label(text, role)
         self._rows.addRow(label)
         return label
 

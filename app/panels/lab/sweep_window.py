@@ -31,6 +31,7 @@ def _usual_values(parameter: Parameter) -> str:
 class _Axis:
     def __init__(self, form: Form, label: str, tip: str, optional: bool) -> None:
         self.name, self.values = form.choice(label, tip, {}), form.text("Values", _VALUES_TIP)
+        self._hint = form.note("first:last:count, or a list with commas", "note")
         self._form, self._optional, self._declared = form, optional, dict[str, Parameter]()
         self.name.currentIndexChanged.connect(self._suggest)
 
@@ -44,6 +45,7 @@ class _Axis:
         parameter = self._declared.get(self.name.currentData())
         self.values.setText(_usual_values(parameter) if parameter else "")
         self._form.show_row(self.values, parameter is not None)
+        self._form.show_row(self._hint, bool(parameter and parameter.is_number))
 
 
 class SweepWindow(LabWindow):

@@ -18,6 +18,7 @@ from flockcore.scene import Scene
 
 from ...jobs import Job
 from ...player import describe
+from ..widgets import fit_on_screen, scrolling
 from .form import Form, button, plain_label
 from .host import Host
 from .plots import Plots
@@ -71,7 +72,7 @@ class LabWindow(QDialog):
         self._chain_tabs()
         self._present(None)
         self._tell()
-        self.resize(*SIZE)
+        fit_on_screen(self, *SIZE)
 
     def build(self) -> None:
         """Add the tool's own controls."""
@@ -93,8 +94,7 @@ class LabWindow(QDialog):
         column, buttons = QVBoxLayout(side), QHBoxLayout()
         column.setContentsMargins(0, 0, 8, 0)
         column.addWidget(plain_label(self.purpose, "muted"))
-        column.addWidget(self.form)
-        column.addStretch()
+        column.addWidget(scrolling(self.form), 1)
         column.addWidget(self.bar)
         column.addLayout(buttons)
         buttons.addWidget(self.start_button)
