@@ -38,7 +38,7 @@ def _parsed(parameter: Parameter, text: str) -> list[Value]:
         listed = [typed_value(word) for word in text.split(",") if word.strip()]
         if parameter.is_number and len(listed) == 1 and isinstance(listed[0], str):
             raise ValueError(
-                f"{shown(text)} is not a list or a range of {parameter.name}: write A,B,C or FIRST:LAST:COUNT"
+                f"{parameter.name} = {shown(text)} is not a list or a range: write A,B,C or FIRST:LAST:COUNT"
             )
         return listed
     name, words = parameter.name, [typed_value(word) for word in text.split(":")]
