@@ -18,7 +18,3 @@ def workers() -> None:
     report(
         "`optimise metric`, two workers, times faster", f"{two:.1f} s; one worker {one:.1f} s", one / two, 1.7
     )
-
-
-if __name__ == "__main__":
-    workers()

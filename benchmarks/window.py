@@ -87,7 +87,7 @@ def _megabytes(field: str = "VmRSS") -> float:
     return next(int(line.split()[1]) for line in lines if line.startswith(field)) / 1024
 
 
-class _Session:
+class _Opened:
     def __init__(self, name: str, n: int | None = None, **settings) -> None:
         from PyQt6.QtWidgets import QApplication
 
@@ -126,17 +126,17 @@ class _Session:
 
 
 def _measuring() -> None:
-    session = _Session("topological", 5000)
-    desk, plots = session.desk, session.desk.plots
-    session.window.transport.set_speed(8.0)  # so that the machine sets the pace, not the clock
-    session.wait(5)
+    opened = _Opened("topological", 5000)
+    desk, plots = opened.desk, opened.desk.plots
+    opened.window.transport.set_speed(8.0)  # so that the machine sets the pace, not the clock
+    opened.wait(5)
     rates = {True: [], False: []}
     for on in (True, False) * 5:
         desk.settings.show_map = on
         desk.show(plots=plots if on else [])
-        session.wait(1)
-        rates[on].append(session.rates(3)[0])
-    session.window.close()
+        opened.wait(1)
+        rates[on].append(opened.rates(3)[0])
+    opened.window.close()
     with_plots, without = (statistics.median(rates[on]) for on in (True, False))
     detail = f"{with_plots:.0f} steps/s; measures off {without:.0f}"
     report("window with default plots, N = 5,000, share of the speed", detail, with_plots / without, 0.8)
@@ -147,21 +147,21 @@ def _slider() -> None:
     from PyQt6.QtCore import Qt
     from PyQt6.QtTest import QTest
 
-    session, handled, applied = _Session("topological", 100_000, history_mb=16), [], []
-    session.wait(8)
-    control = session.window.rules.controls["alignment"]
+    opened, handled, applied = _Opened("topological", 100_000, history_mb=16), [], []
+    opened.wait(8)
+    control = opened.window.rules.controls["alignment"]
     for press in range(40):
         pause = 0.2 + 0.0137 * press % 0.1
         due = time.perf_counter() + pause
-        session.wait(pause)
+        opened.wait(pause)
         QTest.keyClick(control.slider, Qt.Key.Key_Left if press % 2 else Qt.Key.Key_Right)
         control.repaint()
         handled.append(time.perf_counter() - due)
-        while session.desk.status.frame.values["alignment"] != control.value:
+        while opened.desk.status.frame.values["alignment"] != control.value:
             time.sleep(0.001)
         applied.append(time.perf_counter() - due)
-    drawn = session.window.canvas.most_birds or 100_000
-    session.window.close()
+    drawn = opened.window.canvas.most_birds or 100_000
+    opened.window.close()
     usual, acted = (statistics.median(times) * 1e3 for times in (handled, applied))
     detail = f"median {usual:.0f} ms; the flock has the value after {acted:.0f} ms; {drawn:,} birds drawn"
     report("slider at N = 100,000, slowest of 40 answers, ms", detail, max(handled) * 1e3, 100, at_most=True)
@@ -171,16 +171,16 @@ def _slider() -> None:
 
 
 def _endurance() -> None:
-    session, minutes = _Session("murmuration"), []
-    session.wait(5)
+    opened, minutes = _Opened("murmuration"), []
+    opened.wait(5)
     for _ in range(30):
-        minutes.append((session.rates(60)[1], _megabytes()))
+        minutes.append((opened.rates(60)[1], _megabytes()))
         print(
             f"{len(minutes)} min: {minutes[-1][0]:.1f} fps, {minutes[-1][1]:.0f} MB",
             file=sys.stderr,
             flush=True,
         )
-    session.window.close()
+    opened.window.close()
     first, last = (statistics.median(rate for rate, _ in part) for part in (minutes[:3], minutes[-3:]))
     report(
         "frame rate after 30 minutes, share of the first",

@@ -92,7 +92,7 @@ def dask_cluster(address: str) -> Iterator[Executor]:
     try:
         from distributed import Client
     except ImportError:
-        raise ValueError("a scheduler needs Dask: install it with pip install 'flockview[cluster]'") from None
+        raise ValueError("a scheduler needs the cluster extra: pip install 'dask[distributed]'") from None
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
