@@ -93,11 +93,11 @@ class MeasurePanel(QFrame):
             self.cards[missing[0]], self._shown = self._new_card(missing[0]), None
             for place, name in enumerate(name for name in plots if name in self.cards):
                 self._stack.insertWidget(place, self.cards[name])
-        elif readout and self._waiting:
-            if card := self.cards.get(self._waiting.pop()):
+        elif readout:
+            if not self._waiting and readout is not self._shown:
+                self._shown, self._waiting = readout, list(plots)
+            if self._waiting and (card := self.cards.get(self._waiting.pop(0))):
                 card.show_chart(chart(card.measure.name, readout, self.reference))
-        elif readout is not self._shown:
-            self._shown, self._waiting = readout, list(plots)
 
     def _list(self, status: Status) -> None:
         events = tuple(event for event in status.events[-MOST_LISTED:] if event.step >= status.first.step)

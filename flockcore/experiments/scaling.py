@@ -102,7 +102,9 @@ class Scaling(Result):
 
     def headline(self) -> str:
         line = self.line()
-        lost = "".join(f" {count} snapshots gave no ξ: {why}." for why, count in self.undefined().items())
+        lost = "".join(
+            f" {count} of the snapshots gave no ξ: {why}." for why, count in self.undefined().items()
+        )
         if math.isnan(line.slope.mean):
             return f"There are too few values of ξ for a slope.{lost}"
         return (

@@ -45,7 +45,7 @@ def test_a_dask_cluster_gives_the_same_results(bench):
 
 def test_a_scheduler_without_dask_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(ValueError, match=r"flockview\[cluster\]"):
+    with pytest.raises(ValueError, match=r"dask\[distributed\]"):
         small_sweep(Bench(scheduler="never-contacted"))
 
 
