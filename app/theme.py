@@ -41,9 +41,8 @@ class Theme:
     accent: str
     on_accent: str
     warning: str
-    series: tuple[
-        str, str, str, str
-    ]  # orange, blue, pink and green in every theme; safe for any colour vision
+    # Orange, blue, pink and green in every theme; safe for any colour vision.
+    series: tuple[str, str, str, str]
     zenith: str
     sky: str
     horizon: str

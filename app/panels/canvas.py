@@ -26,8 +26,8 @@ ORBIT_PER_PIXEL, ORBIT_PER_KEY = 0.006, 0.08
 SETTLE_SECONDS = 6.0
 # Drawing shares a thread with the controls. Beyond ALWAYS_DRAWN birds, fewer are drawn if it takes longer than this.
 SLOWEST_DRAW, ALWAYS_DRAWN = 0.04, 10_000
-# After a picture the canvas rests for this share of the time by which it overran a smooth one.
-REST, SMOOTH_DRAW = 0.5, 0.04
+# After a picture the canvas rests for this share of the time by which it overran that.
+REST = 0.5
 # Shown until the first flock is ready, so that the scenery is made meanwhile.
 EMPTY_SKY = Frame(
     0, 0.0, np.zeros((0, 3)), np.zeros((0, 3)), Space(3, None, False, 1.0, 1.0, None, "", "s", 1.0)
@@ -99,7 +99,7 @@ class FlockCanvas:
             taken = time.perf_counter() - now
             self._draw_seconds += 0.3 * (min(taken, 0.15) - self._draw_seconds)
             # A slow renderer rests between pictures, so that the flight and the controls get their share.
-            self._rested_at = now + taken + REST * max(self._draw_seconds - SMOOTH_DRAW, 0.0)
+            self._rested_at = now + taken + REST * max(self._draw_seconds - SLOWEST_DRAW, 0.0)
             self._budget(len(status.frame.positions))
 
     def _serve(self, shot: Shot, future: Future[Pixels]) -> None:

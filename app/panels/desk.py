@@ -238,9 +238,10 @@ class Desk(QObject):
             return
         kind, keys = MODELS[model], {"model": model, "title": MODELS[model].title}
         declared, flat = kind.parameters(), frame.space.dimensions == 2
+        can_be_flat = kind.always_flat or "dimensions" in declared
         if frame.model is None:
             self.open_scene(scene_from(keys | {"title": f"{self.status.source.title}, flown on"}), frame)
-            if flat and not (kind.always_flat or "dimensions" in declared):
+            if flat and not can_be_flat:
                 text = "These animals move in a plane, and may stay in it. More models has rules for two dimensions."
                 self.said.emit(text, False)
             return
@@ -253,7 +254,7 @@ class Desk(QObject):
         values = dict(self._remembered.get(model, {}))
         if "dimensions" in declared and "dimensions" in left:
             values["dimensions"] = frame.space.dimensions
-        elif flat != (kind.always_flat or "dimensions" in declared):
+        elif flat != can_be_flat:
             scene = scene_from(keys | {"parameters": values})
             self.load(f"Starting {kind.title}", lambda progress: self.begin(scene, progress), lambda _: None)
             self.said.emit("A change between two and three dimensions starts a new flock.", False)

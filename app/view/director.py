@@ -73,9 +73,8 @@ class Director:
 
     def shoot(self, moment: Moment, look: Look, size: tuple[int, int], elapsed: float) -> Shot:
         stage, theme, view, inside = self.stage, look.theme, look.view, moment.inside
-        drawn = _drawn_rows(len(moment.frame.positions), look.most_birds, inside)
-        stage.show(moment.frame, moment.lead, elapsed, moment.picked, drawn)
-        self._drawn = drawn
+        self._drawn = _drawn_rows(len(moment.frame.positions), look.most_birds, inside)
+        stage.show(moment.frame, moment.lead, elapsed, moment.picked, self._drawn)
         flat, picked = moment.frame.space.dimensions == 2, stage.index_of(moment.picked)
         self._aim(picked, inside, elapsed)
         # The flock sits a little up and to the left of the middle, clear of the map.
@@ -145,9 +144,8 @@ class Director:
         rows["a_colour"][:, :3] = colours[drawn]
         rows["a_colour"][:, 3] = 0.2 if inside else 0.55 if look.view.arrows else 1.0
         if inside:
-            crowded = min(
-                max(40 / max(len(inside.neighbours), 1), 0.35), 1.0
-            )  # or hundreds would hide the bird
+            # Hundreds of solid neighbours would hide the bird.
+            crowded = min(max(40 / max(len(inside.neighbours), 1), 0.35), 1.0)
             rows["a_colour"][np.searchsorted(ids, inside.neighbours), 3] = crowded
         if picked is not None:
             rows["a_colour"][ids == stage.ids[picked]] = (*rgb(look.theme.warning), 1.7)

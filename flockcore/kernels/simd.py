@@ -14,6 +14,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
+from .jit import inlined
+
 WIDTH = 8
 
 # For annotations: these values exist only inside compiled code.
@@ -191,36 +193,31 @@ def where(typing: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
     return _LANES(mask, chosen, otherwise), generate
 
 
-def _as_integer(builder: Any, mask: Any) -> Any:
-    return builder.zext(builder.bitcast(mask, ir.IntType(WIDTH)), _I64)
-
-
 @intrinsic
 def bits(typing: Any, mask: Any) -> Any:
     """A mask as an integer, lane 0 in the lowest bit."""
-    return types.int64(mask), lambda context, builder, _, given: _as_integer(builder, given[0])
-
-
-@intrinsic
-def how_many(typing: Any, mask: Any) -> Any:
-    """The number of lanes in which the mask holds."""
-    return types.int64(mask), lambda context, builder, _, given: builder.ctpop(_as_integer(builder, given[0]))
-
-
-@intrinsic
-def first_bits(typing: Any, count: Any) -> Any:
-    """`bits(first(count))` for a positive count, without the vector unit."""
 
     def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-        used = builder.select(builder.icmp_signed("<", given[0], _I64(WIDTH)), given[0], _I64(WIDTH))
-        return builder.sub(builder.shl(_I64(1), used), _I64(1))
+        return builder.zext(builder.bitcast(given[0], ir.IntType(WIDTH)), _I64)
 
-    return types.int64(types.int64), generate
+    return types.int64(mask), generate
 
 
 @intrinsic
 def count_bits(typing: Any, word: Any) -> Any:
     return types.int64(types.int64), lambda context, builder, _, given: builder.ctpop(given[0])
+
+
+@inlined
+def how_many(mask: Mask) -> int:
+    """The number of lanes in which the mask holds."""
+    return count_bits(bits(mask))
+
+
+@inlined
+def first_bits(count: int) -> int:
+    """`bits(first(count))` for a positive count, without the vector unit."""
+    return (1 << min(count, WIDTH)) - 1
 
 
 @intrinsic

@@ -1,6 +1,7 @@
 import ast
-import time
+import threading
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -154,13 +155,17 @@ def test_compiled_code_is_shared_only_from_the_packages_that_name_the_cache():
         assert not called & imported & unshared, path
 
 
-def test_a_slow_thread_is_given_fewer_birds_and_every_bird_is_flown_once():
+def test_a_slow_thread_is_given_fewer_birds_and_every_bird_is_flown_once(monkeypatch):
+    clock = threading.local()
+    monkeypatch.setattr("flockcore.kernels.pool.time", SimpleNamespace(perf_counter=lambda: clock.now))
+
     def work(start, stop):
-        time.sleep((stop - start) * (4e-6 if start else 1e-6))
+        clock.now = (stop - start) * (4e-6 if start else 1e-6)
         return range(start, stop)
 
     pool = Pool(2)
     for _ in range(30):
+        clock.now = 0.0
         quick, slow = pool.run(work, 4000)
         assert [*quick, *slow] == list(range(4000))
     pool.close()

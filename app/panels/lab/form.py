@@ -16,17 +16,11 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
+from .. import widgets
+
 Control = TypeVar("Control", bound=QWidget)
 
 LARGEST = 10**9
-
-
-def plain_label(text: str = "", role: str = "") -> QLabel:
-    label = QLabel(text)
-    label.setTextFormat(Qt.TextFormat.PlainText)
-    label.setWordWrap(True)
-    label.setObjectName(role)
-    return label
 
 
 def button(text: str, tip: str, action: Callable[[], object]) -> QPushButton:
@@ -69,9 +63,9 @@ class Form(QWidget):
         self._rows.setRowVisible(control, shown)
 
     def note(self, text: str = "", role: str = "value") -> QLabel:
-        label = plain_label(text, role)
-        self._rows.addRow(label)
-        return label
+        note = widgets.label(text, role, wrap=True)
+        self._rows.addRow(note)
+        return note
 
     def whole(self, label: str, tip: str, value: int, low: int = 1, high: int = LARGEST) -> QSpinBox:
         box = QSpinBox()

@@ -18,8 +18,8 @@ from flockcore.scene import Scene
 
 from ...jobs import Job
 from ...player import describe
-from ..widgets import fit_on_screen, scrolling
-from .form import Form, button, plain_label
+from ..widgets import fit_on_screen, label, scrolling
+from .form import Form, button
 from .host import Host
 from .plots import Plots
 
@@ -54,8 +54,8 @@ class LabWindow(QDialog):
         self._timer.timeout.connect(self._look_in)
 
         self.form, self.plots = Form(), Plots()
-        self.headline, self.remark = plain_label(), plain_label(role="muted")
-        self.problem = plain_label(role="warning")
+        self.headline, self.remark = label(wrap=True), label("", "muted", wrap=True)
+        self.problem = label("", "warning", wrap=True)
         self.bar = QProgressBar()
         self.bar.setToolTip("How much of the work is done.")
         self.start_button = button("Start", "Run the trials on all cores; the flock flies on.", self.start)
@@ -93,7 +93,7 @@ class LabWindow(QDialog):
         side.setFixedWidth(SIDE_WIDTH)
         column, buttons = QVBoxLayout(side), QHBoxLayout()
         column.setContentsMargins(0, 0, 8, 0)
-        column.addWidget(plain_label(self.purpose, "muted"))
+        column.addWidget(label(self.purpose, "muted", wrap=True))
         column.addWidget(scrolling(self.form), 1)
         column.addWidget(self.bar)
         column.addLayout(buttons)
@@ -104,9 +104,9 @@ class LabWindow(QDialog):
         whole.addLayout(right, 1)
         right.addLayout(self.display, 1)
         self.display.addWidget(self.plots, 1)
-        for label in (self.headline, self.remark, self.problem):
-            label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-            right.addWidget(label)
+        for line in (self.headline, self.remark, self.problem):
+            line.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+            right.addWidget(line)
         right.addLayout(self.actions_row)
 
     def _chain_tabs(self) -> None:
@@ -184,12 +184,12 @@ class LabWindow(QDialog):
 
     def _tell(self, remark: str = "", problem: str = "") -> None:
         """Say how things stand, and enable what can be done now."""
-        for label, text in (
+        for line, text in (
             (self.remark, remark),
             (self.problem, problem and f"That did not work. {problem}"),
         ):
-            label.setText(text)
-            label.setVisible(bool(text))
+            line.setText(text)
+            line.setVisible(bool(text))
         idle = self.job is None
         self.form.setEnabled(idle)
         self.start_button.setEnabled(idle)
