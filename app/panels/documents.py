@@ -123,7 +123,8 @@ class Documents:
 
     def ask_chart(self, chart: Chart | None) -> None:
         if chart:
-            self.ask_save("Save the plot", _PICTURES, lambda path: self.save_chart(path, chart))
+            about = self._about()  # now, since the flock flies on while the dialog is open
+            self.ask_save("Save the plot", _PICTURES, lambda path: self.save_chart(path, chart, about))
 
     def _about(self) -> str:
         """What a saved figure shows, so that it still means something on its own."""
@@ -133,10 +134,9 @@ class Documents:
         flown = f" under {frame.model}, seed {source.scene.seed}" if isinstance(source, Flight) else ""
         return f"{source.title}: {len(frame.positions):,} {'birds' if flown else 'animals'}{flown}, at {frame.time:.1f} s"
 
-    def save_chart(self, path: str, chart: Chart) -> None:
+    def save_chart(self, path: str, chart: Chart, about: str = "") -> None:
         from ..chart_files import save_chart  # Matplotlib is slow to import.
 
-        about = self._about()
         self._write(path, lambda _: save_chart(path, chart, about))
 
     def ask_map(self) -> None:

@@ -12,7 +12,7 @@ from ..checks import one_of, shown, whole_number
 from ..files import PathLike, Progress, no_progress
 from ..measures.anisotropy import BORDERS
 from ..models import model_named
-from ..parameters import Parameter, Value, Values, typed_value, value_text
+from ..parameters import AUTOMATIC, Parameter, Value, Values, typed_value, value_text
 from ..scene import Scene
 from .charts import Chart, Series
 from .estimates import Estimate, estimate, numbers
@@ -36,7 +36,7 @@ def _parsed(parameter: Parameter, text: str) -> list[Value]:
     """FIRST:LAST:COUNT for evenly spaced values, or a list with commas."""
     if ":" not in text:
         listed = [typed_value(word) for word in text.split(",") if word.strip()]
-        if parameter.is_number and len(listed) == 1 and isinstance(listed[0], str):
+        if parameter.is_number and len(listed) == 1 and isinstance(listed[0], str) and listed != [AUTOMATIC]:
             raise ValueError(
                 f"{parameter.name} = {shown(text)} is not a list or a range: write A,B,C or FIRST:LAST:COUNT"
             )

@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 from PyQt6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PyQt6.QtGui import QDropEvent
-from PyQt6.QtWidgets import QFileDialog
+from PyQt6.QtWidgets import QFileDialog, QLineEdit
 
 from flockcore import Simulation, read_tracks
 from flockcore.arrays import units
@@ -120,6 +120,20 @@ def test_a_film_stopped_half_way_leaves_the_old_file_whole(user, tmp_path, how):
     user.window.banner.cancel.click() if how == "cancel" else user.window.close()
     user.until(lambda: not user.desk.jobs)
     assert path.read_bytes() == b"old" and list(tmp_path.iterdir()) == [path]
+
+
+def test_a_saved_plot_is_captioned_with_the_moment_it_shows(user, tmp_path):
+    user.open("metric")
+    user.fly(1)
+    cards, moment = user.window.measures.cards, f"at {user.frame.time:.1f} s"
+    user.until(lambda: "gamma1" in cards and cards["gamma1"].chart)
+    user.window.documents.ask_chart(cards["gamma1"].chart)
+    user.fly(1)
+    dialog = user.window.findChild(QFileDialog)
+    dialog.findChild(QLineEdit, "fileNameEdit").setText(str(tmp_path / "plot.svg"))
+    dialog.accept()
+    user.settle()
+    assert moment in (tmp_path / "plot.svg").read_text(encoding="utf-8")
 
 
 def test_a_bird_picked_in_a_larger_flock_is_let_go(user, tmp_path):

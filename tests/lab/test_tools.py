@@ -9,6 +9,7 @@ from scipy.stats import linregress
 
 from flockcore.experiments import scale_free, sweep
 from flockcore.experiments.estimates import estimate, fit_line, jackknife
+from flockcore.experiments.sweeping import sweep_values
 
 
 def test_a_point_of_a_sweep_is_the_mean_of_its_runs(command):
@@ -129,3 +130,7 @@ def test_errors_match_the_textbook():
 def test_copies_of_a_snapshot_do_not_shrink_the_error_of_a_slope():
     points = np.random.default_rng(1).random((20, 1, 2))
     assert fit_line(points.repeat(9, axis=1)).slope == pytest.approx(fit_line(points).slope)
+
+
+def test_an_automatic_value_alone_is_a_list():
+    assert sweep_values("mti", "box", "auto") == ["auto"]
