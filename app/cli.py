@@ -9,6 +9,8 @@ from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 
+from flockcore.base.errors import UserError
+
 from .desktop.importing import no_collecting
 from .desktop.streams import accept_any_text
 
@@ -59,7 +61,7 @@ def _refuse_misspelt_command(word: str) -> None:
 
     near = get_close_matches(word.lower(), [*COMMANDS, *scene_names()], n=1)
     if near and near[0] in COMMANDS:
-        raise ValueError(f"there is no command or scene '{word}'. Did you mean the command '{near[0]}'?")
+        raise UserError(f"there is no command or scene '{word}'. Did you mean the command '{near[0]}'?")
 
 
 def main(argv: Sequence[str] | None = None) -> int:

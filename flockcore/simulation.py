@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .base.arrays import Floats, as_vectors
 from .base.checks import LARGEST_SEED, MOST_STEPS, whole_number
+from .base.errors import UserError
 from .flights.flock import Flock
 from .models import model_named
 
@@ -35,7 +36,7 @@ class Simulation:
             self._flock = Flock.started(kind(kind.default_n if n is None else n, parameters), seed, threads)
             return
         if positions is None or velocities is None:
-            raise ValueError("positions and velocities must be given together")
+            raise UserError("positions and velocities must be given together")
         x = as_vectors("positions", positions, n)
         v = as_vectors("velocities", velocities, len(x))
         flat = not (x[:, 2].any() or v[:, 2].any())
@@ -43,7 +44,7 @@ class Simulation:
             parameters.setdefault("dimensions", 3)
         rule = kind(len(x), parameters)
         if not flat and rule.space.dimensions == 2:
-            raise ValueError(f"positions and velocities must have z = 0: {model} flies in 2 dimensions here")
+            raise UserError(f"positions and velocities must have z = 0: {model} flies in 2 dimensions here")
         self._flock = Flock.given(rule, x, v, seed, threads)
 
     @property

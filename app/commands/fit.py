@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from functools import partial
 
+from flockcore.base.errors import UserError
 from flockcore.base.files import check_writable
 from flockcore.experiments.fitting.fitter import LARGE_FLOCK, LARGE_FROM, SMALL_FLOCK, fit
 from flockcore.experiments.fitting.freedom import MEANINGS
@@ -57,10 +58,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 def _target(args: Namespace) -> str | Source:
     if args.to == STARLINGS:
         if given := list(track_options(args)):
-            raise ValueError(f"--{given[0]} says how to read a file, and the starlings' scorecard is not one")
+            raise UserError(f"--{given[0]} says how to read a file, and the starlings' scorecard is not one")
         return STARLINGS
     if is_scene(args.to):
-        raise ValueError(
+        raise UserError(
             f"--to {args.to} is not allowed: it must be '{STARLINGS}', or tracks or a recording that exist"
         )
     with progress_bar("Reading") as progress:
@@ -83,7 +84,7 @@ def _describe(found: Fit) -> None:
 
 def run(args: Namespace) -> None:
     if args.out and check_writable(args.out).suffix.lower() != ".toml":
-        raise ValueError(f"--out {args.out} is not allowed: the name must end in .toml")
+        raise UserError(f"--out {args.out} is not allowed: the name must end in .toml")
     scene, values = find_scene(args.scene), settings(args.set)
     options = {name: getattr(args, name) for name in ("seed", "generations", "retests", "steps")}
     options |= {"vary": args.vary and ",".join(args.vary), "first_step": args.first, "settings": values}

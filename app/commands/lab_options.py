@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
+from flockcore.base.errors import UserError
 from flockcore.base.files import check_writable
 from flockcore.base.parameters import value_text
 from flockcore.experiments import Bench
@@ -88,7 +89,7 @@ def conduct(
     `describe` prints more before the finding, and `draw` saves a figure that is more than the result's charts.
     """
     if args.out and check_writable(args.out).suffix.lower() != ".csv":
-        raise ValueError(f"--out {args.out} is not allowed: the name must end in .csv")
+        raise UserError(f"--out {args.out} is not allowed: the name must end in .csv")
     if args.figure:
         from ..plots import files  # Matplotlib is slow to import
 

@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
+from flockcore.base.errors import UserError
 from flockcore.flights.playback import Playback
 
 from ..workspace.library import is_scene, open_file
@@ -18,7 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     if is_scene(args.file):
-        raise ValueError(f"there are no tracks at '{args.file}'. To measure a scene, use flockview run")
+        raise UserError(f"there are no tracks at '{args.file}'. To measure a scene, use flockview run")
     check_outputs(args)
     with progress_bar("Reading") as progress:
         source = open_file(args.file, track_options(args), progress)

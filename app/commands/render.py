@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from flockcore.base.checks import MOST_STEPS, whole_number
+from flockcore.base.errors import UserError
 from flockcore.scenes.scene import Scene
 
 from ..desktop.theme import THEMES
@@ -54,7 +55,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def _size(text: str) -> tuple[int, int]:
     if not (match := re.fullmatch(r"(\d{1,9})[xX×](\d{1,9})", text.strip())):
-        raise ValueError(f"--size {text} is not allowed: write width and height as in 1280x720")
+        raise UserError(f"--size {text} is not allowed: write width and height as in 1280x720")
     return int(match[1]), int(match[2])
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from flockcore.base.checks import whole_number
+from flockcore.base.errors import UserError
 from flockcore.base.files import check_writable
 from flockcore.flights.exporting import WRITERS, export_tracks
 from flockcore.flights.flight import Flight
@@ -41,7 +42,7 @@ def add_report_options(parser: ArgumentParser) -> None:
 def check_outputs(args: Namespace) -> None:
     """Refuse a bad destination before the work, not after it."""
     if args.out and check_writable(args.out).suffix.lower() not in (".npz", *WRITERS):
-        raise ValueError(f"--out {args.out} is not allowed: the name must end in .npz, .csv or .xyz")
+        raise UserError(f"--out {args.out} is not allowed: the name must end in .npz, .csv or .xyz")
     if args.measures:
         check_writable(args.measures)
 
@@ -55,7 +56,7 @@ def _save(source: Source, args: Namespace, options: Options) -> None:
             elif isinstance(source, Flight):
                 write_recording(args.out, source.recording(), progress)
             else:
-                raise ValueError(
+                raise UserError(
                     "only a simulated flight can be saved as .npz; save real tracks as .csv or .xyz"
                 )
     if args.measures:

@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from flockcore.base.checks import one_of
+from flockcore.base.errors import UserError
 from flockcore.base.files import check_writable, write_text
 from flockcore.experiments.claims.reproducing import PAPERS, reproduce
 from flockcore.experiments.claims.verdicts import COLUMNS
@@ -32,7 +33,7 @@ def _prepared(name: str) -> Path:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise ValueError(f"cannot make the folder {name}: {error.strerror or error}") from None
+        raise UserError(f"cannot make the folder {name}: {error.strerror or error}") from None
     for file in (REPORT, TABLE, MARKDOWN):
         check_writable(folder / file)
     return folder

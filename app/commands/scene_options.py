@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from flockcore.base.checks import LARGEST_SEED, MOST_STEPS, whole_number
+from flockcore.base.errors import UserError
 from flockcore.base.files import Progress
 from flockcore.base.parameters import Value, typed_value
 from flockcore.flights.flight import Flight
@@ -39,7 +40,7 @@ def settings(pairs: list[str]) -> dict[str, Value]:
     for pair in pairs:
         name, equals, text = pair.partition("=")
         if not equals:
-            raise ValueError(f"--set {pair} is not allowed: write NAME=VALUE, as in --set cohesion=0.3")
+            raise UserError(f"--set {pair} is not allowed: write NAME=VALUE, as in --set cohesion=0.3")
         values[name.strip()] = typed_value(text)
     return values
 
@@ -58,7 +59,7 @@ def chosen_scene(name: str, args: Namespace) -> Scene:
 
 def refuse_scene_options(args: Namespace, path: str) -> None:
     if args.set or args.seed is not None:
-        raise ValueError(f"--set and --seed vary a scene, and {path} is a finished flight")
+        raise UserError(f"--set and --seed vary a scene, and {path} is a finished flight")
 
 
 def chosen_sides(names: list[str], args: Namespace) -> list[Openable]:

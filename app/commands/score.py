@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
+from flockcore.base.errors import UserError
 from flockcore.experiments.scoring import score, score_source
 from flockcore.kernels.pool import core_count
 from flockcore.measures.scorecard import ROWS, SECOND_HAND, Scorecard
@@ -23,7 +24,7 @@ def run(args: Namespace) -> None:
     if is_scene(args.flock):
         scene = chosen_scene(args.flock, args)
         if options := track_options(args):
-            raise ValueError(f"--{next(iter(options))} says how to read tracks, and {args.flock} is a scene")
+            raise UserError(f"--{next(iter(options))} says how to read tracks, and {args.flock} is a scene")
         title, facts = (
             f"{scene.title}, seed {scene.seed}",
             {"model": scene.model, "n": scene.rule().n, "seed": scene.seed},

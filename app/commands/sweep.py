@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from functools import partial
 
+from flockcore.base.errors import UserError
 from flockcore.experiments.sweep_measures import RUN_MEASURES
 from flockcore.experiments.sweeping import SEEDS, sweep
 from flockcore.measures.anisotropy import BORDERS
@@ -40,11 +41,11 @@ def _axes(pairs: list[str]) -> dict[str, str]:
     for pair in pairs:
         name, equals, values = (word.strip() for word in pair.partition("="))
         if not equals:
-            raise ValueError(
+            raise UserError(
                 f"--vary {pair} is not allowed: write NAME=VALUES, as in --vary separation=0.2:2:10"
             )
         if name in axes:
-            raise ValueError(f"--vary names {name} twice")
+            raise UserError(f"--vary names {name} twice")
         axes[name] = values
     return axes
 

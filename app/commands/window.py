@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from flockcore.base.errors import UserError
 from flockcore.scenes.scene import Scene
 
 from ..desktop.importing import no_collecting
@@ -35,11 +36,11 @@ def open_window(names: list[str], args: Namespace) -> int:
     for side in sides:
         if not isinstance(side, Scene):
             if not Path(side.path).exists():
-                raise ValueError(f"there is no file {side.path}")
+                raise UserError(f"there is no file {side.path}")
         elif len(sides_of(Lesson(side).scene)) > 1 and len(sides) > 1:
-            raise ValueError(f"{side.title} is a comparison already, and a side holds one flock")
+            raise UserError(f"{side.title} is a comparison already, and a side holds one flock")
     if problem := window_problem():
-        raise ValueError(problem)
+        raise UserError(problem)
     prefer_x11()
 
     with no_collecting():

@@ -12,6 +12,7 @@ from pathlib import Path
 from PIL import Image
 from platformdirs import user_data_path
 
+from flockcore.base.errors import UserError
 from flockcore.base.files import replacing, write_text
 
 NAME, PURPOSE = "Flockview", "Watch a flock, change its rules, and measure it"
@@ -115,16 +116,16 @@ def add_launcher(icon: Path) -> Path:
         path.parent.mkdir(parents=True, exist_ok=True)
         {"darwin": _application_bundle, "win32": _shortcut}.get(sys.platform, _desktop_entry)(path, icon)
     except OSError as error:
-        raise ValueError(f"cannot make the launcher {path}: {error.strerror or error}") from None
+        raise UserError(f"cannot make the launcher {path}: {error.strerror or error}") from None
     return path
 
 
 def remove_launcher() -> Path:
     if not (path := launcher_path()).exists():
-        raise ValueError(f"there is no launcher at {path}")
+        raise UserError(f"there is no launcher at {path}")
     try:
         shutil.rmtree(path) if path.is_dir() else path.unlink()
         _windows_icon().unlink(missing_ok=True)
     except OSError as error:
-        raise ValueError(f"cannot remove the launcher {path}: {error.strerror or error}") from None
+        raise UserError(f"cannot remove the launcher {path}: {error.strerror or error}") from None
     return path

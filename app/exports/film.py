@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import starmap
 from pathlib import Path
 
+from flockcore.base.errors import UserError
 from flockcore.base.files import PathLike, Progress, check_writable, replacing
 from flockcore.flights.flight import Flight
 from flockcore.flights.inspection import inspect
@@ -38,9 +39,9 @@ class Film:
 
 def check_destination(path: PathLike, size: tuple[int, int]) -> None:
     if check_writable(path).suffix.lower() not in FRAME_RATES:
-        raise ValueError(f"cannot write {path}: the name must end in .png, .gif or .mp4")
+        raise UserError(f"cannot write {path}: the name must end in .png, .gif or .mp4")
     if not SMALLEST_SIDE <= min(size) <= max(size) <= LARGEST_SIDE:
-        raise ValueError(
+        raise UserError(
             f"size {size[0]}x{size[1]} is not allowed: each side must be from {SMALLEST_SIDE} to {LARGEST_SIDE}"
         )
 

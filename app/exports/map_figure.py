@@ -7,6 +7,7 @@ from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 
 from flockcore.base.arrays import Floats
+from flockcore.base.errors import UserError
 from flockcore.base.files import PathLike
 
 from ..plots.files import THEME, save_figure
@@ -16,7 +17,7 @@ from ..workspace.neighbour_map import NeighbourMap
 
 def save_map(path: PathLike, shown: NeighbourMap, about: str, bins: bool = False) -> None:
     if shown.pattern is None:
-        raise ValueError(f"there is no map to save: {shown.reason}")
+        raise UserError(f"there is no map to save: {shown.reason}")
     density, reach, colours = map_picture(shown.pattern, bins)
     scale = ScalarMappable(Normalize(1 - reach, 1 + reach), LinearSegmentedColormap.from_list("map", colours))
     figure = Figure((7, 5.2), layout="constrained")

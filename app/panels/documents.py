@@ -12,6 +12,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QDialog, QWidget
 
 from flockcore.base.chart import Chart
+from flockcore.base.errors import UserError
 from flockcore.base.files import Progress
 from flockcore.flights.comparison import write_comparison
 from flockcore.flights.exporting import export_tracks
@@ -129,7 +130,7 @@ class Documents:
             elif flight := sides[0].flight:
                 write_recording(path, flight.recording(), progress)
             else:
-                raise ValueError(
+                raise UserError(
                     "only a simulated flight can be saved as a recording; export real tracks instead"
                 )
 

@@ -10,6 +10,7 @@ from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QOpenGLContext
 from PyQt6.QtWidgets import QApplication
 
+from flockcore.base.errors import UserError
 from flockcore.base.files import ENDING_SIGNALS
 
 from ..desktop.settings import load_settings
@@ -38,7 +39,7 @@ def check_opengl() -> None:
             if sys.platform == "linux"
             else "Update the graphics driver"
         )
-        raise ValueError(f"the window needs OpenGL 2.1, which this display does not offer. {advice}")
+        raise UserError(f"the window needs OpenGL 2.1, which this display does not offer. {advice}")
 
 
 def run_window(begin: Callable[[Workspace], None]) -> int:

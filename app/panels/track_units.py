@@ -4,6 +4,7 @@ from typing import Any
 
 from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
+from flockcore.base.errors import UserError
 from flockcore.tracks.options import UP_AXES, parse_options
 
 from .widgets import Choice, label
@@ -81,4 +82,4 @@ def _value(field: QLineEdit, name: str) -> float | None:
     try:
         return float(text.replace(",", ".")) if text else None
     except ValueError:
-        raise ValueError(f"{name} is {text!r}, which is not a number") from None
+        raise UserError(f"{name} is {text!r}, which is not a number") from None

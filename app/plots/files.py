@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from flockcore.base.chart import BAR_SHARE, HEAT_COLOURS, Chart, Series, grid_places, thinned
+from flockcore.base.errors import UserError
 from flockcore.base.files import PathLike, check_writable, replacing
 
 from ..desktop.theme import DAYLIGHT
@@ -77,7 +78,7 @@ def figure_of(charts: Sequence[Chart], panel: tuple[float, float] = PANEL_INCHES
 
 def check_figure_path(path: PathLike) -> None:
     if check_writable(path).suffix.lower() not in FIGURE_SUFFIXES:
-        raise ValueError(f"cannot write the figure {path}: its name must end in {', '.join(FIGURE_SUFFIXES)}")
+        raise UserError(f"cannot write the figure {path}: its name must end in {', '.join(FIGURE_SUFFIXES)}")
 
 
 def save_figure(path: PathLike, figure: Figure, about: str = "") -> None:

@@ -8,6 +8,8 @@ from typing import Any
 
 from vispy import app, gloo
 
+from flockcore.base.errors import UserError
+
 HAS_EGL = sys.platform == "linux"
 NO_OPENGL = (
     "no OpenGL context could be made ({reason}). On Debian or Ubuntu: sudo apt install libegl1 libgl1 "
@@ -28,7 +30,7 @@ def hidden_canvas() -> Iterator[Any]:
         if not renderer():
             raise RuntimeError("the driver does not answer")
     except Exception as error:  # VisPy reports a missing library in several ways.
-        raise ValueError(NO_OPENGL.format(reason=" ".join(str(error).split()))) from None
+        raise UserError(NO_OPENGL.format(reason=" ".join(str(error).split()))) from None
     try:
         yield canvas
     finally:

@@ -10,6 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from vispy import gloo
 
+from flockcore.base.errors import UserError
+
 from ..desktop.theme import Theme, rgb
 from . import scenery
 from .shapes import shape
@@ -162,7 +164,7 @@ class Painter:
         width, height = shots[-1].left + shots[-1].lens.size[0], shots[-1].lens.size[1]
         largest = int(gloo.gl.glGetParameter(gloo.gl.GL_MAX_RENDERBUFFER_SIZE))
         if max(width, height) > largest:
-            raise ValueError(
+            raise UserError(
                 f"size {width}x{height} is too large: this graphics driver draws up to {largest} a side"
             )
         surface = gloo.Texture2D(shape=(height, width, 4))

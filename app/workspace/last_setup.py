@@ -7,6 +7,7 @@ from typing import Any, Literal, Self
 
 from pydantic import BaseModel, Field
 
+from flockcore.base.errors import UserError
 from flockcore.base.files import Progress, part_of, write_text
 from flockcore.scenes.scene import View
 from flockcore.scenes.scene_files import parse_scene, scene_text
@@ -30,7 +31,7 @@ class SideSetup(BaseModel):
         if status.origin:
             return cls(scene=scene_text(status.setup()), origin=scene_text(status.origin))
         if status.file is None:
-            raise ValueError("these tracks were read from a saved comparison")
+            raise UserError("these tracks were read from a saved comparison")
         return cls(path=str(Path(status.file.path).resolve()), options=status.file.options)
 
     def open(self, threads: int, progress: Progress) -> Side:

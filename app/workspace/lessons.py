@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from flockcore.base.checks import one_of
+from flockcore.base.errors import UserError
 from flockcore.models import MODELS
 from flockcore.scenes.scene import LessonStep, Scene, View
 from flockcore.scenes.scene_files import varied, varied_by
@@ -41,7 +42,7 @@ class Lesson:
                 for name in step.controls:
                     one_of("control", name, dict.fromkeys([*known, "rule", "pulse"]))
             except ValueError as error:
-                raise ValueError(f"in lesson step {index + 1}: {error}") from None
+                raise UserError(f"in lesson step {index + 1}: {error}") from None
 
     @property
     def steps(self) -> list[LessonStep]:

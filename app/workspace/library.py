@@ -4,6 +4,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from flockcore.base.checks import suggestion
+from flockcore.base.errors import UserError
 from flockcore.flights.file_kinds import holds_scene, is_recording
 from flockcore.flights.opening import open_file as open_file
 from flockcore.models import MODELS
@@ -51,9 +52,9 @@ def find_scene(name: str) -> Scene:
     if name in MODELS:
         return Scene(model=name, title=MODELS[name].title, description=MODELS[name].summary)
     if kind := "a recording" if is_recording(Path(name)) else _NOT_SCENES.get(Path(name).suffix.lower()):
-        raise ValueError(
+        raise UserError(
             f"{name} is {kind}, not a scene: open it in the window, or give it to measure or render"
         )
     if Path(name).suffix or _exists(Path(name)):
         return read_scene(name)
-    raise ValueError(f"there is no scene, model or file '{name}'. {suggestion(name, scene_names())}")
+    raise UserError(f"there is no scene, model or file '{name}'. {suggestion(name, scene_names())}")

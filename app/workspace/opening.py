@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from flockcore.base.errors import UserError
 from flockcore.base.files import Progress, no_progress, part_of
 from flockcore.base.frame import Frame
 from flockcore.flights.comparison import is_comparison, read_comparison
@@ -85,7 +86,7 @@ def open_pair(
 def open_side(what: Openable, threads: int | None, progress: Progress) -> Side:
     [side, *others] = open_flocks(what, threads, progress).sides
     if others:
-        raise ValueError(f"{title_of(what)} is a comparison already, and a side holds one flock")
+        raise UserError(f"{title_of(what)} is a comparison already, and a side holds one flock")
     return side
 
 

@@ -11,6 +11,7 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from functools import partial
 
+from flockcore.base.errors import UserError
 from flockcore.base.files import Cancelled
 
 from .flocks import Flocks
@@ -139,7 +140,7 @@ class Player:
         def command() -> None:
             try:
                 if self._flocks is None:
-                    raise ValueError("no flock is open yet")
+                    raise UserError("no flock is open yet")
                 future.set_result(self._flocks.copy())
             except Exception as error:
                 future.set_exception(error)

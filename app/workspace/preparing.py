@@ -14,6 +14,7 @@ from pathlib import Path
 from llvmlite.binding import get_host_cpu_name
 
 import flockcore
+from flockcore.base.errors import UserError
 from flockcore.base.processes import Worker, give_way
 from flockcore.kernels.jit import cache_folder
 
@@ -74,7 +75,7 @@ def prepare_all(beginning: Callable[[str, float], object]) -> None:
     """Every rehearsal, marked or not. `beginning` is told each one's name, and the share that is done."""
     preparation = Preparation()
     if not preparation.can_be_kept:
-        raise ValueError(f"nothing can be kept in {cache_folder()}; name another folder in NUMBA_CACHE_DIR")
+        raise UserError(f"nothing can be kept in {cache_folder()}; name another folder in NUMBA_CACHE_DIR")
     for done, name in enumerate(preparation.names):
         beginning(name, done / len(preparation.names))
         preparation.rehearse(name)

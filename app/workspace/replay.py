@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from flockcore.base.arrays import Floats, lengths, middle, nearest_image
+from flockcore.base.errors import UserError
 from flockcore.base.files import Progress, no_progress
 from flockcore.base.frame import Frame, Space
 from flockcore.flights.source import Source
@@ -95,7 +96,7 @@ def prepare(statuses: Sequence[Status], place: int, event: Event, progress: Prog
     start, end = max(start, own.first.time + own.offset), min(end, min(flown) - SPARE)
     stages = [_stage(each, start, end, event.time + own.offset) for each in statuses]
     if (stage := stages[place]) is None or event.time < own.first.time:
-        raise ValueError(f"the {event.kind} at {event.time + own.offset:.1f} s is not in the history")
+        raise UserError(f"the {event.kind} at {event.time + own.offset:.1f} s is not in the history")
     stages[place] = replace(
         stage,
         event=event,

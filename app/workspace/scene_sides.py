@@ -1,5 +1,6 @@
 """The flocks that a scene asks for, some of them by a built-in name."""
 
+from flockcore.base.errors import UserError
 from flockcore.scenes.scene import Scene
 from flockcore.scenes.scene_files import varied_by
 
@@ -9,7 +10,7 @@ from .library import built_in, find_scene
 def built_in_scene(name: str) -> Scene:
     """A scene file may name only these: it cannot make us open another file."""
     if name not in built_in("scenes"):
-        raise ValueError(f"scene = '{name}' is not a built-in scene; 'flockview scenes' lists them")
+        raise UserError(f"scene = '{name}' is not a built-in scene; 'flockview scenes' lists them")
     return find_scene(name)
 
 
@@ -21,9 +22,9 @@ def sides_of(scene: Scene) -> list[Scene]:
     try:
         right = built_in_scene(beside.scene) if isinstance(beside.scene, str) else beside.scene or left
         if right.beside:
-            raise ValueError(f"{right.title} is a comparison already, and a side holds one flock")
+            raise UserError(f"{right.title} is a comparison already, and a side holds one flock")
         sides = [left, varied_by(right, beside.switch, beside.set)]
     except ValueError as error:
-        raise ValueError(f"in beside: {error}") from None
+        raise UserError(f"in beside: {error}") from None
     titles = beside.titles or [side.title or scene.title for side in sides]
     return [side.model_copy(update={"title": title}) for side, title in zip(sides, titles, strict=True)]

@@ -6,6 +6,7 @@ from copy import copy
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
+from flockcore.base.errors import UserError
 from flockcore.base.frame import Frame
 from flockcore.flights.flight import Flight
 from flockcore.flights.inspection import Inspection, inspect
@@ -56,7 +57,7 @@ class Status:
     def setup(self) -> Scene:
         """The scene that this flock's rule and values amount to."""
         if not isinstance(self.source, Flight):
-            raise ValueError("this needs a simulated flock: choose a rule to fly on with, or open a scene")
+            raise UserError("this needs a simulated flock: choose a rule to fly on with, or open a scene")
         setup = present_setup(self.source.scene, self.changes, self.frame)
         kept = self.origin and self.origin.model == setup.model
         return setup.model_copy(update={"title": self.source.title}) if kept else setup

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from flockcore.base.arrays import lengths, middle, nearest_image
+from flockcore.base.errors import UserError
 from flockcore.base.files import Progress, part_of
 from flockcore.base.frame import Frame
 from flockcore.base.parameters import Values
@@ -121,7 +122,7 @@ class Steering(WorkspaceState):
     def current_scene(self) -> Scene:
         """The rule, values and view of the flock that the controls show."""
         if self.status is None:
-            raise ValueError("this needs a flock: open a scene")
+            raise UserError("this needs a flock: open a scene")
         return varied(self.status.setup(), view=self.view.model_dump())
 
     def set(self, values: Values) -> None:

@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from flockcore.base.errors import UserError
 from flockcore.base.files import Progress
 from flockcore.models import MODELS
 from flockcore.scenes.scene import Scene, View
@@ -163,7 +164,7 @@ class Workspace(Replaying):
         if not self.comparing:
             return self.current_scene()
         if not all(status.origin for status in self.statuses):
-            raise ValueError("a scene cannot hold real tracks: save this comparison as a recording")
+            raise UserError("a scene cannot hold real tracks: save this comparison as a recording")
         left, right = (status.setup() for status in self.statuses)
         beside = {"scene": right.as_table(), "titles": [left.title, right.title]}
         return varied(left, view=self.view.model_dump(), beside=beside)

@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .errors import UserError
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
@@ -17,17 +19,17 @@ def as_vectors(name: str, values: ArrayLike, count: int | None = None, least: in
     try:
         vectors = np.array(values, dtype=np.float64, order="C")
     except (TypeError, ValueError):
-        raise ValueError(f"{name} must be an array of numbers with shape (N, 3)") from None
+        raise UserError(f"{name} must be an array of numbers with shape (N, 3)") from None
     if vectors.ndim != 2 or vectors.shape[1] not in (2, 3):
-        raise ValueError(f"{name} has shape {vectors.shape}; it must be (N, 3) or (N, 2)")
+        raise UserError(f"{name} has shape {vectors.shape}; it must be (N, 3) or (N, 2)")
     if count is not None and len(vectors) != count:
-        raise ValueError(f"{name} has {len(vectors)} rows; it must have one for each of the {count} birds")
+        raise UserError(f"{name} has {len(vectors)} rows; it must have one for each of the {count} birds")
     if len(vectors) < least:
-        raise ValueError(f"{name} has {len(vectors)} rows; it must have at least {least}")
+        raise UserError(f"{name} has {len(vectors)} rows; it must have at least {least}")
     usable = np.abs(vectors) < LARGEST_COORDINATE
     if not usable.all():
         row, column = np.argwhere(~usable)[0]
-        raise ValueError(
+        raise UserError(
             f"{name} holds {vectors[row, column]} in row {row}; values must be finite, below 1e100"
         )
     if vectors.shape[1] == 2:

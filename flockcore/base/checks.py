@@ -4,6 +4,8 @@ from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 from numbers import Integral, Real
 
+from .errors import UserError
+
 LARGEST_SEED = 2**63 - 1
 MOST_STEPS = 10**12
 
@@ -19,7 +21,7 @@ def shown(value: object) -> str:
 def whole_number(name: str, value: object, low: int, high: int) -> int:
     if isinstance(value, Real) and not isinstance(value, bool) and low <= value <= high and value % 1 == 0:  # type: ignore[operator]
         return int(value)  # type: ignore[call-overload]
-    raise ValueError(
+    raise UserError(
         f"{name} = {shown(value)} is not allowed: it must be a whole number from {low:,} to {high:,}"
     )
 
@@ -27,13 +29,13 @@ def whole_number(name: str, value: object, low: int, high: int) -> int:
 def number(name: str, value: object, low: float, high: float) -> float:
     if isinstance(value, Real) and not isinstance(value, bool) and low <= value <= high:  # type: ignore[operator]
         return float(value)
-    raise ValueError(f"{name} = {shown(value)} is not allowed: it must be a number from {low:g} to {high:g}")
+    raise UserError(f"{name} = {shown(value)} is not allowed: it must be a number from {low:g} to {high:g}")
 
 
 def one_of(name: str, value: object, choices: Collection[str]) -> str:
     if isinstance(value, str) and value in choices:
         return value
-    raise ValueError(f"{name} = {shown(value)} is not allowed. {suggestion(str(value), choices)}")
+    raise UserError(f"{name} = {shown(value)} is not allowed. {suggestion(str(value), choices)}")
 
 
 def box_side(box: object) -> float:

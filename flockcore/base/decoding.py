@@ -4,6 +4,7 @@ import codecs
 import stat
 from pathlib import Path
 
+from .errors import UserError
 from .files import PathLike
 
 LARGEST_TEXT = 64 * 2**20
@@ -66,11 +67,11 @@ def check_file(path: PathLike, largest: int) -> int:
     except OSError as error:
         raise unreadable(path, error) from error
     if stat.S_ISDIR(status.st_mode):
-        raise ValueError(f"cannot read {path}: it is a folder")
+        raise UserError(f"cannot read {path}: it is a folder")
     if not stat.S_ISREG(status.st_mode):
-        raise ValueError(f"cannot read {path}: it is not an ordinary file")
+        raise UserError(f"cannot read {path}: it is not an ordinary file")
     if status.st_size > largest:
-        raise ValueError(
+        raise UserError(
             f"cannot read {path}: it is too large ({status.st_size / 2**20:,.0f} MiB; "
             f"the limit is {largest / 2**20:,.0f} MiB)"
         )
@@ -80,7 +81,7 @@ def check_file(path: PathLike, largest: int) -> int:
 def unreadable(path: PathLike, error: OSError) -> ValueError:
     """The error to raise when the system refuses to read a file."""
     cause = "there is no such file" if isinstance(error, FileNotFoundError) else error.strerror or error
-    return ValueError(f"cannot read {path}: {cause}")
+    return UserError(f"cannot read {path}: {cause}")
 
 
 def _detect(path: Path) -> str:
@@ -88,12 +89,12 @@ def _detect(path: Path) -> str:
         start = file.read(_SAMPLE)
     declared = _declared(start)
     if _has_controls(start.decode(declared, "ignore").encode() if declared else start):
-        raise ValueError(f"cannot read {path}: it is a binary file, not text")
+        raise UserError(f"cannot read {path}: it is a binary file, not text")
     rejected = _undecodable(path, declared or "utf-8")
     if rejected is None:
         return declared or "utf-8"
     if declared:
-        raise ValueError(
+        raise UserError(
             f"cannot read {path}: it starts as {codec_name(declared)} text but is damaged or cut short"
         )
     return next((page for page in _likely_pages(rejected) if _undecodable(path, page) is None), "latin-1")

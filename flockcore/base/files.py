@@ -11,6 +11,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
 
+from .errors import UserError
+
 PathLike = str | os.PathLike[str]
 
 # Long jobs report the share done, 0 to 1. The callback cancels the job by raising Cancelled.
@@ -39,11 +41,11 @@ def check_writable(path: PathLike) -> Path:
     """Refuse, before any long work, a place where no file can be written."""
     target = Path(path)
     if target.is_dir():
-        raise ValueError(f"cannot write {target}: it is a folder")
+        raise UserError(f"cannot write {target}: it is a folder")
     if not target.parent.is_dir():
-        raise ValueError(f"cannot write {target}: the folder {target.parent} does not exist")
+        raise UserError(f"cannot write {target}: the folder {target.parent} does not exist")
     if not os.access(target.parent, os.W_OK):
-        raise ValueError(f"cannot write {target}: the folder {target.parent} is read-only")
+        raise UserError(f"cannot write {target}: the folder {target.parent} is read-only")
     return target
 
 
@@ -81,7 +83,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a scratch path with the same suffix, which replaces `path` only if the block succeeds."""
     target = check_writable(path).resolve()
     if target.exists() and not target.is_file():
-        raise ValueError(f"cannot write {path}: it is not an ordinary file")
+        raise UserError(f"cannot write {path}: it is not an ordinary file")
     scratch = target.with_name(f".{secrets.token_hex(6)}.partial{Path(path).suffix}")
     try:
         with _discarded(scratch):
@@ -90,7 +92,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
                 os.fsync(written.fileno())
             scratch.replace(target)
     except OSError as error:
-        raise ValueError(f"cannot write {path}: {error.strerror or error}") from error
+        raise UserError(f"cannot write {path}: {error.strerror or error}") from error
 
 
 def write_text(path: PathLike, text: str) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .checks import number, one_of, shown, whole_number
+from .errors import UserError
 
 Value = float | int | str | bool
 Values = Mapping[str, Any]
@@ -49,7 +50,7 @@ class Parameter:
         if isinstance(self.default, bool):
             if isinstance(value, bool | np.bool_):
                 return bool(value)
-            raise ValueError(f"{self.name} = {shown(value)} is not allowed: it must be true or false")
+            raise UserError(f"{self.name} = {shown(value)} is not allowed: it must be true or false")
         if self.is_whole:
             return whole_number(self.name, value, int(self.bounds[0]), int(self.bounds[1]))
         return number(self.name, value, *self.bounds)

@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..base.errors import UserError
+
 # Genes are weights in thousandths.
 Genome = tuple[int, ...]
 LOWEST, HIGHEST, LARGEST_NUDGE = 1, 999, 10
@@ -27,7 +29,7 @@ class Member(NamedTuple):
     gamma: float
 
 
-class Impossible(ValueError):
+class Impossible(UserError):
     """No weights meet the constraints."""
 
 

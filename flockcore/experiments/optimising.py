@@ -8,6 +8,7 @@ import numpy as np
 
 from ..base.chart import Chart, Series
 from ..base.checks import LARGEST_SEED, MOST_STEPS, one_of, whole_number
+from ..base.errors import UserError
 from ..base.files import Progress, no_progress
 from ..base.parameters import Values
 from ..measures.anisotropy import BORDERS
@@ -188,7 +189,7 @@ def optimise(
     names, kind, values = WEIGHTS[one_of("model", model, WEIGHTS)], model_named(model), dict(settings or {})
     rule = kind(values.pop("n", kind.default_n), values)
     if model == "metric" and (held := [name for name in names if name in values]):
-        raise ValueError(f"{held[0]} cannot be set: it is one of the weights that the search draws at random")
+        raise UserError(f"{held[0]} cannot be set: it is one of the weights that the search draws at random")
     seed = whole_number("seed", seed, 0, LARGEST_SEED)
     generations = whole_number("generations", generations, 0, 10_000)
     population = whole_number("population", population, 2, 1000)

@@ -10,6 +10,7 @@ import numpy as np
 from ..base.arrays import lengths
 from ..base.chart import Chart, Series
 from ..base.checks import number, whole_number
+from ..base.errors import UserError
 from ..base.files import Progress, no_progress
 from ..base.parameters import Values
 from ..flights.flock import Flock
@@ -168,14 +169,14 @@ def threshold_ramp(
     """
     values = dict(settings or {})
     if "threshold" in values:
-        raise ValueError("threshold cannot be set: the ramp moves it, from its top to 0 and back")
+        raise UserError("threshold cannot be set: the ramp moves it, from its top to 0 and back")
     rule = Mti(values.pop("n", Mti.default_n), values)
     values = {name: rule.values[name] for name in values}
     top, levels = number("top", top, 0.001, math.pi / 2), whole_number("levels", levels, 1, 10_000)
     thresholds = [min(round(top * abs(level) / levels, 10), top) for level in range(-levels, levels + 1)]
     hold, used_seeds = whole_number("hold", hold, SAMPLE_EVERY, 10**6), seed_range(seed, seeds)
     if hold % SAMPLE_EVERY:
-        raise ValueError(f"hold = {hold} is not allowed: it must be a multiple of {SAMPLE_EVERY}")
+        raise UserError(f"hold = {hold} is not allowed: it must be a multiple of {SAMPLE_EVERY}")
 
     def result(outcomes: list[Any]) -> Ramp:
         return Ramp({"n": rule.n, **values}, used_seeds, thresholds, [run for run in outcomes if run])

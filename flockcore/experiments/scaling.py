@@ -10,6 +10,7 @@ import numpy as np
 from ..base.arrays import Floats
 from ..base.chart import Chart, Series
 from ..base.checks import one_of, whole_number
+from ..base.errors import UserError
 from ..base.files import PathLike, Progress, no_progress
 from ..base.frame import Frame
 from ..base.parameters import Values
@@ -155,7 +156,7 @@ def scale_free(
     """
     scene = resolved(scene, settings, seed=seed, warm_up=warm_up, steps=steps)
     if len(counts := sweep_values(scene.model, "n", sizes)) < 2:
-        raise ValueError("the test needs at least two different flock sizes")
+        raise UserError("the test needs at least two different flock sizes")
     one_of("quantity", quantity, QUANTITIES)
     snapshots, first = whole_number("snapshots", snapshots, 1, 1000), first_measured(scene, first_step)
     used_seeds, tables = (

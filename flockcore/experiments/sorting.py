@@ -13,6 +13,7 @@ import numpy as np
 
 from ..base.arrays import Floats, Ints, lengths, units
 from ..base.chart import Chart
+from ..base.errors import UserError
 from ..base.files import PathLike, Progress, no_progress
 from ..base.frame import Frame
 from ..base.parameters import Values
@@ -194,11 +195,11 @@ def weight_sorting(
     """
     scene = resolved(scene, settings, seed=seed, warm_up=warm_up, steps=steps)
     if scene.model not in WEIGHTS:
-        raise ValueError(
+        raise UserError(
             f"under {scene.model} all birds are alike: only {' and '.join(WEIGHTS)} have a weight_spread"
         )
     if (rule := scene.rule()).n < FEWEST_BIRDS:
-        raise ValueError(f"n = {rule.n} is too few: the map needs at least {FEWEST_BIRDS} birds")
+        raise UserError(f"n = {rule.n} is too few: the map needs at least {FEWEST_BIRDS} birds")
     if not rule.values["weight_spread"]:
         scene = varied(scene, {"weight_spread": USUAL_SPREAD})
     first, used_seeds = first_measured(scene, first_step), seed_range(scene.seed, seeds)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..base.checks import one_of, whole_number
+from ..base.errors import UserError
 from ..base.frame import Frame, Space
 from ..base.parameters import typed_value
 from ..measures.catalogue import MEASURES, Reading, take_readings
@@ -86,11 +87,11 @@ def chosen_measure(text: str) -> Chosen:
     across = MEASURES[name].across if name in MEASURES else ""
     if not across:
         if colon:
-            raise ValueError(f"measure = '{text}' is not allowed: {name} is a single number, not a curve")
+            raise UserError(f"measure = '{text}' is not allowed: {name} is a single number, not a curve")
         return Chosen(name, None)
     at = typed_value(place)
     if isinstance(at, str | bool) or not 0 <= at < 1e100:
-        raise ValueError(f"{name} is a curve: say at which {across} to read it, as in {name}:2")
+        raise UserError(f"{name} is a curve: say at which {across} to read it, as in {name}:2")
     return Chosen(name, whole_number(f"the rank of {name}", at, 1, ORDERS) if across == "rank" else at)
 
 

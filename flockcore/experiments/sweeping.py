@@ -10,6 +10,7 @@ import numpy as np
 
 from ..base.chart import Chart, Series
 from ..base.checks import one_of, shown, whole_number
+from ..base.errors import UserError
 from ..base.files import PathLike, Progress, no_progress
 from ..base.parameters import AUTOMATIC, Parameter, Value, Values, typed_value, value_text
 from ..measures.anisotropy import BORDERS
@@ -37,15 +38,15 @@ def _parsed(parameter: Parameter, text: str) -> list[Value]:
     if ":" not in text:
         listed = [typed_value(word) for word in text.split(",") if word.strip()]
         if parameter.is_number and len(listed) == 1 and isinstance(listed[0], str) and listed != [AUTOMATIC]:
-            raise ValueError(
+            raise UserError(
                 f"{parameter.name} = {shown(text)} is not a list or a range: write A,B,C or FIRST:LAST:COUNT"
             )
         return listed
     name, words = parameter.name, [typed_value(word) for word in text.split(":")]
     if not parameter.is_number:
-        raise ValueError(f"{name} is not a number, so it has no range: list its values with commas")
+        raise UserError(f"{name} is not a number, so it has no range: list its values with commas")
     if len(words) != 3 or any(isinstance(word, str) for word in words):
-        raise ValueError(f"{shown(text)} is not a range of {name}: write FIRST:LAST:COUNT, as in 0.2:2:10")
+        raise UserError(f"{shown(text)} is not a range of {name}: write FIRST:LAST:COUNT, as in 0.2:2:10")
     count = whole_number(f"the count of {name}", words[2], 2, MOST_VALUES)
     values = np.linspace(float(parameter.checked(words[0])), float(parameter.checked(words[1])), count)
     return [round(value) if parameter.is_whole else float(f"{value:.12g}") for value in values.tolist()]
@@ -157,11 +158,11 @@ def sweep_values(model: str, name: str, values: Iterable[Value] | str) -> list[A
     declared = sweepable(model)
     parameter = declared[one_of("parameter", name, declared)]
     if not isinstance(values, Iterable):
-        raise ValueError(f"{name} = {shown(values)} is not allowed: a sweep needs a list of values")
+        raise UserError(f"{name} = {shown(values)} is not allowed: a sweep needs a list of values")
     listed = _parsed(parameter, values) if isinstance(values, str) else values
     distinct: list[Any] = list(dict.fromkeys(parameter.checked(value) for value in listed))
     if not distinct:
-        raise ValueError(f"{name} has no values to sweep over")
+        raise UserError(f"{name} has no values to sweep over")
     return distinct if any(isinstance(value, str) for value in distinct) else sorted(distinct)
 
 
@@ -188,12 +189,12 @@ def sweep(
     """
     scene = resolved(scene, settings, seed=seed, warm_up=warm_up, steps=steps)
     if not 1 <= len(vary) <= 2:
-        raise ValueError(f"a sweep varies one or two parameters, not {len(vary)}")
+        raise UserError(f"a sweep varies one or two parameters, not {len(vary)}")
     axes = {name: sweep_values(scene.model, name, values) for name, values in vary.items()}
     measures = usual_measure(scene.rule().space) if measures is None else measures
     asked = [measures] if isinstance(measures, str) else measures
     if not (columns := list(dict.fromkeys(chosen_measure(text).column for text in asked))):
-        raise ValueError("a sweep needs at least one measure")
+        raise UserError("a sweep needs at least one measure")
     used_seeds = seed_range(scene.seed, seeds, math.prod(map(len, axes.values())))
     first, border = first_measured(scene, first_step), one_of("border", border or scene.view.border, BORDERS)
 

@@ -11,6 +11,7 @@ from queue import Empty, SimpleQueue
 from typing import Any, Self
 
 from ..base.checks import LARGEST_SEED, whole_number
+from ..base.errors import UserError
 from ..base.files import PathLike, Progress, no_progress
 from ..kernels.pool import core_count
 from .results import plain
@@ -35,7 +36,7 @@ class Trial:
 
 def _carry_out(trial: Trial, source: str) -> Outcome:
     if source != SOURCE:
-        raise ValueError(
+        raise UserError(
             "the workers have other Flockview code than this program: "
             "restart it after an update, and give a cluster the same version"
         )
@@ -59,7 +60,7 @@ class Bench:
         store: PathLike | bool = True,
     ) -> None:
         if sum(choice is not None for choice in (workers, scheduler, executor)) > 1:
-            raise ValueError("give only one of workers, a scheduler and an executor")
+            raise UserError("give only one of workers, a scheduler and an executor")
         self._workers = core_count() if workers is None else whole_number("workers", workers, 1, 256)
         self._scheduler, self._borrowed = scheduler, executor
         self._store = Store((usual_folder() if store else None) if isinstance(store, bool) else Path(store))
@@ -126,7 +127,7 @@ class Bench:
             for future in running if self._borrowed else ():
                 future.cancel()
             if isinstance(error, BrokenExecutor | CancelledError):
-                raise ValueError(
+                raise UserError(
                     "a worker was lost, perhaps for want of memory; run it again to go on from the finished trials"
                 ) from None
             raise
@@ -138,7 +139,7 @@ class Bench:
             and (error := future.exception())
             and not isinstance(error, ValueError)
         ):
-            raise ValueError(f"a trial failed on the cluster at {self._scheduler}: {error!r}")
+            raise UserError(f"a trial failed on the cluster at {self._scheduler}: {error!r}")
         return future.result()
 
 
@@ -170,7 +171,7 @@ def seed_range(first: int, count: object, points: int = 1) -> range:
     """The seeds that each of an experiment's points is flown with."""
     count = whole_number("seeds", count, 1, MOST_TRIALS)
     if count * points > MOST_TRIALS:
-        raise ValueError(f"that makes {count * points:,} trials; the most in one go is {MOST_TRIALS:,}")
+        raise UserError(f"that makes {count * points:,} trials; the most in one go is {MOST_TRIALS:,}")
     first = whole_number("seed", first, 0, LARGEST_SEED - count + 1)
     return range(first, first + count)
 

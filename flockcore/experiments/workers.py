@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from multiprocessing.context import SpawnContext
 from typing import Any
 
+from ..base.errors import UserError
 from ..base.processes import Worker, give_way
 
 # We wait this long for a scheduler to answer, and for it to have a worker.
@@ -56,7 +57,7 @@ class _Cluster(Executor):
         return asyncio.run_coroutine_threadsafe(work, self._client.loop.asyncio_loop)
 
     def _loss(self, what: str) -> ValueError:
-        return ValueError(
+        return UserError(
             f"the Dask scheduler at {self._address} {what}; "
             "mend the cluster, and run it again to go on from the finished trials"
         )
@@ -104,16 +105,16 @@ def dask_cluster(address: str) -> Iterator[Executor]:
     try:
         from distributed import Client
     except ImportError:
-        raise ValueError("a scheduler needs the cluster extra: pip install 'dask[distributed]'") from None
+        raise UserError("a scheduler needs the cluster extra: pip install 'dask[distributed]'") from None
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise ValueError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+        raise UserError(f"cannot reach a Dask scheduler at {address}: {error}") from None
     try:
         try:
             client.wait_for_workers(1, timeout=CONNECT_SECONDS)
         except TimeoutError:
-            raise ValueError(f"the Dask scheduler at {address} has no workers") from None
+            raise UserError(f"the Dask scheduler at {address} has no workers") from None
         with _Cluster(client, address) as cluster:
             yield cluster
     finally:

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from ..base.arrays import LARGEST_COORDINATE
+from ..base.errors import UserError
 from ..base.files import PathLike, Progress, no_progress, part_of, replacing
 from ..tracks import Tracks
 from .flight import Flight
@@ -71,7 +72,7 @@ def read_comparison(path: PathLike, progress: Progress = no_progress) -> list[Sh
 def _sides_from(arrays: Arrays) -> list[Shifted]:
     offsets, sides = fitting(OFFSETS, arrays[OFFSETS], [2], float), []
     if arrays["titles"].shape != (2,):
-        raise ValueError("it is damaged: it must name two sides")
+        raise UserError("it is damaged: it must name two sides")
     for prefix, title, offset in zip(_PREFIXES, arrays["titles"], offsets, strict=True):
         own = {name.removeprefix(prefix): array for name, array in arrays.items() if name.startswith(prefix)}
         source: Source = Playback(_tracks_from(own), "") if "tracks" in own else Flight(recording_from(own))
@@ -86,5 +87,5 @@ def _tracks_from(arrays: Arrays) -> Tracks:
     x, v = (fitting(name, arrays[name], shape, float, finite=False) for name in ("positions", "velocities"))
     too_large = any((np.abs(each) >= LARGEST_COORDINATE).any() for each in (x, v))
     if too_large or not x.size or (np.diff(times) <= 0).any():
-        raise ValueError("it is damaged: its tracks are empty, out of order or out of bounds")
+        raise UserError("it is damaged: its tracks are empty, out of order or out of bounds")
     return Tracks(x, v, times, **dict(about))

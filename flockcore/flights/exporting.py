@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ..base.arrays import Floats
+from ..base.errors import UserError
 from ..base.files import PathLike, Progress, no_progress
 from ..tracks import write_csv, write_xyz
 from .playback import Playback
@@ -20,7 +21,7 @@ def export_tracks(path: PathLike, source: Source, progress: Progress = no_progre
     One file has one set of units, so a flight is written from its last switch of rule.
     """
     if Path(path).suffix.lower() not in WRITERS:
-        raise ValueError(f"cannot write {path}: the name must end in .csv or .xyz")
+        raise UserError(f"cannot write {path}: the name must end in .csv or .xyz")
     frames, space, note = source.all_frames, source.latest.space, ""
     samples: Iterator[tuple[float, Floats, Floats]]
     if isinstance(source, Playback):

@@ -13,6 +13,7 @@ from typing import Self
 import numpy as np
 
 from ..base.arrays import Floats
+from ..base.errors import UserError
 from ..base.files import Progress, no_progress
 from ..base.frame import Frame
 from ..base.parameters import Values
@@ -357,7 +358,7 @@ class Flight(Source):
         """Drop MTI's threshold for a moment, and then put it back."""
         frame = self.frame_at(self._latest.step if at is None else at)
         if frame.model != "mti":
-            raise ValueError(f"the pulse belongs to mti, and this flock flies {frame.model}")
+            raise UserError(f"the pulse belongs to mti, and this flock flies {frame.model}")
         if (usual := frame.values["threshold"]) != PULSE_THRESHOLD:
             self.change({"threshold": PULSE_THRESHOLD}, at=frame.step)
             self.changes.append(Change(frame.step + PULSE_STEPS, frame.step, None, {"threshold": usual}))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..base.arrays import lengths, nearest_image, units
+from ..base.errors import UserError
 from ..base.frame import Frame
 from ..base.parameters import AUTOMATIC, Values
 from ..measures.grouping import gathered
@@ -20,7 +21,7 @@ def hand_over(frame: Frame, kind: type[Rule], values: Values, seed: int) -> tupl
         values = {"dimensions": old.dimensions, **values}
     rule = kind(len(frame.positions), values)
     if rule.space.dimensions < old.dimensions:
-        raise ValueError(f"{kind.name} flies in 2 dimensions, and these birds are in 3")
+        raise UserError(f"{kind.name} flies in 2 dimensions, and these birds are in 3")
     x = gathered(frame.positions, old.link, old.box)
     old_centre = x.mean(axis=0)
     ratio = rule.spacing / old.spacing

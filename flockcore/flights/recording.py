@@ -17,6 +17,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from ..base.arrays import LARGEST_COORDINATE, frozen
 from ..base.checks import MOST_STEPS
+from ..base.errors import UserError
 from ..base.files import PathLike, Progress, no_progress, replacing
 from ..base.frame import Frame
 from ..measures.events import Event
@@ -94,7 +95,7 @@ def read_recording(path: PathLike, progress: Progress = no_progress) -> Recordin
 
 def recording_from(arrays: Arrays) -> Recording:
     if OFFSETS in arrays:
-        raise ValueError("it holds two flocks side by side: open it in the window, or give it to render")
+        raise UserError("it holds two flocks side by side: open it in the window, or give it to render")
     check_count("frames", len(arrays["steps"]), MOST_FRAMES)
     for name in ("scene", "setups", "changes", "marks", "events"):
         check_count(f"characters of {name}", arrays[name].nbytes // 4, LONGEST_TEXT)
@@ -118,25 +119,21 @@ def read_archive(path: PathLike, assemble: Callable[[Arrays], Read], progress: P
         reason = f"it is damaged ({error})"
     except ValueError as error:
         reason = str(error)
-    raise ValueError(f"cannot read the recording {Path(path).name}: {reason}")
+    raise UserError(f"cannot read the recording {Path(path).name}: {reason}")
 
 
 def _read_arrays(path: Path, progress: Progress) -> Arrays:
     with zipfile.ZipFile(path) as archive:
         members = {member.filename.removesuffix(".npy"): member for member in archive.infolist()}
         if "format_version" not in members:
-            raise ValueError(
-                "it is not a Flockview recording. To open other tracks, save their array as .npy"
-            )
+            raise UserError("it is not a Flockview recording. To open other tracks, save their array as .npy")
         version = _version(_read_array(archive, members["format_version"]))
         if version > FORMAT_VERSION:
-            raise ValueError(
+            raise UserError(
                 f"it is in format {version}, from a newer Flockview; this one reads up to format {FORMAT_VERSION}"
             )
         if (size := sum(member.file_size for member in members.values())) > LARGEST_BYTES:
-            raise ValueError(
-                f"it unpacks to {size / 2**30:.0f} GB, and the limit is {LARGEST_BYTES >> 30} GB"
-            )
+            raise UserError(f"it unpacks to {size / 2**30:.0f} GB, and the limit is {LARGEST_BYTES >> 30} GB")
         arrays, done = {}, 0
         for name, member in members.items():
             progress(done / size)
@@ -170,7 +167,7 @@ def _read_array(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> NDArray[An
         except Exception:  # NumPy's header parser fails in many ways.
             raise zipfile.BadZipFile from None
         if dtype.hasobject:
-            raise ValueError(f"{member.filename} holds pickled objects, which are never opened")
+            raise UserError(f"{member.filename} holds pickled objects, which are never opened")
         if math.prod(shape) * dtype.itemsize > member.file_size:
             raise zipfile.BadZipFile
         stream.seek(0)
@@ -179,7 +176,7 @@ def _read_array(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> NDArray[An
         # NumPy makes a string of any bytes, on which Python then fails in odd places.
         codes = np.frombuffer(array.tobytes(), f"{dtype.byteorder}u4")
         if ((codes > sys.maxunicode) | (codes >> 11 == _SURROGATES)).any():
-            raise ValueError(f"it is damaged: {member.filename} is not text")
+            raise UserError(f"it is damaged: {member.filename} is not text")
     return array
 
 
@@ -188,7 +185,7 @@ def fitting(
 ) -> NDArray[Any]:
     """Kernels trust their arrays, so nothing of the wrong shape or kind may reach them."""
     if array.shape != tuple(shape) or array.dtype.kind != np.dtype(dtype).kind:
-        raise ValueError(
+        raise UserError(
             f"it is damaged: {name} is {array.dtype} {array.shape}, not {np.dtype(dtype)} {tuple(shape)}"
         )
     if (
@@ -196,7 +193,7 @@ def fitting(
         and array.size
         and not -LARGEST_COORDINATE < float(array.min()) <= float(array.max()) < LARGEST_COORDINATE
     ):
-        raise ValueError(f"it is damaged: {name} holds values that are not finite")
+        raise UserError(f"it is damaged: {name} holds values that are not finite")
     return frozen(np.ascontiguousarray(array, dtype))
 
 
@@ -230,7 +227,7 @@ def _assemble(arrays: Arrays) -> Recording:
         and 0 <= samples[0, 0] <= steps[0]
         and samples[-1, 0] <= steps[-1] < MOST_STEPS
     ):
-        raise ValueError("it is damaged: its frames are missing or out of order")
+        raise UserError("it is damaged: its frames are missing or out of order")
 
     setups = TypeAdapter(list[_Setup]).validate_json(str(arrays["setups"]))
     check_count("setups", len(setups), count)
@@ -246,7 +243,7 @@ def _assemble(arrays: Arrays) -> Recording:
             taken[name] = row = taken.get(name, -1) + 1
             memory[name] = fitting(name, arrays[f"memory_{name}"][row], like.shape, like.dtype)
         if held and not is_sound(memory):
-            raise ValueError("it is damaged: a hawk's dive or a pillar has no size or no direction")
+            raise UserError("it is damaged: a hawk's dive or a pillar has no size or no direction")
         state = x[index], v[index], rule.space, rule.name, rule.values, MappingProxyType(memory)
         step, time = int(steps[index]), float(times[index])
         frames.append(Frame(step, time, *state, turning=float(turning[index]), seed=scene.seed))

@@ -9,6 +9,7 @@ from collections import Counter
 
 import numpy as np
 
+from ..base.errors import UserError
 from ..measures.events import KINDS, Event
 from ..measures.sampling import SAMPLES_PER_SECOND, Sample
 from ..models import MODELS, model_named
@@ -22,7 +23,7 @@ _STRIDE = max(kind.steps_per_second for kind in MODELS.values()) // SAMPLES_PER_
 
 def check_count(what: str, count: int, most: int) -> None:
     if count > most:
-        raise ValueError(f"it has {count:,} {what}, and the limit is {most:,}")
+        raise UserError(f"it has {count:,} {what}, and the limit is {most:,}")
 
 
 def check_recording(recording: Recording) -> None:
@@ -35,14 +36,14 @@ def check_recording(recording: Recording) -> None:
         all(_is_possible(event, last.step, len(last.positions)) for event in events)
         and all(math.isfinite(mark.time) for mark in recording.marks)
     ):
-        raise ValueError("it is damaged: its events or marks cannot have come from its flight")
+        raise UserError("it is damaged: its events or marks cannot have come from its flight")
 
 
 def _check_clock(recording: Recording) -> None:
     frames, samples = recording.frames, Sample(*recording.samples.T)
     if (gaps := np.diff(samples.step, append=frames[-1].step)).max() > _STRIDE:
         after = int(recording.samples[np.argmax(gaps > _STRIDE), 0])
-        raise ValueError(
+        raise UserError(
             f"it is damaged: it ends at step {frames[-1].step:,}, but has no trace of a flight after step {after:,}"
         )
     rates = [model_named(frame.model).steps_per_second for frame in frames[:-1]]
@@ -51,9 +52,9 @@ def _check_clock(recording: Recording) -> None:
         regular = np.abs(np.diff(samples.time) - 1 / SAMPLES_PER_SECOND) < 1e-3
         regular |= np.diff(samples.stretch) > 0
     if not (regular.all() and np.allclose(np.diff([frame.time for frame in frames]), lasted, atol=1e-3)):
-        raise ValueError("it is damaged: its times do not match its steps")
+        raise UserError("it is damaged: its times do not match its steps")
     if np.isinf(recording.samples).any() or (np.abs(samples.heading) > 1.001).any():
-        raise ValueError("it is damaged: its samples hold impossible values")
+        raise UserError("it is damaged: its samples hold impossible values")
 
 
 def _is_possible(event: Event, last_step: int, birds: int) -> bool:

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from ..base.arrays import Floats, as_vectors, frozen, lengths
 from ..base.checks import number, whole_number
+from ..base.errors import UserError
 from ..kernels.jit import kernel
 from ..kernels.vectors import dot, length, row
 
@@ -72,7 +73,7 @@ def correlation(
     variance = np.nan if is_frozen(u, velocities) else np.mean(lengths(u) ** 2)
     bins = float(lengths(np.ptp(points, axis=0))) / width + 1
     if bins > MOST_BINS:
-        raise ValueError(
+        raise UserError(
             f"bin_width = {width:g} is too small for this flock: it must be at least {width * bins / MOST_BINS:.3g}"
         )
     sampled = most_birds is not None and len(points) > whole_number("most_birds", most_birds, 2, 10**9)

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from ..base.arrays import Floats, Ints, as_vectors, lengths, units
 from ..base.checks import box_side, number
+from ..base.errors import UserError
 from ..base.frame import Frame
 from ..kernels.jit import kernel
 from ..kernels.vectors import dot, length, row, zero
@@ -66,7 +67,7 @@ def turning_rate(v_before: ArrayLike, v_after: ArrayLike, elapsed: float = 1.0) 
 def _modes(name: str, values: ArrayLike) -> np.ndarray:
     modes = np.asarray(values)
     if modes.ndim != 1 or not len(modes) or not np.isin(modes, (0, 1)).all():
-        raise ValueError(f"{name} must hold one True or False for each bird")
+        raise UserError(f"{name} must hold one True or False for each bird")
     return modes.astype(np.bool_)
 
 
@@ -79,7 +80,7 @@ def switching_rate(before: ArrayLike, after: ArrayLike) -> float:
     """The share of birds whose mode differs between two steps."""
     before, after = _modes("before", before), _modes("after", after)
     if len(before) != len(after):
-        raise ValueError(f"before has {len(before)} birds and after has {len(after)}; they must be equal")
+        raise UserError(f"before has {len(before)} birds and after has {len(after)}; they must be equal")
     return float((before != after).mean())
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..base.arrays import Floats, Ints, units
+from ..base.errors import UserError
 from ..base.parameters import AUTOMATIC, Parameter, Values
 from ..kernels.draws import branch, step_key, uniform
 from ..kernels.jit import inlined, kernel
@@ -253,7 +254,7 @@ class Mti(Rule):
     def check(self) -> None:
         speed, variation = self.values["speed"], self.values["speed_variation"]
         if variation >= speed:
-            raise ValueError(
+            raise UserError(
                 f"speed_variation = {variation:g} is not allowed with speed = {speed:g}: "
                 "it must be below the speed, or a climbing bird would fly backwards"
             )

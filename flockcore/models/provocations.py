@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ..base.arrays import Floats, Ints, lengths, nearest_image
 from ..base.checks import number, one_of, shown
+from ..base.errors import UserError
 from ..base.parameters import Values
 
 KINDS = {
@@ -47,7 +48,7 @@ class Provocation:
             if (given := getattr(self, name)) is not None:
                 object.__setattr__(self, name, _triple(name, given))
         if self.direction and lengths(np.array(self.direction)) < 1e-9:
-            raise ValueError(f"direction = {shown(self.direction)} is not allowed: it points nowhere")
+            raise UserError(f"direction = {shown(self.direction)} is not allowed: it points nowhere")
         if self.radius is not None:
             object.__setattr__(self, "radius", number("radius", self.radius, 1e-6, 1e9))
 
@@ -57,12 +58,12 @@ class Provocation:
 
     def check(self, dimensions: int) -> None:
         if self.kind == "dive" and dimensions == 2:
-            raise ValueError("a hawk's dive needs three dimensions, and this flock flies in two")
+            raise UserError("a hawk's dive needs three dimensions, and this flock flies in two")
 
 
 def _triple(name: str, given: Any) -> Triple:
     if not hasattr(given, "__len__") or len(given) != 3:
-        raise ValueError(f"{name} = {shown(given)} is not allowed: it must be three numbers")
+        raise UserError(f"{name} = {shown(given)} is not allowed: it must be three numbers")
     x, y, z = (number(name, value, -1e15, 1e15) for value in given)
     return x, y, z
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ..base.arrays import Floats, units
 from ..base.checks import suggestion, whole_number
+from ..base.errors import UserError
 from ..base.frame import Space
 from ..base.parameters import AUTOMATIC, Parameter, Value, Values
 from ..kernels.bending import Around
@@ -74,7 +75,7 @@ class Rule(ABC):
         declared = cls.parameters()
         for name in given:
             if name not in declared:
-                raise ValueError(f"{cls.name} has no parameter '{name}'. {suggestion(name, declared)}")
+                raise UserError(f"{cls.name} has no parameter '{name}'. {suggestion(name, declared)}")
         return {name: declared[name].checked(value) for name, value in given.items()}
 
     def __init__(self, n: int, given: Values) -> None:
@@ -106,11 +107,11 @@ class Rule(ABC):
     def changed(self, given: Values) -> Self:
         """This rule with some values changed in flight."""
         if "n" in given or "seed" in given:
-            raise ValueError("n and seed cannot change in flight: they need a restart")
+            raise UserError("n and seed cannot change in flight: they need a restart")
         rule = type(self)(self.n, {**self.values, **given})
         for name, declared in self.parameters().items():
             if declared.restart and rule.values[name] != self.values[name]:
-                raise ValueError(f"{name} cannot change to {rule.values[name]} in flight: it needs a restart")
+                raise UserError(f"{name} cannot change to {rule.values[name]} in flight: it needs a restart")
         return rule
 
     @property

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..base.arrays import Floats, lengths, middle, nearest_image, units
+from ..base.errors import UserError
 from ..base.frame import Space
 from ..base.parameters import Parameter, Values
 from ..kernels.bending import Around, bent
@@ -72,7 +73,7 @@ def metre(space: Space) -> float:
 def check(values: Values, space: Space) -> None:
     for name in ("roost", "hawk"):
         if values.get(name) and space.dimensions == 2:
-            raise ValueError(f"{name} = true is not allowed with dimensions = 2: it needs three dimensions")
+            raise UserError(f"{name} = true is not allowed with dimensions = 2: it needs three dimensions")
 
 
 def place(x: Floats, v: Floats, memory: dict[str, NDArray[Any]], values: Values, space: Space) -> None:

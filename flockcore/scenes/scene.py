@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from ..base.checks import LARGEST_SEED, MOST_STEPS, one_of, suggestion
+from ..base.errors import UserError
 from ..base.parameters import Values
 from ..measures.catalogue import MEASURES
 from ..measures.measured_frame import ORDERS
@@ -35,7 +36,7 @@ Animal = Literal["bird", "fish", "insect"]
 
 def check_schedule_length(entries: int) -> None:
     if entries > MOST_ENTRIES:
-        raise ValueError(
+        raise UserError(
             f"the schedule has {entries:,} entries, and the limit is {MOST_ENTRIES:,}. "
             "One ramp can stand for many small steps"
         )
@@ -52,7 +53,7 @@ class Table(BaseModel):
         known = [field.alias or name for name, field in cls.model_fields.items()]
         for key in data if isinstance(data, dict) else ():
             if key not in known:
-                raise ValueError(f"unknown key '{key}'. {suggestion(key, known)}")
+                raise UserError(f"unknown key '{key}'. {suggestion(key, known)}")
         return data
 
 
@@ -85,7 +86,7 @@ class Provoking(Table):
     @model_validator(mode="after")
     def _provokes_properly(self) -> Self:
         if not self.provocation() and (self.point, self.direction, self.radius) != (None, None, None):
-            raise ValueError("'point', 'direction' and 'radius' need 'provoke'")
+            raise UserError("'point', 'direction' and 'radius' need 'provoke'")
         return self
 
     def provocation(self) -> Provocation | None:
@@ -105,9 +106,9 @@ class Entry(Provoking):
     @model_validator(mode="after")
     def _ramps_have_an_end(self) -> Self:
         if self.ramp and (self.until is None or self.until <= self.step):
-            raise ValueError(f"a ramp needs 'until', a step later than {self.step}")
+            raise UserError(f"a ramp needs 'until', a step later than {self.step}")
         if not self.ramp and self.until is not None:
-            raise ValueError("'until' needs a 'ramp'")
+            raise UserError("'until' needs a 'ramp'")
         return self
 
     def due(self, step: int, kind: type[Rule]) -> dict[str, Any]:
@@ -175,7 +176,7 @@ class Beside(Table):
         if not isinstance(scene, dict):
             return scene
         if scene.keys() & {"beside"} or scene.get("lesson"):
-            raise ValueError("a side holds one flock, with no 'beside' or 'lesson' of its own")
+            raise UserError("a side holds one flock, with no 'beside' or 'lesson' of its own")
         return Scene.model_validate(scene)  # here, so that a mistake is not reported as "it must be a name"
 
 
@@ -206,7 +207,7 @@ class Scene(Table):
         for entry in self.schedule:
             for name in entry.ramp:
                 if name in rule.parameters() and not rule.parameters()[name].is_number:
-                    raise ValueError(f"{name} cannot be ramped: it is not a number")
+                    raise UserError(f"{name} cannot be ramped: it is not a number")
             for end in (0, 1):
                 rule.checked({name: ends[end] for name, ends in entry.ramp.items()})
             if provocation := entry.provocation():
@@ -215,7 +216,7 @@ class Scene(Table):
         for step in sorted({step for first, last, _ in spans for step in (first, last)}):
             acting = [entry for first, last, entry in spans if first <= step <= last]
             if (count := sum(bool(entry.ramp or entry.provoke) for entry in acting)) > MOST_AT_ONCE:
-                raise ValueError(
+                raise UserError(
                     f"{count:,} ramps and provocations act at step {step:,}, and the limit is {MOST_AT_ONCE}"
                 )
             for entry in acting:

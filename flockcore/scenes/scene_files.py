@@ -10,6 +10,7 @@ from pydantic import ValidationError
 
 from ..base.checks import shown
 from ..base.decoding import read_text
+from ..base.errors import UserError
 from ..base.files import PathLike, write_text
 from ..base.parameters import Values
 from ..models import model_named, surroundings
@@ -22,18 +23,16 @@ def scene_from(table: dict[str, Any]) -> Scene:
     """A checked scene, or a ValueError that names the key at fault."""
     version = table.get("format_version", FORMAT_VERSION)
     if type(version) is not int or version < 1:
-        raise ValueError(
-            f"format_version = {shown(version)} is not allowed: it must be a whole number from 1"
-        )
+        raise UserError(f"format_version = {shown(version)} is not allowed: it must be a whole number from 1")
     if version > FORMAT_VERSION:
-        raise ValueError(
+        raise UserError(
             f"it is in scene format {version}, from a newer Flockview; this one reads up to format {FORMAT_VERSION}"
         )
     try:
         # Each format so far only adds keys to the one before.
         return Scene.model_validate(table | {"format_version": FORMAT_VERSION})
     except ValidationError as errors:
-        raise ValueError(explained(errors)) from None
+        raise UserError(explained(errors)) from None
 
 
 def explained(errors: ValidationError) -> str:
@@ -73,13 +72,13 @@ def parse_scene(text: str) -> Scene:
     # Both are known before the parser has spent seconds on a huge file.
     check_schedule_length(len(re.findall(r"^\[\[schedule\]\]", text, re.MULTILINE)))
     if len(text) > MOST_CHARACTERS:
-        raise ValueError(f"it has {len(text):,} characters, and the limit for a scene is {MOST_CHARACTERS:,}")
+        raise UserError(f"it has {len(text):,} characters, and the limit for a scene is {MOST_CHARACTERS:,}")
     try:
         table = tomllib.loads(text)
     except RecursionError:
-        raise ValueError("it is nested too deeply to be a scene") from None
+        raise UserError("it is nested too deeply to be a scene") from None
     except ValueError as error:
-        raise ValueError(f"it is not valid TOML: {error}{_hint(text, str(error))}") from None
+        raise UserError(f"it is not valid TOML: {error}{_hint(text, str(error))}") from None
     return scene_from(table)
 
 
@@ -102,7 +101,7 @@ def read_scene(path: PathLike) -> Scene:
     try:
         scene = parse_scene(text)
     except ValueError as error:
-        raise ValueError(f"cannot read the scene {Path(path).name}: {error}") from None
+        raise UserError(f"cannot read the scene {Path(path).name}: {error}") from None
     return scene if scene.title else scene.model_copy(update={"title": Path(path).stem})
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base.arrays import Floats
+from ..base.errors import UserError
 from ..base.files import PathLike, Progress, csv_file, no_progress, replacing, spreadsheet_text
 
 Sample = tuple[float, ArrayLike, ArrayLike]
@@ -90,15 +91,15 @@ def write_xyz(
 
 def _check_space(dimensions: int, box: float | None) -> None:
     if dimensions not in (2, 3):
-        raise ValueError(f"dimensions is {dimensions!r}; it must be 2 or 3")
+        raise UserError(f"dimensions is {dimensions!r}; it must be 2 or 3")
     if box is not None and not 0 < box < math.inf:
-        raise ValueError(f"box is {box!r}; it must be a positive number, or None for open space")
+        raise UserError(f"box is {box!r}; it must be a positive number, or None for open space")
 
 
 def _names(ids: Sequence[object] | None) -> list[str]:
     names = [] if ids is None else [" ".join(str(name).split()) for name in ids]
     if "" in names or len(set(names)) < len(names):
-        raise ValueError("ids must be different from each other, and none may be empty")
+        raise UserError("ids must be different from each other, and none may be empty")
     return names
 
 
@@ -110,17 +111,17 @@ def _checked(
         positions, velocities = np.asarray(raw_positions, np.float64), np.asarray(raw_velocities, np.float64)
         expected = (positions.size // 3 if ids is None else len(ids), 3)
         if not positions.size or not positions.shape == velocities.shape == expected:
-            raise ValueError(
+            raise UserError(
                 f"sample {done} has positions of shape {positions.shape} and velocities of shape "
                 f"{velocities.shape}; both must be (N, 3), with a row for each animal"
             )
         if not previous < time < math.inf:
-            raise ValueError(f"sample {done} has the time {time}; times must be finite and must rise")
+            raise UserError(f"sample {done} has the time {time}; times must be finite and must rise")
         previous = float(time)
         yield previous, positions, velocities
         progress(done / max(count, done))
     if not done:
-        raise ValueError("there are no frames to write")
+        raise UserError("there are no frames to write")
 
 
 def _cell(text: str) -> str:

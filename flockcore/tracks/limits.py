@@ -1,5 +1,7 @@
 """How much a track file may hold. Each check comes before the memory it protects is asked for."""
 
+from ..base.errors import UserError
+
 LARGEST_FILE = 8 * 2**30
 MOST_ROWS = 50_000_000
 MOST_COLUMNS = 100_000
@@ -26,9 +28,9 @@ class Unpacked:
         self._packed += packed
         self._plain += plain
         if self._plain > LARGEST_FILE:
-            raise ValueError(f"it is too large once unpacked: the limit is {LARGEST_FILE / 2**20:,.0f} MiB")
+            raise UserError(f"it is too large once unpacked: the limit is {LARGEST_FILE / 2**20:,.0f} MiB")
         if self._plain > FREELY_UNPACKED + MOST_EXPANSION * self._packed:
-            raise ValueError(
+            raise UserError(
                 f"it is too large once unpacked: the limit is {FREELY_UNPACKED / 2**20:,.0f} MiB more than "
                 f"{MOST_EXPANSION} times its packed size; if you trust it, unpack it yourself"
             )
@@ -36,24 +38,24 @@ class Unpacked:
 
 def check_files(count: int) -> None:
     if count > MOST_FILES:
-        raise ValueError(f"it holds {count:,} files or tables; the limit is {MOST_FILES:,}")
+        raise UserError(f"it holds {count:,} files or tables; the limit is {MOST_FILES:,}")
 
 
 def check_rows(rows: int) -> None:
     if rows > MOST_ROWS:
-        raise ValueError(f"it is too large: the limit is {MOST_ROWS:,} rows; split it into shorter stretches")
+        raise UserError(f"it is too large: the limit is {MOST_ROWS:,} rows; split it into shorter stretches")
 
 
 def check_numbers(count: int) -> None:
     if count > MOST_NUMBERS:
-        raise ValueError(f"it is too large: it holds {count:,} numbers, and the limit is {MOST_NUMBERS:,}")
+        raise UserError(f"it is too large: it holds {count:,} numbers, and the limit is {MOST_NUMBERS:,}")
 
 
 def check_places(frames: int, animals: int, rows: int) -> None:
     """Refuse an array that is too large outright, or far larger than the rows that would fill it."""
     limit = min(MOST_PLACES, max(MOST_SPARSE_PLACES, MOST_PLACES_PER_ROW * rows))
     if frames * animals > limit:
-        raise ValueError(
+        raise UserError(
             f"it is too large: {frames:,} frames × {animals:,} animals is over the limit of {limit:,} for "
             f"{rows:,} rows; check the id and time columns, or split it into shorter stretches"
         )

@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from ..base.errors import UserError
+
 ROLES = ("id", "t", "frame", "x", "y", "z", "vx", "vy", "vz", "lon", "lat")
 SKIP = "_"
 ALL = "all"  # the value in `where` that keeps every row
@@ -82,9 +84,9 @@ def _parse_where(where: Where | None) -> dict[str, str]:
     for condition in filter(None, conditions):
         column, sign, value = (part.strip() for part in str(condition).partition("="))
         if not (column and sign and value):
-            raise ValueError(f"where is {condition!r}; it must be COLUMN=VALUE, as in trial=2")
+            raise UserError(f"where is {condition!r}; it must be COLUMN=VALUE, as in trial=2")
         if chosen.setdefault(column, value) != value:
-            raise ValueError(f"where gives the column {column!r} more than one value")
+            raise UserError(f"where gives the column {column!r} more than one value")
     return chosen
 
 
@@ -94,7 +96,7 @@ def _parse_columns(columns: Columns | None) -> tuple[tuple[str, ...], dict[str, 
     if isinstance(columns, Mapping):
         return (), _named(list(columns.items()))
     if not isinstance(columns, Sequence):
-        raise ValueError(f"columns is {columns!r}; it must be a string, a list of roles or a dict")
+        raise UserError(f"columns is {columns!r}; it must be a string, a list of roles or a dict")
     parts = columns.split(",") if isinstance(columns, str) else [str(part or "") for part in columns]
     pairs = [part.partition("=") for part in parts]
     if not any(sign for _, sign, _ in pairs):
@@ -102,7 +104,7 @@ def _parse_columns(columns: Columns | None) -> tuple[tuple[str, ...], dict[str, 
         _refuse_repeats([role for role in roles if role in ("id", "t", "frame")])
         return roles, {}
     if not all(sign for _, sign, _ in pairs):
-        raise ValueError(
+        raise UserError(
             f"columns is {columns!r}; give either roles in order (id,x,y,t) or ROLE=HEADER pairs, not both"
         )
     return (), _named([(role, header.strip()) for role, _, header in pairs])
@@ -116,14 +118,14 @@ def _named(pairs: Sequence[tuple[str, str | int]]) -> dict[str, str | int]:
 def _refuse_repeats(roles: list[str]) -> None:
     for role in ROLES:
         if roles.count(role) > 1:
-            raise ValueError(f"columns gives the role {role} more than once")
+            raise UserError(f"columns gives the role {role} more than once")
 
 
 def _role(text: str) -> str:
     word = str(text).strip().lower()
     role = _SYNONYMS.get(word, word)
     if role not in (*ROLES, SKIP):
-        raise ValueError(f"columns has the role {text!r}; roles are {', '.join(ROLES)}, and {SKIP} to skip")
+        raise UserError(f"columns has the role {text!r}; roles are {', '.join(ROLES)}, and {SKIP} to skip")
     return role
 
 
@@ -131,7 +133,7 @@ def _one_of(name: str, value: str | None, allowed: tuple[str, ...]) -> str | Non
     if value is None:
         return None
     if str(value).lower() not in allowed:
-        raise ValueError(f"{name} is {value!r}; it must be one of {', '.join(allowed)}")
+        raise UserError(f"{name} is {value!r}; it must be one of {', '.join(allowed)}")
     return str(value).lower()
 
 
@@ -143,5 +145,5 @@ def _positive(name: str, value: float | None) -> float | None:
     except (TypeError, ValueError, OverflowError):
         number = math.nan
     if not 1e-12 <= number <= 1e12:
-        raise ValueError(f"{name} is {value!r}; it must be a positive number, from 1e-12 to 1e12")
+        raise UserError(f"{name} is {value!r}; it must be a positive number, from 1e-12 to 1e12")
     return number

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from ..base.decoding import unreadable
+from ..base.errors import UserError
 from ..base.files import PathLike, Progress, no_progress
 from .options import Columns, Options, Where, parse_options
 from .result import Tracks
@@ -59,17 +60,17 @@ def read_tracks(
         raise
     except ValueError as error:
         prefix = f"cannot read {source}: "
-        raise ValueError(prefix + str(error).removeprefix(prefix)) from error
+        raise UserError(prefix + str(error).removeprefix(prefix)) from error
     except OSError as error:
         raise unreadable(error.filename or source, error) from error
     except MemoryError as error:
-        raise ValueError(f"cannot read {source}: it needs more memory than is free") from error
+        raise UserError(f"cannot read {source}: it needs more memory than is free") from error
     progress(1.0)
     return tracks
 
 
 def _refuse_unheeded(options: Options, found: Sightings) -> None:
     if options.table and "table" not in found.heeded:
-        raise ValueError(f"it has no table named {options.table!r}: it holds just one; leave out --table")
+        raise UserError(f"it has no table named {options.table!r}: it holds just one; leave out --table")
     if options.where and "where" not in found.heeded:
-        raise ValueError("this format has no columns for --where to choose by")
+        raise UserError("this format has no columns for --where to choose by")

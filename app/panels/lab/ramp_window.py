@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from flockcore.base.errors import UserError
 from flockcore.experiments.ramping import HOLD, LEVELS, SAMPLE_EVERY, SEEDS, TOP, threshold_ramp
 from flockcore.models.mti import Mti
 
@@ -32,7 +33,7 @@ class RampWindow(LabWindow):
         settings = {}
         if self.live.isChecked():
             if (scene := self.host.current_scene()).model != Mti.name:
-                raise ValueError(f"the live flock flies {scene.model}, so it has no MTI settings to use")
+                raise UserError(f"the live flock flies {scene.model}, so it has no MTI settings to use")
             settings = {name: value for name, value in scene.parameters.items() if name != "threshold"}
         return partial(
             threshold_ramp,

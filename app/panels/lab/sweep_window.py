@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from PyQt6.QtCore import QPointF
 
+from flockcore.base.errors import UserError
 from flockcore.base.parameters import Parameter, value_text
 from flockcore.experiments.sweep_measures import RUN_MEASURES, RunMeasure, usual_measure
 from flockcore.experiments.sweeping import SEEDS, Sweep, sweep, sweepable
@@ -104,7 +105,7 @@ class SweepWindow(LabWindow):
         scene = self.host.current_scene()
         chosen = [(name, axis.values.text()) for axis in self.axes if (name := axis.name.currentData())]
         if len(vary := dict(chosen)) < len(chosen):
-            raise ValueError("the two parameters to vary must differ")
+            raise UserError("the two parameters to vary must differ")
         measure = self.measure.currentData() + ("" if self.at.isHidden() else f":{self.at.value():g}")
         options: dict[str, Any] = {"seeds": self.seeds.value(), "settings": {"n": self.birds.value()}}
         return partial(sweep, scene, vary, measure, **options, **self.timing.values())

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ...base.checks import one_of
+from ...base.errors import UserError
 from ...base.parameters import Parameter
 from ...models.rule import Rule
 
@@ -51,8 +52,8 @@ def axes_of(rule: Rule, vary: Iterable[str] | str | None, held: Iterable[str] = 
     declared, axes = adjustable(rule), []
     for name in dict.fromkeys(words):
         if name == "n" or (name in rule.values and name not in declared):
-            raise ValueError(f"{name} cannot be fitted: a fit varies only numbers that can change in flight")
+            raise UserError(f"{name} cannot be fitted: a fit varies only numbers that can change in flight")
         axes.append(Axis(declared[one_of("vary", name, declared)], rule.values[name]))
     if not axes:
-        raise ValueError("a fit needs at least one parameter to vary")
+        raise UserError("a fit needs at least one parameter to vary")
     return axes

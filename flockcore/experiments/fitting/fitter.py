@@ -9,6 +9,7 @@ import numpy as np
 
 from ...base.arrays import Floats
 from ...base.checks import LARGEST_SEED, whole_number
+from ...base.errors import UserError
 from ...base.files import PathLike, Progress, no_progress
 from ...base.parameters import Values
 from ...flights.opening import open_file
@@ -104,7 +105,7 @@ def _target(
 ) -> Target:
     if to == STARLINGS:
         if first_step is not None:
-            raise ValueError("the starlings' scorecard has no steps to skip: first_step is for a file")
+            raise UserError("the starlings' scorecard has no steps to skip: first_step is for a file")
         return Starlings(scene)
     if isinstance(to, Tracks):
         to = Playback(to, "the tracks", lambda _: progress(0.0))

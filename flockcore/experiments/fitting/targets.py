@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...base.checks import whole_number
+from ...base.errors import UserError
 from ...base.files import Progress
 from ...base.frame import Frame
 from ...flights.source import Source
@@ -131,7 +132,7 @@ class Animals(Target):
             )
 
     def _refusal(self, fault: str, found: str, needed: float) -> ValueError:
-        return ValueError(f"{self.title} is {fault} to fit: {found}, and a fit needs at least {needed:g}")
+        return UserError(f"{self.title} is {fault} to fit: {found}, and a fit needs at least {needed:g}")
 
     def _snapshots(self, source: Source, first_step: int | None) -> list[Frame]:
         frames, last = source.all_frames, source.latest
@@ -154,7 +155,7 @@ class Animals(Target):
                     for name, kind in MODELS.items()
                     if "dimensions" in kind.parameters() or kind.always_flat == (dimensions == 2)
                 ]
-                raise ValueError(
+                raise UserError(
                     f"{self.title} is in {dimensions}D and {scene.model} flies in {rule.space.dimensions}D, "
                     f"so their measures cannot be compared. Choose from: {', '.join(able)}"
                 )

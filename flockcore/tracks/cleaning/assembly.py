@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...base.arrays import LARGEST_COORDINATE, Floats
+from ...base.errors import UserError
 from ...base.files import Progress
 from ..limits import check_places
 from ..options import Options
@@ -39,7 +40,7 @@ def assemble(found: Sightings, options: Options, progress: Progress) -> Tracks:
     check_places(len(line.moments), count, len(readings))
     times = clock.times(line.moments)
     if not (np.isfinite(times).all() and (np.diff(times) > 1e-100).all()):
-        raise ValueError("its times are too large or too close together to tell apart; check the time column")
+        raise UserError("its times are too large or too close together to tell apart; check the time column")
     progress(0.7)
 
     velocities = _velocities(found, line, clock, times, line.resampled_step or step, walls.wraps)
@@ -55,7 +56,7 @@ def assemble(found: Sightings, options: Options, progress: Progress) -> Tracks:
 def _refuse_lone_animal(found: Sightings) -> None:
     seen = found.animals[np.isfinite(found.positions[:, 0])]
     if seen[0] == seen[-1]:
-        raise ValueError(ONE_ANIMAL)
+        raise UserError(ONE_ANIMAL)
 
 
 def _oriented(
@@ -73,7 +74,7 @@ def _oriented(
         found.length_unit = "m"
         found.notes.append(f"Lengths were multiplied by {options.scale:g} to give metres.")
         if np.nanmax(np.abs(positions)) >= LARGEST_COORDINATE:
-            raise ValueError(f"a scale of {options.scale:g} takes its coordinates past the limit of 1e100")
+            raise UserError(f"a scale of {options.scale:g} takes its coordinates past the limit of 1e100")
         velocities[~(np.abs(velocities) < LARGEST_COORDINATE).all(axis=1)] = np.nan
     elif not found.geographic:
         unit = found.length_unit
@@ -127,9 +128,7 @@ def _describe_timeline(line: Timeline, times: Floats, unit: str, step: float) ->
     if empty := int((company == 0).sum()):
         notes.append(f"Empty frames, in which no animal has a position: {empty:,}.")
     if company.max() < 2:
-        raise ValueError(
-            "no two of its animals are ever seen at the same time; check the id and time columns"
-        )
+        raise UserError("no two of its animals are ever seen at the same time; check the id and time columns")
     return notes
 
 

@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...base.arrays import LARGEST_COORDINATE, Floats, lengths
+from ...base.errors import UserError
 from ..sightings import Sightings
 from ..tables.table import NoRows, folded, listed, shown
 
@@ -34,7 +35,7 @@ def drop_unplaced_rows(found: Sightings) -> None:
         raise NoRows("it has no rows with both an id and a time")
     if lost := int(np.isfinite(found.positions[~usable]).any(axis=1).sum()):
         if lost > usable.sum() == len(found.ids):
-            raise ValueError("only one row of each animal has an id and a time; fill them in on every row")
+            raise UserError("only one row of each animal has an id and a time; fill them in on every row")
         found.notes.append(
             f"Rows of no animal (an empty id, or -1), with no time, or of totals were left out: {lost:,}."
         )
@@ -80,7 +81,7 @@ def sort_rows(found: Sightings, clock: Floats, describe: Callable[[float], str])
             ).any(axis=1)
     if differing.any():
         row = later[differing][0]
-        raise ValueError(
+        raise UserError(
             f"it has duplicate rows that conflict ({differing.sum():,}): animal {shown(found.ids[found.animals[row]])} "
             f"appears more than once at {describe(clock[row])}, with different values; keep one row for each id and "
             "time, or choose one trial with --where COLUMN=VALUE"
@@ -107,7 +108,7 @@ def mark_absences(found: Sightings) -> None:
         if values is not None:
             values[np.isinf(values)] = np.nan
             if (np.abs(values) >= LARGEST_COORDINATE).any():
-                raise ValueError(f"it holds a {name} of {np.nanmax(np.abs(values)):g}; the limit is 1e100")
+                raise UserError(f"it holds a {name} of {np.nanmax(np.abs(values)):g}; the limit is 1e100")
     if not found.exported:
         _drop_flat_z(found)
     known = np.isfinite(found.positions)

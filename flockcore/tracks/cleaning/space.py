@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...base.arrays import Floats
+from ...base.errors import UserError
 
 _EQUATOR = 6_378_137.0
 _ECCENTRICITY_SQUARED = 6.694_379_990_14e-3
@@ -33,14 +34,14 @@ def project(positions: Floats) -> str:
     The points go onto the plane that touches the WGS 84 ellipsoid there. Heights stay as they are.
     """
     if (np.abs(positions[:, :2]) > (360, 90)).any():
-        raise ValueError("its longitudes and latitudes are not decimal degrees (within ±360 and ±90)")
+        raise UserError("its longitudes and latitudes are not decimal degrees (within ±360 and ±90)")
     longitude, latitude = np.radians(positions[:, :2]).T
     # The mean direction is right on both sides of the date line.
     lon = np.arctan2(np.nanmean(np.sin(longitude)), np.nanmean(np.cos(longitude)))
     lat = np.nanmedian(latitude)
     cosines = np.sin(lat) * np.sin(latitude) + np.cos(lat) * np.cos(latitude) * np.cos(longitude - lon)
     if (cosines < 0.5).any():
-        raise ValueError("its positions span too much of the globe for one flat map; keep one region")
+        raise UserError("its positions span too much of the globe for one flat map; keep one region")
     outward, east, polar = _earth_centred(longitude - lon, latitude)
     centre = _earth_centred(np.zeros(1), np.array([lat]))
     positions[:, 0] = east

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...base.arrays import Floats, Ints
+from ...base.errors import UserError
 from ..limits import check_places
 from .walls import short_way
 
@@ -72,7 +73,7 @@ def _resample(
     steps = np.diff(clock)
     step = float(steps[(animals[1:] == animals[:-1]) & (np.abs(steps - step) <= 0.25 * step)].mean())
     if np.ptp(clock) > 1e12 * step:
-        raise ValueError(f"its times span {np.ptp(clock):g} in steps of {step:g}; check the time column")
+        raise UserError(f"its times span {np.ptp(clock):g} in steps of {step:g}; check the time column")
     # The grid goes through the commonest phase, so that as many samples as possible stay as measured.
     phases = np.rint((clock - clock.min()) / step * 100).astype(np.int64) % 100
     origin = clock[phases == np.bincount(phases).argmax()].min()
@@ -85,7 +86,7 @@ def _resample(
     check_places(int(spans.sum()) // count, count, len(clock))
     source = np.repeat(np.arange(len(clock)), spans)
     if not len(source):
-        raise ValueError("its animals are never seen at the same times, nor long enough to interpolate")
+        raise UserError("its animals are never seen at the same times, nor long enough to interpolate")
     ticks = first[source] + np.arange(len(source)) - np.repeat(np.cumsum(spans) - spans, spans)
     resampled = values[source]
     between = ticks > exact[source]

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...base.arrays import Floats
+from ...base.errors import UserError
 from ..options import Options
 from ..sightings import Sightings
 
@@ -21,12 +22,12 @@ class Walls:
     def __init__(self, found: Sightings, options: Options, linked: NDArray[np.bool_]) -> None:
         axes = found.positions.shape[1]
         if options.box and found.geographic:
-            raise ValueError("longitudes and latitudes lie in no periodic box; leave out --box")
+            raise UserError("longitudes and latitudes lie in no periodic box; leave out --box")
         stated = (
             np.full(axes, options.box) if options.box else np.array((*found.periods, 0, 0, 0)[:axes], float)
         )
         if not ((stated == 0) | ((stated >= 1e-12) & (stated < 1e100))).all():
-            raise ValueError(f"its periodic box has the sides {_sides(stated)}; they must be positive")
+            raise UserError(f"its periodic box has the sides {_sides(stated)}; they must be positive")
         low, high = (
             np.array([most.reduce(axis) for axis in found.positions.T]) for most in (np.fmin, np.fmax)
         )

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from ...base.decoding import check_file, glimpse
+from ...base.errors import UserError
 from ..limits import LARGEST_FILE
 from ..sightings import Sightings, Source
 from ..tables.stated import heed_side_files
@@ -50,7 +51,7 @@ def read_sightings(source: Source) -> Sightings:
     except ValueError as error:
         # The path may be that of something unpacked, which would mean nothing to the user.
         if type(error) is ValueError and str(error).startswith(prefix := f"cannot read {source.path}: "):
-            raise ValueError(str(error).removeprefix(prefix)) from error
+            raise UserError(str(error).removeprefix(prefix)) from error
         raise
     if not source.one_animal or len(found.ids) > 1:
         heed_side_files(found, source.path)

@@ -13,6 +13,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
+from ...base.errors import UserError
 from ..limits import check_files
 from ..options import SUFFIXES
 from ..sightings import Sightings, Source
@@ -41,7 +42,7 @@ def read(source: Source) -> Sightings | None:
     if source.head or not (stream or start.startswith(ZIP) or start.startswith(b"ustar", 257)):
         return None
     if source.depth >= _DEEPEST:
-        raise ValueError("it holds archives within archives; unpack it first")
+        raise UserError("it holds archives within archives; unpack it first")
     with tempfile.TemporaryDirectory(prefix="flockview-") as scratch:
         unpacking, target = source.during(0, 0.2), Path(scratch)
         with _mind_damage():
@@ -64,7 +65,7 @@ def _mind_damage() -> Iterator[None]:
         yield
     except (*_DAMAGE, OSError) as error:
         cause = getattr(error, "strerror", None) or error
-        raise ValueError(
+        raise UserError(
             f"it is a compressed file that cannot be unpacked: damaged, cut short or encrypted ({cause})"
         ) from error
 
@@ -119,7 +120,7 @@ def _extract(
     source.unpacked.add(0 if source.depth else source.path.stat().st_size, sum(size for _, size, _ in wanted))
     for done, (path, _, member) in enumerate(wanted):
         if path.exists():
-            raise ValueError(f"it holds two files named {shown(path.name)}; unpack it, and keep one")
+            raise UserError(f"it holds two files named {shown(path.name)}; unpack it, and keep one")
         path.parent.mkdir(parents=True, exist_ok=True)
         packed = open_member(member)
         assert packed is not None

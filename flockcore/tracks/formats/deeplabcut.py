@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from ...base.arrays import Floats
+from ...base.errors import UserError
 from ..sightings import Sightings, Source, from_block
 from ..tables.layouts import table_sightings
 from ..tables.selection import most_found
@@ -50,7 +51,7 @@ def _body_positions(table: Table) -> Sightings:
         if animals and all((animal, part, axis) in column for animal in animals for axis in axes)
     ]
     if not parts:
-        raise ValueError("it has a DeepLabCut header, but no body part with x and y for every animal")
+        raise UserError("it has a DeepLabCut header, but no body part with x and y for every animal")
     cells = table.load(range(len(table.headers)), ())
 
     def track(animal: str, part: str) -> Floats:

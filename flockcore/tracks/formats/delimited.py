@@ -1,5 +1,6 @@
 """CSV and other text tables."""
 
+from ...base.errors import UserError
 from ..sightings import Sightings, Source
 from ..tables.layouts import table_sightings
 from ..tables.text import text_table
@@ -20,7 +21,7 @@ _UNSUPPORTED = {
 def read(source: Source) -> Sightings:
     for marks, reason in _UNSUPPORTED.items():
         if source.start.startswith(marks):
-            raise ValueError(reason)
+            raise UserError(reason)
     if source.path.suffix.lower() in (".xml", ".json", ".kml"):
-        raise ValueError(f"{source.path.suffix} files are not read; export the tracks as CSV")
+        raise UserError(f"{source.path.suffix} files are not read; export the tracks as CSV")
     return table_sightings(text_table(source), source)

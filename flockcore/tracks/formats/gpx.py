@@ -6,6 +6,7 @@ from xml.parsers import expat
 import numpy as np
 
 from ...base.decoding import detect_encoding
+from ...base.errors import UserError
 from ..limits import LARGEST_FILE, check_rows
 from ..sightings import Sightings, Source
 from ..tables.layouts import table_sightings
@@ -28,7 +29,7 @@ def read(source: Source) -> Sightings | None:
                 tell()
             points.parser.Parse("", True)
         except expat.ExpatError as error:
-            raise ValueError(f"it is damaged or cut short ({error})") from error
+            raise UserError(f"it is damaged or cut short ({error})") from error
     if not points.stamps:
         raise NoRows("it has no rows: no point of a track has a time")
     track, stamp, lon, lat, height, lost = np.array(points.rows).T
@@ -72,7 +73,7 @@ class _Points:
         self.parser.EntityDeclHandler = self._entity
 
     def _entity(self, *declaration: object) -> None:
-        raise ValueError("it declares XML entities, which GPX has no use for and which are never expanded")
+        raise UserError("it declares XML entities, which GPX has no use for and which are never expanded")
 
     def _characters(self, text: str) -> None:
         self._text = (self._text + text).lstrip()[:_LONGEST_TEXT]
@@ -83,14 +84,14 @@ class _Points:
         except ValueError:
             if (value := number(text, ",")) is None:
                 line = self.parser.CurrentLineNumber
-                raise ValueError(f"line {line:,} has {shown(text)}, where a plain number is needed") from None
+                raise UserError(f"line {line:,} has {shown(text)}, where a plain number is needed") from None
             return value
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         self._open.append(tag.rpartition(":")[2])
         self._text = ""
         if len(self._open) > 100:
-            raise ValueError("it is damaged: its elements are nested too deeply")
+            raise UserError("it is damaged: its elements are nested too deeply")
         if self._open[1:] == ["trk"]:
             self.names.append("")
         elif self._open[1:] == ["trk", "trkseg", "trkpt"]:

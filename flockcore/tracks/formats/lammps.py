@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from ...base.errors import UserError
 from ..sightings import Sightings, Source
 from ..tables.layouts import table_sightings
 from ..tables.snapshots import Heading, Lines, read_snapshots, row_count
@@ -20,12 +21,12 @@ def read(source: Source) -> Sightings | None:
         return None
     dump = read_snapshots(source, _heading, _NUMBERS, ("id",))
     if "id" not in dump.columns:
-        raise ValueError(
+        raise UserError(
             "its atoms have no id, and LAMMPS keeps them in no fixed order; add id to the dump command"
         )
     ending = next((end for end in _ENDINGS if {f"x{end}", f"y{end}"} <= dump.columns.keys()), None)
     if ending is None:
-        raise ValueError("it has no positions; add x y z to the dump command")
+        raise UserError("it has no positions; add x y z to the dump command")
     facts = [heading.facts for heading in dump.headings]
     bounds = np.array([fact["bounds"] for fact in facts])
     columns = {"frame": dump.each([fact["TIMESTEP"] for fact in facts])}
@@ -61,17 +62,17 @@ def _heading(lines: Lines) -> Heading | None:
             continue
         mark, _, item = " ".join(line.split()).partition(" ")
         if mark != "ITEM:" and line.endswith("\n"):
-            raise ValueError(f"line {number:,} has {shown(line.strip())}, where ITEM: is needed")
+            raise UserError(f"line {number:,} has {shown(line.strip())}, where ITEM: is needed")
         if item.startswith("ATOMS") and line.endswith("\n"):
             if count is None or not {"TIMESTEP", "bounds"} <= facts.keys():
-                raise ValueError(f"the atoms on line {number:,} come with no timestep, count or box")
+                raise UserError(f"the atoms on line {number:,} come with no timestep, count or box")
             return Heading(number, count, item.split()[1:], facts)
         if item == "NUMBER OF ATOMS":
             count = row_count(*next(lines))
         elif item.startswith("BOX BOUNDS"):
             rows = [_numbers(*next(lines), 2) for _ in "xyz"]
             if any(any(row[2:]) for row in rows) or "abc" in item:
-                raise ValueError("its box is tilted, and only upright boxes are read")
+                raise UserError("its box is tilted, and only upright boxes are read")
             facts["bounds"] = [row[:2] for row in rows]
             facts["periodic"] = [walls == "pp" for walls in ["", "", "", *item.split()][-3:]]
         elif item in ("TIMESTEP", "TIME"):
@@ -91,5 +92,5 @@ def _numbers(number: int, line: str, least: int) -> list[float]:
     except ValueError:
         values = []
     if len(values) < least or not np.isfinite(values).all():
-        raise ValueError(f"line {number:,} has {shown(line.strip())}, where plain numbers are needed")
+        raise UserError(f"line {number:,} has {shown(line.strip())}, where plain numbers are needed")
     return values

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...base.errors import UserError
 from ..sightings import Sightings, Source
 from ..tables.layouts import table_sightings
 from ..tables.names import meaning
@@ -49,7 +50,7 @@ def _unpacked(table: Table) -> Table:
     def values(column: int, cell: str) -> list[float]:
         vector = [math.nan] * sizes[column] if cell in MISSING else _vector(cell)
         if len(vector) != sizes[column]:
-            raise ValueError(
+            raise UserError(
                 f"{table.title(column)} holds {shown(cell)}, where {sizes[column]} numbers are needed"
             )
         return vector

@@ -6,6 +6,7 @@ from typing import TextIO
 import numpy as np
 
 from ...base.decoding import detect_encoding
+from ...base.errors import UserError
 from ..limits import LARGEST_FILE, check_numbers
 from ..sightings import Sightings, Source
 from ..tables.dialect import Row, split
@@ -37,7 +38,7 @@ def _turtles(source: Source) -> Table:
     if not rows:
         raise NoRows("it has no rows: its world has no turtles")
     if any(len(row) < len(headers) or any(row[len(headers) :]) for row in rows):
-        raise ValueError("its turtles do not all have a cell for each variable")
+        raise UserError("its turtles do not all have a cell for each variable")
     # The model's own variables, which follow NetLogo's, might be named anything.
     kept = {name: c for c, name in enumerate(map(folded, headers)) if re.fullmatch(_BUILT_IN, name)}
     columns = {name: np.array([_cell(name, row[c]) for row in rows]) for name, c in kept.items()}
@@ -49,7 +50,7 @@ def _cell(name: str, text: str) -> str | float:
     if not name.endswith(("cor", "ticks")):
         return text[:100]
     if (value := number(text, "," if "," in text else ".")) is None:
-        raise ValueError(f"it has {shown(text)} as {name}, where a plain number is needed")
+        raise UserError(f"it has {shown(text)} as {name}, where a plain number is needed")
     return value
 
 

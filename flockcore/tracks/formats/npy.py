@@ -12,6 +12,7 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
+from ...base.errors import UserError
 from ..limits import check_numbers
 from ..sightings import Sightings, Source, Variables
 from .archive import ZIP, zip_listing
@@ -47,12 +48,12 @@ def _read_npy(path: Path) -> Variables:
     with path.open("rb") as file:
         size, dtype = _header(file)
         if dtype.hasobject:
-            raise ValueError(PICKLED)
+            raise UserError(PICKLED)
         check_numbers(size)
         if size * dtype.itemsize > path.stat().st_size - file.tell():
-            raise ValueError("it is cut short: it holds less than its header promises")
+            raise UserError("it is cut short: it holds less than its header promises")
         if not _is_plain(dtype) or dtype.kind in "SU":
-            raise ValueError(f"it holds values of type {dtype}, not real numbers")
+            raise UserError(f"it holds values of type {dtype}, not real numbers")
         file.seek(0)
         return _columns("", npy.read_array(file, allow_pickle=False))
 
@@ -81,7 +82,7 @@ def read_npz(path: Path) -> Variables:
             plain = {name: (size, dtype) for name, (size, dtype) in headers.items() if _is_plain(dtype)}
             sizes = {name: size * max(1, dtype.itemsize // 8) for name, (size, dtype) in plain.items()}
             if max(sizes.values(), default=0) <= 1 and any(dtype.hasobject for _, dtype in headers.values()):
-                raise ValueError(PICKLED)
+                raise UserError(PICKLED)
             check_numbers(sum(sizes.values()))
             variables: Variables = {}
             for name in sizes:
@@ -91,7 +92,7 @@ def read_npz(path: Path) -> Variables:
                     )
             return variables
     except _DAMAGE as error:
-        raise ValueError(f"it is a damaged or encrypted archive ({error})") from error
+        raise UserError(f"it is a damaged or encrypted archive ({error})") from error
 
 
 def _header(file: IO[bytes]) -> tuple[int, np.dtype[Any]]:
@@ -99,7 +100,7 @@ def _header(file: IO[bytes]) -> tuple[int, np.dtype[Any]]:
         major, _ = npy.read_magic(file)
         shape, _, dtype = (npy.read_array_header_1_0 if major == 1 else npy.read_array_header_2_0)(file)
     except (ValueError, *_DAMAGE) as error:
-        raise ValueError("its NumPy header is damaged") from error
+        raise UserError("its NumPy header is damaged") from error
     if min(shape, default=0) < 0 or max(shape, default=0) > 2**62:
-        raise ValueError("its NumPy header is damaged")
+        raise UserError("its NumPy header is damaged")
     return math.prod(shape), dtype

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from ...base.errors import UserError
 from ..limits import check_places
 from ..sightings import Sightings, Source, Variables, from_block
 from ..tables.layouts import table_sightings
@@ -18,7 +19,7 @@ def read(source: Source) -> Sightings | None:
     if {"tracks", "node_names"} <= variables.keys() and variables["tracks"].ndim == 4:
         return _from_hdf5(variables)
     if {"frames.frame_idx", "instances.track"} <= variables.keys():
-        raise ValueError("it is a SLEAP project; export it as an analysis HDF5 or CSV file")
+        raise UserError("it is a SLEAP project; export it as an analysis HDF5 or CSV file")
     return _from_csv(source) if re.search(r"\binstance\.score\b", source.head, re.IGNORECASE) else None
 
 
@@ -30,11 +31,11 @@ def _from_hdf5(variables: Variables) -> Sightings:
     else:
         stored = ["frame", "node", "xy", "track"]
     if sorted(stored) != sorted(_AXES) or variables["tracks"].dtype.kind == "U":
-        raise ValueError("its SLEAP tracks are not numbers along the axes frame, track, node and xy")
+        raise UserError("its SLEAP tracks are not numbers along the axes frame, track, node and xy")
     nodes = variables["tracks"].transpose([stored.index(axis) for axis in _AXES])
     parts, animals, frames, axes = nodes.shape
     if axes not in (2, 3) or not nodes.size:
-        raise ValueError(f"its SLEAP tracks have the shape {variables['tracks'].shape}, with no x and y")
+        raise UserError(f"its SLEAP tracks have the shape {variables['tracks'].shape}, with no x and y")
     check_places(frames, animals, frames * animals)
     names = _names(variables, "node_names", parts)
     best, note = most_found(

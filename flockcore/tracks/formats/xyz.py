@@ -6,6 +6,7 @@ from itertools import chain
 
 import numpy as np
 
+from ...base.errors import UserError
 from ..sightings import Sightings, Source
 from ..tables.layouts import table_sightings
 from ..tables.snapshots import Heading, Lines, Snapshots, read_snapshots, row_count
@@ -66,7 +67,7 @@ def _heading(lines: Lines, width: int) -> Heading | None:
 @lru_cache(maxsize=1)
 def _columns(properties: str) -> list[str]:
     if not re.fullmatch(r"([^:]+:[SIRL]:\d{1,3}:)+", properties + ":", re.IGNORECASE):
-        raise ValueError(f"its Properties, {shown(properties)}, are not triples such as pos:R:3")
+        raise UserError(f"its Properties, {shown(properties)}, are not triples such as pos:R:3")
     parts = properties.lower().split(":")
     named = (
         [_VECTORS[name] + axis for axis in "xyz"[:size]]
@@ -84,7 +85,7 @@ def _ids(frames: Snapshots) -> np.ndarray | Labels:
         return named[0]
     counts = {heading.count for heading in frames.headings}
     if len(counts) > 1:
-        raise ValueError(
+        raise UserError(
             "its frames differ in their number of particles, and no id column says which is which"
         )
     return np.tile(np.arange(1, counts.pop() + 1), len(frames.headings))
@@ -102,7 +103,7 @@ def _of_each(keys: list[dict[str, str]], *names: str) -> list[float] | None:
 def _vector(text: str) -> list[float]:
     values = [number(word, ".") for word in re.findall(r"[^\s,\[\]{}]+", text)]
     if not all(value is not None and np.isfinite(value) for value in values):
-        raise ValueError(f"its box, {shown(text)}, is not a list of numbers")
+        raise UserError(f"its box, {shown(text)}, is not a list of numbers")
     return [value for value in values if value is not None]
 
 

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from ...base.errors import UserError
 from .. import limits
 from ..sightings import Source
 from .child import REASON, REFUSED
@@ -38,7 +39,7 @@ def converted(source: Source, reader: str) -> Iterator[Path]:
             finally:
                 child.kill()
         if child.returncode == REFUSED:
-            raise ValueError(Path(folder, REASON).read_text(encoding="utf-8"))
+            raise UserError(Path(folder, REASON).read_text(encoding="utf-8"))
         if child.returncode:
-            raise ValueError("it is damaged or too large: the library that reads this format gave up on it")
+            raise UserError("it is damaged or too large: the library that reads this format gave up on it")
         yield Path(folder)

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from ...base.errors import UserError
 from ..limits import MOST_COLUMNS
 from .names import is_unit, meaning
 from .spelling import MISSING, is_number
@@ -43,7 +44,7 @@ def split(line: str, separator: str) -> Row:
     try:
         return [cell.strip() for cell in next(csv.reader([text], delimiter=separator, skipinitialspace=True))]
     except csv.Error as error:
-        raise ValueError(f"the line {shown(text)} cannot be split into cells ({error})") from error
+        raise UserError(f"the line {shown(text)} cannot be split into cells ({error})") from error
 
 
 def sniff(lines: list[str], tiers: Tiers | None = None) -> Dialect:
@@ -58,7 +59,7 @@ def sniff(lines: list[str], tiers: Tiers | None = None) -> Dialect:
             "it has no rows of numbers (separated by commas, semicolons, tabs or spaces) outside comments"
         )
     if max(len(rows[i]) for i in data) > MOST_COLUMNS:
-        raise ValueError(f"it is too wide: the limit is {MOST_COLUMNS:,} columns")
+        raise UserError(f"it is too wide: the limit is {MOST_COLUMNS:,} columns")
     width = Counter(len(rows[i]) for i in data).most_common(1)[0][0]
     counts = Counter(column for i in data for column in numeric[i])
     usual = {column for column, count in counts.items() if count * 2 > len(data)}
@@ -190,7 +191,7 @@ def _refuse_thousands(sample: list[Row], decimal: str) -> None:
         marked = [cell for cell in cells if decimal in cell]
         grouped = all(re.fullmatch(r"-?[1-9]\d?[.,]\d{3}", cell) for cell in marked)
         if marked and grouped and any(re.fullmatch(r"-?\d{3}", cell) for cell in cells):
-            raise ValueError(
+            raise UserError(
                 f"{shown(marked[0])} in column {column + 1} may hold a decimal mark or a thousands "
                 "separator; save the table without thousands separators"
             )

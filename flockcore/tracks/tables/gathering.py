@@ -12,6 +12,7 @@ from pathlib import PurePosixPath
 
 import numpy as np
 
+from ...base.errors import UserError
 from ..limits import check_rows
 from ..options import Options
 from ..sightings import Sightings, Source
@@ -176,7 +177,7 @@ def _as_animals(parts: dict[str, Sightings], files: bool) -> tuple[Labels, str]:
     for name in parts:
         stem = PurePosixPath(name.removesuffix(".gz")).stem if files else name
         if (other := ids.setdefault(unicodedata.normalize("NFC", stem), name)) != name:
-            raise ValueError(f"{name} and {other} may be the same animal; keep one")
+            raise UserError(f"{name} and {other} may be the same animal; keep one")
     animals = [np.where(part.animals < 0, -1, place) for place, part in enumerate(parts.values())]
     what = f"A folder of {len(parts):,} files" if files else f"{len(parts):,} tables"
     return Labels(np.concatenate(animals), list(ids)), f"{what}, one for each animal."
@@ -199,7 +200,7 @@ def _joined(parts: dict[str, Sightings], animals: Labels, note: str, options: Op
     for name, part in parts.items():
         for what, kind in _kind(part).items():
             if kind != _kind(first)[what]:
-                raise ValueError(f"{name} and {first_name} differ in {what}")
+                raise UserError(f"{name} and {first_name} differ in {what}")
         for column, value in part.trials.items():
             if value != first.trials.get(column, value):
                 values = {other.trials[column] for other in parts.values() if column in other.trials}

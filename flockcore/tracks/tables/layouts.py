@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...base.arrays import Floats
+from ...base.errors import UserError
 from ..export import SIGNATURE
 from ..sightings import Sightings, Source
 from .families import Group, are_parts
@@ -114,7 +115,7 @@ def _vectors(table: Table, cells: Cells, groups: list[Group], roles: list[str], 
             if own in METRES and unit in METRES:
                 vectors[k, :, axis] *= METRES[own] / METRES[unit]
             elif unit and own not in ("", "deg", unit) and not role.startswith("v"):
-                raise ValueError(
+                raise UserError(
                     f"{table.title(group[role])} is in {own}, but other coordinates are in {unit}"
                 )
     return vectors.reshape(-1, len(roles))
@@ -165,7 +166,7 @@ def _apply_signature(found: Sightings, cells: list[str]) -> None:
     clock, length, box = cells
     side = number(box, "." if "." in box else ",")
     if side is None or side <= 0 or np.isinf(side):
-        raise ValueError(f"its periodic box is {box!r}; it must be a positive number, or empty")
+        raise UserError(f"its periodic box is {box!r}; it must be a positive number, or empty")
     found.exported, found.length_unit = True, _unmarked(length)
     found.periods = () if np.isnan(side) else (side,) * 3
     found.tick = 1.0 if clock == "s" else None

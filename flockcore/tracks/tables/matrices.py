@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...base.errors import UserError
 from ..limits import MOST_COLUMNS, check_files, check_places, check_rows
 from ..options import Options
 from ..sightings import Sightings, Source, Variables, from_block
@@ -147,7 +148,7 @@ def _from_matrix(matrix: Array, what: str, source: Source) -> Sightings:
     rows = matrix.T if turned else matrix
     check_rows(len(rows))
     if rows.shape[1] > MOST_COLUMNS:
-        raise ValueError(f"it is too wide: the limit is {MOST_COLUMNS:,} columns")
+        raise UserError(f"it is too wide: the limit is {MOST_COLUMNS:,} columns")
     note = f"{what} was read as a table" + ", with its rows as the columns" * turned + "."
     return table_sightings(array_table(list(rows.T), [""] * rows.shape[1], [note]), source)
 
@@ -158,7 +159,7 @@ def _from_block(array: Array, what: str, options: Options, matlab: bool, vectors
     if array.ndim != 3 or not candidates:
         raise Misfit(f"it holds an array of shape {array.shape}; tracks need (frames, animals, 2 or 3)")
     if 2 not in candidates and len(candidates) > 1:
-        raise ValueError(
+        raise UserError(
             f"either of two axes of its {array.shape} array could hold the coordinates; pass --wide xy or "
             "--wide xyz, or save it as (frames, animals, 2 or 3)"
         )

@@ -3,11 +3,12 @@
 import shlex
 from collections.abc import Sequence
 
+from ...base.errors import UserError
 from ..options import Options
 from .table import Table, listed, shown
 
 
-class AmbiguousColumns(ValueError):
+class AmbiguousColumns(UserError):
     """The columns' meaning is not certain.
 
     `roles` has a suggestion for each column ("_" for none), and `wide` one for the group of a wide table.

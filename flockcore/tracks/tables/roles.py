@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
 
+from ...base.errors import UserError
 from ..options import ROLES, SKIP
 from ..sightings import Source
 from .families import Group, are_animals, are_parts, one_part, one_trial
@@ -124,7 +125,7 @@ class Planner:
             self.table.find(header, f"as {role}"): role for role, header in self.options.by_header.items()
         }
         if len(chosen) < len(self.options.by_header):
-            raise ValueError("columns gives two roles to one column")
+            raise UserError("columns gives two roles to one column")
         taken = set(chosen.values())
         if taken & {"t", "frame"}:
             taken |= {"t", "frame"}

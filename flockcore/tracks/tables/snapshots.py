@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...base.decoding import detect_encoding
+from ...base.errors import UserError
 from ..limits import LARGEST_FILE, MOST_COLUMNS, check_rows
 from ..sightings import Source
 from .dialect import SPACES, Dialect
@@ -77,7 +78,7 @@ def read_snapshots(
             chain([first], blocks), dialect, as_numbers, as_labels or [0], tell, remarks
         )
     if cells.rows != sum(heading.count for heading in headings):
-        raise ValueError("its frames do not have the numbers of rows that their headings give")
+        raise UserError("its frames do not have the numbers of rows that their headings give")
     columns: dict[str, np.ndarray | Labels] = {names[c]: cells.labels[c] for c in as_labels}
     columns |= {names[c]: cells.numbers[c] for c in as_numbers}
     return Snapshots(headings, columns, [*guess_notes(encoding), *cells.notes])
@@ -85,9 +86,7 @@ def read_snapshots(
 
 def row_count(number: int, line: str) -> int:
     if not (line.strip().isdecimal() and len(line.strip()) < 12):
-        raise ValueError(
-            f"line {number:,} has {shown(line.strip())}, where the number of particles is needed"
-        )
+        raise UserError(f"line {number:,} has {shown(line.strip())}, where the number of particles is needed")
     return int(line)
 
 
@@ -105,9 +104,9 @@ def _blocks(
                 break
             check_rows(max(heading.count, len(headings)))
             if headings and heading.columns != headings[0].columns:
-                raise ValueError(f"the columns change at line {heading.line:,}")
+                raise UserError(f"the columns change at line {heading.line:,}")
             if len(heading.columns) > MOST_COLUMNS:
-                raise ValueError(f"it is too wide: the limit is {MOST_COLUMNS:,} columns")
+                raise UserError(f"it is too wide: the limit is {MOST_COLUMNS:,} columns")
             rows = list(islice((pair for pair in lines if not pair[1].isspace()), heading.count))
             if len(rows) < heading.count or (rows and _cut_short(rows[-1][1], len(heading.columns))):
                 raise StopIteration

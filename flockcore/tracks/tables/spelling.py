@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...base.arrays import Floats
+from ...base.errors import UserError
 from .table import Labels, shown
 
 MISSING = frozenset(
@@ -87,7 +88,7 @@ def dated_seconds(times: Labels, dates: Labels | None) -> Floats:
             return clock + dates.each(_timestamps(dates.names), np.nan)
         moments = np.unique(clock[np.isfinite(clock)])
         if (np.diff(moments) > 20 * 3600).any():
-            raise ValueError("its times of day seem to run past midnight; add a column named date")
+            raise UserError("its times of day seem to run past midnight; add a column named date")
         return clock
     return times.each(_timestamps(times.names), np.nan)
 
@@ -123,7 +124,7 @@ def _timestamps(names: list[str]) -> Floats:
     if not whole:
         best = min(readings, key=lambda reading: np.isnan(reading).sum())
         bad = names[np.flatnonzero(np.isnan(best) & given)[0]]
-        raise ValueError(f"the time {shown(bad)} is not understood; write seconds, or 2024-01-31 12:00:00.5")
+        raise UserError(f"the time {shown(bad)} is not understood; write seconds, or 2024-01-31 12:00:00.5")
     if given.any() and np.ptp((whole[0] - whole[-1])[given]) > 1:
-        raise ValueError(f"dates such as {shown(first)} may be day or month first; write them as 2024-01-31")
+        raise UserError(f"dates such as {shown(first)} may be day or month first; write them as 2024-01-31")
     return whole[0]

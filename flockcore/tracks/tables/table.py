@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...base.arrays import Floats, Ints
+from ...base.errors import UserError
 
 PREVIEW_ROWS = 20
 ONE_ANIMAL = (
@@ -18,7 +19,7 @@ ONE_ANIMAL = (
 )
 
 
-class Misfit(ValueError):
+class Misfit(UserError):
     """A table is not one of tracks. Where a file holds several, that is no reason to give up on the others."""
 
 
@@ -90,7 +91,7 @@ class Table:
             if len(matches) == 1:
                 return matches[0]
             if matches:
-                raise ValueError(f"several columns are named {wanted!r}; give the roles in order instead")
+                raise UserError(f"several columns are named {wanted!r}; give the roles in order instead")
         known = self.titles(range(len(self.headers)))
         raise Misfit(f"no column is named {wanted!r} (asked for {purpose}); the columns are {known}")
 
@@ -121,7 +122,7 @@ def array_table(columns: Sequence[NDArray[Any] | Labels], headers: Sequence[str]
             labels = _labels(column)
             return labels.each([float(name) for name in labels.names], np.nan)
         except ValueError:
-            raise ValueError(f"{table.title(at)} holds text, where plain numbers are needed") from None
+            raise UserError(f"{table.title(at)} holds text, where plain numbers are needed") from None
 
     def load(numbers: Collection[int], labels: Collection[int]) -> Cells:
         return Cells(

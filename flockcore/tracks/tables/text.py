@@ -14,6 +14,7 @@ import numpy as np
 
 from ...base.arrays import Floats, Ints
 from ...base.decoding import codec_name, detect_encoding, is_guessed
+from ...base.errors import UserError
 from ..limits import LARGEST_FILE, MOST_ROWS, check_numbers, check_rows
 from ..sightings import Source
 from .dialect import SEPARATORS, SPACES, Dialect, Tiers, is_comment, sniff, split
@@ -77,7 +78,7 @@ def opened(source: Source, encoding: str) -> Iterator[tuple[TextIO, Callable[[],
 def numbered_lines(file: TextIO) -> Iterator[tuple[int, str]]:
     for count, line in enumerate(iter(partial(file.readline, _LONGEST_LINE), ""), 1):
         if len(line) == _LONGEST_LINE:
-            raise ValueError(f"line {count:,} is too long: the limit is {_LONGEST_LINE:,} characters")
+            raise UserError(f"line {count:,} is too long: the limit is {_LONGEST_LINE:,} characters")
         yield count, line.strip("\ufeff\x1a")
 
 
@@ -223,8 +224,8 @@ def _parse(
     except (pd.errors.ParserError, OverflowError) as error:
         unclosed = (n for n, line in zip(line_numbers, lines, strict=True) if line.count('"') % 2)
         if line := next(unclosed, None):
-            raise ValueError(f"a quotation mark on line {line:,} is never closed") from error
-        raise ValueError(f"the lines from {line_numbers[0]:,} on do not form a table ({error})") from error
+            raise UserError(f"a quotation mark on line {line:,} is never closed") from error
+        raise UserError(f"the lines from {line_numbers[0]:,} on do not form a table ({error})") from error
     if len(block) < len(lines):
         line = next((n for n, row in zip(line_numbers, lines, strict=True) if row.count('"') % 2), 0)
         remarks.setdefault("A quoted cell runs over several lines, from line {}.", line)
@@ -249,7 +250,7 @@ def _check_widths(
         cells = split(lines[i], separator)
         if any(cells[width:]) or (separator == SPACES and len(cells) < width):
             hint = "; decimal commas need another separator" * (separator == "," and len(cells) > width)
-            raise ValueError(
+            raise UserError(
                 f"line {line_numbers[i]:,} has {len(cells)} cells, but the table has {width}{hint}"
             )
         if len(cells) < width and any(cells):
@@ -265,7 +266,7 @@ def _numbers(column: Any, line_numbers: Sequence[int], dialect: Dialect) -> Floa
     if None in values:
         bad = values.index(None)
         header = dialect.headers[column.name]
-        raise ValueError(
+        raise UserError(
             f"line {line_numbers[int(np.argmax(codes == bad))]:,} has {shown(str(texts[bad]))} in column "
             f"{shown(header) if header else column.name + 1}, where a plain number is needed"
         )
