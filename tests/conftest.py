@@ -6,7 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 from track_files import Flock
 
-from flockcore.experiments.store import FOLDER_VARIABLE
+from flockcore.experiments.runner.store import FOLDER_VARIABLE
 from flockcore.kernels.jit import cache_folder
 from flockview.panels.launch import prepare
 from flockview.workspace.first_start import OFF_VARIABLE

@@ -11,11 +11,11 @@ from .claims.reproducing import reproduce
 from .fitting.fitter import fit
 from .optimising import optimise
 from .ramping import threshold_ramp
+from .runner.trials import Bench
 from .scaling import scale_free
 from .scoring import score
 from .sorting import weight_sorting
 from .sweeping import sweep
-from .trials import Bench
 
 __all__ = [
     "Bench",

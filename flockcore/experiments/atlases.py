@@ -24,7 +24,7 @@ from .estimates import Estimate, estimate, numbers
 from .makiguchi_inoue_runs import STEPS, WARM_UP, surveyed_run
 from .optimising import BORDER, WEIGHTS
 from .results import Result, plain
-from .trials import Bench, Outcome, Trial, run_trials, seed_range
+from .runner.trials import Bench, Outcome, Trial, run_trials, seed_range
 from .weight_triangle import cell_sizes, grid, shares_of
 
 DIVISIONS, MOST_DIVISIONS, SEEDS = 24, 100, 3

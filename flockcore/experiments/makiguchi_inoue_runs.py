@@ -9,7 +9,7 @@ from ..measures.catalogue import average, take_readings
 from ..measures.measured_frame import Options
 from ..models import model_named
 from .estimates import estimate
-from .trials import Outcome
+from .runner.trials import Outcome
 
 WARM_UP, STEPS, SNAPSHOT_EVERY = 1000, 1600, 20
 

@@ -18,7 +18,7 @@ from .estimates import Estimate, estimate
 from .genetic import Evolution, Genome, Member
 from .makiguchi_inoue_runs import SNAPSHOT_EVERY, STEPS, WARM_UP, judged_run
 from .results import Result, plain
-from .trials import Bench, Outcome, Trial, part, run_trials, some_bench
+from .runner.trials import Bench, Outcome, Trial, part, run_trials, some_bench
 
 WEIGHTS = {
     "metric": ("cohesion", "alignment", "separation"),

@@ -22,7 +22,7 @@ from ..measures.sampling import take_sample
 from ..models.mti import Mti
 from .estimates import Estimate, estimate, estimates, numbers
 from .results import Result, plain
-from .trials import Bench, Outcome, Trial, run_trials, seed_range
+from .runner.trials import Bench, Outcome, Trial, run_trials, seed_range
 
 SEEDS, TOP, LEVELS, HOLD = 8, 1.0, 100, 100
 RESPONSES = ("fluctuation_degree", "topological_share", "switching_rate")

@@ -20,9 +20,9 @@ from ..measures.measured_frame import Options
 from ..scenes.scene import Scene
 from .estimates import Line, fit_line, numbers
 from .results import Result, plain
+from .runner.trials import Bench, Outcome, Trial, run_trials, seed_range
 from .scene_runs import essentials, first_measured, flown, resolved
 from .sweeping import sweep_values
-from .trials import Bench, Outcome, Trial, run_trials, seed_range
 
 SIZES, SEEDS, SNAPSHOTS = "50,100,150,200,300", 6, 5
 QUANTITIES = {"velocity": "correlation_length", "speed": "speed_correlation_length"}

@@ -24,8 +24,8 @@ from ..scenes.scene_files import varied
 from .estimates import Estimate, estimate, estimates, numbers
 from .optimising import WEIGHTS
 from .results import Result, plain
+from .runner.trials import Bench, Outcome, Trial, run_trials, seed_range
 from .scene_runs import essentials, first_measured, flown, resolved
-from .trials import Bench, Outcome, Trial, run_trials, seed_range
 
 SEEDS, USUAL_SPREAD = 16, 0.3
 # The map's cells hold equal numbers of birds: slices along the line of flight, each cut into rings round it.

@@ -14,8 +14,8 @@ from ..measures.catalogue import MEASURES, Reading, take_readings
 from ..measures.events import Event
 from ..measures.measured_frame import ORDERS, Curve, Options
 from ..measures.summary import summarise
+from .runner.trials import Outcome
 from .scene_runs import flown
-from .trials import Outcome
 
 
 class RunMeasure(NamedTuple):

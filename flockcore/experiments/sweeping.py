@@ -18,9 +18,9 @@ from ..models import model_named
 from ..scenes.scene import Scene
 from .estimates import Estimate, estimate, numbers
 from .results import Result, plain
+from .runner.trials import Bench, Trial, run_trials, seed_range
 from .scene_runs import essentials, first_measured, resolved
 from .sweep_measures import chosen_measure, measured_run, usual_measure
-from .trials import Bench, Trial, run_trials, seed_range
 
 SEEDS, MOST_VALUES = 8, 1000
 

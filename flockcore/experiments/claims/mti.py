@@ -10,8 +10,8 @@ from ...base.chart import Chart, Series
 from ...models.mti import PAPER_BOX
 from ..estimates import estimate, estimates, jackknife
 from ..ramping import ONSET_SHARE, Ramp, threshold_ramp
+from ..runner.trials import Outcome
 from ..scaling import scale_free
-from ..trials import Outcome
 from .curves import of_mean_curve
 from .protocols import MTI_WARM_UP, steady_run
 from .study import Findings, Paper, Section, Study

@@ -9,7 +9,7 @@ from ...base.chart import Chart, Series
 from ..estimates import estimate, estimates, numbers
 from ..makiguchi_inoue_runs import STEPS, WARM_UP
 from ..optimising import WEIGHTS
-from ..trials import Outcome, Trial
+from ..runner.trials import Outcome, Trial
 from .curves import ISOTROPIC, by_rank, first_rank, gamma_chart, last_rank_of_first_run, of_mean_curve
 from .protocols import SHELL, SHELLS, velocity_gamma_run, weights_run
 from .study import Findings, Study

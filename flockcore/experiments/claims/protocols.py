@@ -22,7 +22,7 @@ from ...neighbours.nearest import nearest
 from ..estimates import estimates
 from ..makiguchi_inoue_runs import snapshots
 from ..ramping import fly_until_formed
-from ..trials import Outcome
+from ..runner.trials import Outcome
 from .printed import READINGS
 
 N = 100

@@ -9,7 +9,7 @@ from ...base.chart import Chart, Series
 from ...base.checks import one_of
 from ...base.files import Progress, no_progress
 from ..results import Result, plain
-from ..trials import Bench, part, some_bench
+from ..runner.trials import Bench, part, some_bench
 from . import anisotropy, eyesight, mti, neighbourhoods, optimisation
 from .study import Paper, Section, Study
 from .verdicts import PRINTED, VERDICTS, Claim

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self, TypeVar
 
 from ...base.chart import Chart
 from ...base.files import Progress
-from ..trials import Bench, Outcome, Trial, part, run_trials
+from ..runner.trials import Bench, Outcome, Trial, part, run_trials
 from .verdicts import Claim
 
 Findings = Iterator[Claim | Chart]

@@ -18,8 +18,8 @@ from ...flights.source import Source
 from ...scenes.scene import Scene
 from ...tracks import Tracks
 from ..estimates import numbers
+from ..runner.trials import Bench, Outcome, Trial, part, run_trials, some_bench
 from ..scene_runs import essentials, resolved
-from ..trials import Bench, Outcome, Trial, part, run_trials, some_bench
 from .axes import Axis, axes_of
 from .freedom import freedoms
 from .goals import misfit, offsets

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...base.arrays import Floats
 from ..estimates import Estimate, estimate, numbers
-from ..trials import Outcome
+from ..runner.trials import Outcome
 
 # A row to which no flight gave a value counts as this many uncertainties away.
 NO_VALUE = 10.0

@@ -11,7 +11,7 @@ from ...scenes.scene import Scene
 from ...scenes.scene_files import varied, write_scene
 from ..estimates import Estimate, estimate, jackknife
 from ..results import Result, plain
-from ..trials import Outcome
+from ..runner.trials import Outcome
 from .freedom import FREE, TIED
 from .goals import Goal, measured, misfit, offsets
 

@@ -16,9 +16,9 @@ from ...models import MODELS
 from ...scenes.scene import Scene
 from ...scenes.scene_files import scene_from, varied
 from ..estimates import estimate, numbers
+from ..runner.trials import Outcome, Trial
 from ..scene_runs import frames_at
 from ..scoring import score
-from ..trials import Outcome, Trial
 from .goals import Goal
 from .traits import TRAITS, pace, spread_over, traits_of, traits_run
 

@@ -12,8 +12,8 @@ from ...measures.measured_frame import Undefined
 from ...measures.scorecard import ROWS, Scored
 from ...scenes.scene_files import scene_from
 from ..estimates import estimate
+from ..runner.trials import Outcome
 from ..scene_runs import frames_at
-from ..trials import Outcome
 
 PACKING_RANK = 6
 # A simulated flock settles, and is then measured, for at least this many seconds each.

@@ -15,7 +15,7 @@ def bench(threads):
 @pytest.fixture
 def command(capsys, monkeypatch, threads):
     """Run a command on threads, and return its status, its output (parsed, if JSON) and its errors."""
-    monkeypatch.setattr("flockcore.experiments.trials.Bench._executor", lambda bench: threads)
+    monkeypatch.setattr("flockcore.experiments.runner.trials.Bench._executor", lambda bench: threads)
 
     def run(line, *more):
         words = [*line.split(), *map(str, more)]

@@ -7,7 +7,7 @@ from PIL import Image
 from flockcore.experiments import Bench, atlas
 from flockcore.experiments.atlases import CASES, COLUMNS, Atlas, point_row, point_trial
 from flockcore.experiments.optimising import WEIGHTS
-from flockcore.experiments.trials import run_trials
+from flockcore.experiments.runner.trials import run_trials
 from flockcore.experiments.weight_triangle import grid, nearest_points, places_of, shares_at, shares_of
 from flockcore.models import MODELS
 from flockview.workspace.atlases import shipped_atlas

@@ -9,7 +9,7 @@ import pytest
 
 from flockcore.base.files import Cancelled
 from flockcore.experiments import Bench, optimise, sweep
-from flockcore.experiments.store import source_digest
+from flockcore.experiments.runner.store import source_digest
 
 SMALL_SEARCH = {"generations": 2, "population": 3, "runs": 3, "retests": 2, "warm_up": 100, "steps": 40}
 LONG_SWEEP = "sweep metric --vary separation=0.5:2:6 --seeds 4 --steps 1500 --workers 2"
@@ -117,7 +117,7 @@ def test_only_the_same_settings_and_code_reuse_a_trial(threads, monkeypatch):
 
     assert [reused(), reused(), reused(seeds=3)] == [0, 4, 4]
     assert reused(steps=80) == reused(border="cut") == reused(settings={"n": 30, "inertia": 3}) == 0
-    monkeypatch.setattr("flockcore.experiments.store.SOURCE", "edited")
+    monkeypatch.setattr("flockcore.experiments.runner.store.SOURCE", "edited")
     assert reused() == 0
 
 

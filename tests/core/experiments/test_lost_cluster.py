@@ -6,7 +6,7 @@ import time
 import pytest
 
 from flockcore.experiments import Bench
-from flockcore.experiments.trials import Trial, run_trials
+from flockcore.experiments.runner.trials import Trial, run_trials
 
 dask, distributed = pytest.importorskip("dask"), pytest.importorskip("distributed")
 
@@ -27,7 +27,7 @@ def test_the_loss_is_named_with_no_traceback(monkeypatch, caplog, lost, words):
 
         def lose_it(share):
             if share and closers:
-                monkeypatch.setattr("flockcore.experiments.workers.CONNECT_SECONDS", 0.1)
+                monkeypatch.setattr("flockcore.experiments.runner.workers.CONNECT_SECONDS", 0.1)
                 # or the worker would look for its scheduler for half a minute
                 monkeypatch.setitem(dask.config.get("distributed.comm.timeouts"), "connect", "0.5s")
                 cluster.sync(closers.pop())

@@ -19,7 +19,7 @@ NAMES = ("cohesion", "alignment", "separation")
 
 @pytest.fixture
 def tool(user, threads, monkeypatch):
-    monkeypatch.setattr("flockcore.experiments.trials.Bench._executor", lambda bench: threads)
+    monkeypatch.setattr("flockcore.experiments.runner.trials.Bench._executor", lambda bench: threads)
 
     def open_tool(kind):
         user.window.menus.lab_menu.aboutToShow.emit()

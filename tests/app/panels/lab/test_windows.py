@@ -67,7 +67,7 @@ def opened(lab, qtbot):
 
 @pytest.fixture
 def finish(qtbot, threads, monkeypatch):
-    monkeypatch.setattr("flockcore.experiments.trials.Bench._executor", lambda bench: threads)
+    monkeypatch.setattr("flockcore.experiments.runner.trials.Bench._executor", lambda bench: threads)
 
     def press(window, button=None):
         (button or window.start_button).click()

@@ -10,8 +10,8 @@ from contextlib import contextmanager, suppress
 from multiprocessing.context import SpawnContext
 from typing import Any
 
-from ..base.errors import UserError
-from ..base.processes import Worker, give_way
+from ...base.errors import UserError
+from ...base.processes import Worker, give_way
 
 # We wait this long for a scheduler to answer, and for it to have a worker.
 CONNECT_SECONDS = 10

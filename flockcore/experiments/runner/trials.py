@@ -10,11 +10,11 @@ from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any, Self
 
-from ..base.checks import LARGEST_SEED, whole_number
-from ..base.errors import UserError
-from ..base.files import PathLike, Progress, no_progress
-from ..kernels.pool import core_count
-from .results import plain
+from ...base.checks import LARGEST_SEED, whole_number
+from ...base.errors import UserError
+from ...base.files import PathLike, Progress, no_progress
+from ...kernels.pool import core_count
+from ..results import plain
 from .store import SOURCE, Store, usual_folder
 from .workers import dask_cluster, local_processes
 

@@ -24,7 +24,7 @@ def source_digest(package: Path) -> str:
 
 
 # Taken on import, so that it describes the code that is running, whatever is edited later.
-SOURCE = source_digest(Path(__file__).parent.parent)
+SOURCE = source_digest(Path(__file__).parents[2])
 
 
 def usual_folder() -> Path:
