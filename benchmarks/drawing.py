@@ -13,8 +13,8 @@ from flockcore.flights.flock import Flock
 from flockcore.scenes.scene import Scene, View
 from flockview.desktop.theme import DUSK
 from flockview.view.composer import WINGSPAN, Look, Moment, ShotComposer
-from flockview.view.offscreen import hidden_canvas, renderer
-from flockview.view.painter import Painter
+from flockview.view.painting.offscreen import hidden_canvas, renderer
+from flockview.view.painting.painter import Painter
 
 SIZE = (1280, 800)
 

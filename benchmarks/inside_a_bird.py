@@ -10,8 +10,8 @@ import time
 import numpy as np
 from vispy import gloo
 
-from flockview.view.offscreen import hidden_canvas
-from flockview.view.painter import Painter
+from flockview.view.painting.offscreen import hidden_canvas
+from flockview.view.painting.painter import Painter
 
 try:
     from flockcore.flights.flight import Flight

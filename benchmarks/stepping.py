@@ -18,7 +18,7 @@ from flockcore.scenes.scene_files import varied
 from flockview.workspace.library import find_scene
 
 WARM_UP = 1000
-# Several times as long as a kept list lasts.
+# Several times as long as a Verlet list lasts.
 STEPS = 100
 
 

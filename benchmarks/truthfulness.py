@@ -18,9 +18,9 @@ from flockcore.measures.interior import interior_of, own_link
 from flockcore.measures.measured_frame import Options
 from flockcore.measures.scorecard import ROWS
 from flockcore.scenes.scene_files import varied
+from flockview.playback.measure_history import MAP, MeasureHistory
+from flockview.playback.neighbour_map import NeighbourMap
 from flockview.workspace.library import find_scene
-from flockview.workspace.measure_history import MAP, MeasureHistory
-from flockview.workspace.neighbour_map import NeighbourMap
 
 CLOUDS = 200
 # Tuning used seeds below 100 only.

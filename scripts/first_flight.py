@@ -5,7 +5,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from flockcore.flights.flight import Flight
-from flockview.workspace.first_flight import KEYS_PER_SECOND, PATH, FirstFlight, fingerprint
+from flockview.warmup.first_flight import KEYS_PER_SECOND, PATH, FirstFlight, fingerprint
 from flockview.workspace.library import OPENING_SCENE, find_scene
 
 # In keys: how long the flock is flown and left to settle, the shortest and longest lap, and its blended end.

@@ -7,8 +7,8 @@ from PIL import Image
 from flockcore.base.files import no_progress
 from flockview.desktop.theme import DUSK
 from flockview.view.composer import Look, Moment
-from flockview.view.offscreen import hidden_canvas
-from flockview.view.painter import Painter
+from flockview.view.painting.offscreen import hidden_canvas
+from flockview.view.painting.painter import Painter
 from flockview.view.split import SplitComposer
 from flockview.workspace.lessons import Lesson
 from flockview.workspace.library import ASSETS, built_in, find_scene

@@ -9,7 +9,7 @@ from track_files import Flock
 from flockcore.experiments.runner.store import FOLDER_VARIABLE
 from flockcore.kernels.jit import cache_folder
 from flockview.panels.launch import prepare
-from flockview.workspace.first_start import OFF_VARIABLE
+from flockview.warmup.first_start import OFF_VARIABLE
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)

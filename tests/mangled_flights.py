@@ -24,13 +24,13 @@ from flockcore.models import MODELS
 from flockcore.models.provocations import Provocation
 from flockcore.scenes.scene_files import read_scene, scene_from
 from flockcore.tracks import Tracks
-from flockview.workspace.changing import scene_values
+from flockview.playback.changing import scene_values
+from flockview.playback.side import OpenedFile
 from flockview.workspace.differences import differences
 from flockview.workspace.lessons import Lesson
 from flockview.workspace.library import built_in
 from flockview.workspace.opening import open_flocks, open_step
 from flockview.workspace.scene_sides import sides_of
-from flockview.workspace.side import OpenedFile
 
 RELEASED = Path(__file__).parent / "core" / "released"
 NUMBERS = [0, 1, -1, 2, 7, 0.5, -0.0, 10**8, 2**62, 1e-300, 1e308, float("inf"), float("nan")]

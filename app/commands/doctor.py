@@ -38,8 +38,8 @@ def _renderer(problems: list[str]) -> str:
 
         from ..desktop.theme import DUSK
         from ..view.composer import Look, Moment, ShotComposer
-        from ..view.offscreen import hidden_canvas, renderer
-        from ..view.painter import Painter
+        from ..view.painting.offscreen import hidden_canvas, renderer
+        from ..view.painting.painter import Painter
 
         frame = Flock.started(Scene(model="metric").rule(), 1).frame()
         with hidden_canvas():

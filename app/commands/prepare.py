@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from flockcore.kernels.jit import cache_folder
 
-from ..workspace.preparing import prepare_all
+from ..warmup.preparing import prepare_all
 from .console import warn
 
 

@@ -10,16 +10,16 @@ from flockcore.scenes.scene import Scene
 
 from ..desktop.theme import THEMES
 from ..exports.film import Film, check_destination, make_film
+from ..playback.flocks import Flocks
+from ..playback.side import SIDE_NAMES
 from ..view.colouring import COLOURINGS
 from ..view.composer import Look
 from ..view.habitats import ANIMALS
-from ..view.offscreen import hidden_canvas
-from ..view.painter import Painter
+from ..view.painting.offscreen import hidden_canvas
+from ..view.painting.painter import Painter
 from ..view.viewpoints import CAMERAS
 from ..workspace.animals import first_view
-from ..workspace.flocks import Flocks
 from ..workspace.opening import open_flocks, open_pair
-from ..workspace.side import SIDE_NAMES
 from .console import progress_bar, warn
 from .scene_options import SCENE_HELP, add_scene_options, chosen_sides, fly_to_end
 from .track_options import add_track_options

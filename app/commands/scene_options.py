@@ -10,9 +10,9 @@ from flockcore.flights.flight import Flight
 from flockcore.scenes.scene import Scene
 from flockcore.scenes.scene_files import varied
 
+from ..playback.side import OpenedFile
 from ..workspace.library import find_scene, is_scene
 from ..workspace.opening import Openable
-from ..workspace.side import OpenedFile
 from .console import warn
 from .track_options import track_options
 

@@ -12,14 +12,14 @@ from flockcore.flights.flight import Flight
 from flockcore.flights.inspection import inspect
 from flockcore.measures.measured_frame import Options
 
+from ..playback.measure_history import MAP, MeasureHistory
+from ..playback.neighbour_map import MAP_SPAN
+from ..playback.side import Side
 from ..view.camera import Camera
 from ..view.composer import Look, Moment
 from ..view.shot import Pixels, Shot
 from ..view.split import SplitComposer
 from ..workspace.differences import differences
-from ..workspace.measure_history import MAP, MeasureHistory
-from ..workspace.neighbour_map import MAP_SPAN
-from ..workspace.side import Side
 
 FRAME_RATES = {".png": 30, ".gif": 20, ".mp4": 30}
 SMALLEST_SIDE, LARGEST_SIDE = 16, 8192

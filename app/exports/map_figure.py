@@ -10,9 +10,9 @@ from flockcore.base.arrays import Floats
 from flockcore.base.errors import UserError
 from flockcore.base.files import PathLike
 
+from ..playback.neighbour_map import NeighbourMap
 from ..plots.files import THEME, save_figure
-from ..view.map_style import DIRECTIONS, SMOOTH_GRID, map_picture
-from ..workspace.neighbour_map import NeighbourMap
+from ..view.overlays.map_style import DIRECTIONS, SMOOTH_GRID, map_picture
 
 
 def save_map(path: PathLike, shown: NeighbourMap, about: str, bins: bool = False) -> None:

@@ -16,14 +16,14 @@ from flockcore.base.frame import Frame, Space
 from flockcore.flights.source import Source
 
 from ..desktop.theme import rgb
+from ..playback.player import describe
+from ..playback.side import Status
 from ..view.camera import Camera
 from ..view.composer import Look, Moment, ShotComposer
-from ..view.painter import Painter
+from ..view.painting.painter import Painter
 from ..view.shot import Pixels, Shot
 from ..view.split import SplitComposer
-from ..workspace.player import describe
 from ..workspace.provoking import LOOK, POINTERS, Aim
-from ..workspace.side import Status
 from ..workspace.signals import Signal
 from ..workspace.workspace import Workspace
 

@@ -7,12 +7,12 @@ from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QHideEvent, QImage, QPixmap, QShowEvent
 from PyQt6.QtWidgets import QCheckBox, QDialog, QLabel, QSizePolicy, QWidget
 
-from ..view.map_card import HEIGHT, WIDTH, map_card
-from ..workspace.scorer import Scorer
-from ..workspace.side import SIDE_NAMES
+from ..playback.scorer import Scorer
+from ..playback.side import SIDE_NAMES
+from ..view.overlays.map_card import HEIGHT, WIDTH, map_card
 from ..workspace.workspace import Workspace
+from .kit.widgets import button, column, fit_on_screen, holder, label, rich, row, scrolling
 from .scorecard_table import ScorecardTable, ScoredFlock
-from .widgets import button, column, fit_on_screen, holder, label, rich, row, scrolling
 
 FOLLOW_MILLISECONDS = 40
 

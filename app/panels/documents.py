@@ -25,13 +25,13 @@ from flockcore.tracks import AmbiguousColumns
 from flockcore.tracks.options import SUFFIXES
 
 from ..exports.film import Film, make_film
-from ..workspace.jobs import wait_for
-from ..workspace.side import SIDE_NAMES, OpenedFile, Side, Status
+from ..playback.jobs import wait_for
+from ..playback.side import SIDE_NAMES, OpenedFile, Side, Status
 from ..workspace.workspace import Workspace
 from .canvas import FlockCanvas
-from .file_dialogs import ask_to_open, ask_to_save
-from .film_dialog import FilmDialog
-from .track_units import UnitsDialog
+from .dialogs.file_dialogs import ask_to_open, ask_to_save
+from .dialogs.film_dialog import FilmDialog
+from .dialogs.track_units import UnitsDialog
 
 _PATTERNS = " ".join(f"*{suffix}" for suffix in (".toml", *SUFFIXES, ".zip", ".tar", ".tgz"))
 _OPENABLE = f"Scenes, recordings and tracks ({_PATTERNS});;All files (*)"
@@ -55,7 +55,7 @@ class Documents:
         ask_to_open(self.window, title, self.workspace.settings.folder, "" if folder else _OPENABLE, chosen)
 
     def _choose_columns(self, error: AmbiguousColumns, retry: Callable[[dict[str, Any]], None]) -> None:
-        from .column_chooser import ColumnChooser
+        from .dialogs.column_chooser import ColumnChooser
 
         chooser = ColumnChooser(error, self.window)
         self._show(chooser, lambda: retry(chooser.options()))

@@ -16,8 +16,8 @@ from flockcore.base.files import ENDING_SIGNALS
 from ..desktop.settings import load_settings
 from ..desktop.switching import switch_threads_quickly
 from ..desktop.system import DEBIAN_PACKAGES
-from ..workspace.first_start import begin_first_start
-from ..workspace.player import describe
+from ..playback.player import describe
+from ..warmup.first_start import begin_first_start
 from ..workspace.workspace import Workspace
 from .window import Window
 

@@ -10,14 +10,14 @@ from PyQt6.QtWidgets import QFrame, QListWidget, QListWidgetItem
 from flockcore.measures.catalogue import MEASURES
 from flockcore.measures.events import Event
 
+from ..playback.measure_history import SIGHTED, Readout
+from ..playback.side import SIDE_NAMES, Status
 from ..plots import wave_chart
 from ..plots.measure_charts import chart
-from ..workspace.measure_history import SIGHTED, Readout
 from ..workspace.replay import Replay
-from ..workspace.side import SIDE_NAMES, Status
 from ..workspace.workspace import Workspace
-from .qt_signal import signal
-from .widgets import Choice, button, column, discard, holder, label, rich, row, scrolling
+from .kit.qt_signal import signal
+from .kit.widgets import Choice, button, column, discard, holder, label, rich, row, scrolling
 
 if TYPE_CHECKING:
     from .plot_card import PlotCard

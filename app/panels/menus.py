@@ -15,14 +15,14 @@ from ..view.viewpoints import CAMERAS
 from ..workspace.provoking import POINTERS
 from ..workspace.state import BOTH
 from ..workspace.workspace import JUMP_SECONDS
+from .bars.transport import Transport
 from .close_ups import CloseUps
+from .dialogs.gallery import Gallery, add_scenes
+from .dialogs.help import KEYS, Help
 from .documents import Documents
-from .gallery import Gallery, add_scenes
-from .help import KEYS, Help
+from .kit.widgets import fill_when_opened
 from .provoke_controls import DEEDS
 from .rule_panel import MAIN_RULES
-from .transport import Transport
-from .widgets import fill_when_opened
 
 if TYPE_CHECKING:
     from .lab import Lab

@@ -8,8 +8,8 @@ from flockcore.base.chart import Chart
 
 from ..desktop.theme import Theme
 from ..plots.live import SmallPlot
-from .qt_signal import signal
-from .widgets import column, label, menu_button, rich, row
+from .kit.qt_signal import signal
+from .kit.widgets import column, label, menu_button, rich, row
 
 HIGHEST = 240
 

@@ -8,10 +8,10 @@ from PyQt6.QtWidgets import QWidget
 
 from ..workspace.provoking import POINTERS
 from ..workspace.workspace import Workspace
-from .widgets import Choice, button, column, label, row
+from .kit.widgets import Choice, button, column, label, row
 
 
-class Deed(NamedTuple):
+class ProvokeAction(NamedTuple):
     button: str
     menu: str
     key: str
@@ -19,20 +19,22 @@ class Deed(NamedTuple):
 
 
 DEEDS = {
-    "startle": Deed(
+    "startle": ProvokeAction(
         "Startle", "&Startle the birds", "Z", "The birds in the middle scatter for half a second."
     ),
-    "dive": Deed(
+    "dive": ProvokeAction(
         "Hawk's dive", "&Dive the hawk", "D", "A hawk dives through the flock once, and opens a hole."
     ),
-    "turn": Deed(
+    "turn": ProvokeAction(
         "Edge turn",
         "&Turn a few birds at an edge",
         "U",
         "A few birds at an edge turn away. Does the flock follow?",
     ),
-    "pillar": Deed("Pillar", "Put a &pillar in the way", "J", "Put a pillar just ahead of the flock."),
-    "remove_pillar": Deed("No pillar", "&Remove the pillar", "Shift+J", "Take the pillar away."),
+    "pillar": ProvokeAction(
+        "Pillar", "Put a &pillar in the way", "J", "Put a pillar just ahead of the flock."
+    ),
+    "remove_pillar": ProvokeAction("No pillar", "&Remove the pillar", "Shift+J", "Take the pillar away."),
 }
 
 

@@ -11,17 +11,16 @@ from flockcore.measures.measured_frame import ORDERS
 from flockcore.models import MODELS, surroundings
 from flockcore.models.rule import Rule
 
+from ..playback.changing import scene_values
+from ..playback.side import Status
 from ..view.colouring import COLOURINGS
 from ..view.habitats import ANIMALS
 from ..view.viewpoints import CAMERAS
-from ..workspace.changing import scene_values
-from ..workspace.side import Status
 from ..workspace.state import BOTH, LEFT, RIGHT
 from ..workspace.workspace import Workspace
-from .controls import Control, NumberControl, control_for
-from .provoke_controls import ProvokeControls
-from .qt_signal import signal
-from .widgets import (
+from .kit.controls import Control, NumberControl, control_for
+from .kit.qt_signal import signal
+from .kit.widgets import (
     Choice,
     Fold,
     button,
@@ -35,6 +34,7 @@ from .widgets import (
     tab_in_layout_order,
     toggle,
 )
+from .provoke_controls import ProvokeControls
 
 MAIN_RULES = ("metric", "topological", "mti")
 TRIANGLE_RULES = MAIN_RULES[:2]

@@ -10,8 +10,8 @@ from PyQt6.QtWidgets import QFrame, QGridLayout, QSizePolicy, QWidget
 from flockcore.measures.scorecard import ROWS, SECOND_HAND, Row, Score, Scorecard
 
 from ..desktop.theme import Theme
-from ..workspace.side import SIDE_NAMES
-from .widgets import column, label, rich
+from ..playback.side import SIDE_NAMES
+from .kit.widgets import column, label, rich
 
 MARK, INSET = 5.0, 9.0
 MOST_FLOCKS = len(SIDE_NAMES)

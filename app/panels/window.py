@@ -11,18 +11,18 @@ from ..desktop.settings import save_settings
 from ..workspace.library import ASSETS
 from ..workspace.provoking import LOOK
 from ..workspace.workspace import Workspace
-from .banner import Banner
+from .bars.banner import Banner
+from .bars.compare_bar import CompareBar
+from .bars.go_on_bar import GoOnBar
+from .bars.lesson_bar import LessonBar, StepControls
+from .bars.transport import Transport
 from .canvas import FlockCanvas
-from .compare_bar import CompareBar
 from .documents import Documents
-from .go_on_bar import GoOnBar
-from .lesson_bar import LessonBar, StepControls
+from .kit.style import apply_theme, presenting_sheet
+from .kit.widgets import column, fit_on_screen, holder
 from .measure_panel import NARROWEST, MeasurePanel
 from .menus import Menus
 from .rule_panel import RulePanel, RuleStrip
-from .style import apply_theme, presenting_sheet
-from .transport import Transport
-from .widgets import column, fit_on_screen, holder
 
 TICK_MILLISECONDS = 16
 PICTURES_BEFORE_PANELS = 1  # Filling the panels takes a moment, and the birds come first.

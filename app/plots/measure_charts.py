@@ -10,7 +10,7 @@ from flockcore.measures.catalogue import MEASURES, Measure, in_spacings
 from flockcore.measures.correlating import first_zero
 from flockcore.measures.measured_frame import ORDERS, Curve
 
-from ..workspace.measure_history import PLOT_SPAN, SIGHTED, Readout
+from ..playback.measure_history import PLOT_SPAN, SIGHTED, Readout
 
 # These are shown with ξ: the first zero of the curve as drawn.
 CORRELATIONS = ("velocity_correlation", "speed_correlation")

@@ -19,9 +19,9 @@ from .colouring import Colourist, by_delay, fluctuations, shades
 from .flock_path import FlockPath
 from .habitats import ANIMALS, habitat
 from .moment import Look, Moment
-from .overlay import Overlay
+from .overlays.overlay import Overlay
 from .placed_flock import TRAIL_GAP, PlacedFlock, Rows
-from .shot import BIRD, STROKE, Birds, Shot
+from .shot import BIRD, STROKE, DrawnBirds, Shot
 
 # In spacings. A starling is nearer 0.3; a little more reads better from the back of a room.
 WINGSPAN, HAWK_WINGSPAN = 0.46, 1.9
@@ -187,7 +187,7 @@ class ShotComposer:
         inside: Inspection | None,
         dim: bool,
         flat: bool,
-    ) -> Birds:
+    ) -> DrawnBirds:
         placed, drawn = self.placed, self._drawn
         ids = placed.ids[drawn]
         rows, own = np.empty(len(ids), BIRD), ids * 0.61803398875
@@ -211,9 +211,11 @@ class ShotComposer:
         # A few birds can be drawn larger than life without hiding each other.
         least = min(max(60 / max(len(rows), 1) ** (1 / 3), 4.0), 14.0) * (1.25 if look.large else 1.0)
         animal = look.view.animal
-        return Birds(rows, WINGSPAN * ANIMALS[animal].size, least, 1.0, 0.0 if dim or flat else 1.0, animal)
+        return DrawnBirds(
+            rows, WINGSPAN * ANIMALS[animal].size, least, 1.0, 0.0 if dim or flat else 1.0, animal
+        )
 
-    def _hawks(self, theme: Theme, dim: bool) -> list[Birds]:
+    def _hawks(self, theme: Theme, dim: bool) -> list[DrawnBirds]:
         memory = self.placed.frame.memory
         hawks = [memory["hawk"]] if "hawk" in memory else []
         if dive := dive_in(memory):
@@ -226,7 +228,7 @@ class ShotComposer:
             way = (dive.position - dive.spot) / self.placed.frame.space.spacing
             rows["a_place"][-1, :3] = self.placed.place(dive.spot) + way
         rows["a_colour"] = (*rgb(theme.warning if dim else theme.hawk), 1.7)
-        return [Birds(rows, HAWK_WINGSPAN, 16.0, 0.4, 0.0 if dim else 1.0)]
+        return [DrawnBirds(rows, HAWK_WINGSPAN, 16.0, 0.4, 0.0 if dim else 1.0)]
 
 
 def _ring(centre: Floats, lens: Lens, look: Look) -> strokes.Strokes:

@@ -9,7 +9,7 @@ from flockcore.measures.events import Event
 from flockcore.scenes.scene import View
 
 from ..desktop.theme import Theme
-from ..workspace.neighbour_map import NeighbourMap
+from ..playback.neighbour_map import NeighbourMap
 from ..workspace.replay import Stage
 
 

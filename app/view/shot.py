@@ -17,7 +17,7 @@ STROKE = np.dtype([("ends", np.float32, (2, 3)), ("colours", np.float32, (2, 4))
 Pixels = NDArray[np.uint8]
 
 
-class Birds(NamedTuple):
+class DrawnBirds(NamedTuple):
     rows: NDArray[np.void]  # of BIRD
     span: float
     least: float  # nominal pixels that a bird spans, however far away
@@ -46,7 +46,7 @@ class Shot:
     radius: float  # of the flock
     dim: bool  # a quiet backdrop, behind colours that carry meaning
     flat: bool
-    birds: list[Birds]
+    birds: list[DrawnBirds]
     strokes: NDArray[np.void]  # of STROKE
     cards: list[Card]
     pulls: NDArray[np.void]  # of STROKE, drawn over the birds

@@ -7,8 +7,8 @@ from flockcore.flights.source import Source
 
 from ..workspace.replay import Stage
 from .camera import Camera
-from .captions import Announcer
 from .composer import Look, Moment, ShotComposer
+from .overlays.captions import Announcer
 from .shot import Shot
 from .viewpoints import replay_camera
 

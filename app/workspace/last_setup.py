@@ -13,9 +13,9 @@ from flockcore.scenes.scene import View
 from flockcore.scenes.scene_files import parse_scene, scene_text
 
 from ..desktop import settings
-from .flocks import Flocks
+from ..playback.flocks import Flocks
+from ..playback.side import OpenedFile, Side, Status
 from .opening import begin_side, open_side
-from .side import OpenedFile, Side, Status
 
 
 class SideSetup(BaseModel):

@@ -14,11 +14,11 @@ from flockcore.flights.opening import open_file
 from flockcore.scenes.scene import Scene
 from flockcore.scenes.scene_files import varied, varied_by
 
-from .flocks import Flocks
+from ..playback.flocks import Flocks
+from ..playback.side import OpenedFile, Side
 from .lessons import Lesson
 from .library import find_scene, is_scene
 from .scene_sides import sides_of
-from .side import OpenedFile, Side
 
 # A scene; or a built-in name, a model's name or a path, with the options for reading tracks.
 Openable = Scene | OpenedFile

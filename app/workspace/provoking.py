@@ -8,7 +8,7 @@ from flockcore.base.arrays import Floats
 from flockcore.models.provocations import Provocation
 
 from ..desktop.settings import Settings
-from .side import Side
+from ..playback.side import Side
 from .state import BOTH
 from .steering import Steering
 
@@ -47,7 +47,7 @@ class Aim:
         return Provocation(kind, *aim)
 
 
-class Provoking(Steering):
+class Provoker(Steering):
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         self.pointer = LOOK

@@ -6,9 +6,9 @@ from typing import NamedTuple
 from flockcore.measures.events import Event
 
 from ..desktop.settings import Settings
-from .provoking import Provoking
+from ..playback.side import Status
+from .provoking import Provoker
 from .replay import SPARE, Replay, prepare, span_of
-from .side import Status
 
 # The playback speed of a replay of up to so many seconds of flight, and of a longer one.
 SHORT, SLOW, LESS_SLOW = 5.0, 0.25, 0.5
@@ -21,7 +21,7 @@ class _Before(NamedTuple):
     plots_shown: bool
 
 
-class Replaying(Provoking):
+class Replaying(Provoker):
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         self.replay: Replay | None = None

@@ -9,12 +9,12 @@ from flockcore.scenes.scene import View
 
 from ..desktop.settings import Settings
 from ..desktop.theme import THEMES, Theme
-from .jobs import Job
+from ..playback.jobs import Job
+from ..playback.measure_history import Readout, needed_for
+from ..playback.measurer import Measurer
+from ..playback.player import Player, describe
+from ..playback.side import Status
 from .lessons import Called, Lesson
-from .measure_history import Readout, needed_for
-from .measurer import Measurer
-from .player import Player, describe
-from .side import Status
 from .signals import Signal
 
 LEFT, RIGHT, BOTH = (0,), (1,), (0, 1)

@@ -17,12 +17,12 @@ from flockcore.scenes.scene import Scene
 from flockcore.scenes.scene_files import scene_from, varied
 
 from ..desktop.settings import Settings
-from . import changing
-from .flocks import Flocks
-from .jobs import Job
+from ..playback import changing
+from ..playback.flocks import Flocks
+from ..playback.jobs import Job
+from ..playback.player import Edit
+from ..playback.side import Side, Status
 from .opening import begin_side
-from .player import Edit
-from .side import Side, Status
 from .state import BOTH, LEFT, RIGHT, WorkspaceState
 
 NewSide = Callable[[Progress], Side]

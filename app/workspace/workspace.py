@@ -18,13 +18,13 @@ from flockcore.scenes.scene_files import varied
 from flockcore.tracks import AmbiguousColumns
 
 from ..desktop.settings import Settings
+from ..playback.flocks import Flocks
+from ..playback.player import Edit
+from ..warmup.first_start import FirstStart
 from .animals import first_view
-from .first_start import FirstStart
-from .flocks import Flocks
 from .last_setup import load_last_setup, save_last_setup
 from .lessons import Lesson
 from .opening import Openable, named, open_flocks, open_pair, open_step, take_step, title_of
-from .player import Edit
 from .replaying import Replaying
 from .signals import Signal
 from .state import BOTH, LEFT, RIGHT

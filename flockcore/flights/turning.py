@@ -10,7 +10,7 @@ from ..base.files import Progress, no_progress
 from ..base.frame import Frame
 from ..measures.events import Event
 from ..measures.motion import rotations, velocities_of
-from ..measures.waves import Line, Wave, find_wave
+from ..measures.waves import DelayFit, Wave, find_wave
 from .source import Source
 
 # Seconds back to the frame that headings are compared with. Less would show mostly the rules' jitter.
@@ -47,7 +47,7 @@ def turn_wave(source: Source, event: Event, progress: Progress = no_progress) ->
     slope = _seconds_in_unit(source, frames[-1]) / event.wave_speed
     misses = wave.delays - slope * wave.distances
     explained = wave.line.explained if wave.line else np.nan
-    return replace(wave, line=Line(float(np.nanmedian(misses)), slope, explained))
+    return replace(wave, line=DelayFit(float(np.nanmedian(misses)), slope, explained))
 
 
 def witnessed(frame: Frame) -> Frame:

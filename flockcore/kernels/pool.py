@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..base.checks import whole_number
-from .crew import BOARD_SIZE, Crew
+from .worker_threads import BOARD_SIZE, WorkerThreads
 
 # With fewer parts of a step than this each, a thread costs more than it saves.
 PARTS_PER_THREAD = 6
@@ -62,8 +62,8 @@ class Pool:
         self._executor: ThreadPoolExecutor | None = None
 
     def run(self, function: Callable[..., None], steps: int, parts: tuple[int, int], *arguments: Any) -> None:
-        """Call `function(crew, *arguments)` on as many threads as two stages of so many parts keep busy."""
-        own = Crew(np.zeros(BOARD_SIZE, np.int64), _NEVER, 0, steps, *parts)
+        """Call `function(workers, *arguments)` on as many threads as two stages of so many parts keep busy."""
+        own = WorkerThreads(np.zeros(BOARD_SIZE, np.int64), _NEVER, 0, steps, *parts)
         if (threads := min(self.threads, max(parts) // PARTS_PER_THREAD)) < 2:
             function(own, *arguments)
             return
@@ -71,8 +71,10 @@ class Pool:
         helpers, over, last = list[Future[None]](), threading.Event(), core_count() - 1
         try:
             for thread in range(1, threads):
-                crew = own._replace(thread=thread, recalled=LAST_CORE.recalled if thread == last else _NEVER)
-                work = partial(function, crew, *arguments)
+                workers = own._replace(
+                    thread=thread, recalled=LAST_CORE.recalled if thread == last else _NEVER
+                )
+                work = partial(function, workers, *arguments)
                 helpers.append(
                     self._executor.submit(partial(_help_while_lent, work, over) if thread == last else work)
                 )

@@ -30,7 +30,7 @@ OUTLIER, MOST_OUTLIERS = 5.0, 0.05  # in median residuals; the share that may be
 _CHUNK = 5000
 
 
-class Line(NamedTuple):
+class DelayFit(NamedTuple):
     """delay = intercept + slope · distance"""
 
     intercept: float
@@ -45,7 +45,7 @@ class Wave:
     times: Floats  # on the frames' clock
     origin: int  # the first bird; where no wave fits, merely the earliest
     distances: Floats  # from that bird, as the turn began
-    line: Line | None  # None where no wave fits
+    line: DelayFit | None  # None where no wave fits
 
     @property
     def delays(self) -> Floats:
@@ -151,7 +151,7 @@ def _positions_at(frames: Sequence[Frame], index: int, count: int) -> Floats:
     return x
 
 
-def _fitted(distances: Floats, delays: Floats) -> Line | None:
+def _fitted(distances: Floats, delays: Floats) -> DelayFit | None:
     # A few stragglers far away would otherwise draw the line by themselves.
     near = distances <= 2 * np.quantile(distances, 0.8)
     distances, delays = distances[near], delays[near]
@@ -166,8 +166,10 @@ def _fitted(distances: Floats, delays: Floats) -> Line | None:
     return line if line.explained >= LEAST_EXPLAINED and significant and slow_enough else None
 
 
-def _least_squares(distances: Floats, delays: Floats) -> Line:
+def _least_squares(distances: Floats, delays: Floats) -> DelayFit:
     across, late = distances - distances.mean(), delays - delays.mean()
     spread, shared, scatter = (max(float(np.sum(a)), 1e-300) for a in (across**2, across * late, late**2))
     slope = shared / spread
-    return Line(float(delays.mean() - slope * distances.mean()), slope, min(slope * shared / scatter, 1.0))
+    return DelayFit(
+        float(delays.mean() - slope * distances.mean()), slope, min(slope * shared / scatter, 1.0)
+    )

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from ..base.arrays import Floats, lengths
 from ..base.parameters import AUTOMATIC, Parameter, Values
-from ..kernels.crew import ALONE, OVER, Crew, next_task, task_done
 from ..kernels.draws import branch, step_key, uniform
 from ..kernels.jit import inlined, kernel
 from ..kernels.pool import Pool
@@ -33,6 +32,7 @@ from ..kernels.simd import (
 )
 from ..kernels.tables import load, scratch, store, vec_at
 from ..kernels.vectors import TINY, length, put, row
+from ..kernels.worker_threads import ALONE, OVER, WorkerThreads, next_task, task_done
 from ..neighbours.grid import VX, VY, X, Y, move_slot
 from .rule import Birds, Memory, Numbers, Rule, Zone, in_ball, random_headings
 
@@ -129,7 +129,7 @@ def _steer(
 
 @kernel
 def _fly(
-    crew: Crew,
+    workers: WorkerThreads,
     table: Floats,
     x: Floats,
     v: Floats,
@@ -144,7 +144,7 @@ def _fly(
 ) -> None:
     asides = scratch(len(x) + WIDTH, 0.0)
     while True:
-        turn, stage, part = next_task(crew)
+        turn, stage, part = next_task(workers)
         if stage == OVER:
             return
         if stage == ALONE:
@@ -156,7 +156,7 @@ def _fly(
                 motion = _steer(table, asides, bird, bearing, turning, top[bird], dt, key, p, probe)
                 put(v, bird, motion)
                 put(x, bird, row(x, bird) + motion * dt)
-        task_done(crew)
+        task_done(workers)
 
 
 class Eyesight(Rule):

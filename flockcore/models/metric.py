@@ -11,7 +11,6 @@ import numpy as np
 from ..base.arrays import Floats, Ints
 from ..base.parameters import Parameter, Values
 from ..kernels.bending import Around, bent
-from ..kernels.crew import ALONE, FIRST, OVER, SECOND, Crew, add_to, next_task, task_done
 from ..kernels.jit import inlined, kernel
 from ..kernels.pool import Pool
 from ..kernels.probe import ALIGNMENT, AVOIDED, COHESION, FOLLOWED, SEPARATION, Probe
@@ -31,6 +30,7 @@ from ..kernels.simd import (
 )
 from ..kernels.tables import for_birds, gather_vecs, load, load_vecs, scratch, store, vec_at
 from ..kernels.vectors import TINY, dot, put, unit, unit_or, zero
+from ..kernels.worker_threads import ALONE, FIRST, OVER, SECOND, WorkerThreads, add_to, next_task, task_done
 from ..neighbours.grid import (
     BIRD,
     PART,
@@ -89,7 +89,7 @@ def _note_neighbours(grid: Grid, own: int, view: float, probe: Probe) -> None:
 
 @kernel
 def _fly(
-    crew: Crew,
+    workers: WorkerThreads,
     cells: Cells,
     copies: Copies,
     x: Floats,
@@ -105,11 +105,11 @@ def _fly(
     search = new_search(len(x))
     means, close = scratch((NEAREST + 1, PART), 0.0), greater(p.separation_radius, touch)
     while True:
-        turn, stage, part = next_task(crew)
+        turn, stage, part = next_task(workers)
         if stage == OVER:
             return
         start, stop = part * PART, lesser((part + 1) * PART, len(x))
-        if stage == ALONE and turn < crew.steps:
+        if stage == ALONE and turn < workers.steps:
             sort_birds(cells, cells.table, x, v, greater(p.view_radius, close), 0.0)
         elif stage == FIRST:
             copy_part(grid_of(cells, cells.table, 0.0, zero()), copies, start, stop)
@@ -127,7 +127,7 @@ def _fly(
                 put(x, bird_in(grid, slot), vec_at(means, X, slot - start))
                 put(v, bird_in(grid, slot), vec_at(means, VX, slot - start))
             add_to(collisions, 0, collided)
-        task_done(crew)
+        task_done(workers)
 
 
 def _radii(view: float, separation: float, unit: str) -> tuple[Parameter, ...]:

@@ -8,7 +8,6 @@ import numpy as np
 from ..base.arrays import Floats, Ints
 from ..base.parameters import Parameter
 from ..kernels.bending import Around, bent
-from ..kernels.crew import ALONE, FIRST, OVER, Crew, add_to, next_task, task_done
 from ..kernels.draws import branch, normals, step_key
 from ..kernels.jit import inlined, kernel
 from ..kernels.pool import Pool
@@ -38,17 +37,18 @@ from ..kernels.tables import (
     store,
 )
 from ..kernels.vectors import TINY, dot, length, put, unit, unit_or, zero
+from ..kernels.worker_threads import ALONE, FIRST, OVER, WorkerThreads, add_to, next_task, task_done
 from ..neighbours.grid import BIRD, PART, SPEED, VX, Slots, X, count_parts
-from ..neighbours.kept import (
-    Kept,
+from ..neighbours.search import new_search
+from ..neighbours.verlet import (
+    VerletLists,
     centroid,
     find_centroid,
     find_nearest,
     move_on,
-    new_kept,
+    new_verlet_lists,
     prepare,
 )
-from ..neighbours.search import new_search
 from .makiguchi_inoue import HEADINGS, INERTIA, WEIGHT_SPREAD, MakiguchiInoueRule, weight
 from .rule import Birds, Numbers, neighbours_parameter
 
@@ -113,8 +113,8 @@ def _steer(
 
 @kernel
 def _fly(
-    crew: Crew,
-    kept: Kept,
+    workers: WorkerThreads,
+    verlet: VerletLists,
     x: Floats,
     v: Floats,
     seed: int,
@@ -125,29 +125,34 @@ def _fly(
     collisions: Ints,
     probe: Probe,
 ) -> None:
-    search, spare, count = new_search(len(x)), scratch(kept.k * WIDTH, 0.0), len(x)
+    search, spare, count = new_search(len(x)), scratch(verlet.k * WIDTH, 0.0), len(x)
     while True:
-        turn, stage, part = next_task(crew)
+        turn, stage, part = next_task(workers)
         if stage == OVER:
             return
         if stage == ALONE:
-            prepare(kept, turn, crew.steps, x, v, around.dt)
+            prepare(verlet, turn, workers.steps, x, v, around.dt)
         elif stage == FIRST and part == 0:
-            find_centroid(kept, turn)
+            find_centroid(verlet, turn)
         elif stage == FIRST:
-            find_nearest(kept, turn, part - 1, search, spare)
+            find_nearest(verlet, turn, part - 1, search, spare)
         else:
-            step, table, centre, collided = around.first_step + turn, kept.tables[turn & 1], centroid(kept), 0
+            step, table, centre, collided = (
+                around.first_step + turn,
+                verlet.tables[turn & 1],
+                centroid(verlet),
+                0,
+            )
             for slot in range(part * PART, lesser((part + 1) * PART, count), WIDTH):
                 real, key = first_bits(count - slot), step_key(seed, step)
                 motion, touching = _steer(
-                    table, slot, real, kept.nearest, kept.k, centre, key, p, weights, touch, spare, probe
+                    table, slot, real, verlet.nearest, verlet.k, centre, key, p, weights, touch, spare, probe
                 )
                 point, motion = bent(load_vecs(table, X, slot) + motion * around.dt, motion, around, step)
-                move_on(kept, turn, slot, point, motion)
+                move_on(verlet, turn, slot, point, motion)
                 collided += touching
             add_to(collisions, 0, collided)
-        task_done(crew)
+        task_done(workers)
 
 
 class Topological(MakiguchiInoueRule):
@@ -187,14 +192,25 @@ class Topological(MakiguchiInoueRule):
     spacing, link, touch = 1.8, 6.75, 0.2
     density, mean_speed = 0.54, 11.1
     dt, steps_per_second, in_metres = 1 / 200, 200, True
-    _kept: Kept | None = None
+    _verlet: VerletLists | None = None
 
     def advance(self, birds: Birds, count: int, pool: Pool, probe: Probe) -> None:
         # An interrupted batch leaves no half-moved lists behind.
-        kept, self._kept = self._kept or new_kept(birds.x, min(self.values["neighbours"], self.n - 1)), None
+        verlet, self._verlet = (
+            self._verlet or new_verlet_lists(birds.x, min(self.values["neighbours"], self.n - 1)),
+            None,
+        )
         rule = birds.seed, self.numbers, self.weights(birds.seed), self.around(birds, count), self.touch
         parts = count_parts(self.n)
         pool.run(
-            _fly, count, (1 + parts, parts), kept, birds.x, birds.v, *rule, birds.memory["collisions"], probe
+            _fly,
+            count,
+            (1 + parts, parts),
+            verlet,
+            birds.x,
+            birds.v,
+            *rule,
+            birds.memory["collisions"],
+            probe,
         )
-        self._kept = kept
+        self._verlet = verlet

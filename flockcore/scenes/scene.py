@@ -42,7 +42,7 @@ def check_schedule_length(entries: int) -> None:
         )
 
 
-class Table(BaseModel):
+class SceneTable(BaseModel):
     """A table of a scene file. Values must have the right type, and a misspelt key is refused."""
 
     model_config = ConfigDict(frozen=True, strict=True, allow_inf_nan=False)
@@ -57,7 +57,7 @@ class Table(BaseModel):
         return data
 
 
-class View(Table):
+class View(SceneTable):
     colour: Colouring = "natural"
     camera: Literal["follow", "ground", "above"] = "follow"
     arrows: bool = False
@@ -75,7 +75,7 @@ class View(Table):
         return plots and [one_of("plot", name, MEASURES) for name in dict.fromkeys(plots)]
 
 
-class Provoking(Table):
+class Provoking(SceneTable):
     """The keys with which a schedule's entry or a lesson's step provokes the flock."""
 
     provoke: str | None = None
@@ -162,7 +162,7 @@ class LessonStep(Provoking):
         return {"left": (0,), "right": (1,)}.get(self.side or "both", (0, 1))
 
 
-class Beside(Table):
+class Beside(SceneTable):
     """The flock on the right of a comparison: the same birds, or a scene of its own; and then what is changed."""
 
     scene: "str | Scene | None" = None  # a built-in scene's name, or a whole scene
@@ -180,7 +180,7 @@ class Beside(Table):
         return Scene.model_validate(scene)  # here, so that a mistake is not reported as "it must be a name"
 
 
-class Scene(Table):
+class Scene(SceneTable):
     format_version: int = FORMAT_VERSION
     title: str = ""
     description: str = ""

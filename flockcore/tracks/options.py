@@ -38,7 +38,7 @@ _SYNONYMS = {"time": "t", "longitude": "lon", "latitude": "lat", "": SKIP, "-": 
 
 
 @dataclass(frozen=True)
-class Options:
+class TrackOptions:
     by_position: tuple[str, ...]
     by_header: Mapping[str, str | int]
     wide: str | None
@@ -63,8 +63,8 @@ def parse_options(
     table: str | None = None,
     where: Where | None = None,
     box: float | None = None,
-) -> Options:
-    return Options(
+) -> TrackOptions:
+    return TrackOptions(
         *_parse_columns(columns),
         _one_of("wide", wide, WIDE_GROUPS),
         _positive("fps", fps),

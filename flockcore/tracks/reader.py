@@ -7,9 +7,9 @@ import numpy as np
 from ..base.decoding import unreadable
 from ..base.errors import UserError
 from ..base.files import PathLike, Progress, no_progress
-from .options import Columns, Options, Where, parse_options
+from .options import Columns, TrackOptions, Where, parse_options
 from .result import Tracks
-from .sightings import Sightings, Source
+from .sightings import Sightings, TrackFile
 from .tables.questions import AmbiguousColumns
 
 
@@ -51,7 +51,7 @@ def read_tracks(
         # NaN and infinity are ordinary in track files, and are dealt with where they matter.
         with np.errstate(all="ignore"):
             found = read_sightings(
-                Source(source, options, lambda share: progress(0.7 * share), read_sightings)
+                TrackFile(source, options, lambda share: progress(0.7 * share), read_sightings)
             )
             _refuse_unheeded(options, found)
             tracks = assemble(found, options, lambda share: progress(0.7 + 0.3 * share))
@@ -69,7 +69,7 @@ def read_tracks(
     return tracks
 
 
-def _refuse_unheeded(options: Options, found: Sightings) -> None:
+def _refuse_unheeded(options: TrackOptions, found: Sightings) -> None:
     if options.table and "table" not in found.heeded:
         raise UserError(f"it has no table named {options.table!r}: it holds just one; leave out --table")
     if options.where and "where" not in found.heeded:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..base.arrays import Floats, Ints
 from ..base.files import Progress
 from .limits import Unpacked
-from .options import Options
+from .options import TrackOptions
 
 # A binary file's arrays. The field of a struct or group is "name.field", and an attribute "name@attribute".
 Variables = dict[str, NDArray[Any]]
@@ -67,7 +67,7 @@ class Sightings:
 
 
 @dataclass(frozen=True)
-class Source:
+class TrackFile:
     """A file or folder to read. Formats go by its `start`, or by that as text (`head`): suffixes often lie.
 
     A container hands what it holds back to the registry (`ask`), as another path or as `variables`.
@@ -75,9 +75,9 @@ class Source:
     """
 
     path: Path
-    options: Options
+    options: TrackOptions
     progress: Progress
-    ask: Callable[["Source"], Sightings]
+    ask: Callable[["TrackFile"], Sightings]
     one_animal: bool = False
     start: bytes = b""
     head: str = ""
@@ -92,14 +92,14 @@ class Source:
     def holding(self, variables: Variables) -> Sightings:
         return self.ask(replace(self, variables=variables, head=""))
 
-    def during(self, begin: float, end: float) -> "Source":
+    def during(self, begin: float, end: float) -> "TrackFile":
         """The same source, for a step that takes this stretch of the work."""
         return replace(self, progress=lambda share: self.progress(begin + share * (end - begin)))
 
-    def given(self, **options: Any) -> "Source":
+    def given(self, **options: Any) -> "TrackFile":
         return replace(self, options=replace(self.options, **options))
 
-    def naming(self, **roles: str | int) -> "Source":
+    def naming(self, **roles: str | int) -> "TrackFile":
         """With the columns that a format knows, unless the user has named any of these roles."""
         options = self.options
         if options.by_position or options.wide or roles.keys() & options.by_header.keys():

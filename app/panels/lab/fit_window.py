@@ -16,8 +16,8 @@ from flockcore.flights.opening import open_file
 from flockcore.models import MODELS
 from flockcore.scenes.scene import Scene
 
-from ...workspace.side import OpenedFile
-from ..widgets import button, column, row
+from ...playback.side import OpenedFile
+from ..kit.widgets import button, column, row
 from .window import Experiment, LabWindow
 
 ROW_HEIGHT, RIGHT_WIDTH = 21, 325

@@ -14,7 +14,7 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
-from .. import widgets
+from ..kit import widgets
 
 Control = TypeVar("Control", bound=QWidget)
 

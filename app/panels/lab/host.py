@@ -5,8 +5,8 @@ from typing import Any, Protocol
 from flockcore.scenes.scene import Scene
 
 from ...desktop.theme import Theme
+from ...playback.side import Status
 from ...workspace.opening import Openable
-from ...workspace.side import Status
 
 
 class Host(Protocol):

@@ -14,7 +14,7 @@ from flockcore.experiments.optimising import (
 )
 from flockcore.models import MODELS
 
-from ..widgets import button
+from ..kit.widgets import button
 from .window import Experiment, LabWindow
 
 

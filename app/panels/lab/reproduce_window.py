@@ -10,7 +10,7 @@ from flockcore.base.files import write_text
 from flockcore.experiments.claims.reproducing import PAPERS, Reproduction, reproduce
 from flockcore.experiments.claims.verdicts import COLUMNS, NOT_REPRODUCED
 
-from ..widgets import button
+from ..kit.widgets import button
 from .window import Experiment, LabWindow
 
 # The band and the number of trials go in each row's tooltip, which leaves room for the claim.

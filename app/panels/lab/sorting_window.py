@@ -5,7 +5,7 @@ from functools import partial
 from flockcore.experiments.sorting import SEEDS, USUAL_SPREAD, Sorting, weight_sorting
 from flockcore.scenes.scene import Scene
 
-from ..widgets import button
+from ..kit.widgets import button
 from .scene_fields import SceneFields, flock_text
 from .window import Experiment, LabWindow
 

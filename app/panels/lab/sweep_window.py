@@ -14,7 +14,7 @@ from flockcore.experiments.sweeping import SEEDS, Sweep, sweep, sweepable
 from flockcore.measures.catalogue import MEASURES, Measure
 from flockcore.scenes.scene import Scene
 
-from ..widgets import Choice, button
+from ..kit.widgets import Choice, button
 from .form import Form
 from .scene_fields import SceneFields, flock_text
 from .window import Experiment, LabWindow

@@ -28,7 +28,7 @@ from flockcore.experiments.weight_triangle import CORNERS, places_of, shares_at,
 
 from ...desktop.theme import Theme
 from ...plots.triangle import CORNER_NAMES, FAULT_NAMES, Triangle
-from ..qt_signal import signal
+from ..kit.qt_signal import signal
 
 MARGIN, LINE, DOT, KEY_STEP = 14, 20, 7, 0.01
 # A click this many pixels from a marked case takes exactly its weights.

@@ -26,10 +26,10 @@ from flockcore.experiments.weight_triangle import nearest_points, shares_of
 from flockcore.models import MODELS
 from flockcore.models.rule import Rule
 
+from ...playback.player import describe
 from ...plots.triangle import COLOUR_TITLES, FAULT_NAMES, triangle_of
 from ...workspace.atlases import shipped_atlas
-from ...workspace.player import describe
-from ..widgets import Choice, button, column, holder, label, row
+from ..kit.widgets import Choice, button, column, holder, label, row
 from .host import Host
 from .triangle_view import TriangleView
 from .window import POLL_MILLISECONDS, Experiment, LabWindow, Shown

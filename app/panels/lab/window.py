@@ -15,11 +15,11 @@ from flockcore.experiments import Bench
 from flockcore.experiments.results import Result
 from flockcore.scenes.scene import Scene
 
+from ...playback.jobs import Job
+from ...playback.player import describe
 from ...plots.live import Plots
-from ...workspace.jobs import Job
-from ...workspace.player import describe
-from ..file_dialogs import ask_to_save
-from ..widgets import button, column, fit_on_screen, holder, label, row, scrolling, tab_in_layout_order
+from ..dialogs.file_dialogs import ask_to_save
+from ..kit.widgets import button, column, fit_on_screen, holder, label, row, scrolling, tab_in_layout_order
 from .form import Form
 from .host import Host
 

@@ -6,7 +6,7 @@ from ...measures.events import WHOLE_SHARE
 from ..estimates import estimate, estimates
 from .protocols import eyesight_run
 from .study import Findings, Paper, Section, Study
-from .verdicts import OURS, PRINTED, Claim, Target, share, unit_value
+from .verdicts import OURS, PRINTED, Claim, ClaimTarget, share, unit_value
 
 SECONDS = 200
 
@@ -24,8 +24,8 @@ def _behaviour(study: Study) -> Findings:
         yield Claim("Runs in which a speed passes twice the top speed", unit_value(0, "none"), found, reading)
     runs = flown[OURS]
     for name, text, target in (
-        ("largest_share", "Share of birds in one flock", Target("birds cohere", WHOLE_SHARE)),
-        ("polarisation", "Polarisation", Target("birds align", LOW_POLARISATION)),
+        ("largest_share", "Share of birds in one flock", ClaimTarget("birds cohere", WHOLE_SHARE)),
+        ("polarisation", "Polarisation", ClaimTarget("birds align", LOW_POLARISATION)),
     ):
         yield Claim(text, target, estimate(run.get(name) for run in runs))
     found = share(run.get("turning", 0) > 0 for run in runs)

@@ -15,7 +15,7 @@ from ..scaling import scale_free
 from .curves import of_mean_curve
 from .protocols import MTI_WARM_UP, steady_run
 from .study import Findings, Paper, Section, Study
-from .verdicts import OURS, PRINTED, Claim, Target, about, share, unit_value
+from .verdicts import OURS, PRINTED, Claim, ClaimTarget, about, share, unit_value
 
 _READINGS: dict[str, dict[str, Any]] = {OURS: {}, PRINTED: {"combine": "mean", "update": "together"}}
 SIZES = (100, 200, 300)
@@ -32,7 +32,7 @@ def _side_by_side(findings: list[list[Claim]]) -> Iterator[Claim]:
 
 def _steady_claims(runs: list[Outcome]) -> list[Claim]:
     centres, histograms = runs[0]["histogram"]["x"], [run["histogram"]["y"] for run in runs]
-    soon = Target("within its runs of 4,000 steps", high=4000)
+    soon = ClaimTarget("within its runs of 4,000 steps", high=4000)
     return [
         Claim(
             "Step at which one flock has formed",
@@ -107,11 +107,11 @@ def _ramp_claims(ramp: Ramp) -> list[Claim]:
     degrees = ramp.response("fluctuation_degree")
     return [
         Claim("Threshold of the onset, going down", about(0.1), ramp.onset),
-        Claim("Runs all metric down to 0.15", Target("its one run, so most", 0.5), share(calm)),
+        Claim("Runs all metric down to 0.15", ClaimTarget("its one run, so most", 0.5), share(calm)),
         Claim("Topological share at the onset", unit_value(0.7), estimate(shares)),
         Claim(
             "Growth of the radius of gyration at the onset",
-            Target("it spreads", about(1).high),
+            ClaimTarget("it spreads", about(1).high),
             estimate(growth),
         ),
         Claim(

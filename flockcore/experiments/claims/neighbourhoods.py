@@ -9,7 +9,7 @@ from ..estimates import estimate
 from ..scaling import scale_free
 from .protocols import speed_run
 from .study import Findings, Paper, Section, Study
-from .verdicts import OURS, PRINTED, Claim, Target, about
+from .verdicts import OURS, PRINTED, Claim, ClaimTarget, about
 
 SIZES, MIXES = (30, 40, 60, 80, 100), (0.0, 0.25, 0.5, 0.75, 1.0)
 # The paper gives no number, so a slope counts as scale-free from half the starlings' 0.35.
@@ -39,9 +39,9 @@ def _slopes(study: Study) -> Findings:
             progress=study.part(index, len(_MODELS)).progress,
         )
         target = (
-            Target("scale-free", low=SCALE_FREE_SLOPE)
+            ClaimTarget("scale-free", low=SCALE_FREE_SLOPE)
             if model == "mti-simple"
-            else Target("not scale-free", high=SCALE_FREE_SLOPE)
+            else ClaimTarget("not scale-free", high=SCALE_FREE_SLOPE)
         )
         yield Claim(f"{label}: slope of ξ against L", target, found.line().slope)
         if model == "mtc":

@@ -9,7 +9,7 @@ from . import optimised_rules
 from .curves import ISOTROPIC, gamma_chart
 from .protocols import CLOUD_BORDERS, cloud_run
 from .study import Findings, Paper, Section, Study
-from .verdicts import UNIT_TOLERANCE, Claim, Target, share, unit_value
+from .verdicts import UNIT_TOLERANCE, Claim, ClaimTarget, share, unit_value
 
 SEARCHES = 3
 SHOWN_RANKS = (1, 5, 10, 25)
@@ -44,13 +44,16 @@ def _borders(study: Study) -> Findings:
     counts = {"slab": (400, 100), "ellipsoid": (1000, 300)}
     clouds = study.run({shape: study.trials(cloud_run, *each, shape=shape) for shape, each in counts.items()})
 
-    def claim(shape: str, direction: str, border: str, target: Target, words: str) -> Claim:
+    def claim(shape: str, direction: str, border: str, target: ClaimTarget, words: str) -> Claim:
         curves = [cloud[f"{direction} {border}"] for cloud in clouds[shape]]
         found = estimate(estimate(curve[n - 1] for n in SHOWN_RANKS).mean for curve in curves)
         return Claim(f"{shape.capitalize()}, {words}", target, found, f"border: {border}")
 
     true = unit_value(ISOTROPIC, "1/3")
-    high, low = Target("above 1/3", low=true.high), Target("below 1/3", high=ISOTROPIC - UNIT_TOLERANCE)
+    high, low = (
+        ClaimTarget("above 1/3", low=true.high),
+        ClaimTarget("below 1/3", high=ISOTROPIC - UNIT_TOLERANCE),
+    )
     yield claim("slab", "random", "all", true, "flying a random way: no bias")
     for shape, direction, biased in (
         ("slab", "short", high),

@@ -19,7 +19,7 @@ from .verdicts import (
     RELATIVE_TOLERANCE,
     UNIT_TOLERANCE,
     Claim,
-    Target,
+    ClaimTarget,
     about,
     rank,
     share,
@@ -107,7 +107,7 @@ def _rise(curve: Floats, height: float = 0.1) -> float:
     return _RADII[np.argmax(curve >= height * curve.max())]
 
 
-def _rise_claims(name: str, runs: list[Outcome], place: float, shape: Target) -> Findings:
+def _rise_claims(name: str, runs: list[Outcome], place: float, shape: ClaimTarget) -> Findings:
     curves = _whole(runs, "g")
     yield Claim(f"{name}: r at which g(r) rises (m)", about(place), of_mean_curve(_rise, curves))
     width = of_mean_curve(lambda curve: _rise(curve, 0.9) / _rise(curve) - 1, curves)
@@ -150,7 +150,7 @@ def optimised_weights(study: Study) -> Findings:
     yield Claim(f"{name}: last n of the dip below 1/3", rank(14), found)
     found = of_mean_curve(_flat_until, _whole(runs, "distances"))
     yield Claim(f"{name}: last n with distance³ within 20% of the first", rank(9, "8 to 10"), found)
-    yield from _rise_claims(name, runs, 1.09, Target("a sudden step", high=RELATIVE_TOLERANCE))
+    yield from _rise_claims(name, runs, 1.09, ClaimTarget("a sudden step", high=RELATIVE_TOLERANCE))
     yield gamma_chart("The optimised weights", {str(each): _whole(flown[each], "focal") for each in _OPTIMA})
     yield from _packing_charts(name, runs)
 
@@ -168,19 +168,19 @@ def topological(study: Study) -> Findings:
             for label, reading in printed.items()
         }
     )
-    anisotropic = Target("above 1/3, below the starlings' 0.8", ISOTROPIC + UNIT_TOLERANCE, 0.8)
+    anisotropic = ClaimTarget("above 1/3, below the starlings' 0.8", ISOTROPIC + UNIT_TOLERANCE, 0.8)
     for (weights, reading), runs in flown.items():
         name, curves = f"J = {weights}", [run["focal"] for run in runs]
         yield Claim(f"{name}: γ(1)", anisotropic, estimate(curve[0] for curve in curves), reading)
-        no_dip = Target("no dip below 1/3", ISOTROPIC - UNIT_TOLERANCE)
+        no_dip = ClaimTarget("no dip below 1/3", ISOTROPIC - UNIT_TOLERANCE)
         found = of_mean_curve(lambda curve: curve[6:14].mean(), curves)
         yield Claim(f"{name}: mean γ(n) of n = 7 to 14", no_dip, found, reading)
         yield _collisions(name, 0, runs, reading)
         if reading == OURS:
-            yield from _rise_claims(name, runs, 0.4, Target("gradual", low=RELATIVE_TOLERANCE))
+            yield from _rise_claims(name, runs, 0.4, ClaimTarget("gradual", low=RELATIVE_TOLERANCE))
     runs = flown[default, OURS]
     found = of_mean_curve(lambda curve: (curve[5] / curve[0]) ** 3, _whole(runs, "distances"))
-    growing = Target("grows with n", 1 + RELATIVE_TOLERANCE)
+    growing = ClaimTarget("grows with n", 1 + RELATIVE_TOLERANCE)
     yield Claim(f"J = {default}: distance³ of n = 6 over that of n = 1", growing, found)
     yield gamma_chart("Topological", {str(each): _whole(flown[each, OURS], "focal") for each in _TOPOLOGICAL})
     yield from _packing_charts(f"J = {default}", runs)

@@ -28,7 +28,7 @@ METHOD = (
 )
 
 
-class Target(NamedTuple):
+class ClaimTarget(NamedTuple):
     paper: str  # what the paper says
     low: float = -math.inf
     high: float = math.inf
@@ -40,22 +40,22 @@ class Target(NamedTuple):
         return f"{self.low:.4g} to {self.high:.4g}"
 
 
-def within(value: float, tolerance: float, paper: str = "") -> Target:
+def within(value: float, tolerance: float, paper: str = "") -> ClaimTarget:
     # Rounding keeps a value that lies exactly on the edge, such as a grid point, inside.
-    return Target(paper or f"{value:g}", round(value - tolerance, 10), round(value + tolerance, 10))
+    return ClaimTarget(paper or f"{value:g}", round(value - tolerance, 10), round(value + tolerance, 10))
 
 
-def unit_value(value: float, paper: str = "") -> Target:
+def unit_value(value: float, paper: str = "") -> ClaimTarget:
     """For γ, or a share."""
     target = within(value, UNIT_TOLERANCE, paper)
     return target._replace(low=max(target.low, 0.0), high=min(target.high, 1.0))
 
 
-def about(value: float, paper: str = "") -> Target:
+def about(value: float, paper: str = "") -> ClaimTarget:
     return within(value, RELATIVE_TOLERANCE * value, paper)
 
 
-def rank(value: float, paper: str = "") -> Target:
+def rank(value: float, paper: str = "") -> ClaimTarget:
     return within(value, RANK_TOLERANCE, paper)
 
 
@@ -84,7 +84,7 @@ def interval(found: Estimate) -> tuple[float, float]:
 @dataclass(frozen=True)
 class Claim:
     text: str
-    target: Target
+    target: ClaimTarget
     found: Estimate
     reading: str = OURS
 

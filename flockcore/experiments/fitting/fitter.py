@@ -24,7 +24,7 @@ from .axes import Axis, axes_of
 from .freedom import freedoms
 from .goals import misfit, offsets
 from .outcome import STAGES, Fit
-from .search import Search
+from .search import FitSearch
 from .targets import STARLINGS, Animals, Starlings, Target
 
 POPULATION = 10
@@ -146,7 +146,7 @@ def fit(
 
     with some_bench(bench) as ready:
         flier = _Flier(ready, target, axes, int(random.integers(2**31)))
-        search, history, streak = Search(len(axes), POPULATION, random), list[list[float]](), 0
+        search, history, streak = FitSearch(len(axes), POPULATION, random), list[list[float]](), 0
         size = (_SEARCHED - _READING) / rounds
         while len(history) < rounds and streak < SATISFIED:
             found = flier.offsets(

@@ -24,7 +24,7 @@ def _cost(place: Floats, offsets: Floats | None) -> float:
     return (1e6 if offsets is None else misfit(offsets)) + PULL * float(np.mean(place**2))
 
 
-class Search:
+class FitSearch:
     def __init__(self, axes: int, population: int, random: np.random.Generator) -> None:
         import cma  # slow to import
 

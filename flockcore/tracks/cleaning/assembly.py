@@ -6,19 +6,19 @@ from ...base.arrays import LARGEST_COORDINATE, Floats
 from ...base.errors import UserError
 from ...base.files import Progress
 from ..limits import check_places
-from ..options import Options
+from ..options import TrackOptions
 from ..result import Tracks
 from ..sightings import Sightings
 from ..tables.table import ONE_ANIMAL
 from .clock import Clock, choose_clock
 from .rows import drop_unplaced_rows, mark_absences, note_look_alikes, sort_rows
 from .space import project, upright
-from .timeline import LONGEST_LINK, Timeline, links, place, usual_step
+from .timeline import LONGEST_LINK, TimedRows, links, place, usual_step
 from .velocities import DERIVED, differences, reconcile
 from .walls import Walls
 
 
-def assemble(found: Sightings, options: Options, progress: Progress) -> Tracks:
+def assemble(found: Sightings, options: TrackOptions, progress: Progress) -> Tracks:
     drop_unplaced_rows(found)
     clock, readings = choose_clock(found, options.fps)
     found.frames = found.times = None
@@ -60,7 +60,7 @@ def _refuse_lone_animal(found: Sightings) -> None:
 
 
 def _oriented(
-    found: Sightings, options: Options, walls: Walls, positions: Floats, velocities: Floats
+    found: Sightings, options: TrackOptions, walls: Walls, positions: Floats, velocities: Floats
 ) -> tuple[Floats, Floats]:
     """Positions and velocities in the box, with z up, and in the unit asked for."""
     positions = walls.fold(positions, exact=found.exported and not options.box)
@@ -83,7 +83,7 @@ def _oriented(
 
 
 def _velocities(
-    found: Sightings, line: Timeline, clock: Clock, times: Floats, step: float, wraps: Floats
+    found: Sightings, line: TimedRows, clock: Clock, times: Floats, step: float, wraps: Floats
 ) -> Floats:
     dimensions = found.positions.shape[1]
     positions, own = line.values[:, :dimensions], line.values[:, dimensions:]
@@ -105,7 +105,7 @@ def _velocities(
     return velocities
 
 
-def _spread(rows: Floats, line: Timeline, count: int) -> Floats:
+def _spread(rows: Floats, line: TimedRows, count: int) -> Floats:
     """Rows of 2 or 3 numbers, laid out as (frames, animals, 3)."""
     array = np.full((len(line.moments), count, 3), np.nan)
     array[line.slots, line.animals, : rows.shape[1]] = rows
@@ -114,7 +114,7 @@ def _spread(rows: Floats, line: Timeline, count: int) -> Floats:
     return array
 
 
-def _describe_timeline(line: Timeline, times: Floats, unit: str, step: float) -> list[str]:
+def _describe_timeline(line: TimedRows, times: Floats, unit: str, step: float) -> list[str]:
     notes = []
     if line.resampled_step:
         spacing = f" of {np.diff(times).min():.6g} {unit}" if len(times) > 1 else ""
@@ -132,7 +132,7 @@ def _describe_timeline(line: Timeline, times: Floats, unit: str, step: float) ->
     return notes
 
 
-def _summary(line: Timeline, times: Floats, count: int, dimensions: int, unit: str) -> str:
+def _summary(line: TimedRows, times: Floats, count: int, dimensions: int, unit: str) -> str:
     absent = 1 - np.isfinite(line.values[:, 0]).sum() / (len(times) * count)
     span = f" ({times[-1] - times[0]:.6g} s)" if unit == "s" else ""
     frames = f"{len(times):,} frame{'s' * (len(times) > 1)}"

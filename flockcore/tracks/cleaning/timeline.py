@@ -16,7 +16,7 @@ _SAME_MOMENT = 0.01
 
 
 @dataclass(frozen=True)
-class Timeline:
+class TimedRows:
     """Row i of `values` belongs to `animals[i]` in frame `slots[i]`; `moments` has each frame's clock."""
 
     moments: Floats
@@ -39,7 +39,7 @@ def links(animals: Ints, clock: Floats, step: float | Floats) -> NDArray[np.bool
     return (animals[1:] == animals[:-1]) & (np.diff(clock) <= LONGEST_LINK * step)
 
 
-def place(animals: Ints, clock: Floats, values: Floats, step: float, count: int, wraps: Floats) -> Timeline:
+def place(animals: Ints, clock: Floats, values: Floats, step: float, count: int, wraps: Floats) -> TimedRows:
     """Frames for rows sorted by animal and then by clock. `count` is the number of animals."""
     stamps, slots = np.unique(clock, return_inverse=True)
     same_animal = animals[1:] == animals[:-1]
@@ -53,7 +53,7 @@ def place(animals: Ints, clock: Floats, values: Floats, step: float, count: int,
     interleaved = (same_animal & (steps < 1.25 * step) & (np.diff(slots) > 1)).any()
     if interleaved or drifting:
         return _resample(animals, clock, values, step, count, wraps)
-    return Timeline(*_with_empty_frames(moments, slots, step), animals, values)
+    return TimedRows(*_with_empty_frames(moments, slots, step), animals, values)
 
 
 def _with_empty_frames(moments: Floats, slots: Ints, step: float) -> tuple[Floats, Ints]:
@@ -68,7 +68,7 @@ def _with_empty_frames(moments: Floats, slots: Ints, step: float) -> tuple[Float
 
 def _resample(
     animals: Ints, clock: Floats, values: Floats, step: float, count: int, wraps: Floats
-) -> Timeline:
+) -> TimedRows:
     """Interpolate linearly onto an even grid, within each unbroken stretch of a track."""
     steps = np.diff(clock)
     step = float(steps[(animals[1:] == animals[:-1]) & (np.abs(steps - step) <= 0.25 * step)].mean())
@@ -94,7 +94,7 @@ def _resample(
     share = (ticks[between] - exact[left]) / (exact[left + 1] - exact[left])
     resampled[between] += share[:, None] * short_way(values[left + 1] - values[left], wraps)
     grid, slots = _with_empty_frames(*np.unique(ticks, return_inverse=True), 1.0)
-    return Timeline(origin + grid * step, slots, animals[source], resampled, step)
+    return TimedRows(origin + grid * step, slots, animals[source], resampled, step)
 
 
 def _own_steps(animals: Ints, steps: Floats, step: float, count: int) -> Floats:

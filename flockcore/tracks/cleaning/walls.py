@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from ...base.arrays import Floats
 from ...base.errors import UserError
-from ..options import Options
+from ..options import TrackOptions
 from ..sightings import Sightings
 
 # Positions that spread further than this many boxes were unwrapped by whoever wrote them.
@@ -19,7 +19,7 @@ class Walls:
     `linked` says of each row whether the next continues its track.
     """
 
-    def __init__(self, found: Sightings, options: Options, linked: NDArray[np.bool_]) -> None:
+    def __init__(self, found: Sightings, options: TrackOptions, linked: NDArray[np.bool_]) -> None:
         axes = found.positions.shape[1]
         if options.box and found.geographic:
             raise UserError("longitudes and latitudes lie in no periodic box; leave out --box")

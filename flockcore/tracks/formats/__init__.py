@@ -5,7 +5,7 @@ from dataclasses import replace
 from ...base.decoding import check_file, glimpse
 from ...base.errors import UserError
 from ..limits import LARGEST_FILE
-from ..sightings import Sightings, Source
+from ..sightings import Sightings, TrackFile
 from ..tables.stated import heed_side_files
 from . import (
     archive,
@@ -40,7 +40,7 @@ _FORMATS = (
 _GLIMPSE = 2**14
 
 
-def read_sightings(source: Source) -> Sightings:
+def read_sightings(source: TrackFile) -> Sightings:
     try:
         if not source.start and not source.path.is_dir():
             check_file(source.path, LARGEST_FILE)

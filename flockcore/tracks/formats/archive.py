@@ -16,7 +16,7 @@ from typing import IO, Any
 from ...base.errors import UserError
 from ..limits import check_files
 from ..options import SUFFIXES
-from ..sightings import Sightings, Source
+from ..sightings import Sightings, TrackFile
 from ..tables.stated import SIDE_SUFFIXES
 from ..tables.table import shown
 
@@ -36,7 +36,7 @@ _DAMAGE = (
 )
 
 
-def read(source: Source) -> Sightings | None:
+def read(source: TrackFile) -> Sightings | None:
     start = source.start
     stream = next((opener for mark, opener in _STREAMS.items() if start.startswith(mark)), None)
     if source.head or not (stream or start.startswith(ZIP) or start.startswith(b"ustar", 257)):
@@ -74,7 +74,7 @@ def _inner_name(path: Path) -> str:
     return "inner" + (Path(path.stem) if path.suffix.lower() in (".gz", ".bz2", ".xz") else path).suffix[:12]
 
 
-def _inflate(source: Source, opener: Callable[..., Any], target: Path) -> None:
+def _inflate(source: TrackFile, opener: Callable[..., Any], target: Path) -> None:
     size, done = source.path.stat().st_size, 0
     with source.path.open("rb") as raw, opener(raw) as packed, target.open("wb") as plain:
         while chunk := packed.read(_CHUNK):
@@ -84,13 +84,13 @@ def _inflate(source: Source, opener: Callable[..., Any], target: Path) -> None:
             source.progress(done / size)
 
 
-def _unzip(source: Source, folder: Path) -> None:
+def _unzip(source: TrackFile, folder: Path) -> None:
     with zipfile.ZipFile(source.path) as archive:
         members = [(m.filename, m.file_size, m) for m in archive.infolist() if not m.is_dir()]
         _extract(source, members, archive.open, folder)
 
 
-def _untar(source: Source, folder: Path) -> None:
+def _untar(source: TrackFile, folder: Path) -> None:
     with tarfile.open(source.path, "r:") as archive:
         members = []
         for count, member in enumerate(archive):
@@ -100,7 +100,7 @@ def _untar(source: Source, folder: Path) -> None:
 
 
 def _extract(
-    source: Source,
+    source: TrackFile,
     members: list[tuple[str, int, Any]],
     open_member: Callable[[Any], IO[bytes] | None],
     folder: Path,

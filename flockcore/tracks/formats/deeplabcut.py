@@ -6,7 +6,7 @@ import numpy as np
 
 from ...base.arrays import Floats
 from ...base.errors import UserError
-from ..sightings import Sightings, Source, from_block
+from ..sightings import Sightings, TrackFile, from_block
 from ..tables.layouts import table_sightings
 from ..tables.selection import most_found
 from ..tables.table import Table
@@ -17,7 +17,7 @@ _JOIN = " › "
 LEAST_LIKELIHOOD = 0.6
 
 
-def read(source: Source) -> Sightings | None:
+def read(source: TrackFile) -> Sightings | None:
     if not re.search(r"^\W*(scorer|individuals|bodyparts)\b", source.head, re.IGNORECASE | re.MULTILINE):
         return None
     table = text_table(source, _joined_headers)

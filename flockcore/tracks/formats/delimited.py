@@ -1,7 +1,7 @@
 """CSV and other text tables."""
 
 from ...base.errors import UserError
-from ..sightings import Sightings, Source
+from ..sightings import Sightings, TrackFile
 from ..tables.layouts import table_sightings
 from ..tables.text import text_table
 from .npy import PICKLED
@@ -18,7 +18,7 @@ _UNSUPPORTED = {
 }
 
 
-def read(source: Source) -> Sightings:
+def read(source: TrackFile) -> Sightings:
     for marks, reason in _UNSUPPORTED.items():
         if source.start.startswith(marks):
             raise UserError(reason)

@@ -2,13 +2,13 @@
 
 import re
 
-from ..sightings import Sightings, Source
+from ..sightings import Sightings, TrackFile
 from ..tables.layouts import table_sightings
 from ..tables.names import plain_words
 from ..tables.text import text_table
 
 
-def read(source: Source) -> Sightings | None:
+def read(source: TrackFile) -> Sightings | None:
     if not source.start and (source.path / "tracking.txt").is_file() and (source.path / "cfg.toml").exists():
         return source.open(source.path / "tracking.txt")
     if not re.search(r"\bx[ _]?body\b", source.head, re.IGNORECASE):

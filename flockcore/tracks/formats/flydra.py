@@ -2,7 +2,7 @@
 
 import re
 
-from ..sightings import Sightings, Source
+from ..sightings import Sightings, TrackFile
 from ..tables.matrices import matrix_sightings
 
 _TABLES = {
@@ -12,7 +12,7 @@ _TABLES = {
 }
 
 
-def read(source: Source) -> Sightings | None:
+def read(source: TrackFile) -> Sightings | None:
     variables = source.variables or {}
     table = next((table for mark, table in _TABLES.items() if mark in variables), None)
     if table is None:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..limits import check_files
 from ..options import SUFFIXES
-from ..sightings import Sightings, Source
+from ..sightings import Sightings, TrackFile
 from ..tables.gathering import Reader, gather
 from ..tables.questions import SeveralFlocks
 from ..tables.spelling import natural_order
@@ -16,7 +16,7 @@ from ..tables.table import NoRows, listed, shown
 _NOT_TRACKS = re.compile(r"[.~]|__MACOSX|(read_?me|licen[cs]e|notes?|meta_?data|citation)\b", re.IGNORECASE)
 
 
-def read(source: Source) -> Sightings | None:
+def read(source: TrackFile) -> Sightings | None:
     if not source.path.is_dir():
         return None
     entries = [path for path in source.path.iterdir() if not path.name.startswith(".")]
@@ -38,8 +38,8 @@ def read(source: Source) -> Sightings | None:
     return found
 
 
-def gather_files(paths: Iterable[Path], source: Source) -> Sightings:
+def gather_files(paths: Iterable[Path], source: TrackFile) -> Sightings:
     ordered = sorted(paths, key=lambda path: natural_order(path.name))
     check_files(len(ordered))
-    readers: dict[str, Reader] = {path.name: partial(Source.open, path=path) for path in ordered}
+    readers: dict[str, Reader] = {path.name: partial(TrackFile.open, path=path) for path in ordered}
     return gather(readers, source, files=True)

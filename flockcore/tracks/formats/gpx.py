@@ -8,7 +8,7 @@ import numpy as np
 from ...base.decoding import detect_encoding
 from ...base.errors import UserError
 from ..limits import LARGEST_FILE, check_rows
-from ..sightings import Sightings, Source
+from ..sightings import Sightings, TrackFile
 from ..tables.layouts import table_sightings
 from ..tables.spelling import dated_seconds, number
 from ..tables.table import Labels, NoRows, array_table, shown
@@ -17,7 +17,7 @@ from ..tables.text import opened
 _LONGEST_TEXT = 200
 
 
-def read(source: Source) -> Sightings | None:
+def read(source: TrackFile) -> Sightings | None:
     if not (source.head.lstrip().startswith("<") and re.search(r"<(\w+:)?gpx\b", source.head)):
         return None
     points = _Points()

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from ..sightings import Sightings, Source
+from ..sightings import Sightings, TrackFile
 from ..tables.layouts import table_sightings
 from ..tables.matrices import matrix_sightings
 from ..tables.stated import heed, side_text
@@ -16,7 +16,7 @@ _FILES = [name + ending for name in _NAMES for ending in (".h5", "_csv/trajector
 _ATTRIBUTES = {"trajectories.csv": "attributes.json", "trajectories_tidy.csv": "attributes_tidy.json"}
 
 
-def read(source: Source) -> Sightings | None:
+def read(source: TrackFile) -> Sightings | None:
     variables, path = source.variables, source.path
     if variables and "trajectories" in variables and "@length_unit" in variables:
         pixels = variables["@length_unit"]
@@ -46,7 +46,7 @@ def _trajectories(folder: Path) -> Path | None:
     return next((file for file in files if file.is_file()), None)
 
 
-def _calibrated(found: Sightings, pixels: float, source: Source) -> Sightings:
+def _calibrated(found: Sightings, pixels: float, source: TrackFile) -> Sightings:
     """`pixels` make one of the user's units, which the file does not name."""
     if 1e-12 < pixels < 1e12 and not source.options.scale:
         found.positions = found.positions / pixels

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ...base.errors import UserError
-from ..sightings import Sightings, Source
+from ..sightings import Sightings, TrackFile
 from ..tables.layouts import table_sightings
 from ..tables.snapshots import Heading, Lines, read_snapshots, row_count
 from ..tables.table import array_table, shown
@@ -16,7 +16,7 @@ _NUMBERS = {name for axis in "xyz" for name in (f"i{axis}", f"v{axis}", *(axis +
 _UNITS = {"si": ("m", 1.0), "cgs": ("cm", 1.0), "micro": ("µm", 1e-6)}
 
 
-def read(source: Source) -> Sightings | None:
+def read(source: TrackFile) -> Sightings | None:
     if not re.search(r"^\s*ITEM: TIMESTEP\s*\n.*\n\s*ITEM: NUMBER OF ATOMS", source.head, re.MULTILINE):
         return None
     dump = read_snapshots(source, _heading, _NUMBERS, ("id",))

@@ -1,13 +1,13 @@
 """MATLAB files of every version, and HDF5."""
 
 from ..isolated import converted
-from ..sightings import Sightings, Source
+from ..sightings import Sightings, TrackFile
 from .npy import read_npz
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 
 
-def read(source: Source) -> Sightings | None:
+def read(source: TrackFile) -> Sightings | None:
     start = source.start
     matlab = start.startswith((b"MATLAB 5.0", b"MATLAB 7.3"))
     version4 = source.path.suffix.lower() == ".mat" and 0 in start[:128]

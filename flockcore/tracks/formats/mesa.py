@@ -8,18 +8,18 @@ from dataclasses import replace
 import numpy as np
 
 from ...base.errors import UserError
-from ..sightings import Sightings, Source
+from ..sightings import Sightings, TrackFile
 from ..tables.layouts import table_sightings
 from ..tables.names import meaning
 from ..tables.spelling import MISSING
-from ..tables.table import Cells, Table, shown
+from ..tables.table import LoadedColumns, Table, shown
 from ..tables.text import text_table
 
 _WRAPPING = re.compile(r"np\.\w+|array|[()\[\],]")
 _HINT = re.compile(r"[(\[] *(np\.\w+\()?[-+−]?[\d.][\d.eE+-]{0,30}\)?[, ] *[-+−\dn]")
 
 
-def read(source: Source) -> Sightings | None:
+def read(source: TrackFile) -> Sightings | None:
     if not _HINT.search(source.head):
         return None
     return table_sightings(_unpacked(text_table(source)), source)
@@ -55,7 +55,7 @@ def _unpacked(table: Table) -> Table:
             )
         return vector
 
-    def load(numbers: Collection[int], labels: Collection[int]) -> Cells:
+    def load(numbers: Collection[int], labels: Collection[int]) -> LoadedColumns:
         wanted = {c: added[c - width] for c in (*numbers, *labels) if c >= width}
         packed = {column for column, _ in wanted.values()}
         cells = table.load(set(numbers) - wanted.keys(), set(labels) - wanted.keys() | packed)

@@ -7,7 +7,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from ..sightings import Sightings, Source, from_block
+from ..sightings import Sightings, TrackFile, from_block
 from ..tables.dialect import Row
 from ..tables.gathering import Reader, gather
 from ..tables.layouts import table_sightings
@@ -24,7 +24,7 @@ _KINDS = ("Rigid Body", "Bone", "Marker")
 Points = dict[str, dict[str, list[int]]]  # the columns of each part of each animal
 
 
-def read(source: Source) -> Sightings | None:
+def read(source: TrackFile) -> Sightings | None:
     if not re.search(r"Format Version\W.*\bFrame Rate\b", source.head, re.IGNORECASE):
         return None
     table = text_table(source, _joined_headers)
@@ -56,7 +56,7 @@ def _joined_headers(rows: list[Row]) -> tuple[int, Row] | None:
     return at, [*rows[at][:2], *(_JOIN.join(column) for column in columns[2:])]
 
 
-def _animals(table: Table, points: Points, source: Source) -> Sightings:
+def _animals(table: Table, points: Points, source: TrackFile) -> Sightings:
     notes = ["A Motive export."]
     labelled = {name: parts for name, parts in points.items() if not name.lower().startswith("unlabeled")}
     if labelled and len(labelled) < len(points):

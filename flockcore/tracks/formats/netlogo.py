@@ -8,7 +8,7 @@ import numpy as np
 from ...base.decoding import detect_encoding
 from ...base.errors import UserError
 from ..limits import LARGEST_FILE, check_numbers
-from ..sightings import Sightings, Source
+from ..sightings import Sightings, TrackFile
 from ..tables.dialect import Row, split
 from ..tables.layouts import table_sightings
 from ..tables.spelling import number
@@ -18,7 +18,7 @@ from ..tables.text import numbered_lines, opened, text_table
 _BUILT_IN = r"who|[xyz]cor|hidden\?|breed|color"
 
 
-def read(source: Source) -> Sightings | None:
+def read(source: TrackFile) -> Sightings | None:
     if "export-world data (netlogo" in source.head.lower():
         table = _turtles(source)
     elif re.search(r"\bxcor\b", source.head, re.IGNORECASE):
@@ -29,7 +29,7 @@ def read(source: Source) -> Sightings | None:
     return table_sightings(table, source.naming(id=headers.index("who")) if "who" in headers else source)
 
 
-def _turtles(source: Source) -> Table:
+def _turtles(source: TrackFile) -> Table:
     with opened(source, detect_encoding(source.path, LARGEST_FILE)) as (file, _):
         marked = re.search(r'pxcor"?([;\t])', source.head, re.IGNORECASE)
         sections = _sections(file, marked[1] if marked else ",")

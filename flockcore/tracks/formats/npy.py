@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from ...base.errors import UserError
 from ..limits import check_numbers
-from ..sightings import Sightings, Source, Variables
+from ..sightings import Sightings, TrackFile, Variables
 from .archive import ZIP, zip_listing
 
 PICKLED = (
@@ -34,7 +34,7 @@ _DAMAGE = (
 )
 
 
-def read(source: Source) -> Sightings | None:
+def read(source: TrackFile) -> Sightings | None:
     if source.start.startswith(b"\x93NUMPY"):
         return source.holding(_read_npy(source.path))
     if source.start.startswith(ZIP):

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...base.errors import UserError
 from ..limits import check_places
-from ..sightings import Sightings, Source, Variables, from_block
+from ..sightings import Sightings, TrackFile, Variables, from_block
 from ..tables.layouts import table_sightings
 from ..tables.selection import best_part, most_found
 from ..tables.text import text_table
@@ -14,7 +14,7 @@ from ..tables.text import text_table
 _AXES = ("node", "track", "frame", "xy")
 
 
-def read(source: Source) -> Sightings | None:
+def read(source: TrackFile) -> Sightings | None:
     variables = source.variables or {}
     if {"tracks", "node_names"} <= variables.keys() and variables["tracks"].ndim == 4:
         return _from_hdf5(variables)
@@ -50,7 +50,7 @@ def _names(variables: Variables, key: str, count: int) -> list[str]:
     return names if len(names) == len(set(names)) == count else [str(place) for place in range(count)]
 
 
-def _from_csv(source: Source) -> Sightings:
+def _from_csv(source: TrackFile) -> Sightings:
     table = text_table(source)
     column = {header.lower(): place for place, header in enumerate(table.headers)}
     nodes = [name[:-2] for name in column if name.endswith(".x") and f"{name[:-2]}.y" in column]

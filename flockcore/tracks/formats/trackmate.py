@@ -1,12 +1,12 @@
 """TrackMate's table of spots. Its header is repeated in other words, and ID numbers spots, not animals."""
 
-from ..sightings import Sightings, Source
+from ..sightings import Sightings, TrackFile
 from ..tables.dialect import Row
 from ..tables.layouts import table_sightings
 from ..tables.text import text_table
 
 
-def read(source: Source) -> Sightings | None:
+def read(source: TrackFile) -> Sightings | None:
     if "POSITION_X" not in source.head.upper():
         return None
     table = text_table(source, _exact_header)

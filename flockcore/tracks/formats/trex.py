@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..sightings import Sightings, Source
+from ..sightings import Sightings, TrackFile
 from ..tables.gathering import Reader, gather
 from ..tables.selection import part_note
 from ..tables.table import Misfit
@@ -22,7 +22,7 @@ _OTHER_EXPORTS = ("_posture", "_recognition", "_visual_field", "_tracklet_images
 _MOSTLY = 0.95
 
 
-def read(source: Source) -> Sightings | None:
+def read(source: TrackFile) -> Sightings | None:
     if not source.path.is_dir():
         return None
     videos: dict[str, dict[str, Path]] = defaultdict(dict)
@@ -49,7 +49,7 @@ def _is_trex(path: Path) -> bool:
         return b"#wcentroid" in file.read(2**14).replace(b"\0", b"").lower()
 
 
-def _video(files: list[Path], source: Source) -> Sightings:
+def _video(files: list[Path], source: TrackFile) -> Sightings:
     found = gather_files(files, source.during(0, 0.9))
     centred = source.during(0.9, 1).naming(x="X#wcentroid", y="Y#wcentroid")
     if _seen(found) < _MOSTLY * len(found.animals) and not source.options.names_columns:

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from ..isolated import converted
-from ..sightings import Sightings, Source
+from ..sightings import Sightings, TrackFile
 from ..tables.gathering import gather
 from ..tables.table import NoRows
 from ..tables.text import READ_AS
@@ -14,7 +14,7 @@ from .archive import ZIP, zip_listing
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
 
-def read(source: Source) -> Sightings | None:
+def read(source: TrackFile) -> Sightings | None:
     if source.start.startswith(ZIP):
         members = zip_listing(source.path)
         if not {"[Content_Types].xml", "mimetype"} & {member.filename for member in members}:
@@ -36,7 +36,7 @@ def read(source: Source) -> Sightings | None:
         return gather(sheets, source.during(0.6, 1))
 
 
-def _sheet(path: Path, source: Source) -> Sightings:
+def _sheet(path: Path, source: TrackFile) -> Sightings:
     found = source.open(path)
     found.notes = [note for note in found.notes if not note.startswith(READ_AS)]
     return found

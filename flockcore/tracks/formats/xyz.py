@@ -7,7 +7,7 @@ from itertools import chain
 import numpy as np
 
 from ...base.errors import UserError
-from ..sightings import Sightings, Source
+from ..sightings import Sightings, TrackFile
 from ..tables.layouts import table_sightings
 from ..tables.snapshots import Heading, Lines, Snapshots, read_snapshots, row_count
 from ..tables.spelling import number
@@ -26,7 +26,7 @@ _VECTORS = {
 _NUMBERS = ("x", "y", "z", "vx", "vy", "vz")
 
 
-def read(source: Source) -> Sightings | None:
+def read(source: TrackFile) -> Sightings | None:
     opening = re.match(r"\s*\d+[ \t]*\n(.*)\n(.*)", source.head)
     plain = source.path.suffix.lower() in (".xyz", ".extxyz")
     if not opening or not (plain or "properties=" in opening[1].lower().replace(" ", "")):

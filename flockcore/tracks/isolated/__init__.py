@@ -13,12 +13,12 @@ from pathlib import Path
 
 from ...base.errors import UserError
 from .. import limits
-from ..sightings import Source
+from ..sightings import TrackFile
 from .child import REASON, REFUSED
 
 
 @contextmanager
-def converted(source: Source, reader: str) -> Iterator[Path]:
+def converted(source: TrackFile, reader: str) -> Iterator[Path]:
     """A folder with what `convert` in the file named `reader` made of the source."""
     size = source.path.stat().st_size
     patience = 60 + size / 2e5

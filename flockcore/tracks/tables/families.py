@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Collection
 
-from ..options import Options
+from ..options import TrackOptions
 from .names import BODY_PART, SUBJECT, TRIAL
 from .questions import SeveralFlocks
 from .selection import best_part, matching
@@ -17,7 +17,7 @@ _POINTS = re.compile(r"pose|point|\bkp|node|marker|cam|joint|part|corner|box")
 _LIMBS = re.compile(r"\b(leg|wing|fin|spine|seg|segment|midline|limb|paw|antenna|ear|eye|tail|bp|landmark)\b")
 
 
-def one_trial(groups: dict[str, Group], options: Options) -> tuple[dict[str, Group], str]:
+def one_trial(groups: dict[str, Group], options: TrackOptions) -> tuple[dict[str, Group], str]:
     """The groups of one arena, where labels read "arena 0 ind 1", and the key of `where` that chose it."""
     found = {label: re.search(rf"\b({TRIAL.pattern}) (?P<value>\w+)", label) for label in groups}
     if not groups or not all(found.values()):

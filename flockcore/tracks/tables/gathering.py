@@ -14,21 +14,21 @@ import numpy as np
 
 from ...base.errors import UserError
 from ..limits import check_rows
-from ..options import Options
-from ..sightings import Sightings, Source
+from ..options import TrackOptions
+from ..sightings import Sightings, TrackFile
 from .names import meaning
 from .questions import AmbiguousColumns, SeveralFlocks
 from .spelling import natural_order
 from .table import Labels, Misfit, NoRows, folded, listed, shown
 
-Reader = Callable[[Source], Sightings]
+Reader = Callable[[TrackFile], Sightings]
 
 _MOST_FAILURES = 50
 _MOST_NOTES = 20
 
 
 def gather(
-    tables: Mapping[str, Reader], source: Source, files: bool = False, likely: str | None = None
+    tables: Mapping[str, Reader], source: TrackFile, files: bool = False, likely: str | None = None
 ) -> Sightings:
     """Among `files`, one that cannot be read may be a missing animal, so it is never passed over lightly.
 
@@ -81,7 +81,7 @@ def gather(
     return found
 
 
-def _asked_for(tables: Mapping[str, Reader], source: Source, files: bool) -> Sightings | None:
+def _asked_for(tables: Mapping[str, Reader], source: TrackFile, files: bool) -> Sightings | None:
     """The table that the user named. A table within a table is "outer/inner"."""
     wanted = str(source.options.table)
     forms: list[Callable[[str], str]] = [str, folded, lambda name: folded(name).replace("/", ".").strip(".")]
@@ -113,7 +113,7 @@ def _inside(name: str, chosen: bool = True) -> Iterator[None]:
         raise (type(error) if isinstance(error, Misfit) else ValueError)(f"in {name}, {error}") from error
 
 
-def _only(tables: Mapping[str, Reader], name: str, source: Source, named: bool = True) -> Sightings:
+def _only(tables: Mapping[str, Reader], name: str, source: TrackFile, named: bool = True) -> Sightings:
     if not (named and name):
         return tables[name](source)
     with _inside(name):
@@ -129,7 +129,7 @@ def _noted(found: Sightings, tables: Iterable[str], name: str) -> Sightings:
 
 
 def _read_all(
-    tables: Mapping[str, Reader], source: Source, files: bool
+    tables: Mapping[str, Reader], source: TrackFile, files: bool
 ) -> tuple[dict[str, Sightings], dict[str, ValueError]]:
     """Stops once it is clear that the user must choose."""
     read: dict[str, Sightings] = {}
@@ -195,7 +195,7 @@ def _as_moments(parts: dict[str, Sightings]) -> tuple[Labels, str]:
     return Labels(np.concatenate(animals), ids), note + "."
 
 
-def _joined(parts: dict[str, Sightings], animals: Labels, note: str, options: Options) -> Sightings:
+def _joined(parts: dict[str, Sightings], animals: Labels, note: str, options: TrackOptions) -> Sightings:
     (first_name, first), *_ = parts.items()
     for name, part in parts.items():
         for what, kind in _kind(part).items():

@@ -5,17 +5,17 @@ import numpy as np
 from ...base.arrays import Floats
 from ...base.errors import UserError
 from ..export import SIGNATURE
-from ..sightings import Sightings, Source
+from ..sightings import Sightings, TrackFile
 from .families import Group, are_parts
 from .names import METRES, SECONDS, length_unit, meaning, time_unit
 from .roles import Plan, Planner
 from .selection import Selection, part_note
 from .spelling import animal_labels, dated_seconds, looks_dated, number
 from .stated import heed
-from .table import Cells, Labels, NoRows, Table
+from .table import Labels, LoadedColumns, NoRows, Table
 
 
-def table_sightings(table: Table, source: Source) -> Sightings:
+def table_sightings(table: Table, source: TrackFile) -> Sightings:
     planner = Planner(table, source)
     plan = planner.plan()
     signed = tuple(table.headers[-len(SIGNATURE) :]) == SIGNATURE
@@ -54,7 +54,7 @@ def table_sightings(table: Table, source: Source) -> Sightings:
     return found
 
 
-def _sightings(planner: Planner, plan: Plan, cells: Cells, exported: bool) -> Sightings:
+def _sightings(planner: Planner, plan: Plan, cells: LoadedColumns, exported: bool) -> Sightings:
     table = planner.table
     animals = _animals(planner, plan, cells, exported)
     groups = list(plan.groups.values())
@@ -73,7 +73,7 @@ def _sightings(planner: Planner, plan: Plan, cells: Cells, exported: bool) -> Si
     return found
 
 
-def _animals(planner: Planner, plan: Plan, cells: Cells, exported: bool) -> Labels:
+def _animals(planner: Planner, plan: Plan, cells: LoadedColumns, exported: bool) -> Labels:
     if not plan.ids:
         return Labels(np.repeat(np.arange(len(plan.groups)), cells.rows), list(plan.groups))
     if exported:
@@ -105,7 +105,7 @@ def _animals(planner: Planner, plan: Plan, cells: Cells, exported: bool) -> Labe
     return animals
 
 
-def _vectors(table: Table, cells: Cells, groups: list[Group], roles: list[str], unit: str) -> Floats:
+def _vectors(table: Table, cells: LoadedColumns, groups: list[Group], roles: list[str], unit: str) -> Floats:
     """The groups' columns one below the other, all in one unit of length."""
     vectors = np.empty((len(groups), cells.rows, len(roles)))
     for k, group in enumerate(groups):
@@ -121,7 +121,7 @@ def _vectors(table: Table, cells: Cells, groups: list[Group], roles: list[str], 
     return vectors.reshape(-1, len(roles))
 
 
-def _set_clock(found: Sightings, planner: Planner, plan: Plan, cells: Cells, dated: bool) -> None:
+def _set_clock(found: Sightings, planner: Planner, plan: Plan, cells: LoadedColumns, dated: bool) -> None:
     repeats = len(plan.groups)
     if plan.frame is not None:
         found.frames = np.tile(cells.numbers[plan.frame], repeats)

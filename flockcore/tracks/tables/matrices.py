@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from ...base.errors import UserError
 from ..limits import MOST_COLUMNS, check_files, check_places, check_rows
-from ..options import Options
-from ..sightings import Sightings, Source, Variables, from_block
+from ..options import TrackOptions
+from ..sightings import Sightings, TrackFile, Variables, from_block
 from .gathering import Reader, gather
 from .layouts import table_sightings
 from .names import SECONDS, length_unit, meaning, time_unit
@@ -26,7 +26,7 @@ _UNIT_NAME = re.compile(r"(length_?|spatial_?)?units?")
 _LOOSE = "vectors"
 
 
-def matrix_sightings(variables: Variables, source: Source, likely: str | None = None) -> Sightings:
+def matrix_sightings(variables: Variables, source: TrackFile, likely: str | None = None) -> Sightings:
     """Each matrix is a table, and so are the vectors that share a struct, a group or the top of the file."""
     groups: dict[str, Variables] = defaultdict(dict)
     facts: dict[str, Variables] = defaultdict(dict)
@@ -86,7 +86,7 @@ def _role(name: str) -> str:
     return meaning(_leaf(name)).role
 
 
-def _heeding(facts: dict[str, Variables], table: str, read: Reader, source: Source) -> Sightings:
+def _heeding(facts: dict[str, Variables], table: str, read: Reader, source: TrackFile) -> Sightings:
     """Read a table, with the frame rate and the unit that stand nearest to it."""
     found = read(source)
     parts = table.partition(", ")[0].split(".")
@@ -110,7 +110,7 @@ def _is_rate(name: str, array: Array) -> bool:
     return array.dtype.kind != "U" and bool(RATE_NAME.fullmatch(_leaf(name).lower()))
 
 
-def _from_vectors(vectors: Variables, source: Source) -> Sightings:
+def _from_vectors(vectors: Variables, source: TrackFile) -> Sightings:
     across = [len(vector) for name, vector in vectors.items() if _role(name) in ("x", "lon")]
     rows = Counter(across or map(len, vectors.values())).most_common(1)[0][0]
     check_rows(rows)
@@ -130,7 +130,7 @@ def _stacked(matrices: Variables) -> Variables:
     return {", ".join(names): np.stack([matrices[name] for name in names], axis=-1), **others}
 
 
-def _from_array(name: str, array: Array, vectors: Variables, source: Source) -> Sightings:
+def _from_array(name: str, array: Array, vectors: Variables, source: TrackFile) -> Sightings:
     what = f"{shown(name) if name else 'The array'} ({' × '.join(map(str, array.shape))})"
     if array.ndim == 2:
         return _from_matrix(array, what, source)
@@ -139,7 +139,7 @@ def _from_array(name: str, array: Array, vectors: Variables, source: Source) -> 
     return _from_block(array, what, source.options, matlab, vectors)
 
 
-def _from_matrix(matrix: Array, what: str, source: Source) -> Sightings:
+def _from_matrix(matrix: Array, what: str, source: TrackFile) -> Sightings:
     turned = matrix.shape[1] > matrix.shape[0]
     if source.options.wide:
         # A short recording of many animals is wider than it is long, so the motion has the last word.
@@ -153,7 +153,9 @@ def _from_matrix(matrix: Array, what: str, source: Source) -> Sightings:
     return table_sightings(array_table(list(rows.T), [""] * rows.shape[1], [note]), source)
 
 
-def _from_block(array: Array, what: str, options: Options, matlab: bool, vectors: Variables) -> Sightings:
+def _from_block(
+    array: Array, what: str, options: TrackOptions, matlab: bool, vectors: Variables
+) -> Sightings:
     sizes = (len(options.wide),) if options.wide else (2, 3)
     candidates = [axis for axis, size in enumerate(array.shape) if size in sizes]
     if array.ndim != 3 or not candidates:

@@ -4,7 +4,7 @@ import shlex
 from collections.abc import Sequence
 
 from ...base.errors import UserError
-from ..options import Options
+from ..options import TrackOptions
 from .table import Table, listed, shown
 
 
@@ -22,7 +22,7 @@ class AmbiguousColumns(UserError):
         advice: str,
         table: Table | None,
         roles: Sequence[str],
-        options: Options,
+        options: TrackOptions,
         *,
         wide: str | None = None,
         one_animal: bool = False,
@@ -46,7 +46,7 @@ class AmbiguousColumns(UserError):
 class SeveralFlocks(AmbiguousColumns):
     """One of `values` must be chosen: the name of a table, or, given a `column`, a value in it."""
 
-    def __init__(self, values: Sequence[str], options: Options, column: str | None = None) -> None:
+    def __init__(self, values: Sequence[str], options: TrackOptions, column: str | None = None) -> None:
         self.values, self.column = tuple(values), column
         names = listed([shown(value) for value in values], 200)
         if column is None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from ...base.errors import UserError
 from ..options import ROLES, SKIP
-from ..sightings import Source
+from ..sightings import TrackFile
 from .families import Group, are_animals, are_parts, one_part, one_trial
 from .guessing import guess_roles
 from .names import Meaning, meanings
@@ -34,7 +34,7 @@ class Plan:
 class Planner:
     """Works out the plan of one table. In a folder (`one_animal`), a table needs no id column."""
 
-    def __init__(self, table: Table, source: Source) -> None:
+    def __init__(self, table: Table, source: TrackFile) -> None:
         self.table, self.options, self.one_animal = table, source.options, source.one_animal
         self.meanings = self._meanings(source.unused)
         self.notes: list[str] = []

@@ -6,12 +6,12 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ..options import ALL, Options
+from ..options import ALL, TrackOptions
 from ..sightings import Sightings
 from .names import TRIAL, plain_words
 from .questions import SeveralFlocks
 from .spelling import MISSING, is_number, natural_order, tidy_label
-from .table import Cells, Labels, NoRows, Table, folded, listed, shown
+from .table import Labels, LoadedColumns, NoRows, Table, folded, listed, shown
 
 # These may as well be kinds of animal within one flock, so they get only a note.
 _MAYBE_TRIAL = re.compile(r"(flock|group|school|swarm|shoal|flight|condition|treatment)(id|no|number|name)?")
@@ -31,7 +31,9 @@ _TRUTH = dict.fromkeys(("1", "true", "t", "yes", "y", "wahr", "vrai"), 1) | dict
 class Selection:
     """`columns` must be loaded as labels. `groups` names the animals of a wide table."""
 
-    def __init__(self, table: Table, options: Options, taken: Collection[int], groups: Sequence[str]) -> None:
+    def __init__(
+        self, table: Table, options: TrackOptions, taken: Collection[int], groups: Sequence[str]
+    ) -> None:
         self.table, self.options = table, options
         self.where = {self._column(name): value for name, value in options.where.items()}
         free = {
@@ -61,7 +63,7 @@ class Selection:
         numbered = name.isdecimal() and len(name) < 9 and name not in self.table.headers
         return self.table.find(int(name) - 1 if numbered else name, "in where")
 
-    def one_trial(self, cells: Cells) -> Cells:
+    def one_trial(self, cells: LoadedColumns) -> LoadedColumns:
         for column, wanted in self.where.items():
             labels, title = cells.labels[column], self.table.title(column)
             if chosen := matching(labels.names, wanted, title):
@@ -81,7 +83,7 @@ class Selection:
                 self.single[header] = values[0]
         return cells
 
-    def drop_marked(self, found: Sightings, cells: Cells) -> None:
+    def drop_marked(self, found: Sightings, cells: LoadedColumns) -> None:
         """A marked row with no position stays, as the absence that it is."""
         if not self.flags:
             return

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 from ...base.decoding import detect_encoding
 from ...base.errors import UserError
 from ..limits import LARGEST_FILE, MOST_COLUMNS, check_rows
-from ..sightings import Source
+from ..sightings import TrackFile
 from .dialect import SPACES, Dialect
-from .table import Cells, Labels, NoRows, folded, shown
+from .table import Labels, LoadedColumns, NoRows, folded, shown
 from .text import Block, guess_notes, load_lines, numbered_lines, opened
 
 Lines = Iterator[tuple[int, str]]
@@ -49,7 +49,7 @@ class Snapshots:
 
 
 def read_snapshots(
-    source: Source,
+    source: TrackFile,
     next_heading: Callable[[Lines], Heading | None],
     numbers: Collection[str],
     labels: Collection[str],
@@ -74,7 +74,7 @@ def read_snapshots(
             if name in labels or (folded(name) in asked and name not in numbers)
         ]
         dialect = Dialect(SPACES, ".", names, "", 0, [])
-        cells: Cells = load_lines(
+        cells: LoadedColumns = load_lines(
             chain([first], blocks), dialect, as_numbers, as_labels or [0], tell, remarks
         )
     if cells.rows != sum(heading.count for heading in headings):

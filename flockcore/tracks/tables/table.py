@@ -48,7 +48,7 @@ class Labels:
 
 
 @dataclass(frozen=True)
-class Cells:
+class LoadedColumns:
     """Whole columns, by their position in the table."""
 
     rows: int
@@ -56,10 +56,10 @@ class Cells:
     labels: dict[int, Labels]
     notes: list[str] = field(default_factory=list)
 
-    def take(self, kept: NDArray[np.bool_]) -> "Cells":
+    def take(self, kept: NDArray[np.bool_]) -> "LoadedColumns":
         numbers = {column: values[kept] for column, values in self.numbers.items()}
         labels = {column: values[kept] for column, values in self.labels.items()}
-        return Cells(int(kept.sum()), numbers, labels, self.notes)
+        return LoadedColumns(int(kept.sum()), numbers, labels, self.notes)
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ class Table:
 
     headers: list[str]
     preview: list[list[str]]
-    load: Callable[[Collection[int], Collection[int]], Cells]
+    load: Callable[[Collection[int], Collection[int]], LoadedColumns]
     first: Callable[[int], list[list[str]]]
     notes: list[str]
     preamble: str = ""
@@ -124,8 +124,8 @@ def array_table(columns: Sequence[NDArray[Any] | Labels], headers: Sequence[str]
         except ValueError:
             raise UserError(f"{table.title(at)} holds text, where plain numbers are needed") from None
 
-    def load(numbers: Collection[int], labels: Collection[int]) -> Cells:
-        return Cells(
+    def load(numbers: Collection[int], labels: Collection[int]) -> LoadedColumns:
+        return LoadedColumns(
             len(columns[0]), {i: numeric(i) for i in numbers}, {i: _labels(columns[i]) for i in labels}
         )
 

@@ -16,10 +16,10 @@ from ...base.arrays import Floats, Ints
 from ...base.decoding import codec_name, detect_encoding, is_guessed
 from ...base.errors import UserError
 from ..limits import LARGEST_FILE, MOST_ROWS, check_numbers, check_rows
-from ..sightings import Source
+from ..sightings import TrackFile
 from .dialect import SEPARATORS, SPACES, Dialect, Tiers, is_comment, sniff, split
 from .spelling import MISSING, number
-from .table import PREVIEW_ROWS, Cells, Labels, Table, shown
+from .table import PREVIEW_ROWS, Labels, LoadedColumns, Table, shown
 
 Block = tuple[list[str], Sequence[int]]  # lines, and their numbers in the file
 
@@ -31,7 +31,7 @@ _SAMPLE_LINES = 200
 _SAMPLE_SIZE = 2**16
 
 
-def text_table(source: Source, tiers: Tiers | None = None) -> Table:
+def text_table(source: TrackFile, tiers: Tiers | None = None) -> Table:
     path = source.path
     encoding = detect_encoding(path, LARGEST_FILE)
     with path.open(encoding=encoding) as file:
@@ -48,7 +48,7 @@ def text_table(source: Source, tiers: Tiers | None = None) -> Table:
             block, _ = next(_blocks(file, dialect, {}), ([], []))
         return padded(split(line, dialect.separator) for line in block[:rows])
 
-    def load(numbers: Collection[int], labels: Collection[int]) -> Cells:
+    def load(numbers: Collection[int], labels: Collection[int]) -> LoadedColumns:
         remarks: dict[str, int] = {}
         with opened(source, encoding) as (file, tell):
             return load_lines(_blocks(file, dialect, remarks), dialect, numbers, labels, tell, remarks)
@@ -68,7 +68,7 @@ def guess_notes(encoding: str) -> list[str]:
 
 
 @contextmanager
-def opened(source: Source, encoding: str) -> Iterator[tuple[TextIO, Callable[[], None]]]:
+def opened(source: TrackFile, encoding: str) -> Iterator[tuple[TextIO, Callable[[], None]]]:
     """The file as text, and a function that reports how far it has been read."""
     size = source.path.stat().st_size or 1
     with source.path.open("rb") as raw, io.TextIOWrapper(raw, encoding) as file:
@@ -112,7 +112,7 @@ def load_lines(
     labels: Collection[int],
     tell: Callable[[], None],
     remarks: dict[str, int],
-) -> Cells:
+) -> LoadedColumns:
     """Columns from blocks of lines. `remarks` maps a note with a gap for a line number to that number."""
     number_blocks: dict[int, list[Floats]] = {column: [] for column in numbers}
     code_blocks: dict[int, list[Ints]] = {column: [] for column in labels}
@@ -131,7 +131,7 @@ def load_lines(
         check_rows(rows)
         check_numbers(rows * len(numbers))
         tell()
-    return Cells(
+    return LoadedColumns(
         used_rows,
         {c: np.concatenate([np.empty(0), *number_blocks.pop(c)])[:used_rows] for c in list(number_blocks)},
         {

@@ -15,10 +15,10 @@ from flockcore import Simulation, read_tracks
 from flockcore.base.arrays import units
 from flockcore.flights.flight import Flight
 from flockcore.scenes.scene import Scene
-from flockview.panels.column_chooser import ColumnChooser
-from flockview.panels.track_units import UnitsDialog
-from flockview.workspace.flocks import Flocks
-from flockview.workspace.side import Side
+from flockview.panels.dialogs.column_chooser import ColumnChooser
+from flockview.panels.dialogs.track_units import UnitsDialog
+from flockview.playback.flocks import Flocks
+from flockview.playback.side import Side
 
 
 @pytest.fixture

@@ -9,10 +9,10 @@ import pytest
 
 from flockview.desktop.settings import load_settings
 from flockview.panels.window import Window
-from flockview.workspace import preparing
-from flockview.workspace.first_start import OFF_VARIABLE, FirstStart
-from flockview.workspace.preparing import Preparation
-from flockview.workspace.rehearsals import FOR_OPENING
+from flockview.warmup import preparing
+from flockview.warmup.first_start import OFF_VARIABLE, FirstStart
+from flockview.warmup.preparing import Preparation
+from flockview.warmup.warm_up_runs import FOR_OPENING
 from flockview.workspace.workspace import Workspace
 
 # With an empty cache and a compiler that only sleeps: prints the banner once the birds have moved, and quits.
@@ -22,7 +22,7 @@ from numba.core import event
 from PyQt6.QtWidgets import QApplication
 from flockview import cli
 from flockview.panels.window import Window
-from flockview.workspace import preparing
+from flockview.warmup import preparing
 preparing._in_background = functools.partial(time.sleep, 600)
 tick, seen = Window._tick, []
 def watched(self):
@@ -69,7 +69,7 @@ def test_the_live_flock_takes_over_under_the_same_camera(window, qtbot):
     composer, view = canvas.composer, workspace.view
     assert workspace.showing_recording and not window.rules.isEnabled()
     for name in FOR_OPENING:
-        Preparation().rehearse(name)
+        Preparation().warm_up(name)
     qtbot.waitUntil(lambda: canvas.pictures > 2, timeout=120_000)
     assert canvas.composer is composer and workspace.view == view and workspace.status.first.time > 0
     assert np.isfinite(composer.placed.places).all() and workspace.status.playing

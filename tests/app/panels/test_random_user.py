@@ -13,8 +13,8 @@ from track_samples import two_arenas
 from flockcore.measures.anisotropy import BORDERS
 from flockcore.measures.catalogue import MEASURES
 from flockcore.models import MODELS
-from flockview.panels.column_chooser import ColumnChooser
-from flockview.panels.controls import ChoiceControl, NumberControl
+from flockview.panels.dialogs.column_chooser import ColumnChooser
+from flockview.panels.kit.controls import ChoiceControl, NumberControl
 from flockview.panels.lab.triangle_window import TriangleWindow
 from flockview.workspace.library import built_in
 

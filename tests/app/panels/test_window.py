@@ -14,10 +14,11 @@ from flockcore.flights.flight import Flight
 from flockcore.measures.catalogue import MEASURES
 from flockcore.models import MODELS
 from flockview.desktop.settings import load_settings
-from flockview.panels.gallery import Gallery
-from flockview.panels.widgets import Fold
-from flockview.view import painter, strokes
+from flockview.panels.dialogs.gallery import Gallery
+from flockview.panels.kit.widgets import Fold
+from flockview.view import strokes
 from flockview.view.colouring import COLOURINGS, WEIGHT_COLOURINGS
+from flockview.view.painting import painter
 from flockview.workspace.library import find_scene
 
 LEFT = Qt.MouseButton.LeftButton

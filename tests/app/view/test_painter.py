@@ -12,12 +12,13 @@ from flockcore.flights.flight import Flight
 from flockcore.flights.inspection import PULLS, inspect
 from flockcore.scenes.scene import Scene, View
 from flockview.desktop.theme import DAYLIGHT, DUSK, rgb
-from flockview.view import still_sky, strokes
+from flockview.view import strokes
 from flockview.view.composer import Look, Moment, ShotComposer
 from flockview.view.habitats import ANIMALS
-from flockview.view.map_card import HEIGHT, WIDTH
-from flockview.view.overlay import MARGIN, card_scale
-from flockview.view.painter import Painter
+from flockview.view.overlays.map_card import HEIGHT, WIDTH
+from flockview.view.overlays.overlay import MARGIN, card_scale
+from flockview.view.painting import still_sky
+from flockview.view.painting.painter import Painter
 from flockview.view.split import SplitComposer
 
 SIZE = (400, 300)

@@ -8,7 +8,7 @@ from importlib.resources import files
 import numpy as np
 from PIL import Image
 
-from flockview.view.painter import shader_source
+from flockview.view.painting.painter import shader_source
 
 # The Qt context that `render` uses where there is no EGL, held to OpenGL 2.1 and GLSL 1.20 as on macOS.
 AS_ON_A_MAC = """

@@ -13,12 +13,12 @@ from flockcore.models.provocations import dive_in, pillar_in, provoked_birds
 from flockcore.scenes.scene import View
 from flockcore.scenes.scene_files import scene_from
 from flockview.desktop.theme import DUSK
+from flockview.playback.side import Side
 from flockview.plots.wave_chart import wave_chart
 from flockview.view.composer import Look, Moment
 from flockview.view.split import SplitComposer
 from flockview.workspace.opening import open_flocks
 from flockview.workspace.replay import prepare
-from flockview.workspace.side import Side
 
 START, SIZE = ellipsoid(150), (640, 480)
 TIP = int(START[:, 1].argmax())

@@ -11,8 +11,8 @@ from flockcore.flights.flight import Flight
 from flockcore.flights.recording import write_recording
 from flockcore.scenes.scene import Scene
 from flockcore.scenes.scene_files import parse_scene, scene_text
+from flockview.playback.measure_history import MeasureHistory
 from flockview.workspace.differences import SAME, differences
-from flockview.workspace.measure_history import MeasureHistory
 from flockview.workspace.opening import named
 from flockview.workspace.scene_sides import sides_of
 from flockview.workspace.state import BOTH, LEFT

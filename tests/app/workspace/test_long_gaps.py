@@ -7,9 +7,9 @@ import pytest
 from long_flights import far_apart
 
 from flockcore.flights import flight
-from flockview.workspace.flocks import Flocks
-from flockview.workspace.player import Player
-from flockview.workspace.side import Side
+from flockview.playback.flocks import Flocks
+from flockview.playback.player import Player
+from flockview.playback.side import Side
 
 STEPS = 200_000
 

@@ -11,7 +11,7 @@ from flockcore.experiments import reproduce
 from flockcore.experiments.claims import optimised_rules, printed
 from flockcore.experiments.claims.reproducing import PAPERS
 from flockcore.experiments.claims.study import Study
-from flockcore.experiments.claims.verdicts import Claim, Target, about, share, unit_value, within
+from flockcore.experiments.claims.verdicts import Claim, ClaimTarget, about, share, unit_value, within
 from flockcore.experiments.estimates import Estimate
 from flockcore.flights.flock import Flock
 from flockcore.models import MODELS
@@ -29,8 +29,8 @@ from flockview.exports.report import markdown_report
         (about(100), Estimate(130, math.nan, 1), "inconclusive"),
         (about(100), Estimate(math.nan, math.nan, 0), "not reproduced"),
         (within(1.2, 0.2), Estimate(1.4, 0, 30), "reproduced"),
-        (Target("most", 0.5), share([False] * 3), "inconclusive"),
-        (Target("most", 0.5), share([False] * 10), "not reproduced"),
+        (ClaimTarget("most", 0.5), share([False] * 3), "inconclusive"),
+        (ClaimTarget("most", 0.5), share([False] * 10), "not reproduced"),
     ],
 )
 def test_verdicts(target, found, verdict):

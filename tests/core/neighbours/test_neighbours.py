@@ -12,7 +12,7 @@ from flockcore.flights.flock import Flock
 from flockcore.kernels.jit import SHARED_PACKAGES
 from flockcore.measures import groups
 from flockcore.models import MODELS
-from flockcore.neighbours.kept import _FIGURES, _FRESH
+from flockcore.neighbours.verlet import _FIGURES, _FRESH
 
 RANDOM = np.random.default_rng(0)
 SETS = {
@@ -78,7 +78,7 @@ def test_groups_equal_scipy(name):
     assert (np.diff(found.sizes) <= 0).all() and (np.bincount(found.labels) == found.sizes).all()
 
 
-def test_kept_lists_equal_a_fresh_search_through_turns_changes_and_switches():
+def test_verlet_lists_equal_a_fresh_search_through_turns_changes_and_switches():
     flock, random = Flock.started(MODELS["topological"](403, {"roost": True}), 3), np.random.default_rng(1)
     reused = 0
     upsets = {
@@ -97,23 +97,26 @@ def test_kept_lists_equal_a_fresh_search_through_turns_changes_and_switches():
         fresh = Flock.resumed(flock.frame(), 3, flock.birds.steps, threads=1)
         flock.step(1), fresh.step(1)
         np.testing.assert_array_equal(flock.birds.v, fresh.birds.v)
-        kept = flock.rule._kept
-        birds, slots = kept.cells.birds, kept.nearest.reshape(-1, k, 8).swapaxes(1, 2).reshape(-1, k)[:403]
+        verlet = flock.rule._verlet
+        birds, slots = (
+            verlet.cells.birds,
+            verlet.nearest.reshape(-1, k, 8).swapaxes(1, 2).reshape(-1, k)[:403],
+        )
         np.testing.assert_array_equal(birds[slots], expected[birds])
-        reused += not kept.shared[_FIGURES, _FRESH]
-    assert reused > 0.3 * 360, "the lists were hardly ever kept, so this tested the search instead"
+        reused += not verlet.shared[_FIGURES, _FRESH]
+    assert reused > 0.3 * 360, "the lists were hardly ever verlet, so this tested the search instead"
 
 
 @pytest.mark.parametrize("k", [1, 7, 50])
 @pytest.mark.parametrize("name", [name for name, (_, box) in SETS.items() if box is None])
-def test_kept_lists_are_exact_in_odd_flocks_and_over_batches(name, k):
+def test_verlet_lists_are_exact_in_odd_flocks_and_over_batches(name, k):
     x = 20 * SETS[name][0]
     flock = Flock.given(MODELS["topological"](len(x), {"neighbours": k}), x, RANDOM.normal(0, 3, x.shape), 1)
     for count in (1, 1, 2, 7):
         flock.step(count - 1)
         expected = nearest(flock.birds.x, k)[0]
         flock.step(1)
-        birds, slots = flock.rule._kept.cells.birds, flock.rule._kept.nearest
+        birds, slots = flock.rule._verlet.cells.birds, flock.rule._verlet.nearest
         found = birds[slots.reshape(-1, k, 8).swapaxes(1, 2).reshape(-1, k)[: len(x)]]
         np.testing.assert_array_equal(found, expected[birds])
 

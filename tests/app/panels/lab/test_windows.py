@@ -18,8 +18,8 @@ from PyQt6.QtWidgets import (
 
 from flockcore.scenes.scene import Scene
 from flockview.desktop.theme import DAYLIGHT, DUSK
+from flockview.panels.kit.style import apply_theme
 from flockview.panels.lab import Lab
-from flockview.panels.style import apply_theme
 
 TOOLS = ("Sweep", "Optimise", "Threshold ramp", "Scale-free test", "Reproduce the papers")
 

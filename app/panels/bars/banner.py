@@ -1,0 +1,70 @@
+"""A line over the flock for messages and for the progress of long jobs. Nothing in it stops the flight."""
+
+import time
+
+from PyQt6.QtWidgets import QFrame, QProgressBar, QWidget
+
+from ...desktop.compiling import is_compiling
+from ...playback.jobs import Job
+from ...workspace.workspace import Workspace
+from ..kit.widgets import button, label, row
+
+NEWS_SECONDS, PROBLEM_SECONDS = 5.0, 30.0
+# Work that is over sooner than this is not worth a flash of the banner.
+PATIENCE = 0.3
+COMPILING = "Compiling for this computer, the first time only"
+
+
+class Banner(QFrame):
+    def __init__(self, workspace: Workspace, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.workspace = workspace
+        self.setObjectName("banner")
+        self.text, self.bar = label(wrap=True), QProgressBar()
+        self.bar.setFixedSize(140, 16)
+        self.bar.setTextVisible(False)
+        self.cancel = button("Cancel", "Stop this job. No file is changed.", workspace.cancel_jobs)
+        self.dismiss = button("OK", "Hide this message. (Esc)", self.clear)
+        layout = row(self.text, self.bar, self.cancel, self.dismiss, margin=8, spacing=10)
+        layout.setStretch(0, 1)
+        self.setLayout(layout)
+        self.message, self._until, self._idle_at = "", 0.0, time.monotonic()
+        self.problem = False
+        workspace.said.connect(self._say)
+
+    def _say(self, text: str, problem: bool) -> None:
+        self.message, self.problem = text[:700], problem
+        self._until = time.monotonic() + (PROBLEM_SECONDS if problem else NEWS_SECONDS)
+        self.setStyleSheet(f"QLabel {{ color: {self.workspace.theme.warning}; }}" if problem else "")
+
+    def clear(self) -> None:
+        self.message, self.problem = "", False
+        self.setStyleSheet("")
+
+    def _work(self, job: Job | None) -> tuple[str, float | None]:
+        """What is being waited for, if anything, and how far it has got, if that is known."""
+        first, compiling = self.workspace.first_start, is_compiling()
+        counted = first.progress() if first and (compiling or first.playing) else None
+        if counted or compiling:
+            return (f"{COMPILING}: {counted[0]}", counted[1]) if counted else (f"{COMPILING}…", None)
+        return (f"{job.label}…", job.share) if job else ("", None)
+
+    def follow(self) -> None:
+        now, recorded = time.monotonic(), self.workspace.showing_recording
+        job = next((job for job in reversed(self.workspace.jobs) if not job.cancelled), None)
+        text, share = self._work(job)
+        if self.message and now > self._until:
+            self.clear()
+        if not text:
+            self._idle_at = now
+        busy = now - self._idle_at > PATIENCE
+        if recorded:
+            advice = "The live flock will take over." if job else "Choose a scene to fly a live flock."
+            text = f"This is a recording. {advice}\n{text}".strip()
+        self.text.setText(self.message or text)
+        self.bar.setMaximum(0 if share is None else 1000)
+        self.bar.setValue(round(1000 * (share or 0.0)))
+        self.bar.setVisible(busy)
+        self.cancel.setVisible(busy and job is not None and not recorded)
+        self.dismiss.setVisible(bool(self.message))
+        self.setVisible(busy or recorded or bool(self.message))

@@ -1,0 +1,108 @@
+"""A lesson's present step, beside the flock: its words, and the controls that it calls for."""
+
+import re
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QBoxLayout, QFrame, QLabel, QSizePolicy, QWidget
+
+from flockcore.models import MODELS
+
+from ...playback.side import Status
+from ...workspace.workspace import Workspace
+from ..kit.controls import NumberControl
+from ..kit.widgets import button, column, holder, label, rich, row, scrolling, toggle
+from ..rule_panel import RuleControls
+
+MARGIN, GAP = 10, 8
+MOST_WORDS = 260  # the height that the smallest type may take from the plots
+SMALLEST_CAPTION, SMALLEST_ADVICE, ADVICE_SHARE = 14, 12, 0.76
+
+
+def _prose(text: str) -> str:
+    """A number stays on the line of its unit."""
+    return re.sub(r"(?<=\d) (?=[ms]\b)", "&nbsp;", rich(text))
+
+
+class LessonBar(QFrame):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.workspace = workspace
+        self.setObjectName("lesson")
+        self.title, self.caption, self.advice = label("", "muted"), QLabel(), QLabel()
+        self.title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        for text in (self.caption, self.advice):
+            text.setWordWrap(True)
+            text.setTextFormat(Qt.TextFormat.RichText)
+            text.setMinimumWidth(1)
+        self.back = button("Back", "The step before (Page Up)", lambda: workspace.turn_page(-1))
+        self.next = button("Next", "The next step (Page Down)", lambda: workspace.turn_page(1))
+        tip = "Show all the controls and plots, not only those that this step needs."
+        self.everything = toggle("All controls", tip, workspace.toggle_all_controls)
+        leave = button("Leave", "End the lesson; the flock flies on.", workspace.end_lesson, flat=True)
+        self._top = column(self.title, row(self.back, self.next, None, self.everything, leave, spacing=4))
+        self.words = scrolling(holder(column(self.caption, self.advice, None, spacing=GAP)))
+        self.setLayout(column(self._top, self.words, margin=MARGIN, spacing=GAP))
+        self._fitted: object = None
+        workspace.lesson_changed.connect(self.show_step)
+
+    def show_step(self) -> None:
+        lesson, index = self.workspace.lesson, self.workspace.lesson_step
+        self.setVisible(lesson is not None)
+        self.everything.setChecked(self.workspace.all_controls)
+        if lesson:
+            self.title.setText(f"{index + 1} of {len(lesson.steps)} · {lesson.scene.title}")
+            self.back.setEnabled(index > 0)
+            self.next.setEnabled(index + 1 < len(lesson.steps))
+
+    def fit(self, width: int, height: int, largest: int) -> None:
+        """Set the words in the largest type that fits, up to so many pixels. If none does, they scroll."""
+        lesson = self.workspace.lesson
+        step = lesson.steps[self.workspace.lesson_step] if lesson else None
+        if step is None or (fitted := (step, width, height, largest, self.workspace.theme)) == self._fitted:
+            return
+        self._fitted, parts = fitted, {"Try": step.suggestion, "Notice": step.notice}
+        advice = "".join(
+            f"<p style='margin: 4px 0'><b style='color: {self.workspace.theme.accent}'>{word}:</b> {_prose(text)}</p>"
+            for word, text in parts.items()
+            if text
+        )
+        room = height - self._top.sizeHint().height() - 2 * MARGIN - GAP
+        for size in range(max(largest, SMALLEST_CAPTION), SMALLEST_CAPTION - 1, -1):
+            small = max(round(ADVICE_SHARE * size), SMALLEST_ADVICE)
+            self.caption.setText(f"<b style='font-size: {size}px'>{_prose(step.caption)}</b>")
+            self.advice.setText(f"<div style='font-size: {small}px'>{advice}</div>")
+            needed = sum(
+                text.heightForWidth(width - 2 * MARGIN) + GAP for text in (self.caption, self.advice)
+            )
+            if needed <= room:
+                break
+        # The plots can scroll too, and the words matter more.
+        self.words.setFixedHeight(min(needed, max(room, MOST_WORDS)))
+
+
+class StepControls(RuleControls):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.setObjectName("strip")
+        self._rules = holder(row(*self.rule_buttons.values(), spacing=2))
+        layout = column(self._rules, self._slot)
+        layout.setContentsMargins(MARGIN, 0, MARGIN, 0)
+        self.setLayout(layout)
+        self._names: tuple[str, ...] = ()
+
+    def call_for(self, names: tuple[str, ...]) -> None:
+        if names != self._names:
+            self._names, self._built_for = names, None
+        self._rules.setVisible("rule" in names)
+        self.setVisible(bool(names))
+
+    def _build(self, status: Status) -> QBoxLayout:
+        model = status.frame.model
+        declared = MODELS[model].parameters() if model else {}
+        shown: list[QWidget] = [self._add(declared[name]) for name in self._names if name in declared]
+        for control in shown:
+            control.setMinimumWidth(1)
+            if isinstance(control, NumberControl):
+                control.entry.setFixedWidth(self.fontMetrics().horizontalAdvance("0.0000") + 18)
+        pulse = [self._pulse_button()] if model == "mti" and "pulse" in self._names else []
+        return column(*shown, *pulse, spacing=4)

@@ -1,0 +1,126 @@
+"""The bar under the flock: play, step, restart, speed, the timeline, and how the flight is going."""
+
+import time
+
+from PyQt6.QtCore import QPointF, QRectF, Qt
+from PyQt6.QtGui import QColor, QIcon, QPainter, QPen, QPixmap, QPolygonF
+from PyQt6.QtWidgets import QFrame
+
+from ...playback.side import Status
+from ...workspace.workspace import Workspace
+from ..canvas import FlockCanvas
+from ..kit.widgets import Choice, button, holder, label, rich, row
+from .timeline import Timeline
+
+SPEEDS = (0.02, 0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
+NOTES_WIDTH = 330
+_SLOW_TIP = "This computer cannot keep up, so the flock flies slower. No step is skipped."
+_PAST_TIP = "You are in the past. A change made here replaces what followed, until you undo it."
+
+# Polygons on a 16-unit square. Not every machine has a font with these symbols.
+_SHAPES: dict[str, list[tuple[tuple[float, float], ...]]] = {
+    "play": [((4, 2), (14, 8), (4, 14))],
+    "pause": [((3, 2), (7, 2), (7, 14), (3, 14)), ((9, 2), (13, 2), (13, 14), (9, 14))],
+    "forward": [((3, 3), (11, 8), (3, 13)), ((11, 3), (13, 3), (13, 13), (11, 13))],
+    "back": [((13, 3), (5, 8), (13, 13)), ((5, 3), (3, 3), (3, 13), (5, 13))],
+    "restart": [((1, 1.5), (1.5, 7.5), (7, 6))],
+}
+
+
+def _icon(name: str, colour: str) -> QIcon:
+    picture = QPixmap(64, 64)
+    picture.fill(Qt.GlobalColor.transparent)
+    with QPainter(picture) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.scale(4, 4)
+        if name == "restart":
+            painter.setPen(QPen(QColor(colour), 2))
+            painter.drawArc(QRectF(3, 3, 10.5, 10.5), 205 * 16, 300 * 16)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(colour))
+        for corners in _SHAPES[name]:
+            painter.drawPolygon(QPolygonF([QPointF(*corner) for corner in corners]))
+    return QIcon(picture)
+
+
+class Transport(QFrame):
+    def __init__(self, workspace: Workspace, canvas: FlockCanvas) -> None:
+        super().__init__()
+        self.workspace, self._canvas = workspace, canvas
+        self.setObjectName("transport")
+        self.buttons = {
+            "back": button("", "One step back (,)", lambda: workspace.step(-1)),
+            "play": button("", "Play or pause (Space)", workspace.player.play),
+            "forward": button("", "One step on (.)", lambda: workspace.step(1)),
+            "restart": button("", "Restart with the present values (R)", workspace.restart),
+        }
+        for name, each in self.buttons.items():
+            each.setAccessibleName(name)
+        tip = "Playback speed ([ and ]). Every step is still taken, so the flight is the same."
+        self.speed = Choice(tip, {speed: f"{speed:g}×" for speed in SPEEDS}, self.set_speed)
+        self.speed.setMinimumContentsLength(3)
+        self.speed.select(1.0)
+        self.timeline, self.clock = Timeline(workspace), label()
+        self.pace, self.facts = label("", "warning"), label("", "muted")
+        self.clock.setMinimumWidth(128)
+        tip = "Keep this flight on the left, and make your change on the right. (S)"
+        self.branch = button("Fly it beside", tip, workspace.split)
+        self.branch.hide()
+        # Its width is fixed, or the timeline would shrink under the pointer that drags into the past.
+        notes = holder(row(None, self.pace, self.branch, self.facts))
+        notes.setFixedWidth(NOTES_WIDTH)
+        self.facts.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.clock.setToolTip(
+            rich("Seconds of flight at playback speed 1, and the step, both from the first picture.")
+        )
+        keys = row(*self.buttons.values(), spacing=2)
+        layout = row(keys, self.speed, self.timeline, self.clock, notes, margin=6, spacing=10)
+        layout.setStretch(2, 1)
+        self.setLayout(layout)
+        self._dressed: object = None
+        self._place: object = None
+        self._written_at = 0.0
+        self._dress(playing=False)
+
+    def set_speed(self, speed: float) -> None:
+        self.workspace.player.speed = speed
+        self.speed.select(speed)
+
+    def shift_speed(self, by: int) -> None:
+        self.set_speed(SPEEDS[min(max(self.speed.currentIndex() + by, 0), len(SPEEDS) - 1)])
+
+    def _dress(self, playing: bool) -> None:
+        if (dress := (playing, self.workspace.theme)) != self._dressed:
+            self._dressed = dress
+            for name, each in self.buttons.items():
+                each.setIcon(
+                    _icon("pause" if name == "play" and playing else name, self.workspace.theme.text)
+                )
+
+    def follow(self, status: Status) -> None:
+        self._dress(status.playing)
+        if (speed := self.workspace.player.speed) in SPEEDS and speed != self.speed.currentData():
+            self.speed.select(speed)  # A replay sets it too.
+        if status.playing and time.monotonic() - self._written_at < 0.12:
+            return
+        workspace, frame, self._written_at = self.workspace, status.frame, time.monotonic()
+        ends = [(each.frame.step, each.last.step, each.marks) for each in workspace.statuses]
+        if (place := (ends, workspace.theme)) != self._place:
+            self._place = place
+            self.timeline.update()
+        steps = "" if workspace.comparing else f" · {'step' if frame.model else 'frame'} {frame.step:,}"
+        self.clock.setText(f"{status.clock:.1f} s{steps}")
+        past = any(each.in_past for each in workspace.chosen.values())
+        slow = status.playing and status.pace < 0.9 * workspace.player.speed
+        self.pace.setText("A change will branch from here" if past else f"only {status.pace:.2g}×" * slow)
+        self.pace.setToolTip(rich(_PAST_TIP if past else _SLOW_TIP))
+        self.branch.setVisible(past and not workspace.comparing)
+        self.facts.setVisible(not past)
+        drawn, birds = (
+            self._canvas.most_birds,
+            f"{len(frame.positions):,} {'birds' if frame.model else 'animals'}",
+        )
+        facts = [f"seed {frame.seed}"] if frame.model else []
+        facts.append(f"{birds} ({drawn // 1000},000 drawn)" if drawn else birds)
+        facts.append(f"{self._canvas.frame_rate:.0f} fps" if status.playing else "paused")
+        self.facts.setText(" · ".join(facts[bool(slow and frame.model) :]))

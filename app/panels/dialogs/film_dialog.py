@@ -1,0 +1,54 @@
+"""Asks what stretch of the history to film, and how large."""
+
+from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QDoubleSpinBox, QFormLayout, QSpinBox, QWidget
+
+from ...exports.film import LARGEST_SIDE, SMALLEST_SIDE
+from ...playback.side import Status
+from ..kit.widgets import Choice, label, row
+
+USUAL_SECONDS = 10.0
+
+
+class FilmDialog(QDialog):
+    def __init__(self, status: Status, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Export a picture or a film")
+        kinds = {".mp4": "MP4 film", ".gif": "GIF", ".png": "PNG picture"}
+        self.kind = Choice(
+            "A picture shows the end of the stretch.",
+            kinds,
+            lambda kind: self.start.setEnabled(kind != ".png"),
+        )
+        self.start, self.end, self.across, self.down = (
+            QDoubleSpinBox(),
+            QDoubleSpinBox(),
+            QSpinBox(),
+            QSpinBox(),
+        )
+        for seconds, value in (
+            (self.start, status.clock - USUAL_SECONDS),
+            (self.end, status.clock),
+        ):
+            seconds.setDecimals(3)
+            seconds.setRange(status.first.time + status.offset, status.last.time + status.offset)
+            seconds.setValue(value)
+            seconds.setSuffix(" s")
+            seconds.setToolTip("A time on the timeline, in seconds.")
+        self.start.setMaximum(self.end.value())
+        self.end.valueChanged.connect(self.start.setMaximum)
+        for side, pixels in ((self.across, 1280), (self.down, 720)):
+            side.setRange(SMALLEST_SIDE, LARGEST_SIDE)
+            side.setValue(pixels)
+            side.setToolTip("In pixels.")
+        buttons = QDialogButtonBox(
+            QDialogButtonBox.StandardButton.Save | QDialogButtonBox.StandardButton.Cancel
+        )
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        form = QFormLayout(self)
+        form.addRow("Kind", self.kind)
+        form.addRow("From", self.start)
+        form.addRow("To", self.end)
+        form.addRow("Size", row(self.across, label("×"), self.down))
+        form.addRow(label("It is drawn with the present colours and camera angle.", "muted"))
+        form.addRow(buttons)

@@ -1,0 +1,1 @@
+"""The text, legends and maps that are laid over the flock."""

@@ -1,0 +1,130 @@
+"""Text laid over the scene, drawn with Pillow: captions, the legend, and the key to a picked bird."""
+
+import textwrap
+from functools import lru_cache
+
+import numpy as np
+from PIL import Image, ImageColor, ImageDraw, ImageFont
+
+from ...desktop.theme import Theme, font_file
+from ..colouring import Legend, along
+from ..shot import Pixels
+
+
+@lru_cache(64)
+def font(pixels: float, face: str = "regular") -> ImageFont.FreeTypeFont:
+    return ImageFont.truetype(font_file(face), max(pixels, 1.0), layout_engine=ImageFont.Layout.BASIC)
+
+
+def blank_card(width: float, height: float, theme: Theme, scale: float) -> Image.Image:
+    """A rounded, slightly see-through panel. Sizes here are nominal pixels, which `scale` multiplies."""
+    size = max(round(width * scale), 1), max(round(height * scale), 1)
+    card = Image.new("RGBA", size, ImageColor.getrgb(theme.panel))
+    card.putalpha(_rounded(size, scale))
+    return card
+
+
+@lru_cache(32)
+def _rounded(size: tuple[int, int], scale: float) -> Image.Image:
+    mask = Image.new("L", (2 * size[0], 2 * size[1]))
+    ImageDraw.Draw(mask).rounded_rectangle((0, 0, mask.width - 1, mask.height - 1), 16 * scale, fill=232)
+    return mask.reduce(2)
+
+
+@lru_cache(512)
+def _lettering(text: str, pixels: float, face: str, anchor: str) -> tuple[Image.Image, int, int]:
+    """Some words as a mask, and its corner from their anchor. The key is written anew at nearly every step."""
+    left, top, right, bottom = map(int, font(pixels, face).getbbox(text, anchor=anchor))
+    mask = Image.new("L", (right - left + 1, bottom - top + 1))
+    ImageDraw.Draw(mask).text((-left, -top), text, 255, font(pixels, face), anchor)
+    return mask, left, top
+
+
+def write(
+    card: Image.Image,
+    scale: float,
+    x: float,
+    y: float,
+    text: str,
+    size: float,
+    colour: str,
+    anchor: str = "lm",
+    face: str = "regular",
+) -> None:
+    mask, left, top = _lettering(text, size * scale, face, anchor)
+    ImageDraw.Draw(card).bitmap((round(x * scale) + left, round(y * scale) + top), mask, colour)
+
+
+def colour_bar(
+    card: Image.Image, scale: float, x: float, y: float, width: float, colours: tuple[str, ...]
+) -> None:
+    row = along(colours, np.linspace(0, 1, max(round(width * scale), 1)))
+    bar = np.tile((row * 255).astype(np.uint8), (max(round(7 * scale), 1), 1, 1))
+    card.paste(Image.fromarray(bar), (round(x * scale), round(y * scale)))
+
+
+@lru_cache(8)
+def caption_card(
+    text: str, size: float, theme: Theme, scale: float, face: str = "bold", letters: int = 70
+) -> Pixels:
+    rows = textwrap.wrap(text, letters) or [""]
+    width = max(font(size, face).getlength(row) for row in rows) + 1.8 * size
+    card = blank_card(width, size * (0.8 + 1.3 * len(rows)), theme, scale)
+    for number, row in enumerate(rows):
+        write(card, scale, width / 2, size * (1.05 + 1.3 * number), row, size, theme.text, "mm", face)
+    return np.asarray(card)
+
+
+@lru_cache(32)
+def key_card(title: str, rows: tuple[tuple[str, str, str], ...], theme: Theme, scale: float) -> Pixels:
+    """A title over rows of (symbol, colour, text); the symbol is "dot", "line", "ring", "arrow", "idle" or ""."""
+    widths = [font(12).getlength(text) + 26 for *_, text in rows]
+    card = blank_card(
+        max([font(12.5, "bold").getlength(title), *widths]) + 26, 34 + 18 * len(rows), theme, scale
+    )
+    write(card, scale, 12, 17, title, 12.5, theme.text, face="bold")
+    for number, (symbol, colour, text) in enumerate(rows):
+        y = 37 + 18 * number
+        if symbol:
+            card.alpha_composite(_symbol(symbol, colour, scale), (round(12 * scale), round((y - 7) * scale)))
+        write(
+            card,
+            scale,
+            38 if symbol else 12,
+            y,
+            text,
+            12,
+            theme.muted if symbol in ("", "idle") else theme.text,
+        )
+    return np.asarray(card)
+
+
+@lru_cache(32)
+def _symbol(symbol: str, colour: str, scale: float) -> Image.Image:
+    image = Image.new("RGBA", (80, 56), (*ImageColor.getrgb(colour)[:3], 0))
+    draw = ImageDraw.Draw(image)
+    if symbol in ("dot", "ring"):
+        draw.ellipse((16, 4, 64, 52), colour if symbol == "dot" else None, colour, 6)
+    elif symbol == "line":
+        draw.line((0, 28, 80, 28), colour, 7)
+    else:
+        ink = *ImageColor.getrgb(colour)[:3], 80 if symbol == "idle" else 255
+        draw.line((0, 28, 50, 28), ink, 16)
+        draw.polygon((46, 4, 80, 28, 46, 52), ink)
+    return image.resize((max(round(20 * scale), 1), max(round(14 * scale), 1)), Image.Resampling.LANCZOS)
+
+
+@lru_cache(8)
+def legend_card(legend: Legend, theme: Theme, scale: float) -> Pixels:
+    if legend.swatches or not legend.colours:
+        rows = tuple(("dot", *pair) for pair in zip(legend.colours, legend.labels, strict=True))
+        return key_card(legend.title, rows, theme, scale)
+    width = max(font(12.5, "bold").getlength(legend.title) + 26, 210)
+    card = blank_card(width, 62, theme, scale)
+    write(card, scale, 12, 16, legend.title, 12.5, theme.text, face="bold")
+    colour_bar(card, scale, 12, 30, width - 24, legend.colours)
+    last = len(legend.labels) - 1
+    for number, label in enumerate(legend.labels):
+        anchor = "lm" if number == 0 else "rm" if number == last else "mm"
+        write(card, scale, 12 + (width - 24) * number / last, 48, label, 11, theme.muted, anchor)
+    return np.asarray(card)

@@ -1,0 +1,170 @@
+"""Lays cards over a picture, and finds the place that they leave free for the flock."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from flockcore.flights.inspection import PULLS
+from flockcore.kernels.probe import APPROACHED, AVOIDED, FOLLOWED
+from flockcore.measures.events import Event
+from flockcore.models.provocations import under_way
+
+from ...desktop.theme import Theme
+from ...workspace.replay import Stage
+from .. import strokes
+from ..colouring import Legend
+from ..moment import Look, Moment
+from ..shot import Card, Pixels
+from .cards import caption_card, key_card, legend_card
+from .map_card import HEIGHT, WIDTH, map_card
+
+MARGIN = 12
+# The map may cover this share of the picture, which in a narrow one is nearly all its width.
+MAP_AREA = 0.22
+# The room kept for the key and the legend. Their true sizes change in flight, which must not move the camera.
+KEY_ROOM, LEGEND_ROOM = (170, 130), (210, 62)
+FLOCK_SHARE = 0.72  # of the picture's shorter side, when the camera frames a flock
+SIDE_ROOM = 1.5  # Most flocks lie level, and so need more room to the sides than above and below.
+_ROLE_WORDS = {FOLLOWED: "follows", AVOIDED: "avoids", APPROACHED: "approaches"}
+
+Box = tuple[float, float, float, float]  # left, top, right and bottom
+
+
+class Framing(NamedTuple):
+    shift: tuple[float, float]  # as a lens has it
+    zoom: float
+
+
+@lru_cache(16)
+def clearing(size: tuple[int, int], boxes: tuple[Box, ...]) -> Framing:
+    """The place nearest the middle where the flock is clear of some boxes, shrunk only if it must be."""
+    if not boxes:
+        return Framing((0.0, 0.0), 1.0)
+    (width, height), wanted = size, FLOCK_SHARE * min(size) / 2
+    x, y = np.meshgrid(np.linspace(0, width, 65), np.linspace(0, height, 65))
+    room = np.minimum(np.minimum(x, width - x) / SIDE_ROOM, np.minimum(y, height - y)) - 0.03 * min(size)
+    for left, top, right, bottom in boxes:
+        room = np.minimum(room, np.hypot(x - x.clip(left, right), y - y.clip(top, bottom)))
+    # Room to spare is welcome too, since a flock is seldom a ball.
+    best = (room.clip(max=1.25 * wanted) - 0.05 * np.hypot(x - width / 2, y - height / 2)).argmax()
+    shift = float(2 * x.flat[best] / width - 1), float(1 - 2 * y.flat[best] / height)
+    return Framing(shift, float(np.clip(room.flat[best] / wanted, 0.5, 1.0)))
+
+
+def card_scale(look: Look, size: tuple[int, int]) -> float:
+    (width, height), tallest = size, 0.58 if look.large and not look.halved else 0.4
+    roomy = math.sqrt(MAP_AREA * (1 + look.halved) * width * height / (WIDTH * HEIGHT))
+    fitting = min(roomy, width / (WIDTH + 2 * MARGIN), tallest * height / HEIGHT)
+    # Steps of a sixteenth keep the cards' caches useful while a window is being resized.
+    return max(math.floor(16 * min(look.scale * (1.5 if look.large else 1.0), fitting)) / 16, 0.25)
+
+
+class Overlay:
+    """The cards over one flock."""
+
+    def __init__(self) -> None:
+        self.cards: list[Card] = []
+        self._framing: Framing | None = None
+
+    def card_at(self, x: float, y: float) -> str | None:
+        """The name of the card that lies over a pixel."""
+        for card in self.cards:
+            if 0 <= x - card.left < card.pixels.shape[1] and 0 <= y - card.top < card.pixels.shape[0]:
+                return card.name
+        return None
+
+    def framing(self, look: Look, size: tuple[int, int], riding: bool, elapsed: float) -> Framing:
+        """Where the flock stands. It glides there when a card comes or goes; passing captions do not count."""
+        scale, boxes = card_scale(look, size), []
+        margin, inside = MARGIN * scale, np.subtract(size, 2 * MARGIN * scale)
+        for shown, room, place in (
+            (look.show_map, (WIDTH, HEIGHT), (0.5 if look.halved else 1, 1)),
+            (look.view.colour != "natural", LEGEND_ROOM, (0, 1)),
+            (riding, KEY_ROOM, (0, 0)),
+        ):
+            if shown:
+                left, top = margin + (inside - np.multiply(room, scale)) * place
+                boxes.append((left, top, left + room[0] * scale, top + room[1] * scale))
+        goal = clearing(size, tuple(boxes))
+        (x, y), zoom = self._framing or goal
+        share = -math.expm1(-elapsed / 0.25)
+        self._framing = Framing(
+            (x + (goal.shift[0] - x) * share, y + (goal.shift[1] - y) * share),
+            zoom + (goal.zoom - zoom) * share,
+        )
+        return self._framing
+
+    def lay_out(
+        self, moment: Moment, look: Look, size: tuple[int, int], legend: Legend | None, riding: bool
+    ) -> list[Card]:
+        (width, height), theme, scale = size, look.theme, card_scale(look, size)
+        margin = round(MARGIN * scale)
+        cards = self.cards = []
+
+        def add(name: str, pixels: Pixels, across: float, down: float, opacity: float = 1.0) -> None:
+            left = margin + across * (width - 2 * margin - pixels.shape[1])
+            top = margin + down * (height - 2 * margin - pixels.shape[0])
+            cards.append(Card(name, pixels, round(left), round(top), opacity))
+
+        if moment.footer:
+            letters = max(round(0.15 * width / scale), 12)
+            add("footer", footer := caption_card(moment.footer, 12, theme, scale, letters=letters), 0.5, 1)
+            height -= len(footer) + margin // 2
+        if look.show_map and moment.neighbour_map:
+            pixels = map_card(moment.neighbour_map, theme, scale, look.map_bins)
+            add("map", pixels, 0.5 if look.halved else 1, 1)
+        if legend:
+            pixels = legend_card(legend, theme, scale)
+            # Where there is no room beside the map, it stands on top of it.
+            room = height - 2 * margin - pixels.shape[0]
+            crowded = cards and cards[-1].name == "map" and cards[-1].left < 2 * margin + pixels.shape[1]
+            add(
+                "legend", pixels, 0, 1 - (cards[-1].pixels.shape[0] + margin) / max(room, 1) if crowded else 1
+            )
+        if riding:
+            add("bird", key_card(*_key(moment, look), theme, scale), 0, 0)
+        if (stage := moment.stage) and stage.event:
+            add("replay", key_card(*_replay_key(stage, stage.event, theme), theme, scale), 0, 0)
+        surroundings = [name for name in ("roost", "hawk") if moment.frame.values.get(name)]
+        if additions := [*surroundings, *under_way(moment.frame.memory)]:
+            names = " and ".join(filter(None, [", ".join(additions[:-1]), additions[-1]]))
+            text = f"{names.capitalize()}: our addition, not in the papers"
+            add("additions", caption_card(text, 10.5, theme, scale, face="regular"), 1, 0, 0.7)
+        if moment.caption:
+            event, fade = moment.caption
+            caption = caption_card(event.text, 15 if event.kind == "turn" else 26, theme, scale)
+            add("event", caption, 0.5, 0.07, fade)
+        return cards
+
+
+def _replay_key(stage: Stage, event: Event, theme: Theme) -> tuple[str, tuple[tuple[str, str, str], ...]]:
+    rows = []
+    if wave := stage.wave:
+        rows.append(
+            ("ring", theme.warning, f"bird {wave.origin} {'began it' if wave.line else 'was the earliest'}")
+        )
+    if event.kind == "turn":
+        spread = f"It spread at {stage.speed_text}" if stage.speed_text else "No wave fits"
+        rows.append(("", "", spread if wave or stage.speed_text else "Its birds could not be timed"))
+    return f"Replay: {event.text}", (*rows, ("", "", "Esc goes back"))
+
+
+def _key(moment: Moment, look: Look) -> tuple[str, tuple[tuple[str, str, str], ...]]:
+    inside, theme = moment.inside, look.theme
+    if inside is None:
+        return f"Animal {moment.picked}", (("", "", "A real animal's rule is not known."),)
+    # The three pulls keep their rows when idle, so that the key does not jump as separation comes and goes.
+    rows = [
+        ("arrow" if pull.any() else "idle", colour, name)
+        for name, colour, pull in zip(PULLS, strokes.pull_colours(theme), inside.pulls, strict=True)
+        if look.view.pull == name or (look.view.pull == "all" and (pull.any() or name in PULLS[:3]))
+    ]
+    rows += [("ring", strokes.role_colours(theme)[zone.role], zone.label) for zone in inside.zones]
+    for role, colour in strokes.role_colours(theme).items():
+        if count := int((inside.roles == role).sum()):
+            rows.append(("line", colour, f"{_ROLE_WORDS[role]} {count}"))
+    count, mode = len(inside.neighbours), f", {inside.mode}" if inside.mode else ""
+    name = look.view.animal.capitalize()
+    return f"{name} {inside.bird}{mode}: {count} neighbour{'' if count == 1 else 's'}", tuple(rows)

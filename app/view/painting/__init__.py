@@ -1,0 +1,1 @@
+"""The OpenGL calls that turn a shot into pixels."""

@@ -1,0 +1,1 @@
+"""The first start, and compiling the kernels in the background. No Qt."""
