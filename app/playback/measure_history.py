@@ -22,6 +22,8 @@ PLOT_SPAN, NUMBER_SPAN, CURVE_SPAN = 20.0, 0.5, 2.0
 MAP = "map"
 # These all come from the sightings that make the map, so that the screen has one γ and one gap.
 SIGHTED = frozenset({MAP, "gamma1", "gamma", "gap1", "gap"})
+# A plot of C(r) also shows its correlation length.
+LENGTH_OF = {"velocity_correlation": "correlation_length", "speed_correlation": "speed_correlation_length"}
 
 
 @dataclass
@@ -50,7 +52,8 @@ class Readout:
 def needed_for(names: list[str]) -> list[str]:
     """The measures that some plots draw on."""
     spaced = any(MEASURES[name].across and name not in SIGHTED for name in names)
-    return list(dict.fromkeys([*names, *["nearest_distance"] * spaced]))
+    lengths = [LENGTH_OF[name] for name in names if name in LENGTH_OF]
+    return list(dict.fromkeys([*names, *lengths, *(["nearest_distance"] if spaced else [])]))
 
 
 def _share(one: Source, other: Source, step: int) -> bool:

@@ -7,13 +7,10 @@ import numpy as np
 
 from flockcore.base.chart import Chart, Series, Span
 from flockcore.measures.catalogue import MEASURES, Measure, in_spacings
-from flockcore.measures.correlating import first_zero
 from flockcore.measures.measured_frame import ORDERS, Curve
 
-from ..playback.measure_history import PLOT_SPAN, SIGHTED, Readout
+from ..playback.measure_history import LENGTH_OF, PLOT_SPAN, SIGHTED, Readout
 
-# These are shown with ξ: the first zero of the curve as drawn.
-CORRELATIONS = ("velocity_correlation", "speed_correlation")
 _X_SPANS: dict[str, Span] = {"": (-PLOT_SPAN, 0.0), "rank": (0.0, ORDERS), "distance": (0.0, None)}
 _NOTHING = Curve(np.zeros(0), np.zeros(0))
 
@@ -47,8 +44,8 @@ def _note(measure: Measure, readout: Readout) -> str:
             "edges bias far ranks: see Border" * (ranked and readout.border in ("all", "focal")),
         ]
         return "; ".join(filter(None, cautions))
-    if measure.name in CORRELATIONS and isinstance(reading, Curve) and np.isnan(first_zero(*reading)):
-        return "C(r) does not cross zero"
+    if measure.name in LENGTH_OF and isinstance(length := readout.values.get(LENGTH_OF[measure.name]), str):
+        return length
     return measure.note(readout.birds)
 
 
@@ -62,8 +59,19 @@ def _through_time(measure: Measure, readout: Readout, relative: bool) -> Series:
     return Series("", x, y, style="line", figure=figure.strip(), doubtful=_doubtful(measure, readout))
 
 
+def _spacing(readout: Readout) -> float:
+    spacing = readout.values.get("nearest_distance")
+    return spacing if isinstance(spacing, float) and spacing > 0 else readout.space.spacing
+
+
+def _length(name: str, readout: Readout) -> float:
+    """The ξ that goes with a plot of C(r). It is the same figure that the plot of ξ shows."""
+    length = readout.values.get(LENGTH_OF[name])
+    return length if isinstance(length, float) else np.nan
+
+
 def _across_space(measure: Measure, readout: Readout, relative: bool) -> Series:
-    curve, spacing = readout.values.get(measure.name), readout.values.get("nearest_distance")
+    curve = readout.values.get(measure.name)
     if not isinstance(curve, Curve):
         return Series("", *_NOTHING, style="line", figure="–")
     if measure.name in SIGHTED:
@@ -76,12 +84,11 @@ def _across_space(measure: Measure, readout: Readout, relative: bool) -> Series:
             "", *curve, error=readout.errors[measure.name], style="line", figure=figure, doubtful=doubtful
         )
     figure = ""
-    if measure.name in CORRELATIONS:
-        length = first_zero(*curve)
+    if measure.name in LENGTH_OF:
+        length = _length(measure.name, readout)
         figure = f"ξ = {figure_text(length)} {readout.space.length_unit}" if np.isfinite(length) else "ξ –"
     if relative:
-        spacing = spacing if isinstance(spacing, float) and spacing > 0 else readout.space.spacing
-        curve = in_spacings(measure, curve, spacing, readout.space.dimensions)
+        curve = in_spacings(measure, curve, _spacing(readout), readout.space.dimensions)
     return Series("", *curve, style="line", figure=figure.strip())
 
 
@@ -110,8 +117,8 @@ def chart(name: str, flocks: Mapping[str, Readout]) -> Chart:
         "rank": "neighbour rank n",
         "distance": f"distance r ({'neighbour spacings' if relative else length_unit})",
     }
-    if name in CORRELATIONS:
-        marks = [first_zero(np.asarray(each.x), np.asarray(each.y)) for each in series if len(each.x)]
+    if name in LENGTH_OF:
+        marks = [_length(name, readout) / (_spacing(readout) if relative else 1) for readout in readouts]
     else:  # A dragged slider leaves many changes; a mark for each third of a second says as much.
         marks = [] if measure.across else sorted({round(3 * mark) / 3 for r in readouts for mark in r.marks})
     return Chart(

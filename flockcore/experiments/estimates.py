@@ -22,6 +22,10 @@ class Estimate(NamedTuple):
             return size
         return f"{size} ± {self.error:,.0f}" if 10 <= self.error < 1e7 else f"{size} ± {self.error:.2g}"
 
+    def exceeds(self, other: "Estimate") -> bool:
+        """Whether it is the larger by over two standard errors of the difference."""
+        return self.mean - other.mean > 2 * math.hypot(self.error, other.error)
+
     def named(self, name: str) -> dict[str, Any]:
         """As the cells of a table."""
         return {name: self.mean, f"{name}_error": self.error, f"{name}_trials": self.trials}

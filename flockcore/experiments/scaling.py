@@ -14,11 +14,11 @@ from ..base.errors import UserError
 from ..base.files import PathLike, Progress, no_progress
 from ..base.frame import Frame
 from ..base.parameters import Values
-from ..measures import groups
-from ..measures.catalogue import take_readings
-from ..measures.measured_frame import Options
+from ..measures.catalogue import average, take_readings
+from ..measures.correlating import without_rotation_and_expansion
+from ..measures.measured_frame import MeasuredFrame, Options, Undefined
 from ..scenes.scene import Scene
-from .estimates import Line, fit_line, numbers
+from .estimates import Line, estimate, fit_line, numbers
 from .results import Result, plain
 from .runner.trials import Bench, Outcome, Trial, run_trials, seed_range
 from .scene_runs import essentials, first_measured, flown, resolved
@@ -26,26 +26,61 @@ from .sweeping import sweep_values
 
 SIZES, SEEDS, SNAPSHOTS = "50,100,150,200,300", 6, 5
 QUANTITIES = {"velocity": "correlation_length", "speed": "speed_correlation_length"}
+DEFINITIONS = ("peak", "first_zero")
+# The velocities that ξ is taken from: the prefix of each one's columns, and its name in a legend.
+MEASURED, RESIDUAL, SHUFFLED = "", "residual_", "shuffled_"
+LABELS = {MEASURED: "measured", RESIDUAL: "less rotation and expansion", SHUFFLED: "shuffled"}
+# One shuffle gives a very noisy ξ, so the control is the mean of several.
+SHUFFLES = 8
+# The result carries a caution below this polarisation, and when the largest group has under this share of the birds.
+ORDERED, WHOLE = 0.8, 0.5
 
 
-def _shuffled(frame: Frame, random: np.random.Generator) -> Frame:
-    """The largest group's velocities dealt out again among its birds: its shape stays, its order goes."""
-    members = groups(frame.positions, frame.space.link, frame.space.box).labels == 0
-    velocities = frame.velocities.copy()
-    velocities[members] = random.permutation(velocities[members])
-    return replace(frame, velocities=velocities)
+def _variants(frame: Frame, random: np.random.Generator) -> dict[str, list[Frame]]:
+    """The frame, and copies in which the largest group keeps its shape but has other velocities."""
+    measured = MeasuredFrame(frame, Options())
+    try:
+        members = measured.members
+    except Undefined:
+        return {variant: [frame] for variant in (MEASURED, SHUFFLED, RESIDUAL)}
+
+    def moving_with(group_velocities: Floats) -> Frame:
+        velocities = frame.velocities.copy()
+        velocities[members] = group_velocities
+        return replace(frame, velocities=velocities)
+
+    x, v = measured.groups.positions[members], frame.velocities[members]
+    return {
+        MEASURED: [frame],
+        SHUFFLED: [moving_with(random.permutation(v)) for _ in range(SHUFFLES)],
+        RESIDUAL: [moving_with(without_rotation_and_expansion(x, v))],
+    }
 
 
-def scaling_run(scene: dict[str, Any], seed: int, first_step: int, snapshots: int) -> Outcome:
-    """L and each ξ, true and shuffled, at evenly spaced snapshots that end with the flight."""
+def _length(measured: MeasuredFrame, quantity: str, definition: str) -> float | str:
+    """A peak is kept even if it could be chance, because the shuffled control shows what slope chance gives."""
+    try:
+        found = measured.speed_correlation if quantity == "speed" else measured.velocity_correlation
+    except Undefined as reason:
+        return str(reason)
+    length = found.peak if definition == "peak" else found.first_zero
+    return length if math.isfinite(length) else "C(r) does not cross zero"
+
+
+def scaling_run(
+    scene: dict[str, Any], seed: int, first_step: int, snapshots: int, definition: str
+) -> Outcome:
+    """L, the polarisation and each ξ, at evenly spaced snapshots that end with the flight."""
     frames, random = flown(scene, seed, first_step)[1], np.random.default_rng([seed, 2])
     found = []
     for index in np.unique(np.linspace(len(frames) - 1, 0, snapshots).round().astype(int)):
-        readings = take_readings(frames[index], ["flock_size", *QUANTITIES.values()], Options())
-        control = take_readings(_shuffled(frames[index], random), QUANTITIES.values(), Options())
-        found.append(
-            {"step": frames[index].step, **readings, **{f"shuffled_{k}": control[k] for k in control}}
-        )
+        frame = frames[index]
+        shot = {"step": frame.step, **take_readings(frame, ["flock_size"], Options())}
+        for variant, copies in _variants(frame, random).items():
+            measured = [MeasuredFrame(copy, Options()) for copy in copies]
+            for quantity, name in QUANTITIES.items():
+                shot[variant + name] = average(_length(each, quantity, definition) for each in measured)
+        found.append(shot | take_readings(frame, ["polarisation", "largest_share"], Options()))
     return {"n": scene["n"], "seed": seed, "snapshots": found}
 
 
@@ -56,24 +91,48 @@ class Scaling(Result):
     seeds: range
     quantity: str
     runs: list[Outcome]
+    definition: str = "peak"
 
-    def _column(self, shuffled: bool) -> str:
-        return "shuffled_" * shuffled + QUANTITIES[self.quantity]
-
-    def pairs(self, shuffled: bool = False) -> list[Floats]:
+    def pairs(self, variant: str = MEASURED) -> list[Floats]:
         """For each run, a row (L, ξ) for each snapshot, with NaN for what is undefined."""
-        names = ("flock_size", self._column(shuffled))
+        names = ("flock_size", variant + QUANTITIES[self.quantity])
         return [
             numbers([_defined(shot[name]) for name in names] for shot in run["snapshots"])
             for run in self.runs
         ]
 
-    def line(self, shuffled: bool = False) -> Line:
-        return fit_line(self.pairs(shuffled))
+    def line(self, variant: str = MEASURED) -> Line:
+        return fit_line(self.pairs(variant))
+
+    def _mean(self, name: str) -> float:
+        return estimate(_defined(shot[name]) for run in self.runs for shot in run["snapshots"]).mean
+
+    def cautions(self) -> list[str]:
+        """Why the slope may not show what it seems to."""
+        found = []
+        if (order := self._mean("polarisation")) < ORDERED:
+            found.append(
+                f"The flock is not ordered (polarisation {order:.2f}), and any cloud that spreads or turns has a ξ "
+                "in step with its size."
+            )
+        if (share := self._mean("largest_share")) < WHOLE:
+            found.append(
+                f"The flock has fallen apart: the group that is measured holds {share:.0%} of the birds."
+            )
+        measured, residual, chance = (self.line(variant).slope for variant in (MEASURED, RESIDUAL, SHUFFLED))
+        if math.isnan(measured.mean):
+            return found
+        if not measured.exceeds(chance):
+            found.append("The slope is not clearly above that of shuffled velocities.")
+        elif not residual.exceeds(chance):
+            found.append(
+                "Without rotation and expansion, the slope is not clearly above that of shuffled velocities."
+            )
+        return found
 
     def undefined(self) -> dict[str, int]:
         """Why snapshots gave no ξ, and how many for each reason."""
-        found = [shot[self._column(False)] for run in self.runs for shot in run["snapshots"]]
+        found = [shot[QUANTITIES[self.quantity]] for run in self.runs for shot in run["snapshots"]]
         return {reason: found.count(reason) for reason in dict.fromkeys(found) if isinstance(reason, str)}
 
     def rows(self) -> list[dict[str, Any]]:
@@ -95,7 +154,11 @@ class Scaling(Result):
                 "seed": self.seeds[0],
                 "seeds": len(self.seeds),
                 **described(self.line()),
-                "shuffled": described(self.line(shuffled=True)),
+                "shuffled": described(self.line(SHUFFLED)),
+                "residual": described(self.line(RESIDUAL)),
+                "definition": self.definition,
+                "polarisation": self._mean("polarisation"),
+                "cautions": self.cautions(),
                 "undefined": self.undefined(),
                 "rows": self.rows(),
             }
@@ -106,23 +169,25 @@ class Scaling(Result):
         lost = "".join(
             f" {count} of the snapshots gave no ξ: {why}." for why, count in self.undefined().items()
         )
+        remarks = "".join(f" {caution}" for caution in self.cautions()) + lost
         if math.isnan(line.slope.mean):
-            return f"There are too few values of ξ for a slope.{lost}"
+            return f"There are too few values of ξ for a slope.{remarks}"
         return (
-            f"The slope of ξ against L is {line.slope} over {line.slope.trials} runs (r = {line.pearson:.2f}); "
-            f"shuffled, it is {self.line(shuffled=True).slope}. Starlings give 0.35.{lost}"
+            f"The slope of ξ against L is {line.slope} over {line.slope.trials} runs (r = {line.pearson:.2f}). "
+            f"With the flock's rotation and expansion taken out it is {self.line(RESIDUAL).slope}, and with its "
+            f"velocities shuffled it is {self.line(SHUFFLED).slope}. Starlings give 0.35.{remarks}"
         )
 
     def charts(self) -> list[Chart]:
         series = []
-        for shuffled, label in ((False, "measured"), (True, "shuffled")):
-            points = np.concatenate([np.empty((0, 2)), *self.pairs(shuffled)])
+        for variant, colour in ((MEASURED, 0), (RESIDUAL, 2), (SHUFFLED, 1)):
+            points = np.concatenate([np.empty((0, 2)), *self.pairs(variant)])
             x, y = points[np.isfinite(points).all(axis=1)].T
-            line, ends = self.line(shuffled), numbers([x.min(), x.max()] if len(x) else [])
+            line, ends = self.line(variant), numbers([x.min(), x.max()] if len(x) else [])
             fitted = line.intercept + line.slope.mean * ends
             series += [
-                Series("", x, y, style="points", colour=shuffled),
-                Series(f"{label}: slope {line.slope}", ends, fitted, style="line", colour=shuffled),
+                Series("", x, y, style="points", colour=colour),
+                Series(f"{LABELS[variant]}: slope {line.slope}", ends, fitted, style="line", colour=colour),
             ]
         unit = " (m)" if self.scene.rule().in_metres else ""
         title = f"{self.scene.title or self.scene.model}: correlation of {self.quantity}"
@@ -138,6 +203,7 @@ def scale_free(
     sizes: Iterable[int] | str = SIZES,
     *,
     quantity: str = "velocity",
+    definition: str = "peak",
     seeds: int = SEEDS,
     seed: int | None = None,
     snapshots: int = SNAPSHOTS,
@@ -149,8 +215,10 @@ def scale_free(
     progress: Progress = no_progress,
     watch: Callable[[Scaling], None] | None = None,
 ) -> Scaling:
-    """Fit ξ against L over flocks of several sizes, and again with the velocities shuffled as a control.
+    """Fit ξ against L over flocks of several sizes.
 
+    The fit is made again with each flock's overall rotation and expansion taken out, and with its velocities
+    shuffled as a control. `definition` is "peak", or "first_zero" for the papers' ξ; see `correlation`.
     `scene` is a model's name or a TOML file. Each run gives `snapshots` points from `first_step` on
     (default: halfway). `quantity` is "velocity" or "speed".
     """
@@ -158,6 +226,7 @@ def scale_free(
     if len(counts := sweep_values(scene.model, "n", sizes)) < 2:
         raise UserError("the test needs at least two different flock sizes")
     one_of("quantity", quantity, QUANTITIES)
+    one_of("definition", definition, DEFINITIONS)
     snapshots, first = whole_number("snapshots", snapshots, 1, 1000), first_measured(scene, first_step)
     used_seeds, tables = (
         seed_range(scene.seed, seeds, len(counts)),
@@ -165,10 +234,12 @@ def scale_free(
     )
 
     def result(outcomes: list[Any]) -> Scaling:
-        return Scaling(scene, counts, used_seeds, quantity, [run for run in outcomes if run])
+        return Scaling(scene, counts, used_seeds, quantity, [run for run in outcomes if run], definition)
 
     trials = [
-        Trial(scaling_run, scene=table, seed=each, first_step=first, snapshots=snapshots)
+        Trial(
+            scaling_run, scene=table, seed=each, first_step=first, snapshots=snapshots, definition=definition
+        )
         for each in used_seeds
         for table in tables
     ]

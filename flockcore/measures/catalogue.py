@@ -49,7 +49,7 @@ def by_rank(values: Floats) -> Curve:
 
 def _length(found: Correlation) -> float:
     if np.isnan(found.length):
-        raise Undefined("C(r) does not cross zero")
+        raise Undefined("the correlation could be chance")
     return found.length
 
 
@@ -231,7 +231,7 @@ _MEASURES = (
     Measure(
         "velocity_correlation",
         "C(r), velocity",
-        "How alike two birds at distance r deviate from the largest group's mean velocity. ξ is its first zero.",
+        "How alike two birds at distance r deviate from the largest group's mean velocity. It is zero near ξ.",
         lambda s: Curve(s.velocity_correlation.r, s.velocity_correlation.c),
         across="distance",
         span=(-1.0, 1.0),
@@ -241,7 +241,7 @@ _MEASURES = (
     Measure(
         "speed_correlation",
         "C(r), speed",
-        "How alike two birds at distance r deviate from the largest group's mean speed. ξ is its first zero.",
+        "How alike two birds at distance r deviate from the largest group's mean speed. It is zero near ξ.",
         lambda s: Curve(s.speed_correlation.r, s.speed_correlation.c),
         across="distance",
         span=(-1.0, 1.0),

@@ -12,15 +12,21 @@ from ..kernels.jit import kernel
 from ..kernels.vectors import dot, length, row
 
 FEWEST_PAIRS = 10
-MOST_BINS = 10**7
+USUAL_BINS, MOST_BINS = 50, 10**7
+# Pairs are put in order of distance by counting them into this many narrow bins, which is far cheaper than a sort.
+SORTING_BINS = 4096
+# A peak of the running sum counts if it is this many standard deviations of what unrelated velocities give.
+BEYOND_CHANCE = 2.5
 
 
 @dataclass(frozen=True, eq=False)
 class Correlation:
     r: Floats  # 0, then the centre of each bin that holds enough pairs
     c: Floats
-    length: float  # ξ, the first zero of C; NaN if it has none
+    length: float  # ξ, which is `peak`, or NaN if that peak could be chance
     sampled: bool  # only some of the pairs were used
+    peak: float  # the distance at which the sum of uᵢ·uⱼ over all closer pairs is greatest
+    first_zero: float  # of the binned curve, which is the papers' ξ; NaN if it has none
 
 
 def fluctuations(v: ArrayLike) -> Floats:
@@ -35,17 +41,19 @@ def is_frozen(u: Floats, v: Floats) -> bool:
 
 
 @kernel
-def sums_over_pairs(x: Floats, u: Floats, width: float, bins: int) -> Floats:
-    """For each bin of distance: the number of pairs, their summed distance and their summed u·u."""
-    sums = np.zeros((bins, 3))
+def _sums_over_pairs(x: Floats, u: Floats, width: float, bins: int, narrow: float) -> tuple[Floats, Floats]:
+    """For each bin of the curve, its pairs and their summed u·u; for each narrow bin, the sums of u·u and (u·u)²."""
+    wide_sums, narrow_sums = np.zeros((bins, 2)), np.zeros((SORTING_BINS, 2))
     for one in range(len(x)):
         for other in range(one):
-            r = length(row(x, one) - row(x, other))
+            r, product = length(row(x, one) - row(x, other)), dot(row(u, one), row(u, other))
             index = np.uint64(min(int(r / width), bins - 1))
-            sums[index, 0] += 1.0
-            sums[index, 1] += r
-            sums[index, 2] += dot(row(u, one), row(u, other))
-    return sums
+            wide_sums[index, 0] += 1.0
+            wide_sums[index, 1] += product
+            index = np.uint64(min(int(r / narrow), SORTING_BINS - 1))
+            narrow_sums[index, 0] += product
+            narrow_sums[index, 1] += product * product
+    return wide_sums, narrow_sums
 
 
 def first_zero(r: Floats, c: Floats) -> float:
@@ -58,30 +66,57 @@ def first_zero(r: Floats, c: Floats) -> float:
 
 
 def correlation(
-    x: ArrayLike, v: ArrayLike, bin_width: float = 10.0, speed: bool = False, most_birds: int | None = None
+    x: ArrayLike,
+    v: ArrayLike,
+    bin_width: float | None = None,
+    speed: bool = False,
+    most_birds: int | None = None,
 ) -> Correlation:
     """C(r), the mean of uᵢ·uⱼ over the pairs at distance r divided by the mean of u², and its length ξ.
 
     u is a bird's velocity less the mean, or with `speed` its speed less the mean speed. The curve
-    starts at (0, 1), and bins of under ten pairs are left out. A frozen flock has no fluctuations, so
-    C and ξ are NaN. Distances are plain: pass `groups(...).positions` for a flock in a periodic box.
-    All pairs are used unless `most_birds` limits them to those of a fixed random sample.
+    starts at (0, 1), and bins of under ten pairs are left out. With no `bin_width`, up to 50 bins span the flock.
+
+    ξ, `.length`, does not depend on the bins. The sum of uᵢ·uⱼ over all pairs closer than r rises while C is
+    positive and falls after, and ξ is the r at which it peaks. It is NaN if unrelated velocities could give so high
+    a peak. `.first_zero` is the papers' ξ, which comes too early whenever noise takes one bin below zero.
+
+    A frozen flock has no fluctuations, so C and ξ are NaN. Distances are plain: pass `groups(...).positions` for a
+    flock in a periodic box. All pairs are used unless `most_birds` limits them to those of a fixed random sample.
     """
     points = as_vectors("x", x, least=1)
-    velocities, width = as_vectors("v", v, len(points)), number("bin_width", bin_width, 1e-100, 1e100)
+    velocities, span = as_vectors("v", v, len(points)), float(lengths(np.ptp(points, axis=0))) or 1.0
     u = fluctuations(lengths(velocities)[:, None] * [1.0, 0.0, 0.0] if speed else velocities)
     variance = np.nan if is_frozen(u, velocities) else np.mean(lengths(u) ** 2)
-    bins = float(lengths(np.ptp(points, axis=0))) / width + 1
-    if bins > MOST_BINS:
-        raise UserError(
-            f"bin_width = {width:g} is too small for this flock: it must be at least {width * bins / MOST_BINS:.3g}"
-        )
     sampled = most_birds is not None and len(points) > whole_number("most_birds", most_birds, 2, 10**9)
     if sampled:
         chosen = np.random.default_rng(0).choice(len(points), most_birds, replace=False)
         points, u = points[chosen], u[chosen]
-    pairs, _, products = sums_over_pairs(points, u, width, int(bins)).T
+    if bin_width is None:
+        width = span / min(USUAL_BINS, 1 + len(points) ** 2 // 60)
+    else:
+        width = number("bin_width", bin_width, 1e-100, 1e100)
+    if (bins := span / width + 1) > MOST_BINS:
+        raise UserError(
+            f"bin_width = {width:g} is too small for this flock: it must be at least {width * bins / MOST_BINS:.3g}"
+        )
+    wide_sums, narrow_sums = _sums_over_pairs(points, u, width, int(bins), span / SORTING_BINS)
+    pairs, products = wide_sums.T
     kept = np.flatnonzero(pairs >= FEWEST_PAIRS)
     r = np.concatenate([[0.0], (kept + 0.5) * width])
     c = np.concatenate([[variance], products[kept] / pairs[kept]]) / variance
-    return Correlation(frozen(r), frozen(c), first_zero(r, c), sampled)
+    running_sum, chance_variance = np.vstack([[0.0, 0.0], narrow_sums.cumsum(axis=0)]).T
+    top = int(running_sum.argmax())
+    peak = np.nan if np.isnan(variance) else top * span / SORTING_BINS
+    stands_out = running_sum[top] > BEYOND_CHANCE * np.sqrt(chance_variance[top])
+    return Correlation(frozen(r), frozen(c), peak if stands_out else np.nan, sampled, peak, first_zero(r, c))
+
+
+def without_rotation_and_expansion(x: Floats, v: Floats) -> Floats:
+    """The velocities less the rigid rotation and the uniform expansion that fit them best, by least squares."""
+    r, u = x - x.mean(axis=0), v - v.mean(axis=0)
+    spread = float((r * r).sum())
+    if not spread:
+        return v
+    spin = np.linalg.lstsq(spread * np.eye(3) - r.T @ r, np.cross(r, u).sum(axis=0), rcond=None)[0]
+    return v - np.cross(spin, r) - (r * u).sum() / spread * r

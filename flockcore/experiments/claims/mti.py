@@ -73,6 +73,7 @@ def _scaling(study: Study) -> Findings:
             SIZES,
             seeds=study.count(15, 3) if reading == OURS else study.count(8, 2),
             snapshots=10,
+            definition="first_zero",
             settings={**values, "box": PAPER_BOX},
             warm_up=MTI_WARM_UP,
             steps=1800,
@@ -161,7 +162,7 @@ PAPER = Paper(
         Section(
             "Scale-free correlation",
             "100, 200 and 300 birds in the paper's box, with ten snapshots 200 steps apart after 12,000 steps. "
-            "Slopes are least squares with an intercept.",
+            "As in the paper, ξ is the first zero of C(r). Slopes are least squares with an intercept.",
             _scaling,
             (110, 24),
         ),

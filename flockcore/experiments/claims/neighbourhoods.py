@@ -32,6 +32,7 @@ def _slopes(study: Study) -> Findings:
             SIZES,
             seeds=study.count(20, 5),
             snapshots=1,
+            definition="first_zero",
             settings={**values, "box": PAPER_BOX},
             warm_up=2000,
             steps=0,

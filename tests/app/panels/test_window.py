@@ -247,15 +247,21 @@ def test_a_lesson_is_opened_from_the_gallery_and_presented_with_a_clicker(user, 
     user.do("Light theme for projectors")
 
 
-def test_the_correlation_length_is_marked_where_the_drawn_curve_crosses_zero(user):
+def test_the_correlation_length_that_is_marked_on_its_curve_is_the_one_that_is_plotted(user):
     user.open("topological")
-    user.workspace.show(plots=["velocity_correlation"])
+    user.workspace.show(plots=["velocity_correlation", "correlation_length"])
     user.fly(3)
     cards = user.window.measures.cards
     user.until(lambda: cards.get("velocity_correlation") and (cards["velocity_correlation"].chart or 0))
     user.until(lambda: cards["velocity_correlation"].chart.marks)
     chart = cards["velocity_correlation"].chart
-    assert np.interp(chart.marks[0], chart.series[0].x, chart.series[0].y) == pytest.approx(0, abs=1e-9)
+    assert chart.series[0].figure == f"ξ = {chart.marks[0]:.3g} m"
+    user.until(
+        lambda: (
+            cards["velocity_correlation"].chart.series[0].figure
+            == f"ξ = {cards['correlation_length'].chart.series[0].figure}"
+        )
+    )
 
 
 def test_presenter_mode_fits_a_small_projector(user, monkeypatch):

@@ -132,8 +132,8 @@ def test_flock_within_a_flock(seed):
     curve = mean(small, "velocity_correlation")
     assert np.interp(ranks[2], *curve) > 0.05
     near, far = mean(small, "correlation_length"), mean(large, "correlation_length", 10)
-    assert 3 < near < 8 and np.interp(2 * near, *curve) < 0
-    assert far > 2 * near and far > 2 * ranks[5]
+    assert 6 < near < 10 and np.interp(2 * near, *curve) < 0
+    assert 1.6 * near < far < 2.5 * near and far > 2 * ranks[5]
     assert mean(large, "flock_size", 5) > 1.8 * mean(small, "flock_size")
     assert mean(large, "largest_share", 50) == 1
     frame, random = large.latest, np.random.default_rng(seed)
@@ -142,7 +142,8 @@ def test_flock_within_a_flock(seed):
         changed = replace(frame, positions=scale * frame.positions, velocities=velocities)
         return take_readings(changed, ["correlation_length"], Options())["correlation_length"]
 
-    assert length_of(random.permutation(frame.velocities)) < far / 2
+    shuffled = [length_of(random.permutation(frame.velocities)) for _ in range(20)]
+    assert shuffled.count("the correlation could be chance") > 12
     rotating = np.cross((0, 0, 1), frame.positions)
     assert length_of(rotating, 0.5) == pytest.approx(length_of(rotating) / 2, rel=0.1)
     assert length_of(rotating) > 0.2 * mean(large, "flock_size", 5)

@@ -1,6 +1,7 @@
 """The sweep, the ramp and the scale-free test, from Python and from the command line."""
 
 import csv
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,6 +11,8 @@ from scipy.stats import linregress
 from flockcore.experiments import scale_free, sweep
 from flockcore.experiments.estimates import estimate, fit_line, jackknife
 from flockcore.experiments.sweeping import sweep_values
+from flockcore.flights.flight import Flight
+from flockcore.scenes.scene import Scene
 
 
 def test_a_point_of_a_sweep_is_the_mean_of_its_runs(command):
@@ -111,10 +114,28 @@ def test_the_ramp_turns_birds_topological_at_the_bottom(command):
     assert 0 <= found["onset"] < 0.6
 
 
-def test_shuffling_takes_the_slope_away(bench):
-    found = scale_free("limited", [30, 60, 100], seeds=4, settings={"box": 2000}, bench=bench).as_json()
-    assert found["slope"] > 0.2 > found["shuffled"]["slope"] + 0.1
-    assert 0 < found["slope_error"] < 0.1
+def test_an_aligned_flock_beats_the_shuffled_control(bench):
+    found = scale_free("metric", [50, 100, 300], seeds=4, bench=bench).as_json()
+    assert found["slope"] > found["shuffled"]["slope"] + 0.05 and 0 < found["slope_error"] < 0.1
+    assert not any("not ordered" in caution for caution in found["cautions"])
+
+
+def test_a_flock_with_no_alignment_or_cohesion_is_not_called_ordered(bench):
+    found = scale_free("metric", [50, 150], seeds=3, settings={"alignment": 0, "cohesion": 0}, bench=bench)
+    assert "The flock is not ordered" in found.headline()
+
+
+def test_a_turning_cloud_loses_its_slope_with_its_rotation(bench, monkeypatch):
+    def turning(table, seed, first_step):
+        random, frame = np.random.default_rng(seed), Flight.begin(Scene(model="metric")).latest
+        x = random.uniform(-0.5, 0.5, (table["n"], 3)) * table["n"] ** (1 / 3)
+        v = np.cross((0, 0, 0.3), x) + random.normal(size=x.shape) * 0.1 + (10, 0, 0)
+        return None, [replace(frame, positions=x, velocities=v)]
+
+    monkeypatch.setattr("flockcore.experiments.scaling.flown", turning)
+    found = scale_free("metric", [30, 100, 400], seeds=30, bench=bench).as_json()
+    assert found["slope"] > 0.33 > 0.25 > found["residual"]["slope"]
+    assert found["cautions"][0].startswith("Without rotation and expansion")
 
 
 def test_errors_match_the_textbook():

@@ -7,6 +7,7 @@ from scipy.spatial.distance import pdist
 from flockcore import correlation, gamma, measures
 from flockcore.flights.flight import Flight
 from flockcore.measures.catalogue import MEASURES, take_readings
+from flockcore.measures.correlating import without_rotation_and_expansion
 from flockcore.measures.measured_frame import Options
 from flockcore.scenes.scene import Scene
 
@@ -107,7 +108,44 @@ def test_correlation_equals_its_definition(random, speed):
     np.testing.assert_allclose(
         found.c, [1, *(products[bins == b].mean() / (u**2).sum(axis=1).mean() for b in kept)]
     )
-    assert np.interp(found.length, found.r, found.c) == pytest.approx(0, abs=1e-12)
+    assert np.interp(found.first_zero, found.r, found.c) == pytest.approx(0, abs=1e-12)
+    order = np.argsort(pdist(x))
+    running_sum = products[order].cumsum()
+    assert running_sum[np.searchsorted(pdist(x)[order], found.length) - 1] > 0.998 * running_sum.max()
+
+
+def test_noise_of_twice_the_signal_does_not_move_the_correlation_length(random):
+    lengths = []
+    for _ in range(60):
+        x = 5 * ball(random, 100)
+        shear = x[:, [1]] * [1.0, 0, 0]
+        noise = random.normal(size=x.shape) * 2 * shear[:, 0].std() / np.sqrt(3)
+        clean, noisy = correlation(x, shear, 0.125), correlation(x, shear + noise, 0.125)
+        lengths.append([clean.length, noisy.length, noisy.first_zero])
+    clean, noisy, first_zero = np.nanmean(lengths, axis=0)
+    assert noisy == pytest.approx(clean, rel=0.1) and first_zero < 0.6 * clean
+
+
+def test_unrelated_velocities_have_no_correlation_length(random):
+    found = [correlation(ball(random, 200), random.normal(size=(200, 3))) for _ in range(100)]
+    assert np.isnan([each.length for each in found]).mean() > 0.8
+
+
+def test_the_default_bins_suit_a_flock_of_any_size(random):
+    x = ball(random, 300)
+    small, large = (correlation(scale * x, x[:, [1]] * [1.0, 0, 0]) for scale in (1, 1000))
+    assert len(small.r) == len(large.r) > 20 and 0.95 < small.length < 1.15
+    assert large.length == pytest.approx(1000 * small.length, rel=0.01)
+    assert small.first_zero == pytest.approx(small.length, rel=0.05)
+
+
+def test_taking_out_rotation_and_expansion_leaves_the_rest(random):
+    x = random.normal(size=(200, 3)) * (5, 2, 1) + 40
+    centred = x - x.mean(axis=0)
+    v = np.cross((0.3, -1, 2), centred) + 0.7 * centred + (9, 0, 0)
+    np.testing.assert_allclose(without_rotation_and_expansion(x, v) - (9, 0, 0), 0, atol=1e-9)
+    shear = centred[:, [1, 0, 2]] * (1, 1, 0)
+    assert np.linalg.norm(without_rotation_and_expansion(x, shear)) > 0.5 * np.linalg.norm(shear)
 
 
 def test_a_gradient_along_a_line_has_the_known_correlation_length():
