@@ -37,9 +37,18 @@ def as_vectors(name: str, values: ArrayLike, count: int | None = None, least: in
     return vectors
 
 
+def dots(one: Floats, other: Floats) -> Floats:
+    """Dot products along the last axis, added in order: `@` and `einsum` round differently on each processor."""
+    products = np.multiply(one, other)
+    total = products[..., 0]
+    for axis in range(1, products.shape[-1]):
+        total = total + products[..., axis]
+    return total
+
+
 def lengths(vectors: Floats) -> Floats:
     """The length of each vector along the last axis."""
-    return np.sqrt(np.einsum("...i,...i->...", vectors, vectors))
+    return np.sqrt(dots(vectors, vectors))
 
 
 def units(vectors: Floats) -> Floats:

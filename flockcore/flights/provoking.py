@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..base.arrays import Floats, Ints, lengths, nearest_image, units
+from ..base.arrays import Floats, Ints, dots, lengths, nearest_image, units
 from ..measures.grouping import groups
 from ..measures.spacing import nearest_distances
 from ..models.evasion import DIVE_START, FRIGHT_RATE, HAWK_PACE, across, left_of, warning_distance
@@ -80,7 +80,7 @@ def _startle(birds: Birds, rule: Rule, point: Floats, radius: float) -> None:
 def _turn(birds: Birds, rule: Rule, flock: _Target, point: Floats | None, heading: Floats | None) -> None:
     if heading is None or not heading.any():
         heading = left_of(flock.heading)
-        if point is not None and nearest_image(point - flock.centre, rule.space.box) @ heading < 0:
+        if point is not None and dots(nearest_image(point - flock.centre, rule.space.box), heading) < 0:
             heading = -heading
     if point is None:
         side = units(across(heading, flock.heading))

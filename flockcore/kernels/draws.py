@@ -10,26 +10,26 @@ import numpy as np
 
 from ..base.arrays import Floats
 from .jit import inlined, kernel
+from .portable import NORMAL_TAIL, exp, log
 from .simd import Lanes, Words, bits, lane, lowest_bit, magnitudes, recast, whole, with_lane
 from .tables import gather
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _MIXERS = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 _ONE = np.float64(1.0).view(np.uint64)
-_TAIL = 3.6541528853610088
 _LAYER_AREA = 0.00492867323399
 
 
 def _layer_edges() -> Floats:
-    edges = [_LAYER_AREA / math.exp(-0.5 * _TAIL**2), _TAIL]
+    edges = [_LAYER_AREA / exp(-0.5 * NORMAL_TAIL * NORMAL_TAIL), NORMAL_TAIL]
     for _ in range(254):
-        edges.append(math.sqrt(-2.0 * math.log(_LAYER_AREA / edges[-1] + math.exp(-0.5 * edges[-1] ** 2))))
+        edges.append(math.sqrt(-2.0 * log(_LAYER_AREA / edges[-1] + exp(-0.5 * edges[-1] * edges[-1]))))
     return np.array([*edges, 0.0])
 
 
 _EDGES = _layer_edges()
 _UPPER_EDGES = _EDGES[1:].copy()
-_HEIGHTS = np.exp(-0.5 * _EDGES**2)
+_HEIGHTS = exp(-0.5 * _EDGES * _EDGES)
 
 
 @inlined
@@ -70,12 +70,16 @@ def normal(key: np.uint64, slot: int) -> float:
             return value
         if layer == 0:
             while True:
-                beyond = -math.log(1.0 - uniform(word, 0)) / _TAIL
-                if -2.0 * math.log(1.0 - uniform(word, 1)) > beyond * beyond:
-                    return math.copysign(_TAIL + beyond, value)
+                beyond = -log(1.0 - uniform(word, 0)) / NORMAL_TAIL
+                if -2.0 * log(1.0 - uniform(word, 1)) > beyond * beyond:
+                    return math.copysign(NORMAL_TAIL + beyond, value)
                 word = branch(word, 2)
         height = _HEIGHTS[layer] + uniform(word, 0) * (_HEIGHTS[above] - _HEIGHTS[layer])
-        if height < math.exp(-0.5 * value * value):
+        # The curve's height is _HEIGHTS[above] * exp(-drop). Two bounds on it nearly always settle the matter.
+        drop = 0.5 * (value * value - _EDGES[above] * _EDGES[above])
+        if height < _HEIGHTS[above] * (1.0 - drop + 0.5 * drop * drop) and (
+            height < _HEIGHTS[above] * (1.0 - drop) or height < exp(-0.5 * value * value)
+        ):
             return value
         word = branch(word, 1)
 

@@ -3,6 +3,8 @@
 Numba optimises every `njit` function and turns it into machine code, then does both again in each caller,
 and once for each constant that it is called with. That was most of the wait at a first start. A piece is
 only translated to LLVM's language, once for each set of types; the kernel that uses it does the rest.
+
+Private names are imported one by one, so that `jit.py` learns at once if one is gone.
 """
 
 from collections.abc import Callable
@@ -10,12 +12,15 @@ from functools import cache
 from typing import Any
 
 from numba import types
-from numba.core import codegen, compiler, registry, utils
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Flags, compile_extra
 from numba.core.imputils import builtin_registry, impl_ret_borrowed
+from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.core.utils import pysignature
 
 
-class _Unoptimised(codegen.JITCodeLibrary):
+class _Unoptimised(JITCodeLibrary):
     def add_llvm_module(self, module: Any) -> None:
         self._final_module.link_in(module)
 
@@ -26,21 +31,31 @@ class _Unoptimised(codegen.JITCodeLibrary):
         return list(dict.fromkeys([self, *self._linking_libraries]))
 
 
+# Methods and fields of Numba's classes that are used above and below.
+for _owner, _names in (
+    (JITCodeLibrary, "add_llvm_module finalize"),
+    (Flags, "no_compile no_cpython_wrapper no_cfunc_wrapper forceinline error_model nrt"),
+    (type(cpu_target), "typing_context target_context"),
+    (AbstractTemplate, "get_impl_key"),
+):
+    for _name in _names.split():
+        getattr(_owner, _name)
+if not {"_final_module", "_linking_libraries"} <= set(JITCodeLibrary.finalize.__code__.co_names):
+    raise ImportError("JITCodeLibrary has other fields")
+
+
 def _translate(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
-    target, flags = registry.cpu_target, compiler.Flags()
+    target, flags = cpu_target, Flags()
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = flags.forceinline = True
     flags.error_model, flags.nrt = "numpy", False
     library = _Unoptimised(target.target_context.codegen(), function.__qualname__)
-    return compiler.compile_extra(
+    return compile_extra(
         target.typing_context, target.target_context, function, arguments, None, flags, {}, library
     )
 
 
-def inlined(function: Callable[..., Any]) -> Any:
-    """Mark a piece of a kernel. It may not allocate, which spares inner loops all reference counting.
-
-    Python may call it too, if it does nothing that only compiled code can.
-    """
+def as_piece(function: Callable[..., Any]) -> Any:
+    """Let kernels call the function, and return it unchanged."""
 
     @cache
     def translated(arguments: tuple[Any, ...]) -> tuple[Any, Any]:
@@ -53,7 +68,7 @@ def inlined(function: Callable[..., Any]) -> Any:
             return impl_ret_borrowed(context, builder, signature.return_type, returned)
 
         builtin_registry.lower(call, *arguments)(call)
-        return result.signature.replace(pysig=utils.pysignature(function)), call
+        return result.signature.replace(pysig=pysignature(function)), call
 
     class Template(AbstractTemplate):
         key = function

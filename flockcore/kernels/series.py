@@ -1,6 +1,7 @@
-"""Sine and arctangent for eight birds at once, to within a few units of the last place.
+"""Sine, cosine and arctangent for kernels, to within a few units of the last place.
 
-The C library's take one number at a time, and cost more than all the rest of a bird's steering.
+The C library's differ between computers, take one number at a time, and cost more than all the rest of
+a bird's steering.
 """
 
 import math
@@ -10,11 +11,12 @@ import numpy as np
 
 from ..base.arrays import Floats
 from .jit import inlined
-from .simd import Lanes, greater, lesser, magnitudes, multiply_add, rounded, where
+from .simd import Lanes, greater, lesser, magnitudes, rounded, where
 
 # π in two parts, the first so short that its product with a number of half turns is exact.
 _PI_HIGH = float(np.float32(math.pi))
-_PI_LOW = (math.pi - _PI_HIGH) + math.sin(math.pi)
+_PI_LOW = (math.pi - _PI_HIGH) + 1.2246467991473532e-16
+_TAN_OF_EIGHTH_PI = math.sqrt(2.0) - 1.0
 
 # Taylor's series of sin(x) / x in x², enough of it for |x| up to π/2.
 _SINE = np.array([(-1) ** term / math.factorial(2 * term + 1) for term in range(12)])
@@ -30,16 +32,16 @@ _ARCTANGENT = np.array(
 
 @inlined
 def _odd_series(terms: Floats, x: Any) -> Any:
+    """Of ten or twelve terms, by Estrin's scheme, in which few operations wait for one another."""
     square = x * x
-    fourth, last = square * square, len(terms) - 1
-    # Two sums, so that neither waits for the other.
-    even, odd = (
-        multiply_add(fourth, terms[last - 1], terms[last - 3]),
-        multiply_add(fourth, terms[last], terms[last - 2]),
-    )
-    for term in range(last - 4, 0, -2):
-        even, odd = multiply_add(even, fourth, terms[term - 1]), multiply_add(odd, fourth, terms[term])
-    return x * multiply_add(odd, square, even)
+    fourth = square * square
+    eighth = fourth * fourth
+    low = (terms[0] + terms[1] * square) + (terms[2] + terms[3] * square) * fourth
+    middle = (terms[4] + terms[5] * square) + (terms[6] + terms[7] * square) * fourth
+    high = terms[8] + terms[9] * square
+    if len(terms) == 12:
+        high += (terms[10] + terms[11] * square) * fourth
+    return x * (low + (middle + high * eighth) * eighth)
 
 
 @inlined
@@ -51,12 +53,37 @@ def sines(x: Any) -> Any:
 
 
 @inlined
-def angles(ahead: Lanes, beside: Lanes) -> Lanes:
-    """|atan2(beside, ahead)|, and NaN where both are 0."""
+def cosines(x: Any) -> Any:
+    """Of a number or of Lanes."""
+    return sines(math.pi / 2 - magnitudes(x))
+
+
+@inlined
+def angle_parts(ahead: Lanes, beside: Lanes) -> tuple[Lanes, Lanes]:
+    """Split ±atan2(beside, ahead), whose sign is left open, into a multiple of π/4 and the tangent of the rest."""
     along, across = magnitudes(ahead), magnitudes(beside)
     short, long = lesser(along, across), greater(along, across)
-    steep = short > math.tan(math.pi / 8) * long
-    tangent = (short - where(steep, long, 0.0)) / (long + where(steep, short, 0.0))
-    angle = _odd_series(_ARCTANGENT, tangent) + where(steep, math.pi / 4, 0.0)
-    angle = where(across > along, math.pi / 2 - angle, angle)
-    return where(ahead < 0.0, math.pi - angle, angle)
+    steep = short > _TAN_OF_EIGHTH_PI * long
+    nearest = where(steep, math.pi / 4, 0.0)
+    nearest = where(across > along, nearest - math.pi / 2, nearest)
+    nearest = where(ahead < 0.0, nearest + where(across > along, math.pi, -math.pi), nearest)
+    return nearest, where(steep, short - long, short) / where(steep, long + short, long)
+
+
+@inlined
+def small_arctangents(tangent: Lanes) -> Lanes:
+    """Of a number or of Lanes, up to tan(π/8) in size."""
+    return _odd_series(_ARCTANGENT, tangent)
+
+
+@inlined
+def angles(ahead: Lanes, beside: Lanes) -> Lanes:
+    """|atan2(beside, ahead)| of numbers or of Lanes, and NaN where both are 0."""
+    nearest, tangent = angle_parts(ahead, beside)
+    return magnitudes(nearest + small_arctangents(tangent))
+
+
+@inlined
+def arctan2(y: float, x: float) -> float:
+    """`math.atan2`, but 0 for either sign of zero where both are 0."""
+    return 0.0 if x == 0.0 and y == 0.0 else math.copysign(angles(x, y), y)

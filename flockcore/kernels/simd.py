@@ -6,7 +6,8 @@ precision, which may shortlist birds but never decide anything. In a mixed sum t
 repeated, so the same formula serves one bird or eight, with the same result to the last bit.
 
 LLVM maps them onto whatever registers the processor has. Numba would vectorise a sum only if allowed
-to reorder it; spelling the lanes out keeps the order of every sum fixed.
+to reorder it; spelling the lanes out keeps the order of every sum fixed. A product and a sum are never
+fused into one instruction, because a processor that lacks it would round them differently.
 """
 
 import operator
@@ -169,13 +170,6 @@ def _function(instruction: str) -> Any:
 
 # Of one number, or of each number in a Vec, Lanes or Vecs.
 roots, rounded, magnitudes = _function("sqrt"), _function("rint"), _function("fabs")
-
-
-@intrinsic
-def multiply_add(typing: Any, a: Any, b: Any, c: Any) -> Any:
-    """a * b + c, with one rounding instead of two on a processor that can."""
-    wide = _widest(a, b, c)
-    return wide(a, b, c), _by_register(wide, _each("fmuladd"))
 
 
 def _extreme(text: str) -> Any:

@@ -4,6 +4,7 @@ import math
 
 from ..base.arrays import Floats
 from .jit import inlined
+from .series import arctan2
 from .simd import Vec, parts, roots, vec, where
 
 TINY = 1e-12
@@ -52,7 +53,7 @@ def unit_or(a: Vec, fallback: Vec, shortest: float) -> Vec:
 @inlined
 def angle(a: Vec, b: Vec) -> float:
     """The angle between two unit vectors; accurate near 0 and π, where arccos is not."""
-    return 2.0 * math.atan2(length(a - b), length(a + b))
+    return 2.0 * arctan2(length(a - b), length(a + b))
 
 
 @inlined

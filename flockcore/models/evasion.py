@@ -6,7 +6,8 @@ and no gap would open. An overruled bird keeps its speed, and turns from its las
 
 import numpy as np
 
-from ..base.arrays import Floats, Ints, lengths, nearest_image, units
+from ..base.arrays import Floats, Ints, dots, lengths, nearest_image, units
+from ..kernels.portable import arctangents, sines_and_cosines
 from .provocations import SECONDS_LEFT, TURNING_RATE, Dive, Pillar, dive_in, pillar_in, provoked_birds
 from .rule import Birds, Rule
 
@@ -22,17 +23,13 @@ BERTH, WARNING_SECONDS, WARNING_RADII = 1.3, 0.15, 1.0
 
 def across(vectors: Floats, axis: Floats) -> Floats:
     """The part of each vector that is square to a unit axis."""
-    return vectors - _dot(vectors, axis)[..., None] * axis
+    return vectors - dots(vectors, axis)[..., None] * axis
 
 
 def left_of(headings: Floats) -> Floats:
     """The level unit vector to the left; +y for a heading that is straight up or down."""
     left = units(np.cross([0.0, 0.0, 1.0], headings))
     return np.where(left.any(axis=-1, keepdims=True), left, [0.0, 1.0, 0.0])
-
-
-def _dot(one: Floats, other: Floats) -> Floats:
-    return np.asarray(np.einsum("...i,...i->...", one, other))
 
 
 def _unit_or_left(vectors: Floats, headings: Floats) -> Floats:
@@ -67,24 +64,25 @@ def _overrule(
         return
     heading, ruled = units(before[chosen]), birds.v[chosen]
     sideways = across(wanted, heading)
-    turn = np.minimum(np.arctan2(lengths(sideways), _dot(wanted, heading)), most)[:, None]
-    heading = heading * np.cos(turn) + _unit_or_left(sideways, heading) * np.sin(turn)
+    turn = np.minimum(arctangents(lengths(sideways), dots(wanted, heading)), most)[:, None]
+    sine, cosine = sines_and_cosines(turn)
+    heading = heading * cosine + _unit_or_left(sideways, heading) * sine
     birds.v[chosen] = velocity = units(heading) * lengths(ruled)[:, None]
     if "bearing" in birds.memory:  # The eyesight rule steers by this, and would undo the turn.
-        birds.memory["bearing"][chosen] = np.arctan2(heading[:, 1], heading[:, 0])
+        birds.memory["bearing"][chosen] = arctangents(heading[:, 1], heading[:, 0])
     x, space = birds.x[chosen] + (velocity - ruled) * rule.dt, rule.space
     birds.x[chosen] = x % space.box if space.box else np.clip(x, 0.0, space.side) if space.side else x
 
 
 def _flee(birds: Birds, before: Floats, rule: Rule, dive: Dive) -> Dive:
     offsets = nearest_image(birds.x - dive.spot, rule.space.box) / dive.radius
-    along = _dot(offsets, dive.line)
-    squares = _dot(offsets, offsets)
+    along = dots(offsets, dive.line)
+    squares = dots(offsets, offsets)
     clear = CLEAR + WARINESS * (np.arange(rule.n) % 17 / 16)
     chosen = np.flatnonzero(
         (squares - along**2 < (clear + RIM) ** 2) & (along < HAWK_PACE * (dive.clock + 1))
     )
-    near = squares < (1.5 * (CLEAR + WARINESS)) ** 2
+    near = squares < np.square(1.5 * (CLEAR + WARINESS))
     flow = birds.v[near].mean(axis=0) if near.any() else birds.v.mean(axis=0)
     course = units(flow) if units(flow).any() else dive.course
 
@@ -110,8 +108,8 @@ def warning_distance(rule: Rule, radius: float) -> float:
 
 def _go_round(birds: Birds, before: Floats, rule: Rule, pillar: Pillar) -> None:
     offsets = nearest_image(birds.x - pillar.point, rule.space.box)
-    squares = _dot(offsets, offsets) - _dot(offsets, pillar.axis) ** 2
-    near = np.flatnonzero(squares < warning_distance(rule, pillar.radius) ** 2)
+    squares = dots(offsets, offsets) - dots(offsets, pillar.axis) ** 2
+    near = np.flatnonzero(squares < np.square(warning_distance(rule, pillar.radius)))
     if not len(near):
         return
     outwards, heading = across(offsets[near], pillar.axis), units(before[near])
@@ -119,11 +117,11 @@ def _go_round(birds: Birds, before: Floats, rule: Rule, pillar: Pillar) -> None:
     sine = BERTH * pillar.radius / np.maximum(lengths(outwards), 1e-12)
     # The pillar fills a wedge of the view; a bird that is already too close heads a little outwards.
     cosine = np.where(sine < 1, np.sqrt(np.maximum(1 - sine**2, 0.0)), np.maximum(2 * (1 - sine), -1.0))
-    bound_to_hit = -_dot(units(across(birds.v[near], pillar.axis)), away) >= cosine
+    bound_to_hit = -dots(units(across(birds.v[near], pillar.axis)), away) >= cosine
     aside = np.cross(pillar.axis, away)
-    aside *= np.where(_dot(aside, heading) < 0, -1.0, 1.0)[:, None]
+    aside *= np.where(dots(aside, heading) < 0, -1.0, 1.0)[:, None]
     wanted = aside * np.sqrt(1 - cosine**2)[:, None] - away * cosine[:, None]
     # Half of any climb is given up, or a flock would end by flying up the pillar.
-    wanted = units(wanted + 0.5 * _dot(heading, pillar.axis)[:, None] * pillar.axis)
+    wanted = units(wanted + 0.5 * dots(heading, pillar.axis)[:, None] * pillar.axis)
     most = FRIGHT_RATE / rule.steps_per_second
     _overrule(birds, before, rule, near[bound_to_hit], wanted[bound_to_hit], most)

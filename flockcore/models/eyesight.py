@@ -13,8 +13,9 @@ from ..base.parameters import AUTOMATIC, Parameter, Values
 from ..kernels.draws import branch, step_key, uniform
 from ..kernels.jit import inlined, kernel
 from ..kernels.pool import Pool
+from ..kernels.portable import arctangents, exp, standard_normals
 from ..kernels.probe import ALIGNMENT, AVOIDED, COHESION, FOLLOWED, SEPARATION, Probe
-from ..kernels.series import angles
+from ..kernels.series import angle_parts, arctan2, cosines, sines, small_arctangents
 from ..kernels.simd import (
     WIDTH,
     Vec,
@@ -23,7 +24,6 @@ from ..kernels.simd import (
     lane,
     lanes,
     lesser,
-    multiply_add,
     parts,
     roots,
     total,
@@ -31,7 +31,7 @@ from ..kernels.simd import (
     where,
 )
 from ..kernels.tables import load, scratch, store, vec_at
-from ..kernels.vectors import TINY, length, put, row
+from ..kernels.vectors import TINY, length, put, row, zero
 from ..kernels.worker_threads import ALONE, OVER, WorkerThreads, next_task, task_done
 from ..neighbours.grid import VX, VY, X, Y, move_slot
 from .rule import Birds, Memory, Numbers, Rule, Zone, in_ball, random_headings
@@ -40,6 +40,8 @@ from .rule import Birds, Memory, Numbers, Rule, Zone, in_ball, random_headings
 SPEED_CAP = 0.99
 # Threads share out a step in parts of this many birds.
 _PART = 32
+# Squared distances are capped, so that their powers stay finite.
+_FARTHEST_SQUARED = 1e60
 
 
 @inlined
@@ -51,46 +53,51 @@ def _wrap(turn: float) -> float:
 def _look(
     table: Floats, asides: Floats, bird: int, bearing: float, p: Numbers, probe: Probe
 ) -> tuple[float, Vec, Vec, Vec]:
-    """How many birds one sees, and its weighted sums for alignment, cohesion and separation."""
+    """How many birds one sees, and its weighted sums for alignment, for all its pulls and for separation.
+
+    The last is only worked out for the watched bird.
+    """
     # All pairs: the weights fall off so slowly that no cut-off has an error independent of flock size.
-    count, cosine, sine = table.shape[1] - WIDTH, math.cos(bearing), math.sin(bearing)
-    x, y, per_sight, per_edge = (
-        table[X, bird],
-        table[Y, bird],
-        1.0 / (p.sight * p.sight),
-        2.0 / p.field_of_view,
-    )
-    # Two short loops run much faster than one long one.
+    count, x, y = table.shape[1] - WIDTH, table[X, bird], table[Y, bird]
+    per_sight, per_edge = 1.0 / (p.sight * p.sight), 2.0 / p.field_of_view
+    # Any vector along the bearing serves, and the velocity saves a sine and a cosine.
+    ahead_x, ahead_y = table[VX, bird], table[VY, bird]
+    if abs(ahead_x) + abs(ahead_y) < TINY:
+        ahead_x, ahead_y = cosines(bearing), sines(bearing)
+    # Three short loops run much faster than one long one.
     for start in range(0, count, WIDTH):
         dx, dy = load(table, X, start) - x, load(table, Y, start) - y
-        store(asides, 0, start, angles(dx * cosine + dy * sine, dy * cosine - dx * sine))
-    seen = flow_x = flow_y = pull_x = pull_y = push_x = push_y = lanes(0.0)
+        nearest, tangent = angle_parts(dx * ahead_x + dy * ahead_y, dy * ahead_x - dx * ahead_y)
+        store(asides, 0, start, nearest)
+        store(asides, 1, start, tangent)
     for start in range(0, count, WIDTH):
-        dx, dy = load(table, X, start) - x, load(table, Y, start) - y
-        square, aside = multiply_add(dx, dx, dy * dy), per_edge * load(asides, 0, start)
-        others, cube = first(count - start) & (square > 0.0), aside * aside * aside
-        weight = where(
-            others, 1.0 / (multiply_add(square, per_sight, 1.0) * multiply_add(cube, cube, 1.0)), 0.0
+        store(
+            asides, 0, start, per_edge * (load(asides, 0, start) + small_arctangents(load(asides, 1, start)))
         )
-        # Divided by the distance, so that it multiplies the offset.
-        pull = where(others, (square - 0.5) / ((1.0 + square) * (1.0 + square) * roots(square)), 0.0)
-        attracted, repelled = weight * greater(pull, 0.0), weight * lesser(pull, 0.0)
+    seen = flow_x = flow_y = pull_x = pull_y = lanes(0.0)
+    push = zero()
+    for start in range(0, count, WIDTH):
+        dx, dy = load(table, X, start) - x, load(table, Y, start) - y
+        square, aside = lesser(dx * dx + dy * dy, _FARTHEST_SQUARED), load(asides, 0, start)
+        others, cube = first(count - start) & (square > 0.0), aside * aside * aside
+        # The weight and the pull share one division. The pull is per distance, so it multiplies the offset.
+        falloff = (1.0 + square) * (1.0 + square) * roots(square)
+        shared = where(others, 1.0 / ((square * per_sight + 1.0) * (cube * cube + 1.0) * falloff), 0.0)
+        weight, pull = shared * falloff, shared * (square - 0.5)
         seen += weight
-        flow_x = multiply_add(load(table, VX, start), weight, flow_x)
-        flow_y = multiply_add(load(table, VY, start), weight, flow_y)
-        pull_x, pull_y = multiply_add(dx, attracted, pull_x), multiply_add(dy, attracted, pull_y)
-        push_x, push_y = multiply_add(dx, repelled, push_x), multiply_add(dy, repelled, push_y)
+        flow_x += load(table, VX, start) * weight
+        flow_y += load(table, VY, start) * weight
+        pull_x, pull_y = pull_x + dx * pull, pull_y + dy * pull
         if bird == probe.bird:
+            push += total(vec(dx, dy, 0.0) * lesser(pull, 0.0))
             for index in range(WIDTH):
                 if lane(others, index):
                     probe.roles[start + index] = (
                         AVOIDED if p.attraction * lane(pull, index) < 0.0 else FOLLOWED
                     )
                     probe.weights[start + index] = lane(weight, index)
-    alignment = total(vec(flow_x, flow_y, 0.0))
-    cohesion = 2.0 * p.attraction * total(vec(pull_x, pull_y, 0.0))
-    separation = 2.0 * p.attraction * total(vec(push_x, push_y, 0.0))
-    return total(seen), alignment, cohesion, separation
+    pulls = 2.0 * p.attraction * total(vec(pull_x, pull_y, 0.0))
+    return total(seen), total(vec(flow_x, flow_y, 0.0)), pulls, 2.0 * p.attraction * push
 
 
 @inlined
@@ -106,16 +113,16 @@ def _steer(
     p: Numbers,
     probe: Probe,
 ) -> Vec:
-    seen, alignment, cohesion, separation = _look(table, asides, bird, bearing[bird], p, probe)
+    seen, alignment, pulls, separation = _look(table, asides, bird, bearing[bird], p, probe)
     motion = vec_at(table, VX, bird)
-    ideal, speed = (alignment + cohesion + separation) / seen if seen > TINY else motion, length(motion)
+    ideal, speed = (alignment + pulls) / seen if seen > TINY else motion, length(motion)
     if seen >= p.comfort:
         turning[bird] = 0
         if length(ideal) > TINY:
-            bearing[bird] += dt * _wrap(math.atan2(parts(ideal)[1], parts(ideal)[0]) - bearing[bird])
-        speed += dt * (length(ideal) - speed) * (1.0 - math.exp(lesser(speed - top, 100.0)))
+            bearing[bird] += dt * _wrap(arctan2(parts(ideal)[1], parts(ideal)[0]) - bearing[bird])
+        speed += dt * (length(ideal) - speed) * (1.0 - exp(greater(lesser(speed - top, 100.0), -100.0)))
         if bird == probe.bird and seen > TINY:
-            put(probe.pulls, COHESION, cohesion / seen)
+            put(probe.pulls, COHESION, (pulls - separation) / seen)
             put(probe.pulls, ALIGNMENT, alignment / seen)
             put(probe.pulls, SEPARATION, separation / seen)
     else:
@@ -124,7 +131,7 @@ def _steer(
         bearing[bird] += dt * turning[bird] * p.turn_rate
         speed -= dt * speed
     speed, bearing[bird] = lesser(greater(speed, 0.0), SPEED_CAP * top), _wrap(bearing[bird])
-    return vec(math.cos(bearing[bird]), math.sin(bearing[bird]), 0.0) * speed
+    return vec(cosines(bearing[bird]), sines(bearing[bird]), 0.0) * speed
 
 
 @kernel
@@ -142,7 +149,7 @@ def _fly(
     p: Numbers,
     probe: Probe,
 ) -> None:
-    asides = scratch(len(x) + WIDTH, 0.0)
+    asides = scratch((2, len(x) + WIDTH), 0.0)
     while True:
         turn, stage, part = next_task(workers)
         if stage == OVER:
@@ -264,10 +271,10 @@ class Eyesight(Rule):
 
     def first_memory(self, v: Floats, seed: int) -> Memory:
         return {
-            "bearing": np.arctan2(v[:, 1], v[:, 0]),
+            "bearing": arctangents(v[:, 1], v[:, 0]),
             "turning": np.zeros(self.n, np.int8),
             # A bird's top speed, in standard deviations from the mean.
-            "vigour": np.random.default_rng([seed, 1]).normal(size=self.n),
+            "vigour": standard_normals(np.random.default_rng([seed, 1]), self.n),
         }
 
     def conform(self, birds: Birds) -> None:

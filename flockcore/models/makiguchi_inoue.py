@@ -10,6 +10,7 @@ from ..base.arrays import Floats, frozen
 from ..base.frame import Frame
 from ..base.parameters import Parameter, Values
 from ..kernels.draws import draws_of_step
+from ..kernels.portable import cbrt, exp, log, standard_normals
 from .rule import Memory, Rule, in_ball, random_headings
 
 _WEIGHTS = {
@@ -57,9 +58,11 @@ def weight(name: str, symbol: str, default: float, slider_top: float) -> Paramet
 @lru_cache(maxsize=4)
 def _factors(n: int, seed: int, spread: float) -> Floats:
     """Log-normal with mean 1, so never negative. The draws are those of a step that no flight takes."""
-    variance = math.log1p(spread**2)
+    square = spread * spread
+    # log(1 + square), with what the sum rounds away put back.
+    variance = log(1 + square) + (square - ((1 + square) - 1)) / (1 + square)
     return frozen(
-        np.exp(math.sqrt(variance) * draws_of_step(seed, -1, n, len(_WEIGHTS))[1] - variance / 2).T.copy()
+        exp(math.sqrt(variance) * draws_of_step(seed, -1, n, len(_WEIGHTS))[1] - variance / 2).T.copy()
     )
 
 
@@ -97,11 +100,12 @@ class MakiguchiInoueRule(Rule):
         return self.mean_speed
 
     def start_speeds(self, random: np.random.Generator) -> Floats:
-        return np.maximum(random.normal(self.mean_speed, np.sqrt((self.mean_speed - 1) / 3), self.n), 1.0)
+        spread = math.sqrt((self.mean_speed - 1) / 3)
+        return np.maximum(self.mean_speed + spread * standard_normals(random, self.n), 1.0)
 
     def start(self, seed: int) -> tuple[Floats, Floats]:
         random = np.random.default_rng(seed)
-        x = in_ball(random, self.n, (3 * self.n / (4 * np.pi * self.density)) ** (1 / 3))
+        x = in_ball(random, self.n, cbrt(3 * self.n / (4 * np.pi * self.density)))
         common = self.values["headings"] == "common"
         headings = np.array([[1.0, 0.0, 0.0]]) if common else random_headings(random, self.n)
         return x, headings * self.start_speeds(random)[:, None]

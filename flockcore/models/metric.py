@@ -216,4 +216,4 @@ class Boids(Metric):
     nested = False
 
     def start_speeds(self, random: np.random.Generator) -> Floats:
-        return random.uniform(1.0, 8.0, self.n)
+        return 1.0 + 7.0 * random.random(self.n)  # `uniform` rounds once on some processors, twice on others.

@@ -16,6 +16,7 @@ from ..base.parameters import AUTOMATIC, Parameter, Values
 from ..kernels.draws import branch, step_key, uniform
 from ..kernels.jit import inlined, kernel
 from ..kernels.pool import Pool
+from ..kernels.portable import cbrt
 from ..kernels.probe import ALIGNMENT, APPROACHED, AVOIDED, FOLLOWED, Probe
 from ..kernels.simd import Vec, integer, parts, vec
 from ..kernels.tables import scratch
@@ -228,7 +229,7 @@ class Mti(Rule):
             slider=(500, 10_000),
             symbol="L",
             restart=True,
-            automatic=lambda n, _: PAPER_BOX * (n / 100) ** (1 / 3),
+            automatic=lambda n, _: PAPER_BOX * float(cbrt(n / 100)),
         ),
         Parameter(
             "walls",

@@ -10,13 +10,14 @@ import numpy as np
 from ..base.arrays import Floats, units
 from ..base.parameters import AUTOMATIC, Parameter, Values
 from ..kernels.pool import Pool
+from ..kernels.portable import side_of
 from ..kernels.probe import FOLLOWED, Probe
 from ..neighbours.grid import Grid, sort_into_cells
 from .rule import Birds, Memory, Rule, Zone, random_headings
 
 
 def _paper_box(n: int, values: Values) -> float:
-    return (2000.0 if values["dimensions"] == 2 else 1000.0) * (n / 100) ** (1 / values["dimensions"])
+    return (2000.0 if values["dimensions"] == 2 else 1000.0) * float(side_of(n / 100, values["dimensions"]))
 
 
 VIEW_RADIUS = Parameter(

@@ -15,6 +15,7 @@ from ..base.frame import Space
 from ..base.parameters import AUTOMATIC, Parameter, Value, Values
 from ..kernels.bending import Around
 from ..kernels.pool import Pool
+from ..kernels.portable import side_of, standard_normals
 from ..kernels.probe import Probe
 from . import surroundings
 
@@ -174,11 +175,11 @@ def neighbours_parameter(main: bool = False) -> Parameter:
 
 def random_headings(random: np.random.Generator, n: int, dimensions: int = 3) -> Floats:
     """Unit vectors, uniform on the sphere or on the circle z = 0."""
-    headings = random.normal(size=(n, 3))
+    headings = standard_normals(random, 3 * n).reshape(n, 3)
     headings[:, dimensions:] = 0.0
     return units(headings)
 
 
 def in_ball(random: np.random.Generator, n: int, radius: float, dimensions: int = 3) -> Floats:
     """Points uniform in a ball or a disc about the origin."""
-    return random_headings(random, n, dimensions) * (radius * random.random((n, 1)) ** (1 / dimensions))
+    return random_headings(random, n, dimensions) * (radius * side_of(random.random((n, 1)), dimensions))

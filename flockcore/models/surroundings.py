@@ -10,13 +10,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base.arrays import Floats, lengths, middle, nearest_image, units
+from ..base.arrays import Floats, nearest_image, units
 from ..base.errors import UserError
 from ..base.frame import Space
 from ..base.parameters import Parameter, Values
 from ..kernels.bending import Around, bent
 from ..kernels.jit import kernel
-from ..kernels.vectors import into_box, put, row
+from ..kernels.portable import arctangents, sines_and_cosines
+from ..kernels.series import arctan2, cosines, sines
+from ..kernels.simd import lesser
+from ..kernels.vectors import dot, into_box, length, put, row, unit
 
 STARLING_SPACING, STARLING_SPEED = 1.8, 11.1
 SWELL = 9.0
@@ -76,18 +79,26 @@ def check(values: Values, space: Space) -> None:
             raise UserError(f"{name} = true is not allowed with dimensions = 2: it needs three dimensions")
 
 
+def _middle(x: Floats, box: float | None) -> Floats:
+    """`arrays.middle`, in arithmetic that is the same on every computer."""
+    if not box:
+        return x.mean(axis=0)
+    sine, cosine = sines_and_cosines(np.multiply(x, 2 * math.pi / box, order="C"))
+    return arctangents(sine.sum(axis=0), cosine.sum(axis=0)) * box / (2 * math.pi) % box
+
+
 def place(x: Floats, v: Floats, memory: dict[str, NDArray[Any]], values: Values, space: Space) -> None:
     """Put a newly wanted roost at the flock and a new hawk off its side; forget unwanted ones."""
     for name in ("roost", "hawk"):
         if not values.get(name):
             memory.pop(name, None)
     if values.get("roost") and "roost" not in memory:
-        memory["roost"] = middle(x, space.box)[None]
+        memory["roost"] = _middle(x, space.box)[None]
     if values.get("hawk") and "hawk" not in memory:
         ahead = units(v.mean(axis=0))
         approach = units(ahead + np.cross(ahead, [0.0, 0.0, 1.0]) + [0.0, 0.0, 0.35])
         distance = min(HAWK_START * metre(space), 0.45 * (space.side or math.inf))
-        memory["hawk"] = np.array([middle(x, space.box) + distance * approach, -approach])
+        memory["hawk"] = np.array([_middle(x, space.box) + distance * approach, -approach])
 
 
 _ABSENT = np.zeros((0, 3))
@@ -100,7 +111,7 @@ def around(memory: Values, values: Values, space: Space, cruising: float, step: 
     radius = min(values["roost_radius"], 0.2 * (space.side or math.inf) / scale)
     if len(roost := memory.get("roost", _ABSENT)):
         wander, clock = WANDER * (values["roost_wander"] / WANDER[0]), np.arange(step, step + count) * seconds
-        roost = roost + radius * scale * wander * np.sin(WANDER_RATES * clock[:, None])
+        roost = roost + radius * scale * wander * sines_and_cosines(WANDER_RATES * clock[:, None])[0]
     hawk = memory.get("hawk", _ABSENT)
     return Around(
         roost, hawk, step, radius, values["roost_swell"], scale, seconds, space.dt, space.box or 0.0
@@ -122,12 +133,18 @@ def bend(x: Floats, v: Floats, surroundings: Around, space: Space) -> None:
         np.clip(x, 0.0, space.side, out=x)
 
 
+@kernel
+def _chase(hawk: Floats, offset: Floats, most_turn: float, stride: float) -> None:
+    prey, heading = unit(row(offset, 0)), row(hawk, 1)
+    sideways = prey - heading * dot(prey, heading)
+    turn = lesser(arctan2(length(sideways), dot(prey, heading)), most_turn)
+    heading = unit(heading * cosines(turn) + unit(sideways) * sines(turn))
+    put(hawk, 1, heading)
+    put(hawk, 0, row(hawk, 0) + heading * stride)
+
+
 def chase(x: Floats, surroundings: Around, space: Space) -> None:
     """Move the hawk, if there is one, by a step."""
     if len(hawk := surroundings.hawk):
-        prey = units(nearest_image(middle(x, space.box) - hawk[0], space.box))
-        sideways = prey - hawk[1] * (prey @ hawk[1])
-        wanted = math.atan2(float(lengths(sideways)), prey @ hawk[1])
-        turn = min(wanted, HAWK_TURN * surroundings.seconds)
-        hawk[1] = units(hawk[1] * math.cos(turn) + units(sideways) * math.sin(turn))
-        hawk[0] += hawk[1] * (HAWK_SPEED * surroundings.scale * surroundings.seconds)
+        offset, seconds = nearest_image(_middle(x, space.box) - hawk[:1], space.box), surroundings.seconds
+        _chase(hawk, offset, HAWK_TURN * seconds, HAWK_SPEED * surroundings.scale * seconds)

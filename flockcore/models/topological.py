@@ -11,6 +11,7 @@ from ..kernels.bending import Around, bent
 from ..kernels.draws import branch, normals, step_key
 from ..kernels.jit import inlined, kernel
 from ..kernels.pool import Pool
+from ..kernels.portable import cbrt
 from ..kernels.probe import ALIGNMENT, AVOIDED, COHESION, FOLLOWED, GLOBAL_COHESION, SEPARATION, Probe
 from ..kernels.simd import (
     WIDTH,
@@ -52,7 +53,7 @@ from ..neighbours.verlet import (
 from .makiguchi_inoue import HEADINGS, INERTIA, WEIGHT_SPREAD, MakiguchiInoueRule, weight
 from .rule import Birds, Numbers, neighbours_parameter
 
-_CUBE_ROOTS = np.cbrt(np.arange(1.0, 101.0))
+_CUBE_ROOTS = cbrt(np.arange(1.0, 101.0))
 
 
 @inlined

@@ -19,7 +19,6 @@ from ..kernels.simd import (
     how_many,
     lanes,
     lesser,
-    multiply_add,
     parts,
     roots,
     total,
@@ -50,7 +49,7 @@ def _edges(radii: Three) -> Three:
 @inlined
 def _squares(towards: Vecs, left: int) -> Lanes:
     (x, y, z), padding = parts(towards), load(_PADDING, 0, WIDTH - lesser(left, WIDTH))
-    return multiply_add(z, z, multiply_add(y, y, multiply_add(x, x, padding)))
+    return (x * x + padding) + (y * y + z * z)
 
 
 @inlined
@@ -74,8 +73,8 @@ def sums_by_zone(
         in_inner, up_to_middle = square < inner, square < middle
         pull = where(in_inner, -shares[0], where(up_to_middle, 0.0, where(square < outer, shares[2], 0.0)))
         following = where(in_inner, 0.0, where(up_to_middle, shares[1], 0.0))
-        steering = multiply_add(load_vecs(grid.table, VX, slot), following, steering)
-        steering = multiply_add(towards, pull / roots(square), steering)
+        steering += load_vecs(grid.table, VX, slot) * following
+        steering += towards * (pull / roots(square))
         found = append_slots(search.found, found, slot, bits(up_to_middle & (square > _COINCIDENT)))
     return total(steering), found
 

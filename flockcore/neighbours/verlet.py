@@ -31,7 +31,6 @@ from ..kernels.simd import (
     lesser,
     lowest_bit,
     magnitudes,
-    multiply_add,
     parts,
     recast,
     roots,
@@ -225,7 +224,7 @@ def _rank_lists(table: Floats, lists: Slots, top: int, slot: int, k: int, best: 
         store(best, 0, rank * WIDTH, last)
     for place in range(integer(lists[top, 0])):
         x, y, z = parts(gather_vecs(table, X, columns_in(lists, top + 1 + place)) - point)
-        square = multiply_add(z, z, multiply_add(y, y, x * x))
+        square = x * x + y * y + z * z
         if bits(square < bar):
             key = recast(recast(square) & ~_SLOT_BITS | load(lists, top + 1 + place, 0))
             before, evicted = lanes(0.0), greater(last, key)
