@@ -16,10 +16,10 @@ from flockcore.measures import groups
 from flockcore.measures.anisotropy import bearings, gamma_of, gap_of
 from flockcore.measures.interior import interior_of, own_link
 from flockcore.measures.measured_frame import Options
+from flockcore.measures.running.neighbour_map import NeighbourMap
 from flockcore.measures.scorecard import ROWS
 from flockcore.scenes.scene_files import varied
 from flockview.playback.measure_history import MAP, MeasureHistory
-from flockview.playback.neighbour_map import NeighbourMap
 from flockview.workspace.library import find_scene
 
 CLOUDS = 200
@@ -73,25 +73,29 @@ def _maps(frames: list[Frame], border: str, marks: list = (), after: float = 10.
 
 
 def _called(maps: list[NeighbourMap]) -> float:
-    return float(np.mean([each.pattern is not None and not each.could_be_chance for each in maps]))
+    return float(np.mean([each.pattern is not None and not each.doubtful for each in maps]))
 
 
 def chance() -> None:
-    """Random points in a ball, each drifting a twentieth of a spacing a second."""
+    """Random points in a ball or a flat ellipsoid, each drifting a twentieth of a spacing a second."""
     random, space = np.random.default_rng(2), Space(3, None, False, 1.0, 4.0, None, "m", "s", 0.1)
-    for birds, border, flocks in ((100, "all", 300), (100, "focal", 300), (2500, "interior", 100)):
+    balls = [(100, "all", 300), (100, "focal", 300), (2500, "interior", 100)]
+    ellipsoids = [(100, "all", 100), (100, "focal", 100), (2500, "all", 40)]
+    cases = [(*case, (1, 1, 1)) for case in balls] + [(*case, (5.6, 2.8, 1)) for case in ellipsoids]
+    for birds, border, flocks, axes in cases:
         maps = []
         for _ in range(flocks):
             x = random.normal(size=(birds, 3))
             x *= (birds * random.random((birds, 1)) / 4.19) ** (1 / 3) / np.linalg.norm(
                 x, axis=1, keepdims=True
             )
+            x *= np.divide(axes, np.prod(axes) ** (1 / 3))
             drift, v = random.normal(0, 0.05 / np.sqrt(3), x.shape), np.tile([10.0, 0, 0], (birds, 1))
             times = np.arange(0, 10.1, 0.5) if birds == 100 else np.arange(8, 10.1, 0.25)
             maps += _maps([Frame(step, t, x + drift * t, v, space) for step, t in enumerate(times)], border)
         report(
             f"{birds:,} birds with no pattern, `{border}`, share called one",
-            f"{flocks} flocks",
+            f"{flocks} flocks of shape {':'.join(map(str, axes))}",
             _called(maps),
             0.1,
             at_most=True,

@@ -3,9 +3,10 @@
 from argparse import ArgumentParser, Namespace
 
 from flockcore.base.errors import UserError
-from flockcore.experiments.scoring import score, score_source
+from flockcore.experiments.scoring import score
 from flockcore.kernels.pool import core_count
-from flockcore.measures.scorecard import ROWS, SECOND_HAND, Scorecard
+from flockcore.measures.running.scores import Scorecard, score_source
+from flockcore.measures.scorecard import ROWS, SECOND_HAND
 
 from ..workspace.library import is_scene, open_file
 from .console import print_json, progress_bar, warn
@@ -45,7 +46,9 @@ def run(args: Namespace) -> None:
     if args.json:
         print_json(facts | card.as_json())
     else:
-        print(f"{title}: {card.headline}. Means of {card.snapshots} snapshots.\n\n{_table(card)}")
+        print(
+            f"{title}: {card.headline}. Means of {card.snapshots} snapshots.\n{card.baseline}\n\n{_table(card)}"
+        )
 
 
 def _table(card: Scorecard) -> str:

@@ -11,9 +11,9 @@ from flockcore.base.files import PathLike, Progress, check_writable, replacing
 from flockcore.flights.flight import Flight
 from flockcore.flights.inspection import inspect
 from flockcore.measures.measured_frame import Options
+from flockcore.measures.running.neighbour_map import MAP_SPAN
 
 from ..playback.measure_history import MAP, MeasureHistory
-from ..playback.neighbour_map import MAP_SPAN
 from ..playback.side import Side
 from ..view.camera import Camera
 from ..view.composer import Look, Moment
@@ -69,7 +69,7 @@ class _Filmed:
         history.followed = self.followed
         for step in source.steps_between(frame.time - MAP_SPAN, time):
             if history.lacks(step, {MAP}):
-                history.measure(source.frame_at(step), {MAP})
+                history.measure(source.frame_at(step), {MAP}, source)
         return replace(moment, neighbour_map=history.readout(frame, (), source.marks).neighbour_map)
 
 

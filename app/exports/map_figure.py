@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from flockcore.base.arrays import Floats
 from flockcore.base.errors import UserError
 from flockcore.base.files import PathLike
+from flockcore.measures.running.neighbour_map import NeighbourMap
 
-from ..playback.neighbour_map import NeighbourMap
 from ..plots.files import THEME, save_figure
 from ..view.overlays.map_style import DIRECTIONS, SMOOTH_GRID, map_picture
 

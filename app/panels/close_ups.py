@@ -51,7 +51,7 @@ class ScorecardWindow(_CloseUp):
         self.table = ScorecardTable()
         self.scorers = [Scorer(workspace.refuse) for _ in SIDE_NAMES]
         self.setLayout(column(scrolling(self.table)))
-        fit_on_screen(self, 860, 660)
+        fit_on_screen(self, 860, 780)
 
     def follow(self) -> None:
         statuses, theme = self.workspace.statuses, self.workspace.theme
@@ -96,7 +96,7 @@ class LargeMap(_CloseUp):
         tools = row(
             self.bins,
             None,
-            button("Scorecard", "Judge this flock against starlings on fifteen measures.", score),
+            button("Scorecard", "Judge this flock against starlings on eighteen measures.", score),
             button("Save…", "Save the map as a PNG or SVG figure.", save),
             button("Close", "Close this window. (Esc)", self.reject),
         )

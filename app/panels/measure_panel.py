@@ -10,7 +10,7 @@ from PyQt6.QtWidgets import QFrame, QListWidget, QListWidgetItem
 from flockcore.measures.catalogue import MEASURES
 from flockcore.measures.events import Event
 
-from ..playback.measure_history import SIGHTED, Readout
+from ..playback.measure_history import MAP_MEASURES, Readout
 from ..playback.side import SIDE_NAMES, Status
 from ..plots import wave_chart
 from ..plots.measure_charts import chart
@@ -42,7 +42,7 @@ class MeasurePanel(QFrame):
         self.adder.setCurrentIndex(-1)
         self.scorecard = button(
             "Starling scorecard",
-            "How like starlings is this flock, on fifteen measures? (K)",
+            "How like starlings is this flock, on eighteen measures? (K)",
             self.scorecard_wanted.emit,
         )
         self._extras = holder(row(self.adder, self.scorecard))
@@ -147,7 +147,7 @@ class MeasurePanel(QFrame):
             if readouts != self._shown:
                 self._shown = readouts
                 self._waiting += [name for name in plots if name not in self._waiting]
-                for name in SIGHTED.intersection(plots):  # γ must not lag behind the one on the map.
+                for name in MAP_MEASURES.intersection(plots):  # γ must not lag behind the one on the map.
                     self.cards[name].show_figures(chart(name, readouts))
             if self._waiting and (card := self.cards.get(name := self._waiting.pop(0))):
                 card.show_chart(chart(name, readouts))

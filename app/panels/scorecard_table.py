@@ -7,7 +7,8 @@ from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF
 from PyQt6.QtWidgets import QFrame, QGridLayout, QSizePolicy, QWidget
 
-from flockcore.measures.scorecard import ROWS, SECOND_HAND, Row, Score, Scorecard
+from flockcore.measures.running.scores import Score, Scorecard
+from flockcore.measures.scorecard import ROWS, SECOND_HAND, Row
 
 from ..desktop.theme import Theme
 from ..playback.side import SIDE_NAMES
@@ -112,7 +113,13 @@ class ScorecardTable(QFrame):
             grid.addWidget(reason, 2 * number + 1, 2, 1, 1 + MOST_FLOCKS)
             for value in self.values[name]:
                 value.setMinimumWidth(150)
-                value.setToolTip(rich("The mean of the snapshots, and its standard error."))
+                value.setToolTip(
+                    rich(
+                        "The largest value."
+                        if row.largest
+                        else "The mean of the snapshots, and its standard error."
+                    )
+                )
         grid.setColumnStretch(1, 1)
         key = label(
             f"Green: where starlings lie. Under each name: the source of its band. † A figure {SECOND_HAND}.",
@@ -129,7 +136,8 @@ class ScorecardTable(QFrame):
             self.heads[place].setText(SIDE_NAMES[place].capitalize() if flocks[1:] else "This flock")
         for headline, (title, colour, card) in zip(self.headlines, flocks, strict=False):
             headline.setText(
-                f"{title}: " + (" ".join([f"{card.headline}.", *card.notes]) if card else "measuring…")
+                f"{title}: "
+                + (" ".join([f"{card.headline}.", card.baseline, *card.notes]) if card else "measuring…")
             )
             headline.setStyleSheet(f"color: {colour}; font-weight: bold")
         for name in ROWS:

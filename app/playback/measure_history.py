@@ -13,15 +13,14 @@ from flockcore.flights.flight import Flight
 from flockcore.flights.source import Mark, Source
 from flockcore.measures.catalogue import MEASURES, Reading, average, take_readings
 from flockcore.measures.measured_frame import ORDERS, Curve, Options
-
-from .neighbour_map import MAP_SPAN, NeighbourMap, Stretch
-from .sightings import Sighter, Sighting
+from flockcore.measures.running.directions import DirectionSample, DirectionSampler
+from flockcore.measures.running.neighbour_map import MAP_SPAN, NeighbourMap, RunningMean
 
 # In seconds: what a time plot shows, and what numbers and curves are averaged over.
 PLOT_SPAN, NUMBER_SPAN, CURVE_SPAN = 20.0, 0.5, 2.0
 MAP = "map"
-# These all come from the sightings that make the map, so that the screen has one γ and one gap.
-SIGHTED = frozenset({MAP, "gamma1", "gamma", "gap1", "gap"})
+# These all come from the samples that make the map, so that the screen has one γ and one gap.
+MAP_MEASURES = frozenset({MAP, "gamma1", "gamma", "gap1", "gap"})
 # A plot of C(r) also shows its correlation length.
 LENGTH_OF = {"velocity_correlation": "correlation_length", "speed_correlation": "speed_correlation_length"}
 
@@ -32,7 +31,7 @@ class FrameReadings:
     space: Space
     model: str | None
     readings: dict[str, Reading]
-    sighting: Sighting | None = None
+    sample: DirectionSample | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +50,7 @@ class Readout:
 
 def needed_for(names: list[str]) -> list[str]:
     """The measures that some plots draw on."""
-    spaced = any(MEASURES[name].across and name not in SIGHTED for name in names)
+    spaced = any(MEASURES[name].across and name not in MAP_MEASURES for name in names)
     lengths = [LENGTH_OF[name] for name in names if name in LENGTH_OF]
     return list(dict.fromkeys([*names, *lengths, *(["nearest_distance"] if spaced else [])]))
 
@@ -64,11 +63,11 @@ class MeasureHistory:
     def __init__(self, options: Options) -> None:
         self.options = options
         self.followed: int | None = None  # an animal of the group that the camera follows
-        self._sighter = Sighter(options)
+        self._sampler = DirectionSampler(options)
         self._entries: dict[int, FrameReadings] = {}
         self._steps: list[int] = []
         self._mapped: tuple[object, NeighbourMap] | None = None  # the last map, and what it was made from
-        self._sightings_made = 0
+        self._samples_made = 0
 
     def __len__(self) -> int:
         return len(self._steps)
@@ -81,7 +80,7 @@ class MeasureHistory:
             twin._entries = {
                 s: replace(self._entries[s], readings=dict(self._entries[s].readings)) for s in same
             }
-            twin._steps, twin._sighter = same, copy(self._sighter) if same == self._steps else twin._sighter
+            twin._steps, twin._sampler = same, copy(self._sampler) if same == self._steps else twin._sampler
         return twin
 
     def _orders_for(self, names: set[str]) -> int:
@@ -91,17 +90,17 @@ class MeasureHistory:
         """`names` are measures, or `MAP`."""
         if (entry := self._entries.get(step)) is None:
             return names
-        seen = entry.sighting
-        sighted = seen and seen.orders >= self._orders_for(names) and seen.serves(self.followed)
-        return names - entry.readings.keys() - (SIGHTED if sighted else set())
+        seen = entry.sample
+        sampled = seen and seen.orders >= self._orders_for(names) and seen.serves(self.followed)
+        return names - entry.readings.keys() - (MAP_MEASURES if sampled else set())
 
-    def measure(self, frame: Frame, names: set[str]) -> None:
+    def measure(self, frame: Frame, names: set[str], source: Source | None = None) -> None:
         lacking = self.lacks(frame.step, names)
         entry = self._entries.get(frame.step) or FrameReadings(frame.time, frame.space, frame.model, {})
-        entry.readings.update(take_readings(frame, lacking - SIGHTED, self.options))
-        if lacking & SIGHTED:
-            entry.sighting = self._sighter.sight(frame, self.followed, self._orders_for(names))
-            self._sightings_made += 1
+        entry.readings.update(take_readings(frame, lacking - MAP_MEASURES, self.options))
+        if lacking & MAP_MEASURES:
+            entry.sample = self._sampler.sample(frame, self.followed, self._orders_for(names), source)
+            self._samples_made += 1
         if frame.step not in self._entries:
             self._entries[frame.step] = entry
             insort(self._steps, frame.step)
@@ -135,7 +134,7 @@ class MeasureHistory:
             return average(entry.readings[name] for entry in held if entry.time >= since)
 
         values, series, errors = {}, {}, {}
-        for name in set(names) - SIGHTED:
+        for name in set(names) - MAP_MEASURES:
             measure = MEASURES[name]
             values[name] = mean(name, CURVE_SPAN if measure.across else NUMBER_SPAN)
             if not measure.across:
@@ -143,22 +142,22 @@ class MeasureHistory:
                 numbers = [r if isinstance(r := entry.readings[name], float) else np.nan for entry in held]
                 series[name] = Curve(np.array([entry.time - now for entry in held]), np.array(numbers))
 
-        order, flat, birds = self.options.order, frame.space.dimensions == 2, len(frame.positions)
-        shown = NeighbourMap(order, flat, None, "measuring", None, False, "")
-        sighted = [
-            (entry.time - now, entry.sighting, (entry.model, entry.space))
+        order, birds = self.options.order, len(frame.positions)
+        shown = NeighbourMap(order, frame.space.dimensions == 2, None, "measuring", None, None, False, "")
+        sampled = [
+            (entry.time - now, entry.sample, (entry.model, entry.space))
             for entry in self._recent(frame, PLOT_SPAN + MAP_SPAN)
-            if entry.sighting and entry.sighting.serves(self.followed)
+            if entry.sample and entry.sample.serves(self.followed)
         ]
-        if sighted and sighted[-1][2] == (frame.model, frame.space):
-            times, sightings, rules = zip(*sighted, strict=True)
-            stretch = Stretch(np.array(times), sightings, rules, changes)
-            for name in {"gamma", *(name.removesuffix("1") for name in SIGHTED.intersection(names))}:
-                values[f"{name}1"], series[f"{name}1"], values[name], errors[name] = stretch.averaged(name)
+        if sampled and sampled[-1][2] == (frame.model, frame.space):
+            times, samples, rules = zip(*sampled, strict=True)
+            running = RunningMean(np.array(times), samples, rules, changes)
+            for name in {"gamma", *(name.removesuffix("1") for name in MAP_MEASURES.intersection(names))}:
+                values[f"{name}1"], series[f"{name}1"], values[name], errors[name] = running.averaged(name)
             # The same map again spares the canvas a new picture of it.
-            key = self._sightings_made, id(sightings[-1]), self.followed
+            key = self._samples_made, id(samples[-1]), self.followed
             if self._mapped is None or self._mapped[0] != key:
-                self._mapped = key, stretch.neighbour_map(order, flat, values["gamma"], birds)
+                self._mapped = key, running.neighbour_map(order, frame)
             shown = self._mapped[1]
         changes = [change for change in changes if change >= -PLOT_SPAN]
         return Readout(frame.space, birds, self.options.border, values, errors, series, changes, shown)

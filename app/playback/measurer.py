@@ -56,7 +56,7 @@ class SideMeasures:
         steps = source.steps_between(status.frame.time - PLOT_SPAN, status.frame.time)
         step = next((step for step in reversed(steps) if history.lacks(step, needs)), None)
         if step is not None and (stored := source.stored(step)) is not None:
-            history.measure(stored, needs)
+            history.measure(stored, needs, source)
             self._shown = None
         return step is not None
 

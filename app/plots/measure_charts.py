@@ -9,7 +9,7 @@ from flockcore.base.chart import Chart, Series, Span
 from flockcore.measures.catalogue import MEASURES, Measure, in_spacings
 from flockcore.measures.measured_frame import ORDERS, Curve
 
-from ..playback.measure_history import LENGTH_OF, PLOT_SPAN, SIGHTED, Readout
+from ..playback.measure_history import LENGTH_OF, MAP_MEASURES, PLOT_SPAN, Readout
 
 _X_SPANS: dict[str, Span] = {"": (-PLOT_SPAN, 0.0), "rank": (0.0, ORDERS), "distance": (0.0, None)}
 _NOTHING = Curve(np.zeros(0), np.zeros(0))
@@ -24,19 +24,19 @@ def _doubtful(measure: Measure, readout: Readout) -> bool:
     """Whether the figure beside the title is greyed, as γ is beside the map."""
     shown = readout.neighbour_map
     mapped = measure.across == "rank" or shown.order == 1
-    return measure.name in SIGHTED and (shown.disordered or (mapped and shown.could_be_chance))
+    return measure.name in MAP_MEASURES and (shown.disordered or (mapped and shown.doubtful))
 
 
 def _figure(measure: Measure, value: float) -> str:
     """γ and the gap read as they do beside the map."""
-    return f"{value:z.2f}" if measure.name in SIGHTED else figure_text(value)
+    return f"{value:z.2f}" if measure.name in MAP_MEASURES else figure_text(value)
 
 
 def _note(measure: Measure, readout: Readout) -> str:
     reading = readout.values.get(measure.name, "measuring")
     if isinstance(reading, str):
         return reading
-    if measure.name in SIGHTED:
+    if measure.name in MAP_MEASURES:
         shown, ranked = readout.neighbour_map, measure.across == "rank"
         cautions = [
             "could be chance" * (_doubtful(measure, readout) and shown.could_be_chance),
@@ -74,7 +74,7 @@ def _across_space(measure: Measure, readout: Readout, relative: bool) -> Series:
     curve = readout.values.get(measure.name)
     if not isinstance(curve, Curve):
         return Series("", *_NOTHING, style="line", figure="–")
-    if measure.name in SIGHTED:
+    if measure.name in MAP_MEASURES:
         order = readout.neighbour_map.order
         figure = (
             f"{_figure(measure, curve.y[order - 1])} at n={order}" if np.isfinite(curve.y[order - 1]) else ""

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from flockcore.base.frame import Frame
 from flockcore.flights.inspection import Inspection
 from flockcore.measures.events import Event
+from flockcore.measures.running.neighbour_map import NeighbourMap
 from flockcore.scenes.scene import View
 
 from ..desktop.theme import Theme
-from ..playback.neighbour_map import NeighbourMap
 from ..workspace.replay import Stage
 
 

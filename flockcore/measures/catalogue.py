@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Floats, lengths, middle, nearest_image
+from ..base.arrays import Floats
 from ..base.frame import Frame, Space
 from .correlating import Correlation
+from .grouping import BREAK_UP_LIMIT, count_touching, has_stray
 from .measured_frame import MOST_BIRDS, ORDERS, Curve, MeasuredFrame, Options, Undefined
 from .motion import fluctuation_degree, polarisation, switching_rate, topological_share
 
@@ -62,15 +63,14 @@ def _histogram(measured: MeasuredFrame) -> Curve:
 def _collisions(measured: MeasuredFrame) -> float:
     if measured.space.touch is None:
         raise Undefined("the animals' size is not known")
-    return float((measured.neighbours[1][:, 0] < measured.space.touch).sum())
+    return count_touching(measured.neighbours[1][:, 0], measured.space.touch)
 
 
 def _break_up(measured: MeasuredFrame) -> float:
-    x, space = measured.x, measured.space
-    # 15 m for 100 starlings; other flocks scale it by their link length.
-    limit = 15.0 if measured.frame.model in ("metric", "topological") else 15.0 / 3.27 * space.link
-    spread = lengths(nearest_image(x - middle(x, space.box), space.box)).max()
-    return float(spread > limit * (len(x) / 100) ** (1 / space.dimensions))
+    space = measured.space
+    # Other flocks scale the starlings' limit by their link length.
+    scale = 1.0 if measured.frame.model in ("metric", "topological") else space.link / 3.27
+    return has_stray(measured.x, BREAK_UP_LIMIT * scale, space.box, space.dimensions)
 
 
 def _turning(measured: MeasuredFrame) -> float:

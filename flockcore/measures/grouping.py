@@ -5,13 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..base.arrays import Floats, Ints, as_vectors, frozen, lengths, nearest_image
+from ..base.arrays import Floats, Ints, as_vectors, frozen, lengths, middle, nearest_image
 from ..base.checks import box_side, number
 from ..kernels.jit import kernel
 from ..kernels.vectors import length, row
 from ..neighbours.grid import sort_into_cells
 from ..neighbours.linking import flood, winds_round
 from ..neighbours.nearest import nearest
+
+# In metres, for 100 starlings.
+BREAK_UP_LIMIT = 15.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,13 +75,22 @@ def flock_size(x: ArrayLike, link: float, box: float | None = None) -> float:
     return np.nan if found.winding else diameter(found.positions[found.labels == 0])
 
 
+def count_touching(nearest_distances: Floats, distance: float) -> int:
+    return int(np.count_nonzero(nearest_distances < distance))
+
+
 def collisions(x: ArrayLike, distance: float = 0.2, box: float | None = None) -> int:
     """The number of birds that have a neighbour closer than `distance`."""
-    return int(np.count_nonzero(nearest(x, 1, box)[1] < number("distance", distance, 0, 1e100)))
+    return count_touching(nearest(x, 1, box)[1], number("distance", distance, 0, 1e100))
 
 
-def broken_up(x: ArrayLike, limit: float = 15.0) -> bool:
+def has_stray(x: Floats, limit: float, box: float | None = None, dimensions: int = 3) -> bool:
+    """Whether any bird is further from the centre than `limit`, which is for 100 birds and grows with the flock."""
+    return bool(
+        lengths(nearest_image(x - middle(x, box), box)).max() > limit * (len(x) / 100) ** (1 / dimensions)
+    )
+
+
+def broken_up(x: ArrayLike, limit: float = BREAK_UP_LIMIT) -> bool:
     """Whether any bird is further from the centroid than `limit` · (N / 100)^(1/3), in open space."""
-    points = as_vectors("x", x, least=1)
-    reach = number("limit", limit, 0, 1e100) * (len(points) / 100) ** (1 / 3)
-    return bool(lengths(points - points.mean(axis=0)).max() > reach)
+    return has_stray(as_vectors("x", x, least=1), number("limit", limit, 0, 1e100))

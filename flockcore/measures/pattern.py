@@ -15,16 +15,18 @@ from .anisotropy import Bearings, map_bins, map_shape
 
 # The smooth map keeps harmonics to this degree, blurred over this many radians.
 DEGREE, BLUR = 6, 0.3
-# Pairs of birds are dealt into this many lots. A pair keeps its lot for good, so the lots stay independent
-# of each other however alike the frames are, and their scatter shows what chance alone can do.
-LOTS = 64
+# Each pair of birds is assigned to one of this many fixed groups, so that repeated frames do not count as new
+# evidence. The groups are independent however alike the frames are, and their scatter shows what chance can do.
+PAIR_GROUPS = 64
 SIGNIFICANCE = 0.05
 # The test's false alarms are shared out: to the gap, to any other axis, and to all other shapes.
 GAP_SHARE, AXIS_SHARE, OTHER_SHARE = 0.5, 0.3, 0.2
+# A pattern is put down to the flock's shape if random birds in the same outline have this share of its gap.
+SHAPE_SHARE = 0.5
 STRENGTHS = ((0.2, "strong"), (0.06, "clear"), (-math.inf, "faint"))
 AXES = ("ahead and behind", "at the sides", "above and below")
 
-# For each direction of one frame: its lot × the number of bins + its bin.
+# For each direction of one frame: its pair's group × the number of bins + its bin.
 Tally = NDArray[np.uint16]
 
 
@@ -37,8 +39,8 @@ def tally(found: Bearings, order: int, animals: Ints, flat: bool) -> Tally:
     pairs = (np.minimum(one, other) << 32 | np.maximum(one, other)).astype(np.uint64)
     for _ in range(2):
         pairs = (pairs ^ pairs >> np.uint64(31)) * np.uint64(0x9E3779B97F4A7C15)
-    lots = (pairs >> np.uint64(32)).astype(np.int64) % LOTS
-    return (lots * math.prod(map_shape(flat)) + map_bins(towards[counted], found.flight, flat)).astype(
+    groups = (pairs >> np.uint64(32)).astype(np.int64) % PAIR_GROUPS
+    return (groups * math.prod(map_shape(flat)) + map_bins(towards[counted], found.flight, flat)).astype(
         np.uint16
     )
 
@@ -88,6 +90,7 @@ class Pattern:
     p_value: float  # at most how often a flock with no pattern gives one so marked
     axis: str  # the one of AXES that stands out most; "" if none does so beyond chance
     gap: float  # along that axis: positive if it is empty, negative if it is full
+    could_be_shape: bool = False  # it is beyond chance, but the flock's outline alone could give it
 
     @property
     def could_be_chance(self) -> bool:
@@ -106,35 +109,49 @@ class Pattern:
         return np.maximum(1 + down.T * weights @ across, 0.0)
 
 
-def _p_value(by_lot: Floats) -> float:
-    """For (lots, terms) that chance scatters about 0, and all the terms equally widely."""
+def _p_value(by_group: Floats) -> float:
+    """For (groups of pairs, terms) that chance scatters about 0, and all the terms equally widely."""
     from scipy.special import chdtrc  # slow to import, and the first picture does not need it
 
-    terms, scatter = by_lot.shape[1], (by_lot**2).sum()
-    return float(chdtrc(terms, terms * (by_lot.sum(axis=0) ** 2).sum() / scatter)) if scatter else 1.0
+    terms, scatter = by_group.shape[1], (by_group**2).sum()
+    return float(chdtrc(terms, terms * (by_group.sum(axis=0) ** 2).sum() / scatter)) if scatter else 1.0
 
 
-def pattern_of(tallies: Sequence[Tally], flat: bool) -> Pattern | None:
-    """None if they hold no direction."""
-    shape = map_shape(flat)
-    cells = np.concatenate([np.zeros(0, np.uint16), *tallies])
-    if not len(cells):
-        return None
-    table = np.bincount(cells, minlength=LOTS * math.prod(shape)).reshape(LOTS, -1)
-    counts, degrees, (harmonics, directions) = table.sum(axis=0), _harmonics(*shape).degrees, _on_bins(*shape)
-    by_lot, along = table.astype(float) @ harmonics.T, directions[0] ** 2
+def _p_values(table: Floats, shape: tuple[int, int]) -> tuple[float, float]:
+    """For counts by group of pairs and by bin: the p-value of a pattern along an axis, and that of any pattern."""
+    degrees, (harmonics, directions) = _harmonics(*shape).degrees, _on_bins(*shape)
+    by_group, along = table @ harmonics.T, directions[0] ** 2
     axial = min(
         _p_value(table @ (along - along.mean())[:, None]) / GAP_SHARE,
-        _p_value(by_lot[:, degrees == 2]) / AXIS_SHARE,
+        _p_value(by_group[:, degrees == 2]) / AXIS_SHARE,
     )
-    others = [_p_value(by_lot[:, degrees == degree]) for degree in range(1, DEGREE + 1) if degree != 2]
+    others = [_p_value(by_group[:, degrees == degree]) for degree in range(1, DEGREE + 1) if degree != 2]
+    return axial, min(axial, min(others) * len(others) / OTHER_SHARE, 1.0)
+
+
+def _table(tallies: Sequence[Tally], shape: tuple[int, int]) -> Floats:
+    cells = np.concatenate([np.zeros(0, np.uint16), *tallies])
+    return np.bincount(cells, minlength=PAIR_GROUPS * math.prod(shape)).reshape(PAIR_GROUPS, -1).astype(float)
+
+
+def pattern_of(tallies: Sequence[Tally], flat: bool, shape_tallies: Sequence[Tally] = ()) -> Pattern | None:
+    """None if they hold no direction. `shape_tallies` are those of random birds in the flock's own outline."""
+    shape = map_shape(flat)
+    if not (table := _table(tallies, shape)).any():
+        return None
+    counts, directions = table.sum(axis=0), _on_bins(*shape)[1]
+    axial, p_value = _p_values(table, shape)
     shares, axes = np.linalg.eigh(directions * counts @ directions.T / counts.sum())
     gaps, nearest_axis = 1 - len(directions) * shares, np.abs(axes).argmax(axis=0)
     # Where two axes are about equally empty, the full one says more; but γ is about an empty line of flight.
     telling = -1 if not flat and gaps[1] > 0 and nearest_axis[0] != 0 else 0
+    could_be_shape = False
+    if p_value <= SIGNIFICANCE and (of_shape := _table(shape_tallies, shape)).any():
+        of_shape *= table.sum() / of_shape.sum()
+        mean_square = (axes[:, telling] @ directions) ** 2 @ of_shape.sum(axis=0) / table.sum()
+        most_of_gap = (1 - len(directions) * mean_square) / gaps[telling] > SHAPE_SHARE
+        could_be_shape = most_of_gap or _p_values(table - of_shape, shape)[1] > SIGNIFICANCE
+    axis = AXES[nearest_axis[telling]] if axial <= SIGNIFICANCE else ""
     return Pattern(
-        counts.reshape(shape),
-        min(axial, min(others) * len(others) / OTHER_SHARE, 1.0),
-        AXES[nearest_axis[telling]] if axial <= SIGNIFICANCE else "",
-        float(gaps[telling]),
+        counts.astype(np.int64).reshape(shape), p_value, axis, float(gaps[telling]), bool(could_be_shape)
     )

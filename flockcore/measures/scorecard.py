@@ -1,22 +1,26 @@
-"""How like starlings a flock is: fifteen rows, each a measure and the band in which starlings lie."""
+"""How like starlings a flock is: eighteen rows, each a measure and the band in which starlings lie."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Floats
+from ..base.arrays import Floats, lengths, units
 from ..base.frame import Frame
 from ..neighbours.nearest import nearest
 from .catalogue import MEASURES
+from .grouping import count_touching
 from .interior import own_link
 from .measured_frame import TOO_SHALLOW, MeasuredFrame, Options, Undefined, animals_of
 
-# A flock settles for so many seconds, and is then measured in so many snapshots, so many seconds apart.
-SETTLING, SNAPSHOTS, INTERVAL = 10.0, 12, 3.5
+# Seconds from one snapshot to the next, and from one look at the flock's mean velocity to the next.
+INTERVAL, VELOCITY_INTERVAL = 3.5, 0.5
+GRAVITY = np.array([0.0, 0.0, 9.81])
+# Speeds that differ by less than this share are only what is left of the start.
+LEAST_SPEED_SPREAD = 0.002
 TOO_SHORT = "it needs 3.5 s more of flight"
 TOUCH, KEPT_RANK = 0.3, 10
 SECOND_HAND = "known to us only from other people's summaries"
@@ -26,15 +30,47 @@ Snapshot = Mapping[str, float | str]
 
 
 class Scored(MeasuredFrame):
-    """A frame whose groups are linked by the scorecard's own length, and the frame 3.5 s on, or why not."""
+    """A frame whose groups are linked by the scorecard's own length. The arguments are those of `snapshot`."""
 
-    def __init__(self, frame: Frame, later: Frame | str, border: str = "interior") -> None:
+    def __init__(
+        self, frame: Frame, later: Frame | str, border: str = "interior", following: Sequence[Frame] = ()
+    ) -> None:
         if len(frame.positions) >= 2:
             frame = replace(
                 frame, space=replace(frame.space, link=own_link(frame.positions, frame.space.box))
             )
         super().__init__(frame, Options(border), KEPT_RANK)
-        self._later = later
+        self._later, self._following = later, following
+
+    @cached_property
+    def mean_velocities(self) -> tuple[Floats, Floats]:
+        """Times about half a second apart from this frame on, and the flock's mean velocity at each."""
+        times, means = [self.frame.time], [self.v.mean(axis=0)]
+        for frame in self._following:
+            known = frame.velocities[np.isfinite(frame.velocities).all(axis=1)]
+            if len(known) and frame.time - times[-1] > 0.7 * VELOCITY_INTERVAL:
+                times.append(frame.time)
+                means.append(known.mean(axis=0))
+        return np.array(times), np.array(means)
+
+    def climb(self) -> float:
+        times, means = self.mean_velocities
+        # The end of the 3.5 s belongs to the next snapshot.
+        return np.abs(units(means[times < times[0] + INTERVAL - 0.1])[:, 2]).mean()
+
+    def load(self) -> float:
+        times, means = self.mean_velocities
+        if len(times) < 2:
+            raise Undefined(self._later if isinstance(self._later, str) else TOO_SHORT)
+        return lengths(np.diff(means, axis=0) / np.diff(times)[:, None] + GRAVITY).max() / GRAVITY[2]
+
+    def speed_spread(self) -> float:
+        return self.speeds.std() / self.speeds.mean()
+
+    def speed_correlation_ratio(self) -> Any:
+        if self.speed_spread() < LEAST_SPEED_SPREAD:
+            raise Undefined("the birds' speeds hardly differ")
+        return MEASURES["speed_correlation_ratio"].compute(self)
 
     @cached_property
     def nearest(self) -> Floats:
@@ -92,10 +128,11 @@ class Row:
     second_hand: bool = False
     unit: str = ""  # a row with a unit applies only to a flock in metres
     solid: bool = False  # it applies only in three dimensions
+    largest: bool = False  # it is judged on the largest of its snapshots, instead of their mean
 
     @property
     def credit(self) -> str:
-        return self.source + " †" * self.second_hand
+        return f"{self.source} †" if self.second_hand else self.source
 
     @property
     def band_text(self) -> str:
@@ -110,7 +147,7 @@ class Row:
 
 def _touching(scored: Scored) -> float:
     _need_metres(scored)
-    return float((scored.nearest < TOUCH).mean())
+    return count_touching(scored.nearest, TOUCH) / len(scored.x)
 
 
 def _need_metres(scored: Scored) -> None:
@@ -254,7 +291,7 @@ _ROWS = (
         (0.28, 0.42),
         (0.0, 0.7),
         _SCALE_FREE.format(0.36),
-        MEASURES["speed_correlation_ratio"].compute,
+        Scored.speed_correlation_ratio,
     ),
     Row(
         "kept",
@@ -277,20 +314,70 @@ _ROWS = (
         second_hand=True,
         solid=True,
     ),
+    Row(
+        "climb",
+        "Climb or dive",
+        "The vertical part of the flock's direction: 0 in level flight, and 1 straight up or down.",
+        (None, 0.25),
+        (0.0, 1.0),
+        f"{_BALLERINI}, 0.13 ± 0.05",
+        Scored.climb,
+        second_hand=True,
+        solid=True,
+    ),
+    Row(
+        "load",
+        "Hardest turn",
+        "The largest load on the wings: the flock's acceleration over half a second, plus gravity. Level flight is 1.",
+        (None, 2.5),
+        (1.0, 5.0),
+        "ours: a level turn banked at 66°",
+        Scored.load,
+        unit="g",
+        solid=True,
+        largest=True,
+    ),
+    Row(
+        "speed_spread",
+        "Spread of speeds",
+        "The standard deviation of the birds' speeds over their mean.",
+        (0.02, 0.25),
+        (0.0, 0.4),
+        "reports range from a few per cent to 0.2",
+        Scored.speed_spread,
+        second_hand=True,
+    ),
 )
 ROWS = {row.name: row for row in _ROWS}
+# The rows held by random birds in a slab of the right shape and spacing, which all fly straight and level at one
+# velocity. They need no behaviour at all, so a score means only what it has beyond them. A test measures this list.
+RIGID_CLOUD_HOLDS = (
+    "whole",
+    "touching",
+    "speed",
+    "nearest",
+    "width",
+    "length",
+    "level",
+    "gap10",
+    "climb",
+    "load",
+)
 
 
-def snapshot(frame: Frame, later: Frame | str) -> dict[str, float | str]:
-    """Every row in one frame. `later` is the frame 3.5 s on, or the reason why there is none."""
-    scored, values = Scored(frame, later), dict[str, float | str]()
+def snapshot(frame: Frame, later: Frame | str, following: Sequence[Frame] = ()) -> dict[str, float | str]:
+    """Every row in one frame.
+
+    `later` is the frame 3.5 s on, or the reason why there is none, and `following` has those of each half second to it.
+    """
+    scored, values = Scored(frame, later, "interior", following), dict[str, float | str]()
     for row in _ROWS:
         try:
             if row.solid and frame.space.dimensions == 2:
                 raise Undefined("it needs three dimensions")
             if row.unit:
                 _need_metres(scored)
-            if row.unit == "m/s" and frame.space.time_unit != "s":
+            if row.unit in ("m/s", "g") and frame.space.time_unit != "s":
                 raise Undefined("these tracks have no clock in seconds")
             with np.errstate(all="ignore"):
                 value = float(row.compute(scored))
@@ -298,80 +385,3 @@ def snapshot(frame: Frame, later: Frame | str) -> dict[str, float | str]:
         except Undefined as reason:
             values[row.name] = str(reason)
     return values
-
-
-class Score(NamedTuple):
-    """One row of one flock."""
-
-    value: float | None  # the mean over the snapshots; None if the row does not apply
-    error: float | None  # its standard error; None with fewer than two snapshots
-    holds: bool | None
-    reason: str  # why there is no value
-
-    @property
-    def text(self) -> str:
-        if self.value is None:
-            return "–"
-        places = 2 if abs(self.value) >= 2 else 3
-        return f"{self.value:.{places}f}".replace("-", "−") + (
-            f" ± {self.error:.{places}f}" if self.error is not None else ""
-        )
-
-
-@dataclass(frozen=True)
-class Scorecard:
-    """Plain data, which can be pickled."""
-
-    rows: dict[str, Score]
-    snapshots: int
-    notes: tuple[str, ...] = ()
-
-    @property
-    def score(self) -> int:
-        return sum(bool(each.holds) for each in self.rows.values())
-
-    @property
-    def applicable(self) -> int:
-        return sum(each.value is not None for each in self.rows.values())
-
-    @property
-    def headline(self) -> str:
-        others = len(self.rows) - self.applicable
-        return (
-            f"{self.score} of {self.applicable} rows hold"
-            + f"; {others} do{'es' * (others == 1)} not apply" * bool(others)
-        )
-
-    def as_json(self) -> dict[str, Any]:
-        rows: dict[str, dict[str, Any]] = {}
-        for name, each in self.rows.items():
-            row = ROWS[name]
-            rows[name] = {
-                "value": each.value,
-                "error": each.error,
-                "low": row.band[0],
-                "high": row.band[1],
-                "holds": each.holds,
-            }
-            rows[name] |= {
-                "reason": each.reason or None,
-                "source": row.source,
-                "second_hand": row.second_hand,
-            }
-        totals = {"score": self.score, "applicable": self.applicable, "snapshots": self.snapshots}
-        return totals | {"rows": rows, "notes": list(self.notes)}
-
-
-def scorecard(snapshots: Sequence[Snapshot], notes: Sequence[str] = ()) -> Scorecard:
-    """Each row's mean over the snapshots that have a value for it. There must be at least one snapshot."""
-    rows = {}
-    for name, row in ROWS.items():
-        readings = [each[name] for each in snapshots]
-        values = np.array([reading for reading in readings if not isinstance(reading, str)])
-        if not len(values):
-            rows[name] = Score(None, None, None, str(readings[0]))
-            continue
-        mean = float(values.mean())
-        error = float(values.std(ddof=1) / math.sqrt(len(values))) if len(values) > 1 else None
-        rows[name] = Score(mean, error, row.holds(mean), "")
-    return Scorecard(rows, len(snapshots), tuple(notes))

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from PIL import Image, ImageDraw
 
 from flockcore.base.arrays import Floats, Ints
+from flockcore.measures.running.neighbour_map import NeighbourMap
 
 from ...desktop.theme import Theme
-from ...playback.neighbour_map import NeighbourMap
 from ..colouring import along
 from ..shot import Pixels
 from .cards import blank_card, colour_bar, font, write
@@ -121,12 +121,12 @@ def _furniture(
 
 def _gauge(card: Image.Image, shown: NeighbourMap, theme: Theme, scale: float) -> None:
     x, top, bottom = _SIDE - 9, 112, 188
-    doubtful = shown.disordered or shown.could_be_chance or shown.gamma is None
+    doubtful = shown.doubtful or shown.gamma is None
     colour, draw = theme.muted if doubtful else theme.accent, ImageDraw.Draw(card)
     for number, word in enumerate(shown.strength.rsplit(" ", 1)):
         y, ink = (
             (96 if shown.flat else 75) + 16 * number,
-            theme.muted if shown.could_be_chance else theme.text,
+            theme.muted if shown.doubtful else theme.text,
         )
         write(card, scale, _SIDE, y, word, 13, ink, "mm", "bold")
     if shown.flat:

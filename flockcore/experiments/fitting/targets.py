@@ -11,14 +11,14 @@ from ...base.errors import UserError
 from ...base.files import Progress
 from ...base.frame import Frame
 from ...flights.source import Source
-from ...measures.scorecard import INTERVAL, ROWS, SECOND_HAND, SETTLING, Row, snapshot
+from ...measures.running.scores import SETTLING, rigid_cloud_text
+from ...measures.scorecard import INTERVAL, RIGID_CLOUD_HOLDS, ROWS, SECOND_HAND, Row
 from ...models import MODELS
 from ...scenes.scene import Scene
 from ...scenes.scene_files import scene_from, varied
 from ..estimates import estimate, numbers
 from ..runner.trials import Outcome, Trial
-from ..scene_runs import frames_at
-from ..scoring import score
+from ..scoring import score, score_at
 from .goals import Goal
 from .traits import TRAITS, pace, spread_over, traits_of, traits_run
 
@@ -30,7 +30,7 @@ MATCH_WITHIN = 2.0
 # Kept neighbours are counted after a third of the record, but no later than the scorecard counts them,
 # which is about this many spacings of a starling's flight.
 LAG_SHARE, LONGEST_LAG_IN_SPACINGS = 1 / 3, 20.0
-# A search has time for only a glance at the scorecard: so many snapshots, half the usual interval apart.
+# A search has time for only a glance at the scorecard: so many snapshots, a second apart.
 GLANCES = 5
 
 
@@ -50,13 +50,8 @@ def scorecard_run(scene: dict[str, Any], seed: int) -> Outcome:
 
 
 def glance_run(scene: dict[str, Any], seed: int) -> Outcome:
-    times = SETTLING + INTERVAL / 2 * np.arange(GLANCES)
-    frames = list(frames_at(scene_from(scene | {"seed": seed}), times))
-    later: list[Frame | str] = [*frames[2:], "", ""]
-    seen = [snapshot(frame, then) for frame, then in zip(frames, later, strict=True)]
-    return {
-        name: estimate(each[name] for each in seen if not isinstance(each[name], str)).mean for name in ROWS
-    }
+    card = score_at(scene_from(scene | {"seed": seed}), [SETTLING + second for second in range(GLANCES)])
+    return {name: row.value for name, row in card.rows.items()}
 
 
 def _band_goal(row: Row) -> Goal:
@@ -79,7 +74,10 @@ class Starlings(Target):
             or ((row.unit or name == "touching") and space.length_unit != "m")
         }
         self.goals = [_band_goal(row) for name, row in ROWS.items() if name not in lacking]
-        self.notes = [f"The figures marked † are {SECOND_HAND}."]
+        self.notes = [
+            f"The figures marked † are {SECOND_HAND}.",
+            rigid_cloud_text(len(set(RIGID_CLOUD_HOLDS) - lacking), len(self.goals)),
+        ]
         if lacking:
             names = ", ".join(name for name in ROWS if name in lacking)
             self.notes.append(f"These rows need metres or three dimensions, and are left out: {names}.")

@@ -35,6 +35,7 @@ def test_the_scorecard_shows_what_the_command_would_for_each_side(user):
     user.window.measures.scorecard.click()
     table = user.window.menus.close_ups.scorecard.table
     user.until(lambda: all("1 of 12 snapshots" in line.text() for line in table.headlines))
+    assert "A rigid cloud" in table.headlines[0].text()
     expected = score(scene, snapshots=1).rows
     for name in ("nearest", "polarisation", "width"):
         assert table.values[name][0].text().startswith(expected[name].text)

@@ -7,9 +7,12 @@ import pytest
 from numpy.polynomial.legendre import legval
 
 from flockcore.base.frame import Frame, Space
+from flockcore.flights.flight import Flight
 from flockcore.flights.source import Mark
 from flockcore.measures import gamma, neighbour_map
 from flockcore.measures.measured_frame import Options
+from flockcore.measures.running.neighbour_map import running_map
+from flockcore.scenes.scene import Scene
 from flockview.desktop.theme import DUSK
 from flockview.playback.measure_history import MAP, MeasureHistory
 from flockview.plots.measure_charts import chart
@@ -67,6 +70,41 @@ def test_a_flock_with_no_pattern_is_seldom_called_one_though_its_frames_are_alik
         flown = frames([(x + drift * step / 500) % 5 for step in range(6)], space=space)
         called += not read(flown, names=[]).neighbour_map.could_be_chance
     assert called <= 6
+
+
+@pytest.mark.parametrize(("count", "direction"), [(100, (1, 0, 0)), (400, (0, 0, 1))])
+def test_the_edges_of_a_flat_cloud_of_random_birds_are_not_called_a_pattern(random, count, direction):
+    maps = []
+    for _ in range(20):
+        x = random.normal(size=(21, count, 3))
+        x *= random.random((21, count, 1)) ** (1 / 3) / np.linalg.norm(x, axis=2, keepdims=True)
+        maps.append(read(frames(x * (5.6, 2.8, 1), direction), names=[]).neighbour_map)
+    assert sum(not each.could_be_chance for each in maps) >= 16
+    assert sum("pattern" in each.strength for each in maps) <= 2
+    assert {each.caution for each in maps if each.could_be_shape} == {
+        "the flock's shape alone could give this"
+    }
+
+
+def test_a_flock_with_no_common_line_of_flight_gets_no_verdict(random):
+    velocities = random.normal(size=(216, 3)) + np.array([0.3, 0, 0])
+    shown = read(frames(sheets(random, 0), velocities)).neighbour_map
+    assert (shown.strength, shown.caution) == ("no verdict", "no common line of flight")
+
+
+@pytest.mark.parametrize("border", ["all", "interior"])
+def test_python_gives_the_map_of_the_window_in_whatever_order_that_measured_the_frames(random, border):
+    flight = Flight.begin(Scene(model="topological", n=300, warm_up=400), 1)
+    flight.advance(300)
+    flight.change({"cohesion": 0.3})
+    flight.advance(400)
+    history = MeasureHistory(Options(border))
+    for index in random.permutation(len(flight.frames)):
+        history.measure(flight.frames[index], {MAP, *NAMES}, flight)
+    shown = history.readout(flight.latest, NAMES, flight.marks).neighbour_map
+    computed = running_map(flight, Options(border))
+    assert shown.gamma is not None and computed.as_json() == pytest.approx(shown.as_json())
+    np.testing.assert_array_equal(computed.pattern.counts, shown.pattern.counts)
 
 
 def test_the_smooth_map_is_the_bins_under_the_kernel_of_its_harmonics(random):

@@ -8,17 +8,18 @@ import pytest
 
 from flockcore.base.frame import Frame, Space
 from flockcore.experiments import score
-from flockcore.experiments.scoring import score_source
 from flockcore.flights.flight import Flight
-from flockcore.measures.scorecard import ROWS, scorecard, snapshot
+from flockcore.measures import nearest_distances
+from flockcore.measures.running.scores import sampled_scorecard, score_source, scorecard
+from flockcore.measures.scorecard import RIGID_CLOUD_HOLDS, ROWS, snapshot
 from flockcore.scenes.scene import Scene
 from flockview.cli import main
 
 METRES = Space(3, None, False, 1.0, 4.0, None, "m", "s", 0.1)
 
 
-def frame(x, v=(10.0, 0, 0), animals=None):
-    return Frame(0, 0.0, x, np.zeros_like(x) + v, METRES, animals=animals)
+def frame(x, v=(10.0, 0, 0), animals=None, time=0.0):
+    return Frame(0, time, x, np.zeros_like(x) + v, METRES, animals=animals)
 
 
 @pytest.fixture(scope="module")
@@ -54,17 +55,46 @@ def test_rows_are_means_with_errors_and_are_judged_on_the_mean():
         [dict.fromkeys(ROWS, "why") | {"speed": speed, "whole": 0.5} for speed in (6.0, 10.0, "lost")]
     )
     assert card.rows["speed"] == (8.0, 2.0, True, "") and card.rows["core"] == (None, None, None, "why")
-    assert card.headline == "1 of 2 rows hold; 13 do not apply" and pickle.loads(pickle.dumps(card)) == card
+    assert card.headline == "1 of 2 rows hold; 16 do not apply" and pickle.loads(pickle.dumps(card)) == card
+
+
+def test_a_rigid_cloud_with_no_interactions_holds_the_rows_that_every_score_is_set_against():
+    random = np.random.default_rng(5)
+    clouds = [random.uniform(-0.5, 0.5, (1500, 3)) * (50, 25, 10) for _ in range(8)]
+    clouds = [x[nearest_distances(x) > 0.3] for x in clouds]  # birds are solid
+
+    def frame_at(time):  # A new cloud for each snapshot, so that the test does not hang on one draw.
+        return frame(clouds[int(time // 4)] + (10 * time, 0, 0), time=time)
+
+    card = sampled_scorecard(frame_at, range(0, 32, 4))
+    assert {name for name, row in card.rows.items() if row.holds} == set(RIGID_CLOUD_HOLDS)
+    assert card.score == card.as_json()["rigid_cloud_score"] == 10 and "holds 10 of these" in card.baseline
+
+
+def test_the_rows_of_motion_on_a_helix_with_one_hard_turn(slab):
+    x, speeds = slab[:60], np.resize([0.9, 1.1], 60)[:, None]
+
+    def frame_at(time):
+        angle = 0.2 * time + 0.8 * np.clip(time - 5, 0, 1)  # 1 rad/s for one second, between two snapshots
+        return frame(x, speeds * (12 * np.cos(angle), 12 * np.sin(angle), 5), time=time)
+
+    rows = sampled_scorecard(frame_at, [0, 3.5, 7]).rows
+    assert rows["climb"].value == pytest.approx(5 / 13) and not rows["climb"].holds
+    assert rows["load"].value == pytest.approx(np.hypot(2 * 12 * np.sin(0.25) / 0.5, 9.81) / 9.81)
+    assert rows["speed_spread"].value == pytest.approx(0.1)
+
+
+def test_what_is_left_of_the_start_gives_no_correlation_of_speeds(slab):
+    for spread, applies in ((0.001, False), (0.003, True)):
+        v = (1 + spread * slab[:, :1] / slab[:, 0].std()) * (10, 0, 0)
+        assert isinstance(snapshot(frame(slab, v), "")["xi_speed"], float) == applies
 
 
 def test_a_scene_and_its_recording_score_alike():
     scene = Scene(model="topological", n=30, seed=4)
     flight = Flight.begin(scene, 1)
-    flight.advance(9700)
-    recorded, flown = score_source(flight), score(scene)
-    assert recorded.snapshots == flown.snapshots == 12 and not recorded.notes
-    for name in ("nearest", "polarisation", "length"):
-        assert recorded.rows[name] == pytest.approx(flown.rows[name])
+    flight.advance(10_400)
+    assert score_source(flight) == score(scene)
 
 
 def test_the_command_scores_scenes_and_tracks_and_says_why_a_row_does_not_apply(tmp_path, capsys, slab):
@@ -77,4 +107,9 @@ def test_the_command_scores_scenes_and_tracks_and_says_why_a_row_does_not_apply(
     np.save(tmp_path / "birds.npy", slab[:40] + np.arange(5)[:, None, None] * (1.0, 0, 0))
     assert main(["score", str(tmp_path / "birds.npy"), "--fps", "10", "--scale", "1"]) == 0
     text = capsys.readouterr().out
-    assert "10.00 ± 0.00" in text and "3.5 s more" in text and "other people's summaries" in text
+    assert (
+        "10.00 ± 0.00" in text
+        and "3.5 s more" in text
+        and "rigid cloud" in text
+        and "other people's summaries" in text
+    )
