@@ -1,16 +1,20 @@
 """The `flockview` command. Only the chosen command's module is imported, which keeps start-up short."""
 
 import argparse
+import errno
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext, suppress
 from difflib import get_close_matches
 from importlib import import_module
-from importlib.metadata import version
 from pathlib import Path
 
-from flockcore.base.errors import UserError
+from flockcore.base.errors import UserError, describe, log_bug
+from flockcore.base.files import guarding_inputs
+from flockcore.base.version import VERSION
 
+from .desktop.bugs import BUG_REPORTS, log_path, logging_uncaught
 from .desktop.importing import no_collecting
 from .desktop.streams import accept_any_text
 
@@ -33,7 +37,9 @@ COMMANDS = {
     "launcher": "add Flockview, with its icon, to this computer's programs",
     "doctor": "report versions, the OpenGL renderer and anything missing",
 }
-BAD_INPUT, INTERRUPTED = 2, 130
+FAILED, BAD_INPUT, BUG, INTERRUPTED = 1, 2, 70, 130
+# What writing to an open stream can meet: a full disk or quota, a lost device, or a stream open only for reading.
+_STREAM_FAILURES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBADF)
 
 
 def _parser(command: str | None) -> argparse.ArgumentParser:
@@ -50,7 +56,7 @@ def _parser(command: str | None) -> argparse.ArgumentParser:
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    parser.add_argument("--version", action="version", version=f"flockview {version('flockview')}")
+    parser.add_argument("--version", action="version", version=f"flockview {VERSION}")
     return parser
 
 
@@ -64,32 +70,64 @@ def _refuse_misspelt_command(word: str) -> None:
         raise UserError(f"there is no command or scene '{word}'. Did you mean the command '{near[0]}'?")
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    words = list(sys.argv[1:] if argv is None else argv)
-    accept_any_text()
+def _run(words: list[str]) -> int:
     command = words.pop(0) if words and words[0] in COMMANDS else None
+    with no_collecting():
+        if command is None and words:
+            _refuse_misspelt_command(words[0])
+        module = import_module(f".commands.{(command or 'window').replace('-', '_')}", __package__)
+    parser = _parser(command)
+    module.add_arguments(parser)
     try:
-        with no_collecting():
-            if command is None and words:
-                _refuse_misspelt_command(words[0])
-            module = import_module(f".commands.{(command or 'window').replace('-', '_')}", __package__)
-        parser = _parser(command)
-        module.add_arguments(parser)
-        status = module.run(parser.parse_args(words)) or 0
+        # The window guards its own inputs, since saving a scene over itself is no mistake there.
+        with nullcontext() if command in (None, "compare") else guarding_inputs():
+            return module.run(parser.parse_args(words)) or 0
+    finally:
         sys.stdout.flush()
-        return status
-    except ValueError as error:
-        print(f"flockview: {error}", file=sys.stderr)
+
+
+def _complain(text: str) -> None:
+    with suppress(OSError):
+        print(f"flockview: {text}", file=sys.stderr)
+
+
+def _drop_output() -> None:
+    """Otherwise Python tries again to write it as it exits, and complains."""
+    with suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _status_of(words: list[str]) -> int:
+    try:
+        return _run(words)
+    except UserError as error:
+        _complain(str(error))
         return BAD_INPUT
-    except MemoryError:
-        print(
-            "flockview: there is not enough memory for this; try fewer birds or a smaller file",
-            file=sys.stderr,
-        )
-        return 1
     except KeyboardInterrupt:
-        print("flockview: interrupted", file=sys.stderr)
+        _complain("interrupted")
         return INTERRUPTED
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains as it exits
-        return 1
+        _drop_output()
+    except MemoryError as error:
+        _complain(describe(error))
+    except Exception as error:
+        if isinstance(error, OSError) and error.errno in _STREAM_FAILURES and error.filename is None:
+            _drop_output()
+            _complain(f"cannot write the output: {error.strerror}")
+        else:
+            log_bug(error)
+    return FAILED
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    accept_any_text()
+    bugs_before = BUG_REPORTS.count
+    with logging_uncaught():
+        status = _status_of(list(sys.argv[1:] if argv is None else argv))
+    if BUG_REPORTS.count == bugs_before:
+        return status
+    if BUG_REPORTS.saved:
+        _complain(f"{BUG_REPORTS.sentence}\nTo report it, copy the last entry of {log_path()}")
+    else:
+        _complain(f"{BUG_REPORTS.sentence}\nTo report it, copy this:\n\n{BUG_REPORTS.report}")
+    return BUG

@@ -3,9 +3,38 @@
 The names here and in `flockcore.measures.__all__` are public. All else may change between releases.
 """
 
-from .measures import correlation, gamma
-from .neighbours.nearest import nearest
-from .simulation import Simulation
-from .tracks import read_tracks
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-__all__ = ["Simulation", "correlation", "gamma", "nearest", "read_tracks"]
+from .base.errors import UserError
+from .base.version import VERSION
+
+if TYPE_CHECKING:
+    from .measures import correlation, gamma
+    from .neighbours.nearest import nearest
+    from .simulation import Simulation
+    from .tracks import read_tracks
+
+__all__ = ["Simulation", "UserError", "correlation", "gamma", "nearest", "read_tracks"]
+__version__ = VERSION
+
+# Each name is imported when it is first used, so that `flockview --help` and `doctor` do not need Numba.
+_HOMES = {
+    "Simulation": ".simulation",
+    "correlation": ".measures",
+    "gamma": ".measures",
+    "nearest": ".neighbours.nearest",
+    "read_tracks": ".tracks",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in ("measures", "tracks", "experiments"):
+        return import_module(f".{name}", __name__)
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,11 +1,14 @@
+import logging.handlers
 import os
 import threading
+import traceback
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from hypothesis import HealthCheck, settings
 from track_files import Flock
 
+from flockcore.base.errors import BUG_LOG
 from flockcore.experiments.runner.store import FOLDER_VARIABLE
 from flockcore.kernels.jit import cache_folder
 from flockview.panels.launch import prepare
@@ -28,6 +31,18 @@ def own_settings(tmp_path_factory, monkeypatch):
     monkeypatch.setattr("flockview.desktop.settings.settings_path", lambda: path)
     monkeypatch.setenv("XDG_CONFIG_HOME", str(path.parent))
     return path
+
+
+@pytest.fixture(autouse=True)
+def bugs(own_settings, monkeypatch):
+    """The records of the bugs logged so far, on any thread. A test that ends with any left in the list fails."""
+    monkeypatch.setattr("flockview.desktop.bugs.user_log_path", lambda *_, **__: own_settings.parent)
+    monkeypatch.setenv("XDG_STATE_HOME", str(own_settings.parent))
+    BUG_LOG.addHandler(handler := logging.handlers.BufferingHandler(capacity=10**9))
+    yield handler.buffer
+    BUG_LOG.removeHandler(handler)
+    if handler.buffer:
+        pytest.fail("A bug was logged:\n" + "".join(traceback.format_exception(*handler.buffer[0].exc_info)))
 
 
 @pytest.fixture

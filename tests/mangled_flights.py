@@ -15,6 +15,7 @@ import numpy as np
 import tomli_w
 from mangled_tracks import LEAKS, mangled, try_many
 
+from flockcore.base.errors import UserError
 from flockcore.base.files import no_progress
 from flockcore.flights.comparison import write_comparison
 from flockcore.flights.flight import Flight
@@ -127,7 +128,7 @@ def show(flocks):
 
 
 def refused_clearly(error):
-    assert type(error) is ValueError and not LEAKS.search(str(error).partition("damaged")[0])
+    assert type(error) is UserError and not LEAKS.search(str(error).partition("damaged")[0])
     return False
 
 
@@ -149,7 +150,7 @@ def try_scene(samples, folder, seed):
         if any(side.rule().n > 100 or side.warm_up > 50 for side in sides):
             return True  # A long flight may be asked for, since it can be cancelled.
         flocks = open_flocks(scene, 1) if index is None else open_step(lesson, index, 1, no_progress)
-    except ValueError as error:
+    except UserError as error:
         return refused_clearly(error)
     show(flocks)
     return True
@@ -186,7 +187,7 @@ def try_recording(samples, folder, seed):
         np.savez(path, **arrays | {name: mangled_array(arrays[name], rng)})
     try:
         flocks = open_flocks(OpenedFile(str(path), {}), 1)
-    except ValueError as error:
+    except UserError as error:
         return refused_clearly(error)
     show(flocks)
     return True

@@ -21,6 +21,7 @@ import numpy as np
 from track_files import Flock
 from track_samples import SAMPLES, SLOW, zipped
 
+from flockcore.base.errors import UserError
 from flockcore.tracks import read_tracks
 
 MOST_BYTES, MOST_SECONDS = 3 * 2**30, 10
@@ -93,7 +94,7 @@ def check_tracks_or_message(path, **options):
     try:
         with warnings.catch_warnings(action="error", category=RuntimeWarning):
             tracks = read_tracks(path, **options)
-    except ValueError as error:
+    except UserError as error:
         assert str(error).startswith(f"cannot read {path}: ")
         assert not LEAKS.search(re.sub(r"damaged.*", "", str(error)))
         return False

@@ -8,6 +8,9 @@ from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, requires, version
 from pathlib import Path
 
+from flockcore.base.version import VERSION
+
+from ..desktop.bugs import log_path
 from ..desktop.system import window_problem
 from .console import print_json
 
@@ -61,7 +64,7 @@ def _place(folder: Path, otherwise: str) -> str:
 def run(args: Namespace) -> int:
     problems = [problem] if (problem := window_problem()) else []
     facts = {
-        "flockview": version("flockview"),
+        "flockview": VERSION,
         "Python": platform.python_version(),
         "system": platform.platform(),
     }
@@ -79,6 +82,7 @@ def run(args: Namespace) -> int:
             cache_folder(), "every start compiles them again; set NUMBA_CACHE_DIR"
         )
         facts["settings"] = _place(settings_path().parent, "settings are not remembered")
+    facts["log of bugs"] = str(log_path())
     if args.json:
         print_json({"facts": facts, "problems": problems})
     else:

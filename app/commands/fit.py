@@ -83,12 +83,12 @@ def _describe(found: Fit) -> None:
 
 
 def run(args: Namespace) -> None:
+    scene, values, target = find_scene(args.scene), settings(args.set), _target(args)
     if args.out and check_writable(args.out).suffix.lower() != ".toml":
         raise UserError(f"--out {args.out} is not allowed: the name must end in .toml")
-    scene, values = find_scene(args.scene), settings(args.set)
     options = {name: getattr(args, name) for name in ("seed", "generations", "retests", "steps")}
     options |= {"vary": args.vary and ",".join(args.vary), "first_step": args.first, "settings": values}
-    found = on_bench(args, "Fitting", partial(fit, scene, _target(args), **options))
+    found = on_bench(args, "Fitting", partial(fit, scene, target, **options))
     if args.out:
         found.write_scene(args.out)
     if args.json:

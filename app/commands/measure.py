@@ -23,6 +23,7 @@ def run(args: Namespace) -> None:
     check_outputs(args)
     with progress_bar("Reading") as progress:
         source = open_file(args.file, track_options(args), progress)
+    check_outputs(args)  # again, now that it is known which files were read
     animals = len(source.tracks.ids if isinstance(source, Playback) else source.latest.positions)
     for note in source.notes:
         warn(note)

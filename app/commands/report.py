@@ -7,7 +7,7 @@ from typing import Any
 
 from flockcore.base.checks import whole_number
 from flockcore.base.errors import UserError
-from flockcore.base.files import check_writable
+from flockcore.base.files import check_different, check_writable
 from flockcore.flights.exporting import WRITERS, export_tracks
 from flockcore.flights.flight import Flight
 from flockcore.flights.playback import Playback
@@ -43,8 +43,7 @@ def check_outputs(args: Namespace) -> None:
     """Refuse a bad destination before the work, not after it."""
     if args.out and check_writable(args.out).suffix.lower() not in (".npz", *WRITERS):
         raise UserError(f"--out {args.out} is not allowed: the name must end in .npz, .csv or .xyz")
-    if args.measures:
-        check_writable(args.measures)
+    check_different(args.out, args.measures)
 
 
 def _save(source: Source, args: Namespace, options: Options) -> None:

@@ -3,10 +3,10 @@
 import io
 from base64 import b64encode
 from html import escape
-from importlib.metadata import version
 from itertools import groupby
 
 from flockcore.base.chart import Chart
+from flockcore.base.version import VERSION
 from flockcore.experiments.claims.reproducing import Finding, Reproduction
 from flockcore.experiments.claims.verdicts import COLUMNS, METHOD, VERDICTS, Claim
 
@@ -75,7 +75,7 @@ def html_report(reproduction: Reproduction) -> str:
             '<!DOCTYPE html><html lang="en"><head><meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
             f"<title>{TITLE}</title><style>{_STYLE}</style></head><body><h1>{TITLE}</h1>",
-            f"<p>{kind} of Flockview {version('flockview')}. <b>{escape(reproduction.headline())}</b></p>",
+            f"<p>{kind} of Flockview {VERSION}. <b>{escape(reproduction.headline())}</b></p>",
             *(f'<p class="note">{escape(paragraph)}</p>' for paragraph in METHOD),
             f"<nav><ul>{''.join(contents)}</ul></nav>",
             *body,

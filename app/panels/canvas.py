@@ -12,11 +12,11 @@ from PyQt6.QtCore import QPoint, Qt
 from PyQt6.QtWidgets import QMenu, QWidget
 from vispy import app, gloo
 
+from flockcore.base.errors import describe
 from flockcore.base.frame import Frame, Space
 from flockcore.flights.source import Source
 
 from ..desktop.theme import rgb
-from ..playback.player import describe
 from ..playback.side import Status
 from ..view.camera import Camera
 from ..view.composer import Look, Moment, ShotComposer

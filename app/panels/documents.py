@@ -13,7 +13,7 @@ from PyQt6.QtWidgets import QDialog, QWidget
 
 from flockcore.base.chart import Chart
 from flockcore.base.errors import UserError
-from flockcore.base.files import Progress
+from flockcore.base.files import Progress, guarding_inputs
 from flockcore.flights.comparison import write_comparison
 from flockcore.flights.exporting import export_tracks
 from flockcore.flights.recording import write_recording
@@ -75,7 +75,14 @@ class Documents:
         if self.workspace.status is None:
             return
         stem = re.sub(r"\W+", "-", Path(self.workspace.title).stem.lower()).strip("-")
+        # An export of b.csv is proposed as b-measures.csv, say, and never under the name of an input.
+        taken = {path.name.lower() for path in self._inputs()}
+        while any(stem + suffix in taken for suffix in kinds):
+            stem += f"-{title.split()[-1].lower()}"
         ask_to_save(self.window, title, self.workspace.settings.folder, stem, kinds, save)
+
+    def _inputs(self) -> list[Path]:
+        return [path for status in self.workspace.statuses for path in status.inputs]
 
     def _write(self, path: str, work: Callable[[Progress], str | None], reopens: bool = False) -> None:
         def done(note: str | None) -> None:
@@ -84,7 +91,12 @@ class Documents:
                 self.workspace.settings.remember(path)
             self.workspace.said.emit(f"Saved {path}. {note or ''}".strip(), False)
 
-        self.workspace.run_job(f"Saving {Path(path).name}", work, done)
+        def guarded(progress: Progress) -> str | None:
+            with guarding_inputs(inputs):
+                return work(progress)
+
+        inputs = self._inputs()
+        self.workspace.run_job(f"Saving {Path(path).name}", guarded, done)
 
     def _write_from_sides(
         self, path: str, work: Callable[[list[Side], Progress], str | None], reopens: bool = False
@@ -108,7 +120,7 @@ class Documents:
     def save_scene(self, path: str) -> None:
         try:
             scene = varied(self.workspace.whole_scene(), title=Path(path).stem, description="")
-        except ValueError as error:
+        except UserError as error:
             self.workspace.refuse(error)
         else:
             self._write(path, lambda _: write_scene(path, scene), reopens=True)

@@ -4,7 +4,6 @@ import signal
 import sys
 from collections.abc import Callable
 from importlib import import_module
-from types import TracebackType
 
 from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QOpenGLContext
@@ -16,7 +15,6 @@ from flockcore.base.files import ENDING_SIGNALS
 from ..desktop.settings import load_settings
 from ..desktop.switching import switch_threads_quickly
 from ..desktop.system import DEBIAN_PACKAGES
-from ..playback.player import describe
 from ..warmup.first_start import begin_first_start
 from ..workspace.workspace import Workspace
 from .window import Window
@@ -54,15 +52,9 @@ def run_window(begin: Callable[[Workspace], None]) -> int:
         workspace.close()
         raise
 
-    def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
-        window.workspace.said.emit(
-            f"Something went wrong, but the flight can still be saved. {describe(error)}", True
-        )
-
     if workspace.showing_recording:
         # pyqtgraph is slow to import. Left until the live flock's first plot, it would make the handover stumble.
         QTimer.singleShot(PLOTS_AFTER_MILLISECONDS, lambda: import_module(".plot_card", __package__))
-    sys.excepthook = report  # PyQt would abort.
     for number in (signal.SIGINT, *ENDING_SIGNALS):
         if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
             signal.signal(number, lambda *_: application.exit())

@@ -6,16 +6,16 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from flockcore.base.errors import describe
 from flockcore.flights.source import Source
 from flockcore.measures.measured_frame import Options
 
 from .measure_history import MAP, PLOT_SPAN, MeasureHistory, Readout
-from .player import describe
 from .side import Status
 
 # The share of one core that measuring may take while one flock flies or two, and while they are paused.
 FLYING_SHARES, PAUSED_SHARE = (0.12, 0.16), 0.8
-READOUT_SECONDS = 0.2
+READOUT_SECONDS, RETRY_SECONDS = 0.2, 2.0
 
 
 class Wanted(NamedTuple):
@@ -93,8 +93,13 @@ class Measurer:
         self._thread.join()
 
     def _run(self) -> None:
-        while not self._closing.wait(self._round()):
-            pass
+        rest = 0.0
+        while not self._closing.wait(rest):
+            try:
+                rest = self._round()
+            except Exception as error:  # The thread lives on, since another flock may not meet the fault.
+                self.messages.append((f"Measuring is held up by an error. {describe(error)}", True))
+                rest = RETRY_SECONDS
 
     def _round(self) -> float:
         """Do a little for each side, and give the seconds to rest."""

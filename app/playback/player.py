@@ -1,6 +1,5 @@
 """The thread that runs the flocks' clock, and does what is asked of them between steps."""
 
-import logging
 import math
 import sys
 import threading
@@ -11,7 +10,7 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from functools import partial
 
-from flockcore.base.errors import UserError
+from flockcore.base.errors import UserError, describe
 from flockcore.base.files import Cancelled
 
 from .flocks import Flocks
@@ -33,17 +32,6 @@ class Edit:
     apply: Callable[[Flocks], object]
     context: object = None
     gesture: object = None
-
-
-def describe(error: BaseException) -> str:
-    """A ValueError is already a message for the user; anything else is our own fault, and is logged."""
-    if isinstance(error, ValueError):
-        text = str(error)
-        return text if "=" in text[:30] else text[:1].upper() + text[1:]
-    logging.getLogger("flockview").debug("unexpected error", exc_info=error)
-    return (
-        "There is not enough memory" if isinstance(error, MemoryError) else f"{type(error).__name__}: {error}"
-    )
 
 
 class Player:
@@ -161,7 +149,7 @@ class Player:
                 with self._lock:
                     command = self._commands.popleft()
                 self._guarded(
-                    partial(self._edit, command) if isinstance(command, Edit) else command, ValueError
+                    partial(self._edit, command) if isinstance(command, Edit) else command, UserError
                 )
                 self._answered += 1
                 if self._playing and not self._commands:

@@ -4,6 +4,7 @@ import math
 import time
 from copy import copy
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 from flockcore.base.errors import UserError
@@ -61,6 +62,11 @@ class Status:
         setup = present_setup(self.source.scene, self.changes, self.frame)
         kept = self.origin and self.origin.model == setup.model
         return setup.model_copy(update={"title": self.source.title}) if kept else setup
+
+    @property
+    def inputs(self) -> frozenset[Path]:
+        """The files that the side was read from, or their folder."""
+        return self.source.inputs or frozenset([Path(self.file.path)] if self.file else [])
 
 
 class Side:

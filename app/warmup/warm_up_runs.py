@@ -6,6 +6,7 @@ A new rule, measure or provocation is picked up from its registry. The order is 
 from collections.abc import Callable, Sequence
 from functools import partial
 
+from flockcore.base.errors import UserError
 from flockcore.base.frame import Frame
 from flockcore.base.parameters import Parameter, Value
 from flockcore.flights.flight import Flight
@@ -74,7 +75,7 @@ def _rule(name: str) -> None:
         for value in _other_paths(declared):
             try:
                 rule = kind(kind.default_n, {declared.name: value})
-            except ValueError:  # It does not go with the other defaults.
+            except UserError:  # It does not go with the other defaults.
                 continue
             Flock.started(rule, 1, 1).step(2)
 

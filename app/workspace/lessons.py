@@ -41,7 +41,7 @@ class Lesson:
                 known = [name for side in sides for name in MODELS[side.model].parameters()]
                 for name in step.controls:
                     one_of("control", name, dict.fromkeys([*known, "rule", "pulse"]))
-            except ValueError as error:
+            except UserError as error:
                 raise UserError(f"in lesson step {index + 1}: {error}") from None
 
     @property

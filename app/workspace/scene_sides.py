@@ -24,7 +24,7 @@ def sides_of(scene: Scene) -> list[Scene]:
         if right.beside:
             raise UserError(f"{right.title} is a comparison already, and a side holds one flock")
         sides = [left, varied_by(right, beside.switch, beside.set)]
-    except ValueError as error:
+    except UserError as error:
         raise UserError(f"in beside: {error}") from None
     titles = beside.titles or [side.title or scene.title for side in sides]
     return [side.model_copy(update={"title": title}) for side, title in zip(sides, titles, strict=True)]

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from flockcore.base.errors import describe
 from flockcore.base.files import Progress
 from flockcore.measures.measured_frame import Options
 from flockcore.scenes.scene import View
@@ -12,7 +13,7 @@ from ..desktop.theme import THEMES, Theme
 from ..playback.jobs import Job
 from ..playback.measure_history import Readout, needed_for
 from ..playback.measurer import Measurer
-from ..playback.player import Player, describe
+from ..playback.player import Player
 from ..playback.side import Status
 from .lessons import Called, Lesson
 from .signals import Signal

@@ -96,7 +96,7 @@ class Steering(WorkspaceState):
             for side in flocks.chosen(places):
                 try:
                     change(side)
-                except ValueError as refusal:
+                except UserError as refusal:
                     refusals.append(refusal)
             if refusals:
                 raise refusals[0]
@@ -150,7 +150,7 @@ class Steering(WorkspaceState):
                     makers[place] = self._starting(varied(status.setup(), own, **keys), status.origin)
                 else:
                     makers[place] = partial(_rewound, status)
-        except ValueError as error:
+        except UserError as error:
             self.refuse(error)
         else:
             self.replace_sides("restarting", makers)

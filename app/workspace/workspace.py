@@ -86,7 +86,7 @@ class Workspace(Replaying):
         """
         try:
             what = named(name, options)
-        except ValueError as error:
+        except UserError as error:
             self.refuse(error)
             return
 
@@ -118,7 +118,7 @@ class Workspace(Replaying):
         if isinstance(what, Scene) and what.lesson:
             try:
                 self._start_lesson(Lesson(what), 0)
-            except ValueError as error:
+            except UserError as error:
                 self.refuse(error)
             else:
                 then()

@@ -5,7 +5,7 @@ import stat
 from pathlib import Path
 
 from .errors import UserError
-from .files import PathLike
+from .files import PathLike, note_input
 
 LARGEST_TEXT = 64 * 2**20
 _SAMPLE = 2**16
@@ -75,10 +75,11 @@ def check_file(path: PathLike, largest: int) -> int:
             f"cannot read {path}: it is too large ({status.st_size / 2**20:,.0f} MiB; "
             f"the limit is {largest / 2**20:,.0f} MiB)"
         )
+    note_input(path)
     return status.st_size
 
 
-def unreadable(path: PathLike, error: OSError) -> ValueError:
+def unreadable(path: PathLike, error: OSError) -> UserError:
     """The error to raise when the system refuses to read a file."""
     cause = "there is no such file" if isinstance(error, FileNotFoundError) else error.strerror or error
     return UserError(f"cannot read {path}: {cause}")

@@ -1,4 +1,4 @@
-"""Writing files so that a failure or a cancel never harms what was there."""
+"""Writing files so that no input is replaced, and a failure or a cancel never harms what was there."""
 
 import codecs
 import os
@@ -6,8 +6,9 @@ import secrets
 import shutil
 import signal
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import TextIO
 
@@ -22,6 +23,8 @@ Progress = Callable[[float], None]
 ENDING_SIGNALS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 _scratches: set[Path] = set()
+# The inputs of each `guarding_inputs` block that this thread is in.
+_guarded: ContextVar[tuple[set[Path], ...]] = ContextVar("guarded", default=())
 
 
 class Cancelled(Exception):
@@ -37,16 +40,73 @@ def part_of(progress: Progress, done: int, count: int) -> Progress:
     return lambda share: progress((done + share) / count)
 
 
-def check_writable(path: PathLike) -> Path:
-    """Refuse, before any long work, a place where no file can be written."""
-    target = Path(path)
+@contextmanager
+def guarding_inputs(inputs: Iterable[PathLike] = ()) -> Iterator[set[Path]]:
+    """Within the block, neither these files nor any file that is read can be replaced. Yields all of them.
+
+    A folder among `inputs` stands for every file that is in it.
+    """
+    guarded = {Path(path).absolute() for path in inputs}
+    token = _guarded.set((*_guarded.get(), guarded))
+    try:
+        yield guarded
+    finally:
+        _guarded.reset(token)
+
+
+def note_input(path: PathLike) -> None:
+    """Whatever reads a user's file calls this, so that `guarding_inputs` knows of it."""
+    for guarded in _guarded.get():
+        guarded.add(Path(path).absolute())
+
+
+def _is_input(target: Path) -> bool:
+    """Files are compared by their identity on the disk, which no spelling and no link changes."""
+    places = [target, *target.resolve().parents]
+    for source in set().union(*_guarded.get()):
+        with suppress(OSError):  # An input that has since been removed needs no guard.
+            if any(map(source.samefile, places if source.is_dir() else [target])):
+                return True
+    return False
+
+
+def _obstacle(target: Path) -> str:
+    folder = target.resolve().parent if target.is_symlink() else target.parent
     if target.is_dir():
-        raise UserError(f"cannot write {target}: it is a folder")
-    if not target.parent.is_dir():
-        raise UserError(f"cannot write {target}: the folder {target.parent} does not exist")
-    if not os.access(target.parent, os.W_OK):
-        raise UserError(f"cannot write {target}: the folder {target.parent} is read-only")
+        return "it is a folder"
+    if not folder.is_dir():
+        return f"the folder {folder} does not exist"
+    if not os.access(folder, os.W_OK):
+        return f"the folder {folder} is read-only"
+    if not target.exists():
+        return ""
+    if not target.is_file():
+        return "it is not an ordinary file"
+    if _is_input(target):
+        return "it is one of the inputs, and would be lost. Choose another name"
+    # Renaming over a file ignores its permissions, and the system lets an administrator write to anything.
+    if not (target.stat().st_mode & 0o222 and os.access(target, os.W_OK)):
+        return "it is write-protected. Choose another name"
+    return ""
+
+
+def check_writable(path: PathLike) -> Path:
+    """Refuse a place where no file can be written, or where none may be. Call it before any long work."""
+    try:
+        obstacle = _obstacle(target := Path(path))
+    except (OSError, RuntimeError, ValueError) as error:  # too long a name, a circle of links, a null byte
+        obstacle = getattr(error, "strerror", None) or str(error)
+    if obstacle:
+        raise UserError(f"cannot write {path}: {obstacle}")
     return target
+
+
+def check_different(*outputs: PathLike | None) -> None:
+    """Refuse two outputs of one run that are the same file."""
+    places = [os.path.normcase(check_writable(path).resolve()) for path in outputs if path]
+    for place in places:
+        if places.count(place) > 1:
+            raise UserError(f"cannot write {place} twice: give each output a name of its own")
 
 
 def _discard_and_end(number: int, _: object) -> None:
@@ -82,14 +142,14 @@ def _discarded(scratch: Path) -> Iterator[None]:
 def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a scratch path with the same suffix, which replaces `path` only if the block succeeds."""
     target = check_writable(path).resolve()
-    if target.exists() and not target.is_file():
-        raise UserError(f"cannot write {path}: it is not an ordinary file")
     scratch = target.with_name(f".{secrets.token_hex(6)}.partial{Path(path).suffix}")
     try:
         with _discarded(scratch):
             yield scratch
             with scratch.open("rb+") as written:
                 os.fsync(written.fileno())
+            with suppress(OSError):  # A private file stays private.
+                shutil.copymode(target, scratch)
             scratch.replace(target)
     except OSError as error:
         raise UserError(f"cannot write {path}: {error.strerror or error}") from error

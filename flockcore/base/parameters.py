@@ -42,7 +42,7 @@ class Parameter:
         return type(self.default) is int
 
     def checked(self, value: object) -> Value:
-        """The value in its proper type, or a ValueError that says what is allowed."""
+        """The value in its proper type, or a UserError that says what is allowed."""
         if self.automatic and (value is None or (isinstance(value, str) and value == AUTOMATIC)):
             return AUTOMATIC
         if self.choices:

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from ..base.files import Progress, no_progress
+from ..base.files import Progress, guarding_inputs, no_progress
 from ..tracks import read_tracks
 from .file_kinds import is_recording
 from .flight import Flight
@@ -14,7 +14,12 @@ from .source import Source
 
 def open_file(path: str, options: dict[str, Any], progress: Progress = no_progress) -> Source:
     """A recording, or real tracks read with the given options."""
-    if is_recording(Path(path)):
-        return Flight(read_recording(path, progress))
-    tracks = read_tracks(path, **options, progress=lambda share: progress(0.8 * share))
-    return Playback(tracks, Path(path).resolve().name, lambda share: progress(0.8 + 0.2 * share))
+    source: Source
+    with guarding_inputs() as inputs:
+        if is_recording(Path(path)):
+            source = Flight(read_recording(path, progress))
+        else:
+            tracks = read_tracks(path, **options, progress=lambda share: progress(0.8 * share))
+            source = Playback(tracks, Path(path).resolve().name, lambda share: progress(0.8 + 0.2 * share))
+    source.inputs = frozenset(inputs)
+    return source

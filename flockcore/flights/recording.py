@@ -18,7 +18,7 @@ from pydantic import TypeAdapter, ValidationError
 from ..base.arrays import LARGEST_COORDINATE, frozen
 from ..base.checks import MOST_STEPS
 from ..base.errors import UserError
-from ..base.files import PathLike, Progress, no_progress, replacing
+from ..base.files import PathLike, Progress, no_progress, note_input, replacing
 from ..base.frame import Frame
 from ..measures.events import Event
 from ..measures.sampling import Sample
@@ -105,6 +105,7 @@ def recording_from(arrays: Arrays) -> Recording:
 
 def read_archive(path: PathLike, assemble: Callable[[Arrays], Read], progress: Progress) -> Read:
     """What `assemble` makes of a file's arrays. However that fails, the error says that the file is at fault."""
+    note_input(path)
     try:
         return assemble(_read_arrays(Path(path), progress))
     except ValidationError as errors:
@@ -115,10 +116,10 @@ def read_archive(path: PathLike, assemble: Callable[[Arrays], Read], progress: P
         reason = "it is truncated or damaged, or is not an .npz file"
     except OSError as error:
         reason = error.strerror or "it is truncated or damaged"
-    except (TypeError, IndexError, RuntimeError, OverflowError) as error:
-        reason = f"it is damaged ({error})"
-    except ValueError as error:
+    except UserError as error:
         reason = str(error)
+    except (TypeError, ValueError, IndexError, RuntimeError, OverflowError) as error:
+        reason = f"it is damaged ({error})"
     raise UserError(f"cannot read the recording {Path(path).name}: {reason}")
 
 

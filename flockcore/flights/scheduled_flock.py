@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import Any, Self
 
+from ..base.errors import UserError
 from ..base.frame import Frame
 from ..base.parameters import value_text
 from ..models.provocations import Provocation
@@ -90,6 +91,6 @@ class ScheduledFlock:
     def _try(self, values: dict[str, Any]) -> bool:
         try:
             self.flock.set(values)
-        except ValueError:  # The user has since made a change that this one does not go with.
+        except UserError:  # The user has since made a change that this one does not go with.
             return False
         return True

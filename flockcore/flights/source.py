@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 from ..base.files import Progress, no_progress
@@ -23,6 +24,7 @@ class Source(ABC):
     events: list[Event]  # in the order of their steps
     marks: list[Mark]
     notes: Sequence[str] = ()  # how a file was read
+    inputs: frozenset[Path] = frozenset()  # the files that it was read from, which no export may replace
 
     @property
     @abstractmethod

@@ -14,7 +14,8 @@ from typing import Any
 import numpy as np
 
 from ..base.checks import whole_number
-from .worker_threads import BOARD_SIZE, WorkerThreads
+from ..base.errors import log_bug
+from .worker_threads import BOARD_SIZE, WorkerThreads, abandon
 
 # With fewer parts of a step than this each, a thread costs more than it saves.
 PARTS_PER_THREAD = 6
@@ -63,12 +64,21 @@ class Pool:
 
     def run(self, function: Callable[..., None], steps: int, parts: tuple[int, int], *arguments: Any) -> None:
         """Call `function(workers, *arguments)` on as many threads as two stages of so many parts keep busy."""
-        own = WorkerThreads(np.zeros(BOARD_SIZE, np.int64), _NEVER, 0, steps, *parts)
+        own = WorkerThreads(np.zeros(BOARD_SIZE, np.int64), np.zeros(1, np.int64), 0, steps, *parts)
         if (threads := min(self.threads, max(parts) // PARTS_PER_THREAD)) < 2:
             function(own, *arguments)
             return
         self._executor = self._executor or ThreadPoolExecutor(self.threads - 1, "flock-kernel")
         helpers, over, last = list[Future[None]](), threading.Event(), core_count() - 1
+        failures: list[BaseException] = []
+
+        def note_failure(helper: Future[None]) -> None:
+            if not helper.cancelled() and (error := helper.exception()):
+                failures.append(error)
+                if over.is_set():
+                    log_bug(error)  # The caller may have returned already, and cannot raise it.
+                abandon(own)
+
         try:
             for thread in range(1, threads):
                 workers = own._replace(
@@ -78,13 +88,17 @@ class Pool:
                 helpers.append(
                     self._executor.submit(partial(_help_while_lent, work, over) if thread == last else work)
                 )
+                helpers[-1].add_done_callback(note_failure)
             function(own, *arguments)
+            over.set()
+            if failures:
+                raise failures[0]
         except BaseException:
             over.set()
+            abandon(own)
             wait(helpers)  # or they would go on moving the birds behind the caller's back
             raise
         # Every task is done, so a helper that is still on its way out can touch nothing.
-        over.set()
         for helper in helpers:
             helper.cancel()
 

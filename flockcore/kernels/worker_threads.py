@@ -43,6 +43,13 @@ class WorkerThreads(NamedTuple):
     second_parts: int
 
 
+def abandon(caller: WorkerThreads) -> None:
+    """Make every thread leave the batch. They would otherwise wait for ever for a task that has failed."""
+    tasks = caller.steps * (1 + caller.first_parts + caller.second_parts) + 1
+    caller.board[_TAKEN] = tasks << _FRONT_BITS
+    caller.recalled[0] = 1
+
+
 @intrinsic
 def _give_way(typing: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:

@@ -20,7 +20,7 @@ MOST_CHARACTERS = 1_000_000
 
 
 def scene_from(table: dict[str, Any]) -> Scene:
-    """A checked scene, or a ValueError that names the key at fault."""
+    """A checked scene, or a UserError that names the key at fault."""
     version = table.get("format_version", FORMAT_VERSION)
     if type(version) is not int or version < 1:
         raise UserError(f"format_version = {shown(version)} is not allowed: it must be a whole number from 1")
@@ -40,6 +40,8 @@ def explained(errors: ValidationError) -> str:
     error = errors.errors()[0]
     place = " ".join(str(part + 1) if isinstance(part, int) else part for part in error["loc"])
     if error["type"] == "value_error":
+        if not isinstance(error["ctx"]["error"], UserError):
+            raise error["ctx"]["error"]  # A bug in one of our checks is not the file's fault.
         return (f"in {place}: " if place else "") + str(error["ctx"]["error"])
     if error["type"] == "missing":
         return f"the key '{place}' is missing"
@@ -100,7 +102,7 @@ def read_scene(path: PathLike) -> Scene:
     text = read_text(path)
     try:
         scene = parse_scene(text)
-    except ValueError as error:
+    except UserError as error:
         raise UserError(f"cannot read the scene {Path(path).name}: {error}") from None
     return scene if scene.title else scene.model_copy(update={"title": Path(path).stem})
 

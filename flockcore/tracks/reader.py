@@ -36,7 +36,7 @@ def read_tracks(
     `box` is the side of a periodic box, in the file's unit.
 
     Raises `AmbiguousColumns` where the columns must be named or a table or trial chosen,
-    and `ValueError` for any other fault.
+    and `UserError`, a kind of `ValueError`, for any other fault.
     """
     # Dozens of modules, which most programs that import flockcore never need.
 
@@ -58,7 +58,7 @@ def read_tracks(
     except AmbiguousColumns as error:
         error.path, error.options = str(source), options
         raise
-    except ValueError as error:
+    except UserError as error:
         prefix = f"cannot read {source}: "
         raise UserError(prefix + str(error).removeprefix(prefix)) from error
     except OSError as error:

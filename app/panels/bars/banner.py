@@ -2,16 +2,22 @@
 
 import time
 
+from PyQt6.QtCore import QTimer
 from PyQt6.QtWidgets import QFrame, QProgressBar, QWidget
 
+from flockcore.base.errors import BUG_WORDS
+
+from ...desktop.bugs import BUG_REPORTS
 from ...desktop.compiling import is_compiling
 from ...playback.jobs import Job
 from ...workspace.workspace import Workspace
+from ..kit.bug_report import CopyReportButton
 from ..kit.widgets import button, label, row
 
 NEWS_SECONDS, PROBLEM_SECONDS = 5.0, 30.0
 # Work that is over sooner than this is not worth a flash of the banner.
 PATIENCE = 0.3
+BUG_WATCH_MILLISECONDS = 500
 COMPILING = "Compiling for this computer, the first time only"
 
 
@@ -25,12 +31,25 @@ class Banner(QFrame):
         self.bar.setTextVisible(False)
         self.cancel = button("Cancel", "Stop this job. No file is changed.", workspace.cancel_jobs)
         self.dismiss = button("OK", "Hide this message. (Esc)", self.clear)
-        layout = row(self.text, self.bar, self.cancel, self.dismiss, margin=8, spacing=10)
+        self.copy_report = CopyReportButton()
+        layout = row(self.text, self.bar, self.cancel, self.copy_report, self.dismiss, margin=8, spacing=10)
         layout.setStretch(0, 1)
         self.setLayout(layout)
         self.message, self._until, self._idle_at = "", 0.0, time.monotonic()
         self.problem = False
         workspace.said.connect(self._say)
+        # It has a timer of its own, because the bug may be in what the window's timer does.
+        self._bugs_seen, watch = BUG_REPORTS.count, QTimer(self)
+        watch.timeout.connect(self._look_for_bugs)
+        watch.start(BUG_WATCH_MILLISECONDS)
+
+    def _look_for_bugs(self) -> None:
+        """Own up to a bug that was logged on any thread, unless a message has done so already."""
+        if self._bugs_seen != BUG_REPORTS.count:
+            self._bugs_seen = BUG_REPORTS.count
+            if BUG_WORDS not in self.message:
+                self._say(f"{BUG_REPORTS.sentence} The flight can still be saved.", True)
+            self.follow()
 
     def _say(self, text: str, problem: bool) -> None:
         self.message, self.problem = text[:700], problem
@@ -66,5 +85,6 @@ class Banner(QFrame):
         self.bar.setValue(round(1000 * (share or 0.0)))
         self.bar.setVisible(busy)
         self.cancel.setVisible(busy and job is not None and not recorded)
+        self.copy_report.show_for(self.message)
         self.dismiss.setVisible(bool(self.message))
         self.setVisible(busy or recorded or bool(self.message))

@@ -18,6 +18,7 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
+from flockcore.base.errors import UserError
 from flockcore.tracks import AmbiguousColumns
 from flockcore.tracks.options import ALL, ROLES, SKIP, parse_options
 from flockcore.tracks.tables.names import meanings
@@ -196,7 +197,7 @@ class ColumnChooser(QDialog):
             return problem
         try:
             parse_options(**self.options())
-        except ValueError as error:
+        except UserError as error:
             return f"Check the choices: {error}."
         return ""
 

@@ -64,7 +64,7 @@ class UnitsDialog(QDialog):
     def accept(self) -> None:
         try:
             parse_options(**self.units.options())
-        except ValueError as error:
+        except UserError as error:
             self.problem.setText(f"Check the choices: {error}.")
         else:
             super().accept()

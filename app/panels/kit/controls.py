@@ -7,6 +7,7 @@ import re
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QCheckBox, QLabel, QLineEdit, QWidget
 
+from flockcore.base.errors import UserError
 from flockcore.base.parameters import Parameter, Value, typed_value, value_text
 
 from .qt_signal import signal
@@ -145,7 +146,7 @@ class NumberControl(Control):
         text = re.sub(r"\D", "", text) if whole_with_separators else text.replace(",", ".")
         try:
             value = self.parameter.checked(typed_value(text))
-        except ValueError as error:
+        except UserError as error:
             self.entry.setText(value_text(self.value))
             self.refused.emit(error)
         else:

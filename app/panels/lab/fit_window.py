@@ -6,6 +6,7 @@ from typing import Any
 from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QFileDialog, QHeaderView, QSizePolicy, QTableWidget, QTableWidgetItem, QWidget
 
+from flockcore.base.errors import UserError
 from flockcore.base.files import Progress
 from flockcore.experiments.fitting.axes import adjustable, usual_names
 from flockcore.experiments.fitting.fitter import LARGE_FLOCK, LARGE_FROM, SMALL_FLOCK, fit
@@ -105,7 +106,7 @@ class FitWindow(LabWindow):
         tip = "The parameters to fit, with commas."
         try:
             rule = self._scene().rule()
-        except ValueError:  # No flock is being simulated.
+        except UserError:  # No flock is being simulated.
             self.vary.setToolTip(tip)
         else:
             others = [name for name in adjustable(rule) if name not in usual_names(rule)]
@@ -135,7 +136,7 @@ class FitWindow(LabWindow):
                 self.offer(file)
                 try:
                     self._scene()
-                except ValueError:  # Only the animals are on screen.
+                except UserError:  # Only the animals are on screen.
                     self.rule.select("topological")
 
     def experiment(self) -> Experiment:

@@ -24,7 +24,7 @@ class Host(Protocol):
         """Show two flocks side by side."""
 
     def current_scene(self) -> Scene:
-        """The set-up of the live flock, or a ValueError if none is being simulated."""
+        """The set-up of the live flock, or a UserError if none is being simulated."""
 
     def apply(self, model: str, values: dict[str, Any]) -> None:
         """Load values, which may include "n", into the live flock."""

@@ -9,6 +9,7 @@ from PyQt6.QtGui import QHideEvent, QShowEvent
 from PyQt6.QtWidgets import QButtonGroup, QStackedWidget, QWidget
 
 from flockcore.base.arrays import Floats
+from flockcore.base.errors import UserError, describe
 from flockcore.experiments.atlases import (
     CASES,
     DIVISIONS,
@@ -26,7 +27,6 @@ from flockcore.experiments.weight_triangle import nearest_points, shares_of
 from flockcore.models import MODELS
 from flockcore.models.rule import Rule
 
-from ...playback.player import describe
 from ...plots.triangle import COLOUR_TITLES, FAULT_NAMES, triangle_of
 from ...workspace.atlases import shipped_atlas
 from ..kit.widgets import Choice, button, column, holder, label, row
@@ -119,7 +119,7 @@ class TriangleWindow(LabWindow):
     def _follow_flock(self) -> None:
         try:
             rule = self.host.current_scene().rule()
-        except ValueError:  # Real animals have no weights.
+        except UserError:  # Real animals have no weights.
             rule = None
         before, self._live = self._live, rule if rule and rule.name in WEIGHTS else None
         if self.view.dragging or (state := rule and (rule.name, rule.n, dict(rule.values))) == self._followed:
@@ -189,7 +189,7 @@ class TriangleWindow(LabWindow):
     def _apply(self, values: dict[str, float]) -> None:
         try:
             self.host.apply(self.model.currentData(), values)
-        except ValueError as error:
+        except UserError as error:
             self._tell(problem=describe(error))
 
     def _give(self, shares: Floats) -> None:

@@ -10,15 +10,16 @@ from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QDialog, QProgressBar, QPushButton, QWidget
 
 from flockcore.base.chart import Chart
-from flockcore.base.files import Progress
+from flockcore.base.errors import UserError, describe
+from flockcore.base.files import Progress, guarding_inputs
 from flockcore.experiments import Bench
 from flockcore.experiments.results import Result
 from flockcore.scenes.scene import Scene
 
 from ...playback.jobs import Job
-from ...playback.player import describe
 from ...plots.live import Plots
 from ..dialogs.file_dialogs import ask_to_save
+from ..kit.bug_report import CopyReportButton
 from ..kit.widgets import button, column, fit_on_screen, holder, label, row, scrolling, tab_in_layout_order
 from .form import Form
 from .host import Host
@@ -65,9 +66,11 @@ class LabWindow(QDialog):
         self.cancel_button = button("Cancel", "Stop. Start goes on from the finished trials.", self.cancel)
         self.csv_button = button("Save CSV…", "Save the table for a spreadsheet.", self._save_table)
         self.figure_button = button("Save figure…", "Save the plots as PNG, SVG or PDF.", self._save_figure)
+        self.copy_report = CopyReportButton()
         self.display, self.actions_row = column(), row()
         self._lay_out()
         self.build()
+        self.actions_row.addWidget(self.copy_report)
         self.actions_row.addStretch()
         self.actions_row.addWidget(self.csv_button)
         self.actions_row.addWidget(self.figure_button)
@@ -81,7 +84,7 @@ class LabWindow(QDialog):
         raise NotImplementedError
 
     def experiment(self) -> Experiment:
-        """The experiment that the controls describe, or a ValueError."""
+        """The experiment that the controls describe, or a UserError."""
         raise NotImplementedError
 
     def follow(self, scene: Scene) -> None:
@@ -110,7 +113,7 @@ class LabWindow(QDialog):
         self.catch_up()
         try:
             experiment = self.experiment()
-        except ValueError as error:
+        except UserError as error:
             self._tell(problem=describe(error))
             return
 
@@ -174,6 +177,7 @@ class LabWindow(QDialog):
         ):
             line.setText(text)
             line.setVisible(bool(text))
+        self.copy_report.show_for(problem)
         idle = self.job is None
         self.form.setEnabled(idle)
         self.start_button.setEnabled(idle)
@@ -187,7 +191,7 @@ class LabWindow(QDialog):
     def load(self, model: str, values: dict[str, Any], words: str) -> None:
         try:
             self.host.apply(model, values)
-        except ValueError as error:
+        except UserError as error:
             self._tell(problem=describe(error))
         else:
             self._tell(f"The live flock now has {words}.")
@@ -197,8 +201,11 @@ class LabWindow(QDialog):
         if (shown := self.shown) is None:
             return
 
+        inputs = [path for status in self.host.statuses for path in status.inputs]
+
         def work(path: Path) -> str:
-            write(path, shown.result)
+            with guarding_inputs(inputs):
+                write(path, shown.result)
             return f"Saved {path.name}."
 
         ask_to_save(
@@ -218,7 +225,7 @@ class LabWindow(QDialog):
 
     def catch_up(self) -> None:
         if self.job is None:
-            with suppress(ValueError):  # There is no simulated flock; a tool that needs one says so.
+            with suppress(UserError):  # There is no simulated flock; a tool that needs one says so.
                 self.follow(self.host.current_scene())
 
     def showEvent(self, event: QShowEvent | None) -> None:

@@ -65,7 +65,7 @@ class _Flier:
         for values in candidates:
             try:
                 table = essentials(self._target.scene, values)
-            except ValueError:
+            except UserError:
                 planned.append([])
             else:
                 planned.append([self._target.trial(table, seed, thorough) for seed in self.seeds])

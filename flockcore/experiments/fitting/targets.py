@@ -129,7 +129,7 @@ class Animals(Target):
                 f"The target has no value for these rows, which are left out: {', '.join(lacking)}."
             )
 
-    def _refusal(self, fault: str, found: str, needed: float) -> ValueError:
+    def _refusal(self, fault: str, found: str, needed: float) -> UserError:
         return UserError(f"{self.title} is {fault} to fit: {found}, and a fit needs at least {needed:g}")
 
     def _snapshots(self, source: Source, first_step: int | None) -> list[Frame]:

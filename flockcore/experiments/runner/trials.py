@@ -134,11 +134,7 @@ class Bench:
         return [known[trial.key] for trial in trials]
 
     def _outcome(self, future: Future[Outcome]) -> Outcome:
-        if (
-            self._scheduler is not None
-            and (error := future.exception())
-            and not isinstance(error, ValueError)
-        ):
+        if self._scheduler is not None and (error := future.exception()) and not isinstance(error, UserError):
             raise UserError(f"a trial failed on the cluster at {self._scheduler}: {error!r}")
         return future.result()
 

@@ -56,7 +56,7 @@ class _Cluster(Executor):
     def _start(self, work: Any) -> Future[Any]:
         return asyncio.run_coroutine_threadsafe(work, self._client.loop.asyncio_loop)
 
-    def _loss(self, what: str) -> ValueError:
+    def _loss(self, what: str) -> UserError:
         return UserError(
             f"the Dask scheduler at {self._address} {what}; "
             "mend the cluster, and run it again to go on from the finished trials"

@@ -48,9 +48,9 @@ def read_sightings(source: TrackFile) -> Sightings:
                 start = file.read(_GLIMPSE)
             source = replace(source, start=start, head=glimpse(start))
         found = next(found for kind in _FORMATS if (found := kind.read(source)))
-    except ValueError as error:
+    except UserError as error:
         # The path may be that of something unpacked, which would mean nothing to the user.
-        if type(error) is ValueError and str(error).startswith(prefix := f"cannot read {source.path}: "):
+        if type(error) is UserError and str(error).startswith(prefix := f"cannot read {source.path}: "):
             raise UserError(str(error).removeprefix(prefix)) from error
         raise
     if not source.one_animal or len(found.ids) > 1:

@@ -91,16 +91,18 @@ def read_npz(path: Path) -> Variables:
                         name.removesuffix(".npy"), npy.read_array(member, allow_pickle=False)
                     )
             return variables
-    except _DAMAGE as error:
+    except UserError:
+        raise
+    except (ValueError, *_DAMAGE) as error:  # NumPy raises ValueError for an array that is cut short.
         raise UserError(f"it is a damaged or encrypted archive ({error})") from error
 
 
 def _header(file: IO[bytes]) -> tuple[int, np.dtype[Any]]:
     try:
-        major, _ = npy.read_magic(file)
+        major, minor = npy.read_magic(file)
         shape, _, dtype = (npy.read_array_header_1_0 if major == 1 else npy.read_array_header_2_0)(file)
     except (ValueError, *_DAMAGE) as error:
         raise UserError("its NumPy header is damaged") from error
-    if min(shape, default=0) < 0 or max(shape, default=0) > 2**62:
+    if major not in (1, 2, 3) or minor or min(shape, default=0) < 0 or max(shape, default=0) > 2**62:
         raise UserError("its NumPy header is damaged")
     return math.prod(shape), dtype

@@ -109,8 +109,8 @@ def _inside(name: str, chosen: bool = True) -> Iterator[None]:
         error.reason = f"in {name}, {error.reason}"
         error.within = "/".join(filter(None, (name * chosen, error.within)))
         raise
-    except ValueError as error:
-        raise (type(error) if isinstance(error, Misfit) else ValueError)(f"in {name}, {error}") from error
+    except UserError as error:
+        raise (type(error) if isinstance(error, Misfit) else UserError)(f"in {name}, {error}") from error
 
 
 def _only(tables: Mapping[str, Reader], name: str, source: TrackFile, named: bool = True) -> Sightings:
@@ -130,16 +130,16 @@ def _noted(found: Sightings, tables: Iterable[str], name: str) -> Sightings:
 
 def _read_all(
     tables: Mapping[str, Reader], source: TrackFile, files: bool
-) -> tuple[dict[str, Sightings], dict[str, ValueError]]:
+) -> tuple[dict[str, Sightings], dict[str, UserError]]:
     """Stops once it is clear that the user must choose."""
     read: dict[str, Sightings] = {}
-    failed: dict[str, ValueError] = {}
+    failed: dict[str, UserError] = {}
     rows = flocks = failures = 0
     for done, (name, reader) in enumerate(tables.items()):
         share = source.during(done / len(tables), (done + 1) / len(tables))
         try:
             found = reader(replace(share, one_animal=True))
-        except ValueError as error:
+        except UserError as error:
             failed[name] = error.with_traceback(None)
             failures += not isinstance(error, NoRows)
         else:
@@ -154,7 +154,7 @@ def _read_all(
     return read, failed
 
 
-def _ask_alike(doubts: dict[str, ValueError]) -> bool:
+def _ask_alike(doubts: dict[str, UserError]) -> bool:
     """Whether these are the elements of one cell or struct array, whose columns can be asked for once."""
     shapes = {
         (re.sub(r"\(\d+\)", "", name), getattr(error, "headers", None)) for name, error in doubts.items()
@@ -162,7 +162,7 @@ def _ask_alike(doubts: dict[str, ValueError]) -> bool:
     return len(shapes) == 1 and all(type(error) is AmbiguousColumns for error in doubts.values())
 
 
-def _is_aside(error: ValueError) -> bool:
+def _is_aside(error: UserError) -> bool:
     """Whether a table has headers, none of them a coordinate or a clock, as a list of the animals' weights has."""
     headers = error.headers if isinstance(error, AmbiguousColumns) else ()
     return any(headers) and all(meaning(header).role in ("", "id") for header in headers)

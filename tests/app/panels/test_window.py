@@ -282,7 +282,7 @@ def test_a_flock_too_large_to_keep_up_with_flies_slower_and_says_so(user):
     assert len(user.frame.positions) == 20_000 and user.status.playing
 
 
-def test_an_error_in_flight_pauses_it_and_the_history_can_be_saved(user, monkeypatch, tmp_path):
+def test_an_error_in_flight_pauses_it_and_the_history_can_be_saved(user, monkeypatch, tmp_path, bugs):
     user.open("metric")
     user.fly(0.3)
     with monkeypatch.context() as patch:
@@ -293,6 +293,7 @@ def test_an_error_in_flight_pauses_it_and_the_history_can_be_saved(user, monkeyp
     user.fly(0.3)
     simulation = Simulation("metric")
     simulation.step(user.frame.step)
+    assert bugs.pop()
     assert "ZeroDivisionError" in user.said[0] and len(np.load(tmp_path / "rescued.npz")["steps"]) > 3
     assert np.array_equal(user.frame.positions, simulation.positions)
 

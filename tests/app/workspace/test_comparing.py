@@ -131,7 +131,7 @@ def test_two_recordings_pause_at_the_end_of_the_longer(driver, tmp_path):
     assert [frame.step for frame in user.frames] == [80, 80]
 
 
-def test_a_side_that_fails_leaves_the_other_flying(driver):
+def test_a_side_that_fails_leaves_the_other_flying(driver, bugs):
     user = driver("metric")
     _, right = user.do(Workspace.split)
     right.source.advance = lambda count: 1 / 0
@@ -139,7 +139,7 @@ def test_a_side_that_fails_leaves_the_other_flying(driver):
     user.until(lambda: user.frames[0].time > 0.5)
     left, right = user.workspace.statuses
     assert left.playing and (right.frame.step, right.waiting) == (0, "stopped after an error")
-    assert len(user.said) == 1 and "right side has stopped" in user.said[0]
+    assert len(user.said) == 1 and "right side has stopped" in user.said[0] and bugs.pop()
 
 
 @pytest.mark.parametrize("other", ["mti", "tracks"])

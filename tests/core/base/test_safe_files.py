@@ -16,10 +16,9 @@ from flockcore.measures.summary import write_measures
 from flockcore.scenes.scene import Scene
 from flockcore.tracks import write_csv
 
-# Run by its path, which spares the process all of flockcore's imports.
 STOPPED_IN_MID_WRITE = """
-import runpy, signal, sys
-with runpy.run_path(sys.argv[1])["replacing"](sys.argv[2]) as scratch:
+import importlib, signal, sys
+with importlib.import_module(sys.argv[1]).replacing(sys.argv[2]) as scratch:
     scratch.write_text("new")
     signal.raise_signal(int(sys.argv[3]))
 """
@@ -31,7 +30,7 @@ def test_a_process_ended_in_mid_write_leaves_only_the_old_file(tmp_path, name):
     (path := tmp_path / "film.mp4").write_text("old")
     number = getattr(signal, name)
     script = f"import signal; signal.signal({number:d}, signal.SIG_DFL){STOPPED_IN_MID_WRITE}"
-    done = subprocess.run([sys.executable, "-c", script, files.__file__, path, f"{number:d}"])
+    done = subprocess.run([sys.executable, "-c", script, files.__name__, path, f"{number:d}"])
     assert done.returncode == -number and [file.read_text() for file in tmp_path.iterdir()] == ["old"]
 
 

@@ -75,3 +75,25 @@ def test_a_recalled_core_takes_no_task_and_is_used_again_once_lent(monkeypatch):
     finally:
         LAST_CORE.lend()
     assert taken == [0, 51]
+
+
+@kernel
+def _take_one_task(workers):
+    next_task(workers)
+
+
+@pytest.mark.timeout(120, method="thread")
+@pytest.mark.parametrize("failing", [0, 1])
+def test_a_thread_that_fails_with_a_task_in_hand_stops_the_batch_with_its_error(failing):
+    taken = threading.Event()
+
+    def work(workers, *arguments):
+        if workers.thread == failing:
+            _take_one_task(workers)
+            taken.set()
+            raise ZeroDivisionError
+        assert taken.wait(60)
+        _note_tasks(workers, *arguments)
+
+    with pytest.raises(ZeroDivisionError):
+        check_tasks(work, 3, (18, 18))

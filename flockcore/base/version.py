@@ -1,0 +1,3 @@
+"""The version of the program. The package's metadata and every result take it from here."""
+
+VERSION = "0.2.0"
