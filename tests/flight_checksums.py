@@ -33,10 +33,10 @@ def rule(name, n=130, steps=STEPS, **parameters):
     return flock
 
 
-def scene(name, n=200):
+def scene(name, n=200, steps=STEPS):
     [path] = Path(str(files("flockview.assets") / "scenes")).glob(f"??_{name}.toml")
     flight = Flight.begin(varied(read_scene(path), {"n": n}, warm_up=0), 1)
-    flight.advance(STEPS)
+    flight.advance(steps)
     return flight.latest
 
 
@@ -68,6 +68,9 @@ FLIGHTS = {
     "switches-in-2d": lambda: switches("mtc", "eyesight", "limited"),
     "provoked": lambda: provoked("topological"),
     "provoked-in-2d": lambda: provoked("eyesight"),
+    "wheeling-metric": lambda: rule("metric", steps=1200, wheeling=True, roost_radius=10.0),
+    "wheeling-mti": lambda: rule("mti", start="compact", wheeling=True, hawk=True),
+    "scene-evening": lambda: scene("evening", steps=1800),
     "scene-dusk": lambda: scene("dusk"),
     "scene-explosion": lambda: scene("explosion"),
 }

@@ -43,7 +43,7 @@ class Flock:
         return cls(model_named(frame.model)(len(birds.x), frame.values), birds, threads)
 
     def _adopt(self, rule: Rule, birds: Birds) -> None:
-        surroundings.place(birds.x, birds.v, birds.memory, rule.values, rule.space)
+        surroundings.place(birds.x, birds.v, birds.memory, rule.values, rule.space, rule.level_speed)
         self.rule, self.birds = rule, birds
 
     def frame(self, step: int = 0, time: float = 0.0) -> Frame:

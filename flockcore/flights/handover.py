@@ -9,6 +9,7 @@ from ..base.parameters import AUTOMATIC, Values
 from ..measures.grouping import gathered
 from ..models.provocations import carried_over
 from ..models.rule import Birds, Rule
+from ..models.wheeling import CLOCK, DELAYS, TURNS
 
 
 def hand_over(frame: Frame, kind: type[Rule], values: Values, seed: int) -> tuple[Rule, Birds]:
@@ -40,5 +41,7 @@ def hand_over(frame: Frame, kind: type[Rule], values: Values, seed: int) -> tupl
         if name in frame.memory:
             memory[name] = np.array(frame.memory[name])
             memory[name][0] = centre + ratio * nearest_image(memory[name][0] - old_centre, old.box)
+    # A turn goes on under the new rule. The flock has been scaled, so it is surveyed afresh.
+    memory |= {name: np.array(frame.memory[name]) for name in (CLOCK, TURNS, DELAYS) if name in frame.memory}
     memory |= carried_over(frame.memory, old_centre, old.box, centre, ratio)
     return rule, Birds(x, rule.cruising(headings, memory), seed, 0, memory)

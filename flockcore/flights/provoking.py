@@ -10,6 +10,7 @@ from ..measures.spacing import nearest_distances
 from ..models.evasion import DIVE_START, FRIGHT_RATE, HAWK_PACE, across, left_of, warning_distance
 from ..models.provocations import SECONDS_LEFT, TURNING_RATE, Dive, Pillar, Provocation, memory_shapes
 from ..models.rule import Birds, Rule
+from ..models.wheeling import begin_turn, level_angle
 
 UP = np.array([0.0, 0.0, 1.0])
 # Radii, as shares of the flock's radius of gyration. None is less than 1.5 nearest-neighbour distances.
@@ -50,7 +51,8 @@ def provoke(birds: Birds, rule: Rule, provocation: Provocation) -> bool:
     point = None if provocation.point is None else np.array(provocation.point) * in_space
     way = None if provocation.direction is None else units(np.array(provocation.direction))
     if kind == "turn":
-        _turn(birds, rule, flock, point, None if way is None else units(way * in_space))
+        turn = _wave if rule.values.get("wheeling") else _turn
+        turn(birds, rule, flock, point, None if way is None else units(way * in_space))
         return True
     radius = provocation.radius or min(
         max(SHARES[kind] * flock.gyration, 1.5 * flock.spacing), 0.1 * (space.side or math.inf)
@@ -88,6 +90,16 @@ def _turn(birds: Birds, rule: Rule, flock: _Target, point: Floats | None, headin
     count = min(max(round(TURNING_SHARE * rule.n), FEWEST_TURNING), MOST_TURNING)
     chosen = np.argsort(lengths(nearest_image(birds.x - point, rule.space.box)), kind="stable")[:count]
     _urge(birds, chosen, heading, TURN_SECONDS, TURN_RATE)
+
+
+def _wave(birds: Birds, rule: Rule, flock: _Target, point: Floats | None, heading: Floats | None) -> None:
+    """Wheeling birds copy the turn. Unless it is given, it leads into the flock, which then does not tear."""
+    if heading is None or not heading[:2].any():
+        heading = left_of(flock.heading)
+        if point is not None and dots(nearest_image(point - flock.centre, rule.space.box), heading) > 0:
+            heading = -heading
+    angle = level_angle(flock.heading, heading)
+    begin_turn(birds.x, birds.memory, rule.values, rule.starling_scale, angle, point)
 
 
 def _dive(rule: Rule, flock: _Target, spot: Floats, line: Floats | None, radius: float) -> Floats:

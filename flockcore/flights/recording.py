@@ -22,7 +22,7 @@ from ..base.files import PathLike, Progress, no_progress, note_input, replacing
 from ..base.frame import Frame
 from ..measures.events import Event
 from ..measures.sampling import Sample
-from ..models import model_named
+from ..models import model_named, surroundings
 from ..models.provocations import is_sound, memory_shapes
 from ..models.rule import Rule
 from ..scenes.scene_files import explained, parse_scene, scene_text
@@ -199,10 +199,7 @@ def fitting(
 
 
 def _memory_like(rule: Rule) -> dict[str, NDArray[Any]]:
-    like = rule.first_memory(np.ones((rule.n, 3)), 0)
-    return like | {
-        name: np.empty((rows, 3)) for name, rows in (("roost", 1), ("hawk", 2)) if rule.values.get(name)
-    }
+    return rule.first_memory(np.ones((rule.n, 3)), 0) | surroundings.memory_like(rule.values, rule.n)
 
 
 @dataclass
@@ -259,4 +256,4 @@ def _assemble(arrays: Arrays) -> Recording:
 
 
 def _memory_kind(rule: Rule) -> tuple[Any, ...]:
-    return rule.name, rule.values.get("roost"), rule.values.get("hawk")
+    return rule.name, *(rule.values.get(name) for name in surroundings.SWITCHES)

@@ -16,6 +16,7 @@ from .tables import gather
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _MIXERS = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
+_NEXT_THIRD = np.uint64(1 << 21)  # Multiplying by it brings the next third of a key to the front.
 _ONE = np.float64(1.0).view(np.uint64)
 _LAYER_AREA = 0.00492867323399
 
@@ -97,6 +98,20 @@ def normals(keys: Words, slot: int) -> Lanes:
         values = with_lane(values, index, normal(lane(keys, index), slot))
         unfinished &= unfinished - 1
     return values
+
+
+@inlined
+def three_jitters(keys: Words) -> tuple[Lanes, Lanes, Lanes]:
+    """Three uniform draws of mean 0 and variance 1, from the thirds of each key's bits.
+
+    They cost far less than three normal draws, and their sum over a few steps is as good as normal.
+    """
+    return _jitter(keys), _jitter(keys * _NEXT_THIRD), _jitter(keys * _NEXT_THIRD * _NEXT_THIRD)
+
+
+@inlined
+def _jitter(words: Words) -> Lanes:
+    return (recast(words >> 12 | _ONE) - 1.5) * math.sqrt(12.0)
 
 
 @kernel

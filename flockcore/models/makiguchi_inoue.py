@@ -20,6 +20,9 @@ _WEIGHTS = {
     "global_cohesion": "Steer towards the middle of the whole flock.",
 }
 
+# A wheeling flock starts as a level ellipsoid with the volume of a ball of so many birds a cubic metre.
+WHEELING_DENSITY, WHEELING_SHAPE = 0.25, np.array([2.8, 5.6, 1.0]) / 2.5
+
 HEADINGS = Parameter(
     "headings",
     "Start headings",
@@ -105,7 +108,10 @@ class MakiguchiInoueRule(Rule):
 
     def start(self, seed: int) -> tuple[Floats, Floats]:
         random = np.random.default_rng(seed)
-        x = in_ball(random, self.n, cbrt(3 * self.n / (4 * np.pi * self.density)))
+        density, shape = (
+            (WHEELING_DENSITY, WHEELING_SHAPE) if self.values["wheeling"] else (self.density, 1.0)
+        )
+        x = in_ball(random, self.n, cbrt(3 * self.n / (4 * np.pi * density))) * shape
         common = self.values["headings"] == "common"
         headings = np.array([[1.0, 0.0, 0.0]]) if common else random_headings(random, self.n)
         return x, headings * self.start_speeds(random)[:, None]

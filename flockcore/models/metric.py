@@ -30,6 +30,7 @@ from ..kernels.simd import (
 )
 from ..kernels.tables import for_birds, gather_vecs, load, load_vecs, scratch, store, vec_at
 from ..kernels.vectors import TINY, dot, put, unit, unit_or, zero
+from ..kernels.wheeling import Wheeling, wheeled
 from ..kernels.worker_threads import ALONE, FIRST, OVER, SECOND, WorkerThreads, add_to, next_task, task_done
 from ..neighbours.grid import (
     BIRD,
@@ -98,6 +99,7 @@ def _fly(
     weights: Floats,
     nested: bool,
     around: Around,
+    wheeling: Wheeling,
     touch: float,
     collisions: Ints,
     probe: Probe,
@@ -114,12 +116,13 @@ def _fly(
         elif stage == FIRST:
             copy_part(grid_of(cells, cells.table, 0.0, zero()), copies, start, stop)
         elif stage == SECOND:
-            grid, collided = grid_of(cells, cells.table, 0.0, zero()), 0
+            grid, step, collided = grid_of(cells, cells.table, 0.0, zero()), around.first_step + turn, 0
             means_in_view(grid, copies, start, stop, p.view_radius, close, search, means)
             for slot in range(start, stop, WIDTH):
                 motion = _steer(grid, slot, means, slot - start, p, weights, nested, probe)
                 point = load_vecs(grid.table, X, slot) + motion * around.dt
-                point, motion = bent(point, motion, around, around.first_step + turn)
+                point, motion = bent(point, motion, around, step)
+                point, motion = wheeled(point, motion, load(grid.table, BIRD, slot), wheeling, step)
                 store(means, X, slot - start, point)  # in place of means that have served
                 store(means, VX, slot - start, motion)
                 collided += count_bits(bits(roots(load(means, GAP_SQUARED, slot - start)) < touch))
@@ -176,7 +179,13 @@ class Metric(MakiguchiInoueRule):
 
     def advance(self, birds: Birds, count: int, pool: Pool, probe: Probe) -> None:
         room, self._room = self._room or (new_cells(self.n), new_copies(self.n)), None
-        rule = self.numbers, self.weights(birds.seed), self.nested, self.around(birds, count), self.touch
+        rule = (
+            self.numbers,
+            self.weights(birds.seed),
+            self.nested,
+            *self.surroundings(birds, count),
+            self.touch,
+        )
         parts, collisions = count_parts(self.n), birds.memory["collisions"]
         pool.run(_fly, count, (parts, parts), *room, birds.x, birds.v, *rule, collisions, probe)
         self._room = room

@@ -2,11 +2,11 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
+from functools import cached_property
 from types import MappingProxyType
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..base.arrays import Floats, units
 from ..base.checks import suggestion, whole_number
@@ -17,9 +17,9 @@ from ..kernels.bending import Around
 from ..kernels.pool import Pool
 from ..kernels.portable import side_of, standard_normals
 from ..kernels.probe import Probe
-from . import surroundings
-
-Memory = dict[str, NDArray[Any]]
+from ..kernels.wheeling import Wheeling
+from . import surroundings, wheeling
+from .wheeling import Memory as Memory
 
 # In a kernel, `p.cohesion` reads the parameter of that name.
 Numbers = Any
@@ -61,9 +61,8 @@ class Rule(ABC):
     steps_per_second: ClassVar[int] = 100  # at playback speed 1
     in_metres: ClassVar[bool] = False  # and seconds; otherwise in the model's own units and steps
     always_flat: ClassVar[bool] = False
-    bends_itself: ClassVar[bool] = (
-        False  # `advance` applies the roost and the hawk, which saves a second pass
-    )
+    # Whether `advance` applies the surroundings too, which saves a second pass.
+    bends_itself: ClassVar[bool] = False
 
     @classmethod
     def parameters(cls) -> dict[str, Parameter]:
@@ -142,26 +141,37 @@ class Rule(ABC):
     def advance(self, birds: Birds, count: int, pool: Pool, probe: Probe) -> None:
         """Take `count` steps, the first of them numbered `birds.steps`."""
 
-    def around(self, birds: Birds, count: int) -> Around:
-        """The roost and the hawk during the next `count` steps."""
-        return surroundings.around(
-            birds.memory, self.values, self.space, self.level_speed, birds.steps, count
+    @cached_property
+    def starling_scale(self) -> wheeling.StarlingScale:
+        """Only a rule that can fly in three dimensions has one."""
+        return surroundings.starling_scale(self.values, self.space, self.level_speed)
+
+    def surroundings(self, birds: Birds, count: int) -> tuple[Around, Wheeling]:
+        """The roost, the hawk and wheeling during the next `count` steps."""
+        setting = birds.memory, self.values, self.starling_scale
+        return (
+            surroundings.around(*setting, birds.steps, count),
+            wheeling.until_next_survey(*setting, birds.seed, birds.steps),
         )
 
     def fly(self, birds: Birds, count: int, pool: Pool, probe: Probe) -> None:
         """Take some steps in the birds' surroundings, and count them."""
-        hunted = "hawk" in birds.memory
-        if not hunted and (self.bends_itself or "roost" not in birds.memory):
-            self.advance(birds, count, pool, probe)
-            birds.steps += count
-            return
-        for _ in range(count):
-            self.advance(birds, 1, pool, probe)
-            around = self.around(birds, 1)
-            if not self.bends_itself:
-                surroundings.bend(birds.x, birds.v, around, self.space)
-            surroundings.chase(birds.x, around, self.space)
-            birds.steps += 1
+        memory, hunted, wheels = birds.memory, "hawk" in birds.memory, self.values.get("wheeling")
+        second_pass = not self.bends_itself and (hunted or "roost" in memory)
+        while count:
+            batch = 1 if hunted or second_pass else count
+            if wheels:
+                batch = min(batch, wheeling.steps_to_next_survey(memory, self.starling_scale))
+            self.advance(birds, batch, pool, probe)
+            if second_pass:
+                surroundings.bend(birds.x, birds.v, *self.surroundings(birds, 1), self.space)
+            if hunted:
+                surroundings.chase(birds.x, memory["hawk"], self.starling_scale)
+            if wheels:
+                wheeling.pass_time(
+                    birds.x, birds.v, memory, self.values, self.starling_scale, birds.seed, batch
+                )
+            birds.steps, count = birds.steps + batch, count - batch
 
     def zones(self, memory: Values, bird: int) -> list[Zone]:
         """The reaches that decide whom this bird heeds in its next step."""

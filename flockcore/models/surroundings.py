@@ -1,14 +1,12 @@
-"""A roost and a hawk: our additions, in none of the papers. Both bend a heading after the model's step.
+"""Wheeling, the older roost and a hawk: our additions, which act after a rule's own step.
 
-`kernels/bending.py` has the formula. The figures there and below are metres and seconds at a starling's scale.
-Other rules convert them through their spacing and their speed, so that the picture is alike.
+`wheeling.py` describes the first, and `kernels/bending.py` has the formula of the other two. The figures are
+metres and seconds at a starling's scale. Other rules convert them through their spacing and their speed.
 """
 
 import math
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..base.arrays import Floats, nearest_image, units
 from ..base.errors import UserError
@@ -18,8 +16,13 @@ from ..kernels.bending import Around, bent
 from ..kernels.jit import kernel
 from ..kernels.portable import arctangents, sines_and_cosines
 from ..kernels.series import arctan2, cosines, sines
-from ..kernels.simd import lesser
+from ..kernels.simd import WIDTH, lane, lesser
+from ..kernels.tables import load, load_vecs, scratch
 from ..kernels.vectors import dot, into_box, length, put, row, unit
+from ..kernels.wheeling import Wheeling, wheeled
+from ..neighbours.grid import BIRD, VX, X, move_slot
+from . import wheeling
+from .wheeling import Memory, StarlingScale
 
 STARLING_SPACING, STARLING_SPEED = 1.8, 11.1
 SWELL = 9.0
@@ -30,16 +33,31 @@ HAWK_SPEED, HAWK_TURN, HAWK_START = 18.0, 1.2, 35.0
 
 PARAMETERS = (
     Parameter(
-        "roost",
-        "Roost",
+        "wheeling",
+        "Wheeling",
         False,
-        "Birds turn back to a roost, and keep to a rolling layer of air. Our addition.",
+        "Birds fly level over a roost, and turn back to it in waves by copying their neighbours. Our addition.",
+    ),
+    Parameter(
+        "reaction_time",
+        "Reaction time",
+        0.045,
+        "How long a wheeling bird takes to copy a neighbour's turn. A longer time makes a slower wave.",
+        (0.001, 1.0),
+        slider=(0.01, 0.15),
+        unit="s",
+    ),
+    Parameter(
+        "roost",
+        "Old roost",
+        False,
+        "Each bird is pulled back to a roost by itself, so that the flock swoops up and down. Our addition.",
     ),
     Parameter(
         "roost_radius",
         "Roost range",
         40.0,
-        "How far birds stray before they turn back, at a starling's scale.",
+        "How far birds fly from the roost before they turn back, at a starling's scale.",
         (1.0, 1000.0),
         slider=(5.0, 100.0),
         unit="m",
@@ -48,7 +66,7 @@ PARAMETERS = (
         "roost_swell",
         "Swell",
         SWELL,
-        "The height of each of the two slow waves in the roost's layer of air. They fold the flock.",
+        "The height of the slow waves in the layer of air that birds keep to over a roost. They fold the flock.",
         (0.0, 100.0),
         slider=(0.0, 20.0),
         unit="m",
@@ -57,7 +75,7 @@ PARAMETERS = (
         "roost_wander",
         "Wander",
         float(WANDER[0]),
-        "How far the roost drifts, as a share of its range. At 0 the flock settles into one circle.",
+        "How far the old roost drifts, as a share of its range. At 0 the flock settles into one circle.",
         (0.0, 3.0),
         slider=(0.0, 1.5),
     ),
@@ -66,6 +84,19 @@ PARAMETERS = (
     ),
 )
 NAMES = tuple(parameter.name for parameter in PARAMETERS)
+SWITCHES = "wheeling", "roost", "hawk"
+# The switches under which each number has any effect.
+_NEEDS = {
+    "reaction_time": ("wheeling",),
+    "roost_radius": ("wheeling", "roost"),
+    "roost_swell": ("wheeling", "roost"),
+    "roost_wander": ("roost",),
+}
+
+
+def in_use(name: str, values: Values) -> bool:
+    """Whether a parameter has any effect, given the others. A rule's own parameters always count as in use."""
+    return name not in _NEEDS or any(values.get(switch) for switch in _NEEDS[name])
 
 
 def metre(space: Space) -> float:
@@ -73,8 +104,15 @@ def metre(space: Space) -> float:
     return 1.0 if space.length_unit == "m" else space.spacing / STARLING_SPACING
 
 
+def starling_scale(values: Values, space: Space, cruising: float) -> StarlingScale:
+    scale = metre(space)
+    seconds = space.dt if space.time_unit == "s" else cruising * space.dt / (STARLING_SPEED * scale)
+    radius = min(values["roost_radius"], 0.2 * (space.side or math.inf) / scale)
+    return StarlingScale(scale, seconds, space.spacing / scale, radius, cruising, space.dt, space.box or 0.0)
+
+
 def check(values: Values, space: Space) -> None:
-    for name in ("roost", "hawk"):
+    for name in SWITCHES:
         if values.get(name) and space.dimensions == 2:
             raise UserError(f"{name} = true is not allowed with dimensions = 2: it needs three dimensions")
 
@@ -87,14 +125,28 @@ def _middle(x: Floats, box: float | None) -> Floats:
     return arctangents(sine.sum(axis=0), cosine.sum(axis=0)) * box / (2 * math.pi) % box
 
 
-def place(x: Floats, v: Floats, memory: dict[str, NDArray[Any]], values: Values, space: Space) -> None:
-    """Put a newly wanted roost at the flock and a new hawk off its side; forget unwanted ones."""
-    for name in ("roost", "hawk"):
-        if not values.get(name):
-            memory.pop(name, None)
-    if values.get("roost") and "roost" not in memory:
+def memory_like(values: Values, count: int) -> Memory:
+    """Arrays of the shapes that the surroundings keep in the memory of so many birds."""
+    like = wheeling.first_memory(count) if values.get("wheeling") else {}
+    if values.get("wheeling") or values.get("roost"):
+        like["roost"] = np.zeros((1, 3))
+    if values.get("hawk"):
+        like["hawk"] = np.zeros((2, 3))
+    return like
+
+
+def place(x: Floats, v: Floats, memory: Memory, values: Values, space: Space, cruising: float) -> None:
+    """Put a newly wanted roost at the flock and a new hawk off its side, and forget what is no longer wanted."""
+    wanted = memory_like(values, len(x))
+    for name in {"roost", "hawk", *wheeling.MEMORY_NAMES} - wanted.keys():
+        memory.pop(name, None)
+    new = wanted.keys() - memory.keys()
+    memory |= {name: array for name, array in wanted.items() if name in new}
+    if "roost" in new:
         memory["roost"] = _middle(x, space.box)[None]
-    if values.get("hawk") and "hawk" not in memory:
+    if wheeling.FLOCK in new:
+        wheeling.survey(x, v, memory, starling_scale(values, space, cruising))
+    if "hawk" in new:
         ahead = units(v.mean(axis=0))
         approach = units(ahead + np.cross(ahead, [0.0, 0.0, 1.0]) + [0.0, 0.0, 0.35])
         distance = min(HAWK_START * metre(space), 0.45 * (space.side or math.inf))
@@ -104,31 +156,36 @@ def place(x: Floats, v: Floats, memory: dict[str, NDArray[Any]], values: Values,
 _ABSENT = np.zeros((0, 3))
 
 
-def around(memory: Values, values: Values, space: Space, cruising: float, step: int, count: int) -> Around:
-    """The surroundings during `count` steps from this one. With a hawk, `count` must be 1."""
-    scale = metre(space)
-    seconds = space.dt if space.time_unit == "s" else cruising * space.dt / (STARLING_SPEED * scale)
-    radius = min(values["roost_radius"], 0.2 * (space.side or math.inf) / scale)
-    if len(roost := memory.get("roost", _ABSENT)):
+def around(memory: Values, values: Values, scale: StarlingScale, step: int, count: int) -> Around:
+    """The old roost and the hawk during `count` steps from this one. With a hawk, `count` must be 1."""
+    roost, radius, metre, seconds = _ABSENT, scale.radius, scale.metre, scale.seconds
+    if values["roost"]:
         wander, clock = WANDER * (values["roost_wander"] / WANDER[0]), np.arange(step, step + count) * seconds
-        roost = roost + radius * scale * wander * sines_and_cosines(WANDER_RATES * clock[:, None])[0]
+        roost = (
+            memory["roost"] + radius * metre * wander * sines_and_cosines(WANDER_RATES * clock[:, None])[0]
+        )
     hawk = memory.get("hawk", _ABSENT)
-    return Around(
-        roost, hawk, step, radius, values["roost_swell"], scale, seconds, space.dt, space.box or 0.0
-    )
+    return Around(roost, hawk, step, radius, values["roost_swell"], metre, seconds, scale.dt, scale.box)
 
 
 @kernel
-def _bend(x: Floats, v: Floats, surroundings: Around) -> None:
-    for bird in range(len(x)):
-        point, motion = bent(row(x, bird), row(v, bird), surroundings, surroundings.first_step)
-        put(v, bird, motion)
-        put(x, bird, into_box(point, surroundings.box) if surroundings.box > 0.0 else point)
+def _bend(x: Floats, v: Floats, around: Around, wheels: Wheeling) -> None:
+    table, step, box = scratch((BIRD + 1, WIDTH), 0.0), around.first_step, around.box
+    for first in range(0, len(x), WIDTH):
+        for slot in range(WIDTH):
+            bird = lesser(first + slot, len(x) - 1)
+            move_slot(table, slot, row(x, bird), row(v, bird))
+            table[BIRD, slot] = bird
+        point, motion = bent(load_vecs(table, X, 0), load_vecs(table, VX, 0), around, step)
+        point, motion = wheeled(point, motion, load(table, BIRD, 0), wheels, step)
+        for slot in range(lesser(WIDTH, len(x) - first)):
+            put(v, first + slot, lane(motion, slot))
+            put(x, first + slot, into_box(lane(point, slot), box) if box > 0.0 else lane(point, slot))
 
 
-def bend(x: Floats, v: Floats, surroundings: Around, space: Space) -> None:
+def bend(x: Floats, v: Floats, around: Around, wheels: Wheeling, space: Space) -> None:
     """Bend the step just taken by a rule that does not do so itself."""
-    _bend(x, v, surroundings)
+    _bend(x, v, around, wheels)
     if space.side and not space.periodic:
         np.clip(x, 0.0, space.side, out=x)
 
@@ -143,8 +200,7 @@ def _chase(hawk: Floats, offset: Floats, most_turn: float, stride: float) -> Non
     put(hawk, 0, row(hawk, 0) + heading * stride)
 
 
-def chase(x: Floats, surroundings: Around, space: Space) -> None:
-    """Move the hawk, if there is one, by a step."""
-    if len(hawk := surroundings.hawk):
-        offset, seconds = nearest_image(_middle(x, space.box) - hawk[:1], space.box), surroundings.seconds
-        _chase(hawk, offset, HAWK_TURN * seconds, HAWK_SPEED * surroundings.scale * seconds)
+def chase(x: Floats, hawk: Floats, scale: StarlingScale) -> None:
+    """Move the hawk by a step."""
+    offset = nearest_image(_middle(x, scale.box) - hawk[:1], scale.box)
+    _chase(hawk, offset, HAWK_TURN * scale.seconds, HAWK_SPEED * scale.metre * scale.seconds)

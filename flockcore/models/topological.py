@@ -38,6 +38,7 @@ from ..kernels.tables import (
     store,
 )
 from ..kernels.vectors import TINY, dot, length, put, unit, unit_or, zero
+from ..kernels.wheeling import Wheeling, wheeled
 from ..kernels.worker_threads import ALONE, FIRST, OVER, WorkerThreads, add_to, next_task, task_done
 from ..neighbours.grid import BIRD, PART, SPEED, VX, Slots, X, count_parts
 from ..neighbours.search import new_search
@@ -122,6 +123,7 @@ def _fly(
     p: Numbers,
     weights: Floats,
     around: Around,
+    wheeling: Wheeling,
     touch: float,
     collisions: Ints,
     probe: Probe,
@@ -150,6 +152,7 @@ def _fly(
                     table, slot, real, verlet.nearest, verlet.k, centre, key, p, weights, touch, spare, probe
                 )
                 point, motion = bent(load_vecs(table, X, slot) + motion * around.dt, motion, around, step)
+                point, motion = wheeled(point, motion, load(table, BIRD, slot), wheeling, step)
                 move_on(verlet, turn, slot, point, motion)
                 collided += touching
             add_to(collisions, 0, collided)
@@ -201,7 +204,13 @@ class Topological(MakiguchiInoueRule):
             self._verlet or new_verlet_lists(birds.x, min(self.values["neighbours"], self.n - 1)),
             None,
         )
-        rule = birds.seed, self.numbers, self.weights(birds.seed), self.around(birds, count), self.touch
+        rule = (
+            birds.seed,
+            self.numbers,
+            self.weights(birds.seed),
+            *self.surroundings(birds, count),
+            self.touch,
+        )
         parts = count_parts(self.n)
         pool.run(
             _fly,

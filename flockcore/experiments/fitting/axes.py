@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ...base.checks import one_of
 from ...base.errors import UserError
 from ...base.parameters import Parameter
+from ...models import surroundings
 from ...models.rule import Rule
 
 # No parameter moves by more than this factor.
@@ -36,12 +37,11 @@ def adjustable(rule: Rule) -> dict[str, Parameter]:
 
 
 def usual_names(rule: Rule) -> list[str]:
-    """What a fit varies unless told otherwise: the rule's numbers that are in use, and the roost's if it is on."""
-    own = {each.name for each in rule.own_parameters}
+    """What a fit varies unless told otherwise: the numbers that are not zero and have an effect."""
     return [
         name
         for name in adjustable(rule)
-        if rule.values[name] and name != ANCHOR and (name in own or rule.values.get("roost"))
+        if rule.values[name] and name != ANCHOR and surroundings.in_use(name, rule.values)
     ]
 
 

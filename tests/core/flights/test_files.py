@@ -176,9 +176,8 @@ def test_a_cancelled_save_leaves_the_old_file_whole(tmp_path):
 def test_a_built_in_scene_survives_saving_and_keeps_our_additions_out_of_the_papers(name, tmp_path):
     write_scene(tmp_path / "copy.toml", scene := find_scene(name))
     assert read_scene(tmp_path / "copy.toml") == scene and scene.description
-    assert name in ("dusk", "murmuration", "murmuration-or-dusk", "hawk-on-two-rules") or not (
-        scene.parameters.keys() & {"roost", "hawk"}
-    )
+    ours = ("evening", "winter", "dusk", "murmuration", "murmuration-or-dusk", "hawk-on-two-rules")
+    assert name in ours or not scene.parameters.keys() & {"wheeling", "roost", "hawk"}
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
