@@ -1,7 +1,6 @@
 """Scenes as the settings of trials."""
 
 from collections.abc import Callable, Iterable, Iterator
-from pathlib import Path
 from typing import Any
 
 from ..base.checks import whole_number
@@ -10,7 +9,7 @@ from ..base.frame import Frame
 from ..base.parameters import Values
 from ..flights.flight import Flight
 from ..flights.scheduled_flock import ScheduledFlock
-from ..models import MODELS, model_named
+from ..scenes.library import find_scene
 from ..scenes.scene import Scene
 from ..scenes.scene_files import read_scene, scene_from, varied
 
@@ -19,11 +18,9 @@ HISTORY_BYTES = 128 * 2**20
 
 
 def resolved(scene: Scene | PathLike, settings: Values | None, **keys: int | None) -> Scene:
-    """A scene, a model's name or a TOML file, with some values held and some keys replaced."""
-    if isinstance(scene, str) and (scene in MODELS or not Path(scene).suffix):
-        scene = Scene(model=scene, title=model_named(scene).title)
-    elif not isinstance(scene, Scene):
-        scene = read_scene(scene)
+    """A scene, a built-in scene's name, a model's name or a TOML file, with some values held and keys replaced."""
+    if not isinstance(scene, Scene):
+        scene = find_scene(scene) if isinstance(scene, str) else read_scene(scene)
     return varied(scene, settings, **{key: value for key, value in keys.items() if value is not None})
 
 

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
+from ..base.file_kinds import is_recording
 from ..base.files import Progress, guarding_inputs, no_progress
 from ..tracks import read_tracks
-from .file_kinds import is_recording
 from .flight import Flight
 from .playback import Playback
 from .recording import read_recording

@@ -1,0 +1,59 @@
+"""The built-in scenes and lessons, and what a name or a path given by a user refers to."""
+
+from importlib.resources import files
+from pathlib import Path
+
+from ..base.checks import suggestion
+from ..base.errors import UserError
+from ..base.file_kinds import holds_scene, is_recording
+from ..models import MODELS
+from .scene import Scene
+from .scene_files import read_scene
+
+# The scenes are data that is installed with the program. None of the program's code is imported.
+ASSETS = Path(str(files("flockview.assets")))
+_NOT_SCENES = dict.fromkeys((".csv", ".tsv", ".npy", ".npz", ".mat"), "a file of tracks")
+
+
+def built_in(folder: str) -> dict[str, Path]:
+    """The files of "scenes" or "lessons" by name, in the order of the numbers that their names begin with."""
+    return {path.stem.partition("_")[2]: path for path in sorted((ASSETS / folder).glob("*.toml"))}
+
+
+def _all_built_in() -> dict[str, Path]:
+    return built_in("scenes") | built_in("lessons")
+
+
+def scene_names() -> list[str]:
+    return list(dict.fromkeys([*_all_built_in(), *MODELS]))
+
+
+def is_scene(name: str) -> bool:
+    """Whether a name stands for a scene, rather than for a recording or tracks."""
+    path = Path(name)
+    if name in scene_names() or name.lower().endswith((".toml", ".toml.txt")):
+        return True
+    return holds_scene(path) if _exists(path) else not path.suffix
+
+
+def _exists(path: Path) -> bool:
+    try:
+        return bool(path.name) and path.exists()
+    except OSError:  # such as a name too long for the file system
+        return False
+
+
+def find_scene(name: str) -> Scene:
+    """A built-in scene, a model with its defaults, or a TOML file."""
+    known = _all_built_in()
+    if name in known:
+        return read_scene(known[name])
+    if name in MODELS:
+        return Scene(model=name, title=MODELS[name].title, description=MODELS[name].summary)
+    if kind := "a recording" if is_recording(Path(name)) else _NOT_SCENES.get(Path(name).suffix.lower()):
+        raise UserError(
+            f"{name} is {kind}, not a scene: open it in the window, or give it to measure or render"
+        )
+    if Path(name).suffix or _exists(Path(name)):
+        return read_scene(name)
+    raise UserError(f"there is no scene, model or file '{name}'. {suggestion(name, scene_names())}")
