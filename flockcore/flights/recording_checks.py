@@ -66,5 +66,8 @@ def _is_possible(event: Event, last_step: int, birds: int) -> bool:
         and steps == sorted(steps)
         and all(map(math.isfinite, (event.time, event.size, event.known_from)))
         and (event.first is None or 0 <= event.first < birds)
-        and (event.wave_speed is None or 1e-100 < event.wave_speed < math.inf)
+        and all(
+            speed is None or 1e-100 < speed < 1e100
+            for speed in (event.wave_speed, event.wave_speed_low, event.wave_speed_high)
+        )
     )

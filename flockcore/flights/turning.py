@@ -76,10 +76,15 @@ def with_wave(source: Source, event: Event) -> Event:
         return event
     frames = [witnessed(frame) for frame in source.frames_of_turn(event.start_step, event.end_step)]
     wave = find_wave(frames, event.start_step, source.bird_count) if frames else None
-    if wave is None or wave.line is None:
+    if wave is None or wave.line is None or wave.slopes is None:
         return event
+    seconds, (least, greatest) = _seconds_in_unit(source, frames[-1]), wave.slopes
     return replace(
-        event, first=wave.origin, wave_speed=_seconds_in_unit(source, frames[-1]) / wave.line.slope
+        event,
+        first=wave.origin,
+        wave_speed=seconds / wave.line.slope,
+        wave_speed_low=seconds / greatest,
+        wave_speed_high=seconds / least if least > 0 else None,
     )
 
 

@@ -1,7 +1,7 @@
 """Explosions, turns and splits, found as they happen. docs/events.md says how."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from operator import attrgetter
 from typing import Any
@@ -28,6 +28,9 @@ class Event:
     first: int | None = None  # the bird that began a turn; None, like the speed, where no wave fits
     wave_speed: float | None = None  # in the flock's units of length and time
     found_at: float | None = None  # a turn or a burst is known only when it is over
+    # The range of speeds that the data allow. Recordings before format 3 have none; it may have no upper end.
+    wave_speed_low: float | None = None
+    wave_speed_high: float | None = None
 
     @property
     def known_from(self) -> float:
@@ -44,17 +47,35 @@ class Event:
             return f"Turn {math.degrees(self.size):.0f}°"
         return "Explosion" if self.kind == "explosion" else f"Split: {self.size:.0%} leave"
 
+    @property
+    def wave_range_text(self) -> str:
+        """To two figures, rounded outwards; empty if there is no range."""
+        if self.wave_speed_low is None:
+            return ""
+        low = _two_figures(self.wave_speed_low, math.floor)
+        if self.wave_speed_high is None:
+            return f"{low} or more"
+        return f"{low} to {_two_figures(self.wave_speed_high, math.ceil)}"
+
     def wave_text(self, speed_unit: str) -> str:
         """How a turn spread; empty for other events, and for turns that were never timed."""
         if self.kind != "turn" or self.start_step is None:
             return ""
         if self.wave_speed is None:
             return "no wave fits"
-        return f"spread at {float(f'{self.wave_speed:.3g}'):g} {speed_unit}".rstrip()
+        text = f"spread at {float(f'{self.wave_speed:.3g}'):g} {speed_unit}".rstrip()
+        return f"{text} ({self.wave_range_text})" if self.wave_range_text else text
 
     def as_json(self) -> dict[str, Any]:
-        of_turns = ("start_step", "end_step", "first", "wave_speed") if self.kind == "turn" else ()
-        return {key: getattr(self, key) for key in ("kind", "step", "size", *of_turns)}
+        keys = ["kind", "step", "size"]
+        if self.kind == "turn":
+            keys += ["start_step", "end_step", "first", "wave_speed", "wave_speed_low", "wave_speed_high"]
+        return {key: getattr(self, key) for key in keys}
+
+
+def _two_figures(value: float, rounded: Callable[[float], int]) -> str:
+    unit = 10.0 ** (math.floor(math.log10(value)) - 1)
+    return f"{rounded(value / unit) * unit:g}"
 
 
 def captions(events: Iterable[Event]) -> list[tuple[float, Event]]:

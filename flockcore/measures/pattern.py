@@ -21,7 +21,7 @@ PAIR_GROUPS = 64
 SIGNIFICANCE = 0.05
 # The test's false alarms are shared out: to the gap, to any other axis, and to all other shapes.
 GAP_SHARE, AXIS_SHARE, OTHER_SHARE = 0.5, 0.3, 0.2
-# A pattern is put down to the flock's shape if random birds in the same outline have this share of its gap.
+# A pattern is put down to the flock's shape if random birds in the same shape have this share of its gap.
 SHAPE_SHARE = 0.5
 STRENGTHS = ((0.2, "strong"), (0.06, "clear"), (-math.inf, "faint"))
 AXES = ("ahead and behind", "at the sides", "above and below")
@@ -135,7 +135,7 @@ def _table(tallies: Sequence[Tally], shape: tuple[int, int]) -> Floats:
 
 
 def pattern_of(tallies: Sequence[Tally], flat: bool, shape_tallies: Sequence[Tally] = ()) -> Pattern | None:
-    """None if they hold no direction. `shape_tallies` are those of random birds in the flock's own outline."""
+    """None if they hold no direction. `shape_tallies` are those of random birds in a flock of the same proportions."""
     shape = map_shape(flat)
     if not (table := _table(tallies, shape)).any():
         return None

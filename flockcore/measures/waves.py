@@ -6,7 +6,7 @@ to tell, and it is regressed on the bird's distance from the first one.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +27,8 @@ CANDIDATES, CANDIDATE_SHARE = 12, 0.1
 # standard errors, and takes this many seconds to cross them.
 FEWEST_BIRDS, LEAST_EXPLAINED, LEAST_SIGNIFICANCE, SHORTEST_CROSSING = 8, 0.5, 6.0, 0.03
 OUTLIER, MOST_OUTLIERS = 5.0, 0.05  # in median residuals; the share that may be left out
+# Student's t for a 95% interval from the eight octants of a flock.
+OCTANTS_T = 2.365
 _CHUNK = 5000
 
 
@@ -46,6 +48,9 @@ class Wave:
     origin: int  # the first bird; where no wave fits, merely the earliest
     distances: Floats  # from that bird, as the turn began
     line: DelayFit | None  # None where no wave fits
+    slopes: tuple[float, float] | None = (
+        None  # the least and the greatest that the data allow; see `_slope_range`
+    )
 
     @property
     def delays(self) -> Floats:
@@ -91,7 +96,12 @@ def find_wave(frames: Sequence[Frame], start_step: int, count: int, first: int |
         return spreading_from(first)
     tried = min(CANDIDATES, 1 + int(CANDIDATE_SHARE * len(timed)))
     waves = [spreading_from(int(bird)) for bird in timed[np.argsort(times[timed], kind="stable")[:tried]]]
-    return max(waves, key=lambda wave: wave.line.explained if wave.line else 0.0)
+    best = max(waves, key=lambda wave: wave.line.explained if wave.line else 0.0)
+    if best.line is None:
+        return best
+    halfway = _positions_at(frames, int(np.abs(clock - np.median(times[timed])).argmin()), count)
+    offsets = [nearest_image(places[timed] - places[best.origin], box) for places in (x, halfway)]
+    return replace(best, slopes=_slope_range(offsets, best.delays[timed]))
 
 
 def _rows(frame: Frame) -> Ints:
@@ -151,19 +161,49 @@ def _positions_at(frames: Sequence[Frame], index: int, count: int) -> Floats:
     return x
 
 
+def _fitted_birds(distances: Floats, delays: Floats) -> Ints:
+    """The rows that a line is fitted to. A few stragglers far away would otherwise draw it by themselves."""
+    near = np.flatnonzero(distances <= 2 * np.quantile(distances, 0.8))
+    line = _least_squares(distances[near], delays[near])
+    misses = np.abs(delays[near] - line.intercept - line.slope * distances[near])
+    return near[
+        misses <= max(OUTLIER * np.median(misses), np.quantile(misses, 1 - MOST_OUTLIERS, method="higher"))
+    ]
+
+
 def _fitted(distances: Floats, delays: Floats) -> DelayFit | None:
-    # A few stragglers far away would otherwise draw the line by themselves.
-    near = distances <= 2 * np.quantile(distances, 0.8)
-    distances, delays = distances[near], delays[near]
-    if len(delays) < FEWEST_BIRDS or not np.ptp(distances) > 0:
+    near = distances[distances <= 2 * np.quantile(distances, 0.8)]
+    if len(near) < FEWEST_BIRDS or not np.ptp(near) > 0:
         return None
-    line = _least_squares(distances, delays)
-    misses = np.abs(delays - line.intercept - line.slope * distances)
-    kept = misses <= max(OUTLIER * np.median(misses), np.quantile(misses, 1 - MOST_OUTLIERS, method="higher"))
+    kept = _fitted_birds(distances, delays)
     line = _least_squares(distances[kept], delays[kept])
-    significant = line.explained * (kept.sum() - 2) >= LEAST_SIGNIFICANCE**2 * (1 - line.explained)
-    slow_enough = line.slope * np.ptp(distances) >= SHORTEST_CROSSING
+    significant = line.explained * (len(kept) - 2) >= LEAST_SIGNIFICANCE**2 * (1 - line.explained)
+    slow_enough = line.slope * np.ptp(near) >= SHORTEST_CROSSING
     return line if line.explained >= LEAST_EXPLAINED and significant and slow_enough else None
+
+
+def _slope_range(offsets: Sequence[Floats], delays: Floats) -> tuple[float, float]:
+    """The span of the slope's 95% intervals, for each set of the birds' offsets from the first bird.
+
+    A flock changes shape as it turns, so the moment at which distances are taken matters, and no one moment is
+    right. Neighbours err alike, so the error comes from leaving out each octant of the flock in turn (a jackknife).
+    """
+    ends = []
+    for each in offsets:
+        kept = _fitted_birds(lengths(each), delays)
+        distances, late, centred = lengths(each[kept]), delays[kept], each[kept] - each[kept].mean(axis=0)
+        longest, middle, shortest = (centred @ np.linalg.eigh(centred.T @ centred)[1]).T[::-1]
+        # Halving three times gives eight parts of equal size, even in a flat flock.
+        parts = [np.arange(len(kept))]
+        for along in (longest, middle, shortest if shortest.any() else longest):
+            parts = [half for part in parts for half in np.array_split(part[np.argsort(along[part])], 2)]
+        others = [_least_squares(np.delete(distances, part), np.delete(late, part)).slope for part in parts]
+        slope, reach = (
+            _least_squares(distances, late).slope,
+            OCTANTS_T * np.std(others) * np.sqrt(len(parts) - 1),
+        )
+        ends += [float(slope - reach), float(slope + reach)]
+    return min(ends), max(ends)
 
 
 def _least_squares(distances: Floats, delays: Floats) -> DelayFit:

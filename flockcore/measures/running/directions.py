@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base.arrays import Floats, Ints, middle, nearest_image
+from ...base.arrays import Floats, Ints, units
 from ...base.frame import Frame
 from ..interior import Interior, interior_of
 from ..measured_frame import TOO_SHALLOW, MeasuredFrame, Options, Undefined, animals_of
@@ -26,7 +26,9 @@ BIASED_BORDERS = ("all", "focal")
 class DirectionSample(NamedTuple):
     curves: dict[str, Floats | str]  # "gamma" and "gap" by rank, or the reason why there is none
     tally: Tally | str
-    shape_tally: Tally | None  # of random birds in the same outline, under a border that the outline can bias
+    shape_tally: (
+        Tally | None
+    )  # of random birds in a flock of the same proportions, under a border that the outline can bias
     polarisation: float
     orders: int  # how many ranks were asked for
     birds: int  # in the group
@@ -88,8 +90,12 @@ class DirectionSampler:
         moving = frame.velocities[measured.tracked]
         order = polarisation(moving) if len(moving) else np.nan
         counted, of_shape = _tally(measured), None
-        if self._options.border in BIASED_BORDERS and not isinstance(counted, str):
-            found = _tally(MeasuredFrame(_scrambled(measured), self._options, self._options.order))
+        if (
+            self._options.border in BIASED_BORDERS
+            and not isinstance(counted, str)
+            and not measured.groups.winding
+        ):
+            found = _tally(MeasuredFrame(_random_ellipsoid(measured), self._options, self._options.order))
             of_shape = None if isinstance(found, str) else found
         return DirectionSample(curves, counted, of_shape, order, orders, len(frame.positions), labels, group)
 
@@ -116,21 +122,18 @@ class DirectionSampler:
         return pair[1]
 
 
-def _scrambled(measured: MeasuredFrame) -> Frame:
-    """The same outline with no order inside it: each bird moves at random by about one neighbour spacing."""
-    frame, dimensions = measured.frame, measured.space.dimensions
-    x = nearest_image(measured.x - middle(measured.x, frame.space.box), frame.space.box)[:, :dimensions]
-    moved = x + np.random.default_rng(frame.step).normal(size=x.shape) * np.median(
-        measured.neighbours[1][:, 0]
-    )
-    if not measured.groups.winding:
-        # The moves thicken the flock, so it is squeezed back along each of its principal axes.
-        axes = np.linalg.eigh(np.cov(x.T))[1]
-        moved = (
-            moved @ axes * ((x @ axes).std(axis=0) / np.maximum((moved @ axes).std(axis=0), 1e-300))
-        ) @ axes.T
-    moved = np.pad(moved, ((0, 0), (0, 3 - dimensions)))
-    return replace(frame, positions=moved % frame.space.box if frame.space.box else moved)
+def _random_ellipsoid(measured: MeasuredFrame) -> Frame:
+    """As many birds, spread at random through an ellipsoid with the largest group's principal axes."""
+    frame, dimensions, found = measured.frame, measured.space.dimensions, measured.groups
+    x = found.positions[found.labels == 0] if found.sizes[0] >= SMALLEST_GROUP else found.positions
+    variances, axes = np.linalg.eigh(np.cov(x[:, :dimensions].T))
+    # Points on a sphere are spread evenly through the ball of two dimensions fewer.
+    ball = units(np.random.default_rng(frame.step).normal(size=(len(found.labels), dimensions + 2)))[
+        :, :dimensions
+    ]
+    positions = np.zeros_like(frame.positions)
+    positions[:, :dimensions] = ball * np.sqrt((dimensions + 2) * variances.clip(0)) @ axes.T
+    return replace(frame, positions=positions, space=replace(frame.space, periodic=False))
 
 
 def _tally(measured: MeasuredFrame) -> Tally | str:

@@ -17,7 +17,17 @@ def test_a_turn_in_a_file_is_printed_with_its_wave(tmp_path, capsys):
     command = ["measure", str(tmp_path / "turn.npy"), "--fps", "10", "--from", "58"]
     assert main([*command, "--json"]) == 0
     (turn,) = json.loads(capsys.readouterr().out)["events"]
-    assert list(turn) == ["kind", "step", "size", "start_step", "end_step", "first", "wave_speed"]
+    assert list(turn) == [
+        "kind",
+        "step",
+        "size",
+        "start_step",
+        "end_step",
+        "first",
+        "wave_speed",
+        "wave_speed_low",
+        "wave_speed_high",
+    ]
     assert (math.degrees(turn["size"]), turn["wave_speed"]) == pytest.approx((100, 20), rel=0.05)
     assert turn["first"] == first and main(command) == 0
-    assert f"Turn 100°, spread at {turn['wave_speed']:.3g} units/s from bird " in capsys.readouterr().out
+    assert f"Turn 100°, spread at {turn['wave_speed']:.3g} units/s (" in capsys.readouterr().out

@@ -96,7 +96,9 @@ def test_events_of_format_1_stay_as_they_were(tmp_path):
     flight.advance(30)
     write_recording(tmp_path / "new.npz", flight.recording())
     again = read_recording(tmp_path / "new.npz")
-    nothing = dict.fromkeys(("start_step", "end_step", "first", "wave_speed"))
+    nothing = dict.fromkeys(
+        ("start_step", "end_step", "first", "wave_speed", "wave_speed_low", "wave_speed_high")
+    )
     assert again.events[0].as_json() == {"kind": "turn", "step": 20, "size": 0.36, **nothing}
     np.testing.assert_array_equal(again.samples[: len(arrays["samples"]), :12], arrays["samples"])
     assert turning.turn_wave(flight, flight.events[0]) is None

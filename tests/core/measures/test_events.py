@@ -145,3 +145,20 @@ def test_captions_are_for_big_events_and_five_seconds_apart():
     ]
     assert captions(events) == [(2, turn), (7, burst), (12, late)]
     assert not small.worth_a_look and soon.worth_a_look and crowded.worth_a_look
+
+
+def test_the_range_of_a_wave_speed_holds_the_true_one_and_widens_with_scatter_in_the_delays():
+    def event(scatter):
+        delays = np.linalg.norm(START - START[TIP], axis=1) / 20
+        delays += np.random.default_rng(0).normal(0, scatter, len(START))
+        positions = flown(START, lambda t: np.radians(60) * ease(t - 2 - delays), 9.0, 30)
+        (turn,) = played(positions, 30).events
+        return turn
+
+    sharp, scattered = event(0.0), event(0.15)
+    for turn in (sharp, scattered):
+        assert 14 < turn.wave_speed_low < min(20.2, turn.wave_speed)
+        assert max(19.8, turn.wave_speed) <= turn.wave_speed_high < 28
+    assert scattered.wave_speed_high - scattered.wave_speed_low > sharp.wave_speed_high - sharp.wave_speed_low
+    shown = Event("turn", 1, 0.1, 1.0, 0, 2, 0, 17.5, wave_speed_low=11.7, wave_speed_high=21.2)
+    assert shown.wave_text("m/s") == "spread at 17.5 m/s (11 to 22)"
