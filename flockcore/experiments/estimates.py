@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from statistics import NormalDist
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..base.arrays import Floats
+
+CONFIDENCE, RESAMPLES = 0.95, 400
 
 
 class Estimate(NamedTuple):
@@ -20,7 +23,20 @@ class Estimate(NamedTuple):
         size = f"{self.mean:,.0f}" if 1000 <= abs(self.mean) < 1e7 else f"{self.mean:.3g}"
         if math.isnan(self.error):
             return size
+        if self.error == 0:  # "± 0" would claim a certainty that so few trials cannot give.
+            return f"{size} (no spread)"
         return f"{size} ± {self.error:,.0f}" if 10 <= self.error < 1e7 else f"{size} ± {self.error:.2g}"
+
+    def interval(self) -> tuple[float, float]:
+        """Student's 95% confidence interval."""
+        from scipy.special import stdtrit  # slow to import, and workers never need it
+
+        reach = (
+            math.inf
+            if math.isnan(self.error)
+            else stdtrit(self.trials - 1, (1 + CONFIDENCE) / 2) * self.error
+        )
+        return self.mean - reach, self.mean + reach
 
     def exceeds(self, other: "Estimate") -> bool:
         """Whether it is the larger by over two standard errors of the difference."""
@@ -29,6 +45,25 @@ class Estimate(NamedTuple):
     def named(self, name: str) -> dict[str, Any]:
         """As the cells of a table."""
         return {name: self.mean, f"{name}_error": self.error, f"{name}_trials": self.trials}
+
+
+class Share(Estimate):
+    """An estimate from trials that each say yes or no."""
+
+    def __str__(self) -> str:
+        if not self.trials:
+            return "undefined"
+        low, high = self.interval()
+        return f"{round(self.mean * self.trials)} of {self.trials} ({low:.2f} to {high:.2f})"
+
+    def interval(self) -> tuple[float, float]:
+        """Wilson's 95% interval, which has a width even when every trial gave the same answer."""
+        if not self.trials:
+            return math.nan, math.nan
+        weight = NormalDist().inv_cdf((1 + CONFIDENCE) / 2) ** 2 / self.trials
+        centre = (self.mean + weight / 2) / (1 + weight)
+        reach = math.sqrt(weight * self.mean * (1 - self.mean) + weight**2 / 4) / (1 + weight)
+        return 0.0 if self.mean == 0 else centre - reach, 1.0 if self.mean == 1 else centre + reach
 
 
 def numbers(values: Iterable[Any]) -> Floats:
@@ -44,6 +79,12 @@ def estimate(values: Iterable[Any]) -> Estimate:
     return Estimate(float(known.mean()) if len(known) else math.nan, float(error), len(known))
 
 
+def share(answers: Iterable[Any]) -> Share:
+    """If all the answers agree, the error is the reach of Wilson's interval at one standard deviation, not 0."""
+    mean, error, trials = estimate(answers)
+    return Share(mean, 1 / (trials + 1) if mean in (0, 1) else error, trials)
+
+
 def estimates(curves: Iterable[Any], length: int) -> list[Estimate]:
     """An estimate at each point of a curve, from a curve for each trial."""
     return [estimate(column) for column in numbers(curves).reshape(-1, length).T]
@@ -56,6 +97,18 @@ def jackknife(statistic: Callable[[list[Any]], float], trials: Sequence[Any]) ->
         return Estimate(statistic(trials) if trials else math.nan, math.nan, count)
     others = numbers(statistic(trials[:left] + trials[left + 1 :]) for left in range(count))
     error = (others - others[0]).std() * math.sqrt(count - 1)  # shifted, so that equal values give exactly 0
+    return Estimate(float(statistic(trials)), float(error), count)
+
+
+def bootstrap(statistic: Callable[[list[Any]], float], trials: Sequence[Any]) -> Estimate:
+    """The same for a statistic that moves in jumps, such as the place of a peak, where the jackknife often gives 0."""
+    trials, count = list(trials), len(trials)
+    if count < 2:
+        return jackknife(statistic, trials)
+    draws = np.random.default_rng(0).integers(count, size=(RESAMPLES, count))
+    others = numbers(statistic([trials[index] for index in draw]) for draw in draws)
+    others = others[np.isfinite(others)]
+    error = (others - others[0]).std(ddof=1) if len(others) >= CONFIDENCE * RESAMPLES else math.nan
     return Estimate(float(statistic(trials)), float(error), count)
 
 

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from ..estimates import estimate
+from ..estimates import estimate, share
 from .curves import ISOTROPIC, first_rank, gamma_chart, of_mean_curve
 from .protocols import boids_run
 from .study import Findings, Paper, Section, Study
-from .verdicts import OURS, PRINTED, Claim, about, rank, share, unit_value
+from .verdicts import OURS, PRINTED, Claim, about, rank, unit_value
 
 ORDERS = 12
 _RAW = "raw vectors"

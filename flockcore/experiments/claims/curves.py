@@ -9,7 +9,7 @@ import numpy as np
 from ...base.arrays import Floats
 from ...base.chart import Chart, Series
 from ...measures.catalogue import MEASURES
-from ..estimates import Estimate, estimates, jackknife, numbers
+from ..estimates import Estimate, bootstrap, estimates, numbers
 
 ISOTROPIC = 1 / 3
 
@@ -23,7 +23,7 @@ def of_mean_curve(statistic: Callable[[Floats], Any], curves: Curves) -> Estimat
     def of_some(some: list[Any]) -> float:
         return float(statistic(np.ma.masked_invalid(numbers(some)).mean(axis=0).filled(np.nan)))
 
-    return jackknife(of_some, curves)
+    return bootstrap(of_some, curves)
 
 
 def first_rank(holds: Any) -> float:

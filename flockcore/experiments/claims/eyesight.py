@@ -3,10 +3,10 @@
 from ...base.chart import Chart, Series
 from ...measures.catalogue import LOW_POLARISATION
 from ...measures.events import WHOLE_SHARE
-from ..estimates import estimate, estimates
+from ..estimates import estimate, estimates, share
 from .protocols import eyesight_run
 from .study import Findings, Paper, Section, Study
-from .verdicts import OURS, PRINTED, Claim, ClaimTarget, share, unit_value
+from .verdicts import OURS, PRINTED, Claim, ClaimTarget, unit_value
 
 SECONDS = 200
 

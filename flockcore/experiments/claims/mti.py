@@ -8,14 +8,14 @@ import numpy as np
 
 from ...base.chart import Chart, Series
 from ...models.mti import PAPER_BOX
-from ..estimates import estimate, estimates, jackknife
+from ..estimates import estimate, estimates, jackknife, share
 from ..ramping import ONSET_SHARE, Ramp, threshold_ramp
 from ..runner.trials import Outcome
 from ..scaling import scale_free
 from .curves import of_mean_curve
 from .protocols import MTI_WARM_UP, steady_run
 from .study import Findings, Paper, Section, Study
-from .verdicts import OURS, PRINTED, Claim, ClaimTarget, about, share, unit_value
+from .verdicts import OURS, PRINTED, Claim, ClaimTarget, about, unit_value
 
 _READINGS: dict[str, dict[str, Any]] = {OURS: {}, PRINTED: {"combine": "mean", "update": "together"}}
 SIZES = (100, 200, 300)

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from ..estimates import estimate
+from ..estimates import estimate, share
 from ..genetic import Impossible
 from ..optimising import Optimisation, optimise
 from . import optimised_rules
 from .curves import ISOTROPIC, gamma_chart
 from .protocols import CLOUD_BORDERS, cloud_run
 from .study import Findings, Paper, Section, Study
-from .verdicts import UNIT_TOLERANCE, Claim, ClaimTarget, share, unit_value
+from .verdicts import UNIT_TOLERANCE, Claim, ClaimTarget, unit_value
 
 SEARCHES = 3
 SHOWN_RANKS = (1, 5, 10, 25)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...base.arrays import Floats
 from ...base.chart import Chart, Series
-from ..estimates import estimate, estimates, numbers
+from ..estimates import estimate, estimates, numbers, share
 from ..makiguchi_inoue_runs import STEPS, WARM_UP
 from ..optimising import WEIGHTS
 from ..runner.trials import Outcome, Trial
@@ -22,7 +22,6 @@ from .verdicts import (
     ClaimTarget,
     about,
     rank,
-    share,
     unit_value,
     within,
 )

@@ -1,14 +1,14 @@
 """How a claim is judged. A tolerance follows from the kind of quantity, and never from our result."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ..estimates import Estimate, estimate
+import numpy as np
+
+from ..estimates import CONFIDENCE, Estimate
 
 REPRODUCED, INCONCLUSIVE, NOT_REPRODUCED = VERDICTS = ("reproduced", "inconclusive", "not reproduced")
-CONFIDENCE = 0.95
 UNIT_TOLERANCE, RELATIVE_TOLERANCE, RANK_TOLERANCE = 0.05, 0.2, 1
 
 OURS, PRINTED = "ours", "as printed"
@@ -20,11 +20,12 @@ METHOD = (
     "which the papers mostly give to two figures from one run or one plot; "
     f"±{RANK_TOLERANCE} for a neighbour's rank, or one step for a place on a sweep's grid. "
     "A claim in words gets the bound shown in its row.",
-    f"A claim is {REPRODUCED} if our value lies in the band. It is {NOT_REPRODUCED} if our whole "
-    f"{CONFIDENCE:.0%} confidence interval lies outside the band, or if no trial gave a value. "
-    f"Otherwise it is {INCONCLUSIVE}. The interval is Student's for a mean and Wilson's for a share of runs.",
-    "Errors are standard errors over independent trials, by the jackknife for slopes, ratios and places on a "
-    "curve. Seeds count up from 1, and verdicts use the values before rounding.",
+    f"A claim is {REPRODUCED} if our whole {CONFIDENCE:.0%} confidence interval lies in the band. "
+    f"It is {NOT_REPRODUCED} if the whole interval lies outside the band, or if no trial gave a value. "
+    f"Otherwise it is {INCONCLUSIVE}. The interval is Student's for a mean and Wilson's for a share of runs, "
+    "where it is shown in brackets.",
+    "Errors are standard errors over independent trials, by the jackknife for slopes and ratios, and by the "
+    "bootstrap for what is read from a mean curve. Seeds count up from 1, and verdicts use the values before rounding.",
 )
 
 
@@ -32,6 +33,7 @@ class ClaimTarget(NamedTuple):
     paper: str  # what the paper says
     low: float = -math.inf
     high: float = math.inf
+    possible: tuple[float, float] = (-math.inf, math.inf)  # the values that the quantity can take at all
 
     @property
     def band(self) -> str:
@@ -48,7 +50,7 @@ def within(value: float, tolerance: float, paper: str = "") -> ClaimTarget:
 def unit_value(value: float, paper: str = "") -> ClaimTarget:
     """For γ, or a share."""
     target = within(value, UNIT_TOLERANCE, paper)
-    return target._replace(low=max(target.low, 0.0), high=min(target.high, 1.0))
+    return target._replace(low=max(target.low, 0.0), high=min(target.high, 1.0), possible=(0.0, 1.0))
 
 
 def about(value: float, paper: str = "") -> ClaimTarget:
@@ -57,28 +59,6 @@ def about(value: float, paper: str = "") -> ClaimTarget:
 
 def rank(value: float, paper: str = "") -> ClaimTarget:
     return within(value, RANK_TOLERANCE, paper)
-
-
-class Share(Estimate):
-    """An estimate from trials that each say yes or no."""
-
-
-def share(answers: Iterable[Any]) -> Share:
-    return Share(*estimate(answers))
-
-
-def interval(found: Estimate) -> tuple[float, float]:
-    from scipy.special import ndtri, stdtrit  # slow to import, and workers never need it
-
-    level = (1 + CONFIDENCE) / 2
-    if isinstance(found, Share):
-        weight = ndtri(level) ** 2 / found.trials
-        centre = (found.mean + weight / 2) / (1 + weight)
-        reach = math.sqrt(weight * found.mean * (1 - found.mean) + weight**2 / 4) / (1 + weight)
-    else:
-        centre = found.mean
-        reach = math.inf if math.isnan(found.error) else stdtrit(found.trials - 1, level) * found.error
-    return centre - reach, centre + reach
 
 
 @dataclass(frozen=True)
@@ -92,9 +72,9 @@ class Claim:
     def verdict(self) -> str:
         if math.isnan(self.found.mean):
             return NOT_REPRODUCED
-        if self.target.low <= self.found.mean <= self.target.high:
+        low, high = np.clip(self.found.interval(), *self.target.possible)
+        if self.target.low <= low and high <= self.target.high:
             return REPRODUCED
-        low, high = interval(self.found)
         return NOT_REPRODUCED if high < self.target.low or low > self.target.high else INCONCLUSIVE
 
     def cells(self) -> tuple[str, ...]:

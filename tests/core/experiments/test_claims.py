@@ -11,8 +11,8 @@ from flockcore.experiments import reproduce
 from flockcore.experiments.claims import optimised_rules, printed
 from flockcore.experiments.claims.reproducing import PAPERS
 from flockcore.experiments.claims.study import Study
-from flockcore.experiments.claims.verdicts import Claim, ClaimTarget, about, share, unit_value, within
-from flockcore.experiments.estimates import Estimate
+from flockcore.experiments.claims.verdicts import Claim, ClaimTarget, about, unit_value, within
+from flockcore.experiments.estimates import Estimate, share
 from flockcore.flights.flock import Flock
 from flockcore.models import MODELS
 from flockview.exports.report import markdown_report
@@ -21,7 +21,12 @@ from flockview.exports.report import markdown_report
 @pytest.mark.parametrize(
     ("target", "found", "verdict"),
     [
-        (unit_value(0.8), Estimate(0.76, 0.01, 30), "reproduced"),
+        (unit_value(0.8), Estimate(0.78, 0.01, 30), "reproduced"),
+        (unit_value(0.8), Estimate(0.76, 0.01, 30), "inconclusive"),
+        (unit_value(0.8), Estimate(0.8, math.nan, 1), "inconclusive"),
+        (unit_value(1), Estimate(0.995, 0.01, 30), "reproduced"),
+        (unit_value(0), share([False] * 20), "inconclusive"),
+        (unit_value(0), share([False] * 80), "reproduced"),
         (unit_value(0.8), Estimate(0.74, 0.01, 30), "inconclusive"),
         (unit_value(0.8), Estimate(0.72, 0.01, 30), "not reproduced"),
         (unit_value(0.8), Estimate(0.72, 0.01, 2), "inconclusive"),
