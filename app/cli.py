@@ -5,13 +5,13 @@ import errno
 import os
 import sys
 from collections.abc import Sequence
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from difflib import get_close_matches
 from importlib import import_module
 from pathlib import Path
 
 from flockcore.base.errors import UserError, describe, log_bug
-from flockcore.base.files import guarding_inputs
+from flockcore.base.files import guarding_inputs, reporting_files_in_use_last
 from flockcore.base.version import VERSION
 
 from .desktop.bugs import BUG_REPORTS, log_path, logging_uncaught
@@ -80,7 +80,9 @@ def _run(words: list[str]) -> int:
     module.add_arguments(parser)
     try:
         # The window guards its own inputs, since saving a scene over itself is no mistake there.
-        with nullcontext() if command in (None, "compare") else guarding_inputs():
+        if command in (None, "compare"):
+            return module.run(parser.parse_args(words)) or 0
+        with guarding_inputs(), reporting_files_in_use_last():
             return module.run(parser.parse_args(words)) or 0
     finally:
         sys.stdout.flush()

@@ -6,6 +6,7 @@ The names here and in `flockcore.measures.__all__` are public. All else may chan
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from .base.cpp_runtime import load_cpp_runtime
 from .base.errors import UserError
 from .base.version import VERSION
 
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
 
 __all__ = ["Simulation", "UserError", "correlation", "gamma", "nearest", "read_tracks"]
 __version__ = VERSION
+
+load_cpp_runtime()
 
 # Each name is imported when it is first used, so that `flockview --help` and `doctor` do not need Numba.
 _HOMES = {

@@ -16,7 +16,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv"
-OLDEST_PYTHON = (3, 11)
+# Every library has wheels for these, so nothing needs compiling. h5py has none for Python 3.15.
+PYTHONS = ("3.11", "3.12", "3.13", "3.14")
 CHECKS = (
     ["ruff", "check", "."],
     ["ruff", "format", "--check", "."],
@@ -47,17 +48,34 @@ def become(command):
     sys.exit(subprocess.call(words))  # Windows has no true exec: the prompt would come back at once.
 
 
-def need_python():
-    if sys.version_info >= OLDEST_PYTHON:
-        return
-    is_new = f"import sys; sys.exit(sys.version_info < {OLDEST_PYTHON})"
-    for name in [str(program("python")), *(f"python3.{minor}" for minor in range(OLDEST_PYTHON[1], 20))]:
-        python = shutil.which(name)
-        if python and not subprocess.call([python, "-c", is_new], stderr=subprocess.DEVNULL):
-            become([python, __file__, *sys.argv[1:]])
+def suitable_python():
+    """The command of a 64-bit Python that has wheels: this one if it will do, and otherwise the newest."""
+    suits = f"import sys; sys.exit('%d.%d' % sys.version_info[:2] not in {PYTHONS} or sys.maxsize < 2**32)"
+    commands = [
+        [getattr(sys, "_base_executable", sys.executable)]
+    ]  # not the environment's, which may be replaced
+    for version in reversed(PYTHONS):
+        commands += [[f"python{version}"], ["py", f"-{version}"]]
+    for name, *options in commands:
+        command = [shutil.which(name), *options]
+        if command[0] and not subprocess.call([*command, "-c", suits], stderr=subprocess.DEVNULL):
+            return command
     sys.exit(
-        f"Flockview needs Python 3.11 or later, and this is {sys.version.split()[0]}. "
-        "Install a newer one from python.org, and run this again."
+        f"Flockview's libraries need a 64-bit Python from {PYTHONS[0]} to {PYTHONS[-1]}, and this is "
+        f"{sys.version.split()[0]}. Install one from python.org, and run this again. It can stand beside this one."
+    )
+
+
+def environment_works():
+    """A virtual environment holds absolute paths, so it breaks when its folder moves or its Python goes."""
+    if not all(path.exists() for path in (program("pip"), program("python"), VENV / "pyvenv.cfg")):
+        return False
+    lines = (VENV / "pyvenv.cfg").read_text(encoding="utf-8", errors="replace").splitlines()
+    made = dict(line.split(" = ", 1) for line in lines if " = " in line)
+    return (
+        made.get("command", "").endswith(f" {VENV}")
+        and Path(made.get("executable", "")).is_file()
+        and made.get("version", "").rpartition(".")[0] in PYTHONS
     )
 
 
@@ -94,11 +112,12 @@ def need_packages(names):
 
 def need_environment(extras):
     """Install the project with these extras, unless that has been done since pyproject.toml last changed."""
-    if not (program("pip").exists() and program("python").exists()):
+    if not environment_works():
+        python = suitable_python()
         if not find_spec("ensurepip"):
             need_packages(["python3-venv"])
         install(
-            [sys.executable, "-m", "venv", "--clear", VENV],
+            [*python, "-m", "venv", "--clear", VENV],
             f"Could not make a virtual environment in {VENV}.",
         )
     stamp = VENV / (f"installed-{extras}" if extras else "installed")
@@ -107,7 +126,7 @@ def need_environment(extras):
         return
     say(f"Installing Flockview's Python libraries into {VENV}; this takes a minute or two, once.")
     # Where a library's newest release has no wheel, as on older Macs, pip would try to compile it.
-    options = ["--quiet", "--disable-pip-version-check", "--prefer-binary"]
+    options = ["--quiet", "--disable-pip-version-check", "--only-binary=:all:"]
     install(
         [
             program("python"),
@@ -118,7 +137,8 @@ def need_environment(extras):
             "--editable",
             f"{ROOT}[{extras}]" if extras else ROOT,
         ],
-        "The libraries could not be installed; pip says why above. Running this again goes on from there.",
+        "The libraries could not be installed; pip says why above. If the network failed, run this again.\n"
+        "If it found no matching distribution, that library has no wheel for this system or this Python.",
     )
     stamp.write_bytes(wanted)
 
@@ -126,7 +146,6 @@ def need_environment(extras):
 def main(words):
     if words[:1] not in (["run"], ["test"]):
         sys.exit(__doc__)
-    need_python()
     for_window = runpy.run_path(str(ROOT / "app" / "desktop" / "system.py"))["DEBIAN_PACKAGES"].split()
     if words[0] == "run":
         need_packages(for_window)

@@ -69,12 +69,13 @@ def debian_packages(folder, names, architecture=None):
     if folder.exists():
         return folder
     with made_whole(folder) as root, tempfile.TemporaryDirectory() as state:
-        settings = [f"Dir::Cache={state}", f"Dir::State::lists={state}", "Debug::NoLocking=1"]
+        settings = [f"Dir::Cache={state}", f"Dir::State::lists={state}/lists", "Debug::NoLocking=1"]
         if architecture:
             settings += [f"APT::Architecture={architecture}", f"APT::Architectures={architecture}"]
             settings += [f"Dir::State::status={os.devnull}"]
         apt = ["apt-get", "-qq", *(f"-o{setting}" for setting in settings)]
-        Path(state, "archives", "partial").mkdir(parents=True)
+        for name in ("archives", "lists"):
+            Path(state, name, "partial").mkdir(parents=True)
         run(*apt, "update")
         run(*apt, "install", "--yes", "--download-only", "--reinstall", "--no-install-recommends", *names)
         for package in Path(state, "archives").glob("*.deb"):
@@ -140,10 +141,17 @@ def add_missing_libraries(system, qt):
 @contextmanager
 def wine_session(folder, qt):
     """Yield the Wine program and its environment, on a display of its own, with no Visual C++ runtime."""
-    root, prefix = debian_packages(folder / "wine", ["wine", "wine64"]), folder / "wine-prefix"
+    root, prefix = (
+        debian_packages(folder / "wine", ["wine64", "libwine", "libz-mingw-w64"]),
+        folder / "wine-prefix",
+    )
+    # Installing libwine would make this copy of zlib, marked as one of Wine's own.
+    zlib = bytearray((root / "usr/x86_64-w64-mingw32/lib/zlib1.dll").read_bytes())
+    zlib[64:96] = b"Wine builtin DLL".ljust(32, b"\0")
+    (root / "usr/lib/x86_64-linux-gnu/wine/x86_64-windows/zlib1.dll").write_bytes(zlib)
     wine, server = root / "usr/lib/wine/wine64", root / "usr/lib/wine/wineserver64"
     command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1600x900x24"]
-    display = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
+    display = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
     env = PLAIN | {
         "DISPLAY": f":{display.stdout.readline().strip()}",
         "LANG": "C.UTF-8",

@@ -74,7 +74,7 @@ def add_programs(folder, scratch):
     """Each is distlib's small launcher, which pip also uses, followed by the Python to start and a zipped script."""
     pip_install(scratch / "tools", "distlib")
     with zipfile.ZipFile(script := io.BytesIO(), "w") as archive:
-        archive.writestr("__main__.py", "import sys\nfrom flockview.cli import main\nsys.exit(main())\n")
+        archive.writestr("__main__.py", "import runpy\nrunpy.run_module('flockview', run_name='__main__')\n")
     for name, launcher, python in (("Flockview", "w64", "pythonw"), ("flockview-console", "t64", "python")):
         code = (scratch / "tools" / "distlib" / f"{launcher}.exe").read_bytes()
         first_line = f"#!<launcher_dir>\\python\\{python}.exe -I\n".encode()

@@ -3,14 +3,17 @@
 import os
 import platform
 import re
+import sys
 from argparse import ArgumentParser, Namespace
 from contextlib import suppress
+from importlib import import_module
 from importlib.metadata import PackageNotFoundError, requires, version
 from pathlib import Path
 
 from flockcore.base.version import VERSION
 
 from ..desktop.bugs import log_path
+from ..desktop.opengl import opengl_problem_in_new_process
 from ..desktop.system import window_problem
 from .console import print_json
 
@@ -31,6 +34,16 @@ def _libraries(problems: list[str]) -> dict[str, str]:
             found[name] = "not installed" + " (optional: the 'cluster' extra)" * optional
             problems += [f"{name} is not installed: install flockview again"] * (not optional)
     return found
+
+
+def _numba_loads(problems: list[str]) -> bool:
+    try:
+        import_module("numba")
+    except (ImportError, OSError) as error:
+        advice = "Microsoft's Visual C++ Redistributable" if sys.platform == "win32" else "flockview again"
+        problems.append(f"Numba does not load, so no flock can fly. Install {advice}. It says: {error}")
+        return False
+    return True
 
 
 def _renderer(problems: list[str]) -> str:
@@ -62,16 +75,18 @@ def _place(folder: Path, otherwise: str) -> str:
 
 
 def run(args: Namespace) -> int:
-    problems = [problem] if (problem := window_problem()) else []
+    problem = window_problem() or opengl_problem_in_new_process()
+    problems = [problem] if problem else []
     facts = {
         "flockview": VERSION,
         "Python": platform.python_version(),
         "system": platform.platform(),
     }
     facts |= _libraries(problems)
-    facts["window"] = "cannot open" if problem else "can open"
-    facts["OpenGL renderer"] = _renderer(problems)
-    with suppress(ImportError):
+    compiles = _numba_loads(problems)
+    facts["window"] = "can open" if compiles and not problem else "cannot open"
+    facts["OpenGL renderer"] = _renderer(problems) if compiles else "not tried"
+    with suppress(ImportError, OSError):
         from flockcore.kernels.jit import cache_folder
         from flockcore.kernels.pool import core_count
 

@@ -16,8 +16,8 @@ from flockcore.base.errors import UserError
 from flockcore.base.files import replacing, write_text
 
 NAME, PURPOSE = "Flockview", "Watch a flock, change its rules, and measure it"
-# -P keeps the folder that it starts in from being searched for modules.
-ARGUMENTS = ("-P", "-m", "flockview")
+# -P keeps the folder that it starts in from being searched for modules. `from_icon.py` reads -X icon.
+ARGUMENTS = ("-P", "-X", "icon", "-m", "flockview")
 
 # Its values come from the environment, so that no path needs quoting.
 _MAKE_SHORTCUT = (

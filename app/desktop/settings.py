@@ -56,4 +56,4 @@ def load_settings() -> Settings:
 def save_settings(settings: Settings) -> None:
     with suppress(OSError, ValueError):  # With no writable home they last for this run only.
         settings_path().parent.mkdir(parents=True, exist_ok=True)
-        write_text(settings_path(), settings.model_dump_json(indent=2))
+        write_text(settings_path(), settings.model_dump_json(indent=2), disposable=True)

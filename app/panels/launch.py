@@ -1,20 +1,18 @@
 """Starting Qt, and running the window until it closes."""
 
 import signal
-import sys
 from collections.abc import Callable
 from importlib import import_module
 
 from PyQt6.QtCore import Qt, QTimer
-from PyQt6.QtGui import QOpenGLContext
 from PyQt6.QtWidgets import QApplication
 
 from flockcore.base.errors import UserError
 from flockcore.base.files import ENDING_SIGNALS
 
+from ..desktop.opengl import opengl_problem
 from ..desktop.settings import load_settings
 from ..desktop.switching import switch_threads_quickly
-from ..desktop.system import DEBIAN_PACKAGES
 from ..warmup.first_start import begin_first_start
 from ..workspace.workspace import Workspace
 from .window import Window
@@ -29,21 +27,11 @@ def prepare() -> None:
     switch_threads_quickly()
 
 
-def check_opengl() -> None:
-    context = QOpenGLContext()
-    if not context.create() or context.format().version() < (2, 1):
-        advice = (
-            f"On Debian or Ubuntu: sudo apt install {DEBIAN_PACKAGES}"
-            if sys.platform == "linux"
-            else "Update the graphics driver"
-        )
-        raise UserError(f"the window needs OpenGL 2.1, which this display does not offer. {advice}")
-
-
 def run_window(begin: Callable[[Workspace], None]) -> int:
     prepare()
     application = QApplication(["flockview"])
-    check_opengl()
+    if problem := opengl_problem():
+        raise UserError(problem)
     workspace = Workspace(load_settings(), begin_first_start())
     try:
         begin(workspace)  # The flock warms up while the window is built.

@@ -1,6 +1,7 @@
 """Writing files so that no input is replaced, and a failure or a cancel never harms what was there."""
 
 import codecs
+import itertools
 import os
 import secrets
 import shutil
@@ -25,6 +26,7 @@ ENDING_SIGNALS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if has
 _scratches: set[Path] = set()
 # The inputs of each `guarding_inputs` block that this thread is in.
 _guarded: ContextVar[tuple[set[Path], ...]] = ContextVar("guarded", default=())
+_in_use: ContextVar[list[str] | None] = ContextVar("in_use", default=None)
 
 
 class Cancelled(Exception):
@@ -139,8 +141,36 @@ def _discarded(scratch: Path) -> Iterator[None]:
 
 
 @contextmanager
-def replacing(path: PathLike) -> Iterator[Path]:
-    """Yield a scratch path with the same suffix, which replaces `path` only if the block succeeds."""
+def reporting_files_in_use_last() -> Iterator[None]:
+    """Within the block, an output that another program has open does not stop the others from being written."""
+    token = _in_use.set(messages := list[str]())
+    try:
+        yield
+    finally:
+        _in_use.reset(token)
+    if messages:
+        raise UserError("\n".join(messages))
+
+
+def _keep_beside(scratch: Path, target: Path) -> None:
+    """Windows replaces no file that another program has open. The work is done, so it takes another name."""
+    names = (target.with_stem(f"{target.stem} ({number})") for number in itertools.count(2))
+    scratch.rename(spare := next(name for name in names if not os.path.lexists(name)))
+    message = (
+        f"cannot replace {target}: it may be open in another program, such as Excel. The new file is "
+        f"'{spare.name}', in the same folder. Close the old one before you write to it again"
+    )
+    if (messages := _in_use.get()) is None:
+        raise UserError(message)
+    messages.append(message)
+
+
+@contextmanager
+def replacing(path: PathLike, disposable: bool = False) -> Iterator[Path]:
+    """Yield a scratch path with the same suffix, which replaces `path` only if the block succeeds.
+
+    If `path` is in use, the new file is kept beside it, unless it is `disposable`, as a cache is.
+    """
     target = check_writable(path).resolve()
     scratch = target.with_name(f".{secrets.token_hex(6)}.partial{Path(path).suffix}")
     try:
@@ -150,14 +180,19 @@ def replacing(path: PathLike) -> Iterator[Path]:
                 os.fsync(written.fileno())
             with suppress(OSError):  # A private file stays private.
                 shutil.copymode(target, scratch)
-            scratch.replace(target)
+            try:
+                scratch.replace(target)
+            except PermissionError:
+                if disposable or not target.exists():
+                    raise
+                _keep_beside(scratch, target)
     except OSError as error:
         raise UserError(f"cannot write {path}: {error.strerror or error}") from error
 
 
-def write_text(path: PathLike, text: str) -> None:
+def write_text(path: PathLike, text: str, disposable: bool = False) -> None:
     """Write UTF-8 text atomically."""
-    with replacing(path) as scratch:
+    with replacing(path, disposable) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="")
 
 

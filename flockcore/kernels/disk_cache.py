@@ -35,7 +35,7 @@ class _Shelf:
             return pickle.load(file) if pickle.load(file) == (self._source_stamp, key) else None
 
     def save(self, key: Any, code: Any) -> None:
-        with replacing(self._path(key)) as scratch:
+        with replacing(self._path(key), disposable=True) as scratch:
             scratch.write_bytes(dumps((self._source_stamp, key)) + dumps(_lighter(code)))
 
 

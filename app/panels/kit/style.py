@@ -26,9 +26,6 @@ def apply_theme(application: QApplication, theme: Theme) -> None:
         for face in FACES:
             QFontDatabase.addApplicationFont(str(font_file(face)))
         application.setStyle("Fusion")
-        font = QFont(FONT_FAMILY)
-        font.setPixelSize(FONT_PIXELS)
-        application.setFont(font)
     role, palette = QPalette.ColorRole, QPalette(QColor(theme.control), QColor(theme.window))
     colours = {
         theme.text: (role.WindowText, role.Text, role.ButtonText),
@@ -47,3 +44,7 @@ def apply_theme(application: QApplication, theme: Theme) -> None:
     )
     if application.styleSheet() != sheet:
         application.setStyleSheet(sheet)
+        # Last, because a new style sheet brings back the platform's own fonts for menus, lists and tooltips.
+        font = QFont(FONT_FAMILY)
+        font.setPixelSize(FONT_PIXELS)
+        application.setFont(font)

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from PyQt6.QtCore import QPoint, QSize, Qt
-from PyQt6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
+from PyQt6.QtGui import QAction, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PyQt6.QtWidgets import (
     QAbstractButton,
     QBoxLayout,
@@ -75,9 +75,12 @@ def toggle(text: str, tip: str, clicked: Callable[[], object]) -> QAbstractButto
 
 def fill_when_opened(menu: QMenu, fill: Callable[[QMenu], None]) -> QMenu:
     """Reading or importing what a menu lists would slow every start."""
+    # macOS hides a menu that holds nothing, or only separators, so it could never be opened.
+    menu.addAction(placeholder := QAction("Loading…", menu))
 
     def once() -> None:
         menu.aboutToShow.disconnect(once)
+        menu.removeAction(placeholder)
         fill(menu)
 
     menu.aboutToShow.connect(once)

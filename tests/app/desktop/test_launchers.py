@@ -37,7 +37,7 @@ def test_linux_gets_a_desktop_entry(python, capsys):
     (file := configparser.ConfigParser(interpolation=None)).read(launcher_path(), encoding="utf-8")
     entry = file["Desktop Entry"]
     escaped = str(python).replace("%", "%%").replace("$", "\\\\$")
-    assert entry["Exec"] == f'"{escaped}" -P -m flockview %f'
+    assert entry["Exec"] == f'"{escaped}" -P -X icon -m flockview %f'
     assert Path(entry["Icon"]).is_file()
     assert main(["launcher", "--remove"]) == 0 and not launcher_path().exists()
     assert main(["launcher", "--remove"]) == 2 and "no launcher" in capsys.readouterr().err
@@ -48,7 +48,10 @@ def test_macos_gets_an_application(monkeypatch, tmp_path):
     assert main(["launcher"]) == 0
     contents = tmp_path / "Applications" / "Flockview.app" / "Contents"
     facts = plistlib.loads((contents / "Info.plist").read_bytes())
-    assert subprocess.check_output([contents / "MacOS" / facts["CFBundleExecutable"]]) == b"-P -m flockview\n"
+    assert (
+        subprocess.check_output([contents / "MacOS" / facts["CFBundleExecutable"]])
+        == b"-P -X icon -m flockview\n"
+    )
     assert is_our_icon(contents / "Resources" / facts["CFBundleIconFile"])
     assert main(["launcher", "--remove"]) == 0 and not contents.parent.exists()
 
