@@ -8,7 +8,7 @@ from ..workspace.replay import Stage
 
 TITLE = "Distance by delay"
 HELP = (
-    "A dot for each bird: how long after the first bird it had made half of its turn, and how far from that "
+    "A dot for each bird: how long after the earliest it had made half of its turn, and how far from the first "
     "bird it was. If the turn crossed the flock as a wave, the dots lie along a line whose slope is its speed."
 )
 MOST_DOTS = 600
@@ -32,7 +32,7 @@ def wave_chart(stage: Stage) -> Chart:
     margin = 0.04 * (last - first) or 0.1 / stage.tick
     return Chart(
         TITLE,
-        f"delay after the first bird ({stage.delay_unit})",
+        f"delay after the earliest bird ({stage.delay_unit})",
         space.length_unit,
         series,
         x_span=(first - margin, last + margin),

@@ -1,21 +1,25 @@
 """How the single birds of any source turn: now, and in a turn that has been found."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..base.arrays import Floats
+from ..base.arrays import Floats, Ints
 from ..base.files import Progress, no_progress
 from ..base.frame import Frame
 from ..measures.events import Event
 from ..measures.motion import rotations, velocities_of
-from ..measures.waves import DelayFit, Wave, find_wave
+from ..measures.waves import CANDIDATES, DelayFit, Wave, find_wave
+from ..models import wheeling
+from ..models.provocations import provoked_birds
 from .source import Source
 
 # Seconds back to the frame that headings are compared with. Less would show mostly the rules' jitter.
 SHORTEST_SPAN, LONGEST_SPAN = 0.2, 1.0
 MOST_WITNESSES = 2500
+_FIRST_BIRDS = "first_birds"
 
 
 def bird_turning(source: Source, frame: Frame) -> Floats:
@@ -50,13 +54,31 @@ def turn_wave(source: Source, event: Event, progress: Progress = no_progress) ->
     return replace(wave, line=DelayFit(float(np.nanmedian(misses)), slope, explained))
 
 
+def _first_birds(frame: Frame) -> Ints:
+    """The birds that began a wave that is under way, or else those that are being made to turn or flee."""
+    if _FIRST_BIRDS in frame.memory:
+        return frame.memory[_FIRST_BIRDS]
+    began = wheeling.first_birds(frame.memory)
+    return began if len(began) else provoked_birds(frame.memory)
+
+
+def _known_to_have_begun(frames: Sequence[Frame], step: int) -> list[int]:
+    """Of a simulated turn that was half made at a step. Measuring alone could name one of their neighbours."""
+    for frame in reversed(frames):
+        if frame.step <= step and len(began := _first_birds(frame)):
+            return began[:CANDIDATES].tolist()
+    return []
+
+
 def witnessed(frame: Frame) -> Frame:
     """As much of a simulated frame as is needed to find a wave: of a huge flock, evenly chosen birds."""
     if frame.model is None or len(frame.positions) <= MOST_WITNESSES:
         return frame
     birds = np.linspace(0, len(frame.positions) - 1, MOST_WITNESSES).astype(np.int64)
     x, v = frame.positions[birds], frame.velocities[birds]
-    return replace(frame, positions=x, velocities=v, memory={}, animals=birds)
+    return replace(
+        frame, positions=x, velocities=v, memory={_FIRST_BIRDS: _first_birds(frame)}, animals=birds
+    )
 
 
 _KEPT: WeakKeyDictionary[Frame, Frame] = WeakKeyDictionary()
@@ -75,13 +97,15 @@ def with_wave(source: Source, event: Event) -> Event:
     if event.kind != "turn" or event.start_step is None or event.end_step is None:
         return event
     frames = [witnessed(frame) for frame in source.frames_of_turn(event.start_step, event.end_step)]
-    wave = find_wave(frames, event.start_step, source.bird_count) if frames else None
+    began = _known_to_have_begun(frames, event.step)
+    wave = find_wave(frames, event.start_step, source.bird_count, began=began) if frames else None
     if wave is None or wave.line is None or wave.slopes is None:
         return event
     seconds, (least, greatest) = _seconds_in_unit(source, frames[-1]), wave.slopes
     return replace(
         event,
-        first=wave.origin,
+        # Those that began a huge flock's turn are seldom among its witnesses.
+        first=began[0] if began and wave.origin not in began else wave.origin,
         wave_speed=seconds / wave.line.slope,
         wave_speed_low=seconds / greatest,
         wave_speed_high=seconds / least if least > 0 else None,

@@ -54,14 +54,18 @@ class Wave:
 
     @property
     def delays(self) -> Floats:
-        return self.times - self.times[self.origin]
+        """From the earliest bird's time. Its neighbours hold the first bird back, so that may be another."""
+        return self.times - np.nanmin(self.times)
 
 
-def find_wave(frames: Sequence[Frame], start_step: int, count: int, first: int | None = None) -> Wave | None:
+def find_wave(
+    frames: Sequence[Frame], start_step: int, count: int, first: int | None = None, began: Sequence[int] = ()
+) -> Wave | None:
     """The wave of a turn, from frames that run from LEAD seconds before its start to its end.
 
-    `count` is the number of birds, and `first` the first of them if that is already known. None if no bird
-    was seen to turn.
+    `count` is the number of birds. `first` is the first of them if that is already settled. Otherwise it is
+    sought among those that are known to have begun the turn, or failing those among the earliest.
+    The result is None if no bird was seen to turn.
     """
     frames = [frame for frame in frames if len(frame.positions) and frame.space == frames[-1].space]
     frames = [frame for frame in frames if np.isfinite(frame.velocities).any() and frame.velocities.any()]
@@ -90,12 +94,14 @@ def find_wave(frames: Sequence[Frame], start_step: int, count: int, first: int |
 
     def spreading_from(origin: int) -> Wave:
         distances = lengths(nearest_image(x - x[origin], box))
-        return Wave(times, origin, distances, _fitted(distances[timed], times[timed] - times[origin]))
+        return Wave(times, origin, distances, _fitted(distances[timed], times[timed] - times[timed].min()))
 
-    if first is not None and np.isfinite(times[first]):
+    if first is not None and np.isfinite(x[first]).all():
         return spreading_from(first)
     tried = min(CANDIDATES, 1 + int(CANDIDATE_SHARE * len(timed)))
-    waves = [spreading_from(int(bird)) for bird in timed[np.argsort(times[timed], kind="stable")[:tried]]]
+    known = [bird for bird in began if np.isfinite(x[bird]).all()]
+    earliest = timed[np.argsort(times[timed], kind="stable")[:tried]].tolist()
+    waves = [spreading_from(bird) for bird in known or earliest]
     best = max(waves, key=lambda wave: wave.line.explained if wave.line else 0.0)
     if best.line is None:
         return best

@@ -43,6 +43,8 @@ PAUSE, TURNING_RANGES = 0.8, 0.5
 # Its angle is that to the roost, with this much noise and within these limits, in radians.
 ANGLE_NOISE, SMALLEST_ANGLE, LARGEST_ANGLE = 0.3, 1.0, 1.7
 FIRST_BIRDS, WATCHED = 5, 7
+# The tip is the middle of this share of the birds. The very last one is often in a wisp that nobody watches.
+TIP_SHARE = 0.02
 # A bird whose neighbours never turn sees the turn from afar. That takes this many reaction times, and this
 # many more for each typical distance to a bird's last watched neighbour, which is slower than any wave.
 AFAR_DELAY, AFAR_SLOWNESS = 5, 2.0
@@ -153,7 +155,7 @@ def begin_turn(
     watched, distances = nearest(x, min(WATCHED, len(x) - 1), scale.box or None)
     reach = float(np.median(distances[:, -1])) or scale.metre
     if point is None:
-        point = x[_outer_tip(x, memory[FLOCK][VELOCITY], angle, 1.5 * reach, scale.box)]
+        point = _outer_tip(x, memory[FLOCK][VELOCITY], angle, 1.5 * reach, scale.box)
     away = lengths(nearest_image(x - point, scale.box))
     order = np.argsort(away, kind="stable")
     reactions = np.ceil(AFAR_DELAY + AFAR_SLOWNESS * away / reach)
@@ -167,18 +169,18 @@ def begin_turn(
     memory[TURNS][row] = _now(memory), angle, _now(memory) + lasts
 
 
-def _outer_tip(x: Floats, course: Floats, angle: float, link: float, box: float) -> int:
-    """The bird at one end of the largest group's long axis. A wave from the other end would tear the flock."""
+def _outer_tip(x: Floats, course: Floats, angle: float, link: float, box: float) -> Floats:
+    """The end of the largest group's long axis on the outside of a turn. A wave from the other end tears it."""
     labels, unwrapped = flood(sort_into_cells(x, x, link, box), link)
-    members = np.flatnonzero(labels == np.argmax(np.bincount(labels)))
-    east, north, _ = (unwrapped[members] - unwrapped[members].mean(axis=0)).T
+    group = unwrapped[labels == np.argmax(np.bincount(labels))]
+    east, north, _ = (group - group.mean(axis=0)).T
     # The leading eigenvector of the level covariance, written out because LAPACK's differs between computers.
     excess, shared = math.fsum(east * east - north * north) / 2, math.fsum(east * north)
     root = math.sqrt(excess * excess + shared * shared)
     axis = (excess + root, shared) if excess >= 0 else (shared, root - excess)
     leftwards = course[0] * axis[1] - course[1] * axis[0]
-    along = east * axis[0] + north * axis[1]
-    return int(members[np.argmin(along) if leftwards * angle > 0 else np.argmax(along)])
+    inwards = (east * axis[0] + north * axis[1]) * (1.0 if leftwards * angle > 0 else -1.0)
+    return np.median(group[np.argsort(inwards, kind="stable")[: 1 + int(TIP_SHARE * len(group))]], axis=0)
 
 
 @kernel
