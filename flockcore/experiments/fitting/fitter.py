@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +22,7 @@ from ..estimates import numbers
 from ..runner.trials import Bench, Outcome, Trial, part, run_trials, some_bench
 from ..scene_runs import essentials, resolved
 from .axes import Axis, axes_of
-from .freedom import freedoms
+from .freedom import PINNED, confirmed, freedoms
 from .goals import misfit, offsets
 from .outcome import STAGES, Fit
 from .search import FitSearch
@@ -41,8 +42,11 @@ class Effort(NamedTuple):
 
 # A large flock is dear to fly, and its own birds average out much of the noise.
 SMALL_FLOCK, LARGE_FROM, LARGE_FLOCK = Effort(24, 2, 6, 12), 500, Effort(9, 1, 1, 3)
-# The shares of the progress bar: measuring the target, the search, the finalists, the probes and the retest.
-_READING, _SEARCHED, _CHOSEN, _PROBED = 0.01, 0.72, 0.78, 0.91
+# Before a parameter is called pinned, so many more searches must find it, from starts up to this factor away.
+MORE_SEARCHES, OTHER_STARTS = 2, 2.0
+# Where on the progress bar each stage ends: measuring the target, the search, the probes and the retest.
+# The rest is for the further searches, which most fits do not need.
+_READING, _SEARCHED, _PROBED, _RETESTED = 0.01, 0.56, 0.65, 0.72
 
 
 class _Flier:
@@ -100,6 +104,44 @@ def _freedom(
     return freedoms(moves)
 
 
+class _Searched(NamedTuple):
+    place: Floats
+    converged: bool
+    matches: bool  # every row, in the flights that chose it
+
+
+def _search(
+    flier: _Flier,
+    start: Floats,
+    tolerances: Floats,
+    effort: Effort,
+    random: np.random.Generator,
+    progress: Progress,
+    watch: Callable[[Floats, list[list[float]]], None] | None = None,
+) -> _Searched:
+    """One search and the choice among its finalists. `watch` sees its centre, and each generation's misfits."""
+
+    def matches(found: Floats | None) -> bool:
+        return found is not None and bool((np.abs(found) <= tolerances).all())
+
+    search, history, streak = FitSearch(len(start), POPULATION, random, start), list[list[float]](), 0
+    size = 0.92 / effort.generations
+    while len(history) < effort.generations and streak < SATISFIED:
+        found = flier.offsets(search.ask(), effort.runs, part(progress, size * len(history), size))
+        search.tell(found)
+        history.append(_misfits(found))
+        streak = streak + 1 if matches(found[int(np.argmin(history[-1]))]) else 0
+        if watch:
+            watch(search.centre, [*history])
+    # The start is a finalist too, so a scene that cannot be bettered stays as it is.
+    finalists = [
+        place for place in (start, search.centre, search.guess(), search.best()) if place is not None
+    ]
+    judged = flier.offsets(finalists, effort.probes, part(progress, 0.92, 0.08), True)
+    best = int(np.argmin(_misfits(judged)))
+    return _Searched(finalists[best], streak == SATISFIED or search.has_narrowed, matches(judged[best]))
+
+
 def _target(
     to: PathLike | Tracks | Source, scene: Scene, first_step: int | None, progress: Progress
 ) -> Target:
@@ -144,37 +186,42 @@ def fit(
     retests = whole_number("retests", effort.retests if retests is None else retests, 2, 1000)
     random, tolerances = np.random.default_rng(seed), numbers(goal.tolerance for goal in goals)
 
+    effort, seen = effort._replace(generations=rounds), list[Fit]()
+
+    def look_in(centre: Floats, history: list[list[float]]) -> None:
+        seen.append(Fit(target.title, goals, target.notes, target.scene, seed, flier.values(centre), history))
+        if watch:
+            watch(seen[-1])
+
+    def during(start: float, end: float) -> Progress:
+        return part(progress, start, end - start)
+
     with some_bench(bench) as ready:
         flier = _Flier(ready, target, axes, int(random.integers(2**31)))
-        search, history, streak = FitSearch(len(axes), POPULATION, random), list[list[float]](), 0
-        size = (_SEARCHED - _READING) / rounds
-        while len(history) < rounds and streak < SATISFIED:
-            found = flier.offsets(
-                search.ask(), effort.runs, part(progress, _READING + size * len(history), size)
-            )
-            search.tell(found)
-            history.append(_misfits(found))
-            best = found[int(np.argmin(history[-1]))]
-            streak = streak + 1 if best is not None and (np.abs(best) <= tolerances).all() else 0
-            result = Fit(
-                target.title, goals, target.notes, target.scene, seed, flier.values(search.centre), [*history]
-            )
-            if watch:
-                watch(result)
-
-        # The start is a finalist too, so a scene that cannot be bettered stays as it is.
-        hopefuls = (np.zeros(len(axes)), search.centre, search.guess(), search.best())
-        finalists = [place for place in hopefuls if place is not None]
-        judged = flier.offsets(finalists, effort.probes, part(progress, _SEARCHED, _CHOSEN - _SEARCHED), True)
-        place = finalists[int(np.argmin(_misfits(judged)))]
-        freedom = _freedom(
-            flier, place, tolerances, effort.probes, part(progress, _CHOSEN, _PROBED - _CHOSEN)
+        first = _search(
+            flier, np.zeros(len(axes)), tolerances, effort, random, during(_READING, _SEARCHED), look_in
         )
-        flights = flier.fly([{}, flier.values(place)], retests, part(progress, _PROBED, 1 - _PROBED), True)
-    return replace(
-        result,
-        parameters=flier.values(place),
-        fresh_seeds=flier.seeds,
-        flights=dict(zip(STAGES, flights, strict=True)),
-        freedom=freedom,
-    )
+        freedom = _freedom(flier, first.place, tolerances, effort.probes, during(_SEARCHED, _PROBED))
+        values = flier.values(first.place)
+        flights = dict(
+            zip(STAGES, flier.fly([{}, values], retests, during(_PROBED, _RETESTED), True), strict=True)
+        )
+        result = replace(seen[-1], parameters=values, fresh_seeds=flier.seeds, flights=flights)
+
+        searches, doubt = [values], ""
+        if result.unmatched():
+            doubt = "the fit does not match"
+        elif not first.converged:
+            doubt = "the search had not converged; give it more generations"
+        for begin, end in pairwise(np.linspace(_RETESTED, 1, MORE_SEARCHES + 1).tolist()):
+            if doubt or PINNED not in freedom.values():
+                break
+            start = random.uniform(-1, 1, len(axes)) * math.log(OTHER_STARTS)
+            other = _search(flier, start, tolerances, effort, random, during(begin, end))
+            searches.append(flier.values(other.place))
+            doubt = "" if other.matches else "a search from another start found no match"
+    progress(1.0)
+    if doubt and PINNED in freedom.values():
+        result = replace(result, notes=[*result.notes, f"No parameter is called pinned, because {doubt}."])
+    freedom = confirmed(freedom, [] if doubt else searches)
+    return replace(result, freedom=freedom, converged=first.converged, searches=searches)

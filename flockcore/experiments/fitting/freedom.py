@@ -1,4 +1,4 @@
-"""Which parameters the data pin down, told from halving and doubling each in turn."""
+"""Which parameters the data pin down, told from halving and doubling each, and from independent searches."""
 
 from collections.abc import Mapping, Sequence
 
@@ -6,9 +6,12 @@ import numpy as np
 
 from ...base.arrays import Floats
 
-PINNED, TIED, FREE = "pinned", "tied", "free"
+# Independent searches agree on a parameter if the largest of their values is at most this many times the smallest.
+AGREEMENT = 1.5
+PINNED, TIED, FREE, UNKNOWN = "pinned", "tied", "free", "unknown"
 MEANINGS = {
-    PINNED: "halving or doubling it shows, and no other parameter makes up for that",
+    PINNED: "halving or doubling it shows, no other parameter makes up for that, and independent searches agree on it",
+    UNKNOWN: "halving or doubling it shows, but nothing establishes that this is the only value that fits",
     TIED: "other parameters can make up for halving or doubling it",
     FREE: "it can be halved or doubled, and no row moves by more than its tolerance",
 }
@@ -30,3 +33,13 @@ def freedoms(moves: Mapping[str, Sequence[Floats]]) -> dict[str, str]:
         else:
             found[name] = TIED if any(_can_cancel(move, others) for move in own) else PINNED
     return found
+
+
+def confirmed(freedom: Mapping[str, str], searches: Sequence[Mapping[str, float]]) -> dict[str, str]:
+    """Probes see only the neighbourhood of one answer, so a parameter stays pinned only if several searches agree."""
+
+    def agreed(name: str) -> bool:
+        values = [each[name] for each in searches]
+        return len(values) > 1 and max(values) <= AGREEMENT * min(values)
+
+    return {name: UNKNOWN if held == PINNED and not agreed(name) else held for name, held in freedom.items()}

@@ -33,6 +33,10 @@ class Fit(Result):
     fresh_seeds: range = range(0)
     flights: dict[str, list[Outcome]] = field(default_factory=dict)  # on the fresh seeds, before and after
     freedom: dict[str, str] = field(default_factory=dict)
+    converged: bool = False
+    searches: list[dict[str, float]] = field(
+        default_factory=list
+    )  # the fit, and then those from other starts
 
     @property
     def scene(self) -> Scene:
@@ -125,6 +129,8 @@ class Fit(Result):
                 "unmatched": [goal.name for goal in self.unmatched()],
                 "free": [name for name, held in self.freedom.items() if held in (FREE, TIED)],
                 "freedom": self.freedom,
+                "converged": self.converged,
+                "searches": self.searches,
                 "generations": [min(each) for each in self.generations],
                 "notes": self.notes,
             }
@@ -145,7 +151,10 @@ class Fit(Result):
             ("Left free by the data", [name for name, held in self.freedom.items() if held == FREE]),
             ("Tied to other parameters", [name for name, held in self.freedom.items() if held == TIED]),
         ):
-            sentences += [f"{words}: {', '.join(names)}."] * bool(names)
+            if names:
+                sentences.append(f"{words}: {', '.join(names)}.")
+        if not self.converged:
+            sentences.append("The search had not converged.")
         return " ".join(sentences)
 
     def charts(self) -> list[Chart]:

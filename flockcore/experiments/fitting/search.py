@@ -25,7 +25,7 @@ def _cost(place: Floats, offsets: Floats | None) -> float:
 
 
 class FitSearch:
-    def __init__(self, axes: int, population: int, random: np.random.Generator) -> None:
+    def __init__(self, axes: int, population: int, random: np.random.Generator, start: Floats) -> None:
         import cma  # slow to import
 
         options = {
@@ -35,7 +35,9 @@ class FitSearch:
             "verbose": -10,  # nothing is printed, and no file is read or written
         }
         # CMA-ES needs two dimensions; a spare one moves nothing.
-        self._strategy = cma.CMAEvolutionStrategy(np.zeros(max(axes, 2)), FIRST_STEP, options)
+        self._strategy = cma.CMAEvolutionStrategy(
+            np.append(start, np.zeros(max(2 - axes, 0))), FIRST_STEP, options
+        )
         self._axes, self._population = axes, population
         self._asked: list[Floats] = []
         self._seen: list[tuple[Floats, Floats]] = []
@@ -43,6 +45,11 @@ class FitSearch:
     @property
     def centre(self) -> Floats:
         return np.array(self._strategy.mean[: self._axes])
+
+    @property
+    def has_narrowed(self) -> bool:
+        """Whether its steps along some axis have shrunk to half the first; a free parameter's never do."""
+        return bool(np.min(self._strategy.stds[: self._axes]) < FIRST_STEP / 2)
 
     def ask(self) -> list[Floats]:
         if (guess := self.guess()) is not None:

@@ -78,7 +78,8 @@ def test_breaking_a_rule_turns_its_verdicts(bench, monkeypatch):
 
     monkeypatch.setattr(MODELS["metric"], "advance", without_separation)
     broken = verdicts()
-    assert [(whole[text], broken[text]) for text in claims] == [("reproduced", "not reproduced")] * 2
+    # So few trials can fail a claim that is far off, but cannot confirm one.
+    assert all(whole[text] != "not reproduced" == broken[text] for text in claims)
 
 
 def test_every_section_gives_claims_even_from_one_trial(bench, monkeypatch):

@@ -9,10 +9,11 @@ from flockcore import Simulation
 from flockcore.base.files import Cancelled, no_progress
 from flockcore.experiments import Bench, fit
 from flockcore.experiments.fitting.axes import axes_of
-from flockcore.experiments.fitting.freedom import freedoms
+from flockcore.experiments.fitting.freedom import confirmed, freedoms
 from flockcore.experiments.fitting.targets import Animals, Starlings
 from flockcore.experiments.fitting.traits import traits_run
 from flockcore.flights.playback import Playback
+from flockcore.measures.scorecard import ROWS
 from flockcore.scenes.scene import Scene
 from flockcore.scenes.scene_files import read_scene
 from flockcore.tracks import Tracks
@@ -71,11 +72,32 @@ def test_it_finds_a_known_answer_and_owns_up_to_the_rest(made_up, bench):
     assert found.parameters["separation"] == pytest.approx(0.4, rel=0.1)
     report = found.as_json()
     assert (report["unmatched"], report["free"]) == (["core"], ["cohesion"])
-    assert (report["score_before"], report["score_after"]) == (12, 14)
-    assert found.after == pytest.approx((17**0.5 - 1) / 15, abs=0.03) and found.before > 3 * found.after
+    assert (report["score_before"], report["score_after"]) == (15, 17)
+    assert found.after == pytest.approx((17**0.5 - 1) / 18, abs=0.03) and found.before > 3 * found.after
+    assert found.freedom["inertia"] == "unknown" and "the fit does not match" in found.notes[-1]
     fresh = [values for values, seed in made_up if seed in found.fresh_seeds]
     assert len(fresh) == 2 * len(found.fresh_seeds)
     assert {values["inertia"] for values in fresh} == {2.0, found.parameters["inertia"]}
+
+
+def test_only_a_converged_match_that_other_searches_find_too_is_pinned(made_up, bench, monkeypatch):
+    matching = [goal for goal in Starlings(TOPOLOGICAL).goals if goal.name != "core"]
+    monkeypatch.setattr(
+        "flockcore.experiments.fitting.targets.ROWS", {g.name: ROWS[g.name] for g in matching}
+    )
+    found = fit("topological", vary="inertia,separation", bench=bench)
+    assert found.converged and set(found.freedom.values()) == {"pinned"}
+    assert [each["inertia"] for each in found.searches] == pytest.approx([6] * 3, rel=0.15)
+    right = {"inertia": 6, "separation": 0.4}
+    short = fit("topological", vary="inertia,separation", settings=right, generations=1, bench=bench)
+    assert not short.unmatched() and set(short.freedom.values()) == {"unknown"}
+    assert "had not converged" in short.headline()
+
+
+def test_searches_that_disagree_pin_nothing():
+    searches = [{"separation": 0.51, "inertia": 2.0}, {"separation": 1.13, "inertia": 2.4}]
+    probed = {"separation": "pinned", "inertia": "pinned"}
+    assert confirmed(probed, searches) == {"separation": "unknown", "inertia": "pinned"}
 
 
 def test_a_cancelled_fit_resumes_to_the_same_result(made_up, bench, threads):
