@@ -13,6 +13,7 @@ from ..base.parameters import typed_value
 from ..measures.catalogue import MEASURES, Reading, take_readings
 from ..measures.events import Event
 from ..measures.measured_frame import ORDERS, Curve, Options
+from ..measures.motion import polarisation
 from ..measures.summary import summarise
 from .runner.trials import Outcome
 from .scene_runs import flown
@@ -21,7 +22,8 @@ from .scene_runs import flown
 class RunMeasure(NamedTuple):
     title: str
     help: str
-    compute: Callable[[Sequence[Frame], Sequence[Event]], float]
+    compute: Callable[[Sequence[Frame], Sequence[Event]], float | str]
+    yes_or_no: bool = False  # then a point of the sweep is a share of its runs
 
 
 def _ever(name: str, frames: Sequence[Frame]) -> bool:
@@ -35,6 +37,12 @@ def _collided(frames: Sequence[Frame]) -> bool:
     return _ever("collisions", frames)
 
 
+def _susceptibility(frames: Sequence[Frame]) -> float | str:
+    if len(frames) < 2:
+        return "it needs more than one frame"
+    return len(frames[0].positions) * float(np.var([polarisation(frame.velocities) for frame in frames]))
+
+
 def _counter(kind: str) -> RunMeasure:
     text = f"The number of {kind}s in the measured part of a run."
     return RunMeasure(f"{kind.capitalize()}s", text, lambda _, events: sum(e.kind == kind for e in events))
@@ -45,11 +53,18 @@ RUN_MEASURES = {
         "Runs with a collision",
         "The share of runs in which two birds touched.",
         lambda frames, _: _collided(frames),
+        yes_or_no=True,
     ),
     "broke_up": RunMeasure(
         "Runs with a break-up",
         "The share of runs in which a bird strayed far from the centre.",
         lambda frames, _: _ever("break_up", frames),
+        yes_or_no=True,
+    ),
+    "susceptibility": RunMeasure(
+        "Susceptibility",
+        "The number of birds times the variance in time of the polarisation. It peaks where order gives way to disorder.",
+        lambda frames, _: _susceptibility(frames),
     ),
     **{f"{kind}s": _counter(kind) for kind in ("explosion", "turn", "split")},
 }
@@ -113,6 +128,8 @@ def measured_run(
     names = list(dict.fromkeys(name for name, _ in chosen if name in MEASURES))
     means = summarise(frames, Options(border), names).means
     return {
-        text: _read(means[name], at) if name in means else float(RUN_MEASURES[name].compute(frames, events))
+        text: _read(means[name], at)
+        if name in means
+        else _read(RUN_MEASURES[name].compute(frames, events), None)
         for text, (name, at) in zip(measures, chosen, strict=True)
     }

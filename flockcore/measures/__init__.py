@@ -6,6 +6,7 @@ from .grouping import broken_up, collisions, flock_size, groups
 from .motion import (
     fluctuation_degree,
     mean_speed,
+    milling,
     polarisation,
     switching_rate,
     topological_share,
@@ -25,6 +26,7 @@ __all__ = [
     "gap",
     "groups",
     "mean_speed",
+    "milling",
     "nearest_distances",
     "neighbour_map",
     "polarisation",

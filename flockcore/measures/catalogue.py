@@ -11,7 +11,7 @@ from ..base.frame import Frame, Space
 from .correlating import Correlation
 from .grouping import BREAK_UP_LIMIT, count_touching, has_stray
 from .measured_frame import MOST_BIRDS, ORDERS, Curve, MeasuredFrame, Options, Undefined
-from .motion import fluctuation_degree, polarisation, switching_rate, topological_share
+from .motion import fluctuation_degree, milling, polarisation, switching_rate, topological_share
 
 # A value is a number, a curve, or the reason why there is none.
 Reading = float | Curve | str
@@ -305,6 +305,13 @@ _MEASURES = (
         "How far a bird's new heading is from the mean heading of the birds near it.",
         _fluctuation_degree,
         unit="rad",
+    ),
+    Measure(
+        "milling",
+        "Milling",
+        "1 when the birds circle round the flock's centre, and near 0 when they swarm or fly straight.",
+        lambda s: milling(s.x[s.tracked], s.v, s.space.box),
+        span=_SHARE,
     ),
 )
 MEASURES = {measure.name: measure for measure in _MEASURES}

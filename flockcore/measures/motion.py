@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..base.arrays import Floats, Ints, as_vectors, lengths, units
+from ..base.arrays import Floats, Ints, as_vectors, lengths, middle, nearest_image, units
 from ..base.checks import box_side, number
 from ..base.errors import UserError
 from ..base.frame import Frame
@@ -28,6 +28,16 @@ def polarisation(v: ArrayLike) -> float:
 def mean_speed(v: ArrayLike) -> float:
     """The mean of |v|."""
     return float(lengths(as_vectors("v", v, least=1)).mean())
+
+
+def milling(x: ArrayLike, v: ArrayLike, box: float | None = None) -> float:
+    """The length of the mean of r̂ × v̂, with r̂ the direction from the flock's centre to a bird.
+
+    It is 1 for a ring that circles, and near 0 for a swarm or a flock that flies straight (Couzin et al., 2002).
+    """
+    points, side = as_vectors("x", x, least=1), box_side(box) or None
+    outwards = units(nearest_image(points - middle(points, side), side))
+    return float(lengths(np.cross(outwards, units(as_vectors("v", v, len(points)))).mean(axis=0)))
 
 
 def angle_between(one: Floats, other: Floats) -> float:

@@ -206,3 +206,13 @@ def test_every_measure_gives_a_value_or_its_reason():
     assert not [r for r in take_readings(flight.latest, MEASURES, Options()).values() if isinstance(r, str)]
     flat = take_readings(Flight.begin(Scene(model="eyesight")).latest, MEASURES, Options())
     assert flat["gamma1"] == "γ needs three dimensions" and flat["switching_rate"] == "only MTI has this"
+
+
+def test_milling_is_one_for_a_ring_and_zero_for_straight_flight():
+    angles = np.linspace(0, 2 * np.pi, 40, endpoint=False)
+    ring = np.column_stack([np.cos(angles), np.sin(angles), 0 * angles])
+    circling = 3 * np.cross((0, 0, 1), ring)
+    assert measures.milling(ring + 7, circling) == pytest.approx(1)
+    assert measures.milling(ring % 10, circling, box=10) == pytest.approx(1)
+    assert measures.milling(ring, circling + 3 * ring) == pytest.approx(0.5**0.5)
+    assert measures.milling(ring, moving(ring, (1, 0, 0))) == pytest.approx(0, abs=1e-12)
