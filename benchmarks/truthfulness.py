@@ -109,7 +109,7 @@ def _flown(name: str, seed: int, seconds: float) -> Flight:
 
 
 def patterns() -> None:
-    for name, seeds, stride in (("optimised", range(101, 121), 1), ("dusk", FRESH_SEEDS, STRIDE)):
+    for name, seeds, stride in (("optimised", range(101, 121), 1), ("evening", FRESH_SEEDS, STRIDE)):
         flights = (_flown(name, seed, 30) for seed in seeds)
         maps = [
             each for flight in flights for each in _maps(flight.frames[::stride], flight.scene.view.border)

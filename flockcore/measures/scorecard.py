@@ -67,10 +67,12 @@ class Scored(MeasuredFrame):
     def speed_spread(self) -> float:
         return self.speeds.std() / self.speeds.mean()
 
-    def speed_correlation_ratio(self) -> Any:
-        if self.speed_spread() < LEAST_SPEED_SPREAD:
+    def length_ratio(self, speed: bool = False) -> float:
+        """ξ/L. A correlation that could be chance counts as 0, so that it misses its row and is not excused."""
+        if speed and self.speed_spread() < LEAST_SPEED_SPREAD:
             raise Undefined("the birds' speeds hardly differ")
-        return MEASURES["speed_correlation_ratio"].compute(self)
+        found = self.speed_correlation if speed else self.velocity_correlation
+        return np.nan_to_num(found.length) / self.size
 
     @cached_property
     def nearest(self) -> Floats:
@@ -282,7 +284,7 @@ _ROWS = (
         (0.28, 0.42),
         (0.0, 0.7),
         _SCALE_FREE.format(0.35),
-        MEASURES["correlation_ratio"].compute,
+        Scored.length_ratio,
     ),
     Row(
         "xi_speed",
@@ -291,7 +293,7 @@ _ROWS = (
         (0.28, 0.42),
         (0.0, 0.7),
         _SCALE_FREE.format(0.36),
-        Scored.speed_correlation_ratio,
+        lambda s: s.length_ratio(speed=True),
     ),
     Row(
         "kept",

@@ -33,9 +33,8 @@ class Score(NamedTuple):
         if self.value is None:
             return "–"
         places = 2 if abs(self.value) >= 2 else 3
-        return f"{self.value:.{places}f}".replace("-", "−") + (
-            f" ± {self.error:.{places}f}" if self.error is not None else ""
-        )
+        text = f"{self.value:.{places}f}".replace("-", "−")
+        return f"{text} ± {self.error:.{places}f}" if round(self.error or 0.0, places) else text
 
 
 def rigid_cloud_text(held: int, applicable: int) -> str:

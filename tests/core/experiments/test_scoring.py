@@ -84,6 +84,14 @@ def test_the_rows_of_motion_on_a_helix_with_one_hard_turn(slab):
     assert rows["speed_spread"].value == pytest.approx(0.1)
 
 
+def test_unrelated_velocities_miss_the_row_of_correlation(slab):
+    random = np.random.default_rng(1)
+    card = scorecard(
+        [snapshot(frame(slab[:150], random.normal((10, 0, 0), 1, (150, 3))), "") for _ in range(12)]
+    )
+    assert card.rows["xi"].value < 0.1 and card.rows["xi"].holds is False
+
+
 def test_what_is_left_of_the_start_gives_no_correlation_of_speeds(slab):
     for spread, applies in ((0.001, False), (0.003, True)):
         v = (1 + spread * slab[:, :1] / slab[:, 0].std()) * (10, 0, 0)
@@ -108,7 +116,7 @@ def test_the_command_scores_scenes_and_tracks_and_says_why_a_row_does_not_apply(
     assert main(["score", str(tmp_path / "birds.npy"), "--fps", "10", "--scale", "1"]) == 0
     text = capsys.readouterr().out
     assert (
-        "10.00 ± 0.00" in text
+        "10.00  " in text
         and "3.5 s more" in text
         and "rigid cloud" in text
         and "other people's summaries" in text
