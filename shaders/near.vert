@@ -26,8 +26,8 @@ void main() {
     // The round part must add to the flat one on the same side all along a ribbon, or the ribbon would twist.
     vec2 whole = a_part.y == 0.0 ? way : reach(vec4(0.0, 0.0, 0.4, 0.6));
     if (a_part.y == 0.0) flat_part = normal * length(vec2(dot(normal, left) * a_girth.y, dot(normal, up) * a_girth.z)) * pixels;
-    float facing = whole.x * flat_part.y - whole.y * flat_part.x < 0.0 ? -1.0 : 1.0;
-    vec2 half_breadth = flat_part + normal * facing * (a_girth.w * pixels + 0.55);
+    float handed = whole.x * flat_part.y - whole.y * flat_part.x < 0.0 ? -1.0 : 1.0;
+    vec2 half_breadth = flat_part + normal * handed * (a_girth.w * pixels + 0.55);
     v_across = vec2(a_part.x, 1.0) * abs(dot(half_breadth, normal));
     // Ribbons that cross show through each other, so a large animal that is nearly solid is made quite so.
     float solid = colour.a + 0.35 * smoothstep(0.4, 0.65, colour.a) * smoothstep(16.0, 32.0, pixels);

@@ -8,6 +8,7 @@ uniform float u_span;
 uniform float u_least;      // no animal spans fewer pixels
 uniform float u_time;
 uniform vec2 u_haze;        // distances of the flock's near and far sides
+uniform float u_horizon;    // its height in clip coordinates
 uniform vec4 u_pale;        // animals seen against the ground take this colour, by its alpha
 attribute vec4 a_place;     // position, and a number of its own from 0 to 1
 attribute vec4 a_pose;      // heading, and bank in radians
@@ -18,6 +19,7 @@ float pixels;               // that it spans
 vec2 forward, left, up;     // on the screen, in spans
 vec2 inner, outer;          // the ways of a wing's two parts, outward and up
 float phase;
+float facing;               // the share of its wings' area that it shows to the eye
 
 vec2 on_screen(vec3 direction) {
     vec4 moved = u_camera * vec4(direction, 0.0);
@@ -52,11 +54,13 @@ void pose() {
     vec2 roll = turned(bank);
     forward = on_screen(a_pose.xyz);
     left = on_screen(level * roll.x - above * roll.y);
-    up = on_screen(above * roll.x + level * roll.y);
+    vec3 normal = above * roll.x + level * roll.y, sight = normalize(a_place.xyz - u_eye);
+    up = on_screen(normal);
+    facing = abs(dot(normal, sight));
 
-    float against_ground = 1.0 - smoothstep(-0.085, -0.065, normalize(a_place.xyz - u_eye).z);
+    float against_ground = clamp((u_horizon - centre.y / centre.w) / 0.04, 0.0, 1.0);
     float depth = clamp((centre.w - u_haze.x) / (u_haze.y - u_haze.x), 0.0, 1.0);
-    colour = vec4(mix(a_colour.rgb, u_pale.rgb, against_ground * u_pale.a), a_colour.a * (1.0 - 0.4 * depth));
+    colour = vec4(mix(a_colour.rgb, u_pale.rgb, against_ground * u_pale.a), a_colour.a * (1.0 - 0.3 * depth));
     // An animal about to pass through the lens fades instead.
     colour.a *= smoothstep(0.8, 2.5, centre.w / u_span);
 }

@@ -30,6 +30,16 @@ class Lens:
         """Pixels across one unit of length, one unit away."""
         return self.power * min(self.size) / 2 / math.tan(HALF_VIEW)
 
+    @property
+    def bearing(self) -> float:
+        """Of the way that it looks, anticlockwise from +x."""
+        return math.atan2(self.axes[0, 0], -self.axes[0, 1])
+
+    @property
+    def slope(self) -> float:
+        """How steeply it looks upward, as rise over run."""
+        return float(self.axes[2, 2] / max(math.hypot(*self.axes[2, :2]), 0.05))
+
     def matrix(self, from_eye: bool = False) -> Floats:
         """Row vectors times this are clip coordinates. Nothing is depth-tested, so z only clips what is behind."""
         matrix = np.zeros((4, 4))
@@ -93,7 +103,10 @@ class Camera:
         if math.isnan(self.radius):
             self.radius, self._hurry = radius, 0.0
         misfit = abs(math.log(radius / self.radius))
-        patience = 0.3 if self._hurry > 0 else (4.0 if radius > self.radius else 6.0) / (1 + 0.7 * misfit**2)
+        haste = 20.0 if radius > self.radius else 0.7  # A flock that bursts must not leave the picture.
+        patience = (
+            0.3 if self._hurry > 0 else (4.0 if radius > self.radius else 6.0) / (1 + haste * misfit**2)
+        )
         self._hurry -= elapsed
         self.radius *= (radius / self.radius) ** -math.expm1(-elapsed / patience)
 

@@ -42,9 +42,14 @@ _HEAT = {
     "dusk": ("#6672c4", "#a066c0", "#f58a50", "#fff6a8"),
     "daylight": ("#9db4d6", "#8f6fc4", "#d1441a", "#3d0800"),
 }
+# In a replay, birds that have not turned yet, and then the first to the last to turn.
+_WAITING = {"dusk": "#c4c6d4", "daylight": "#6b7080"}
+_DELAYS = {
+    "dusk": ("#ffe11f", "#ff7a2e", "#e84aa8", "#5f8cff"),
+    "daylight": ("#e0a000", "#d1441a", "#96107a", "#1030c0"),
+}
 # Degrees a second. The scale goes by the square root, so that a lazy wheel and a sharp turn both show.
 FASTEST_TURN = 160
-LEVEL_SHADE, BANKED_SHADE, DARKEST = 0.74, 1.0, 1.5  # above 1, a bird's outline thickens
 LIGHTING = 0.12  # seconds
 
 
@@ -75,18 +80,13 @@ def fluctuations(placed: PlacedFlock) -> Floats:
     return u / size if size > 1e-9 * np.abs(v[known]).max() else np.zeros_like(v)
 
 
-def shades(placed: PlacedFlock) -> Floats:
-    """How solid each bird is drawn. A banked bird shows more of its wings, so a turn darkens a flock."""
-    return np.minimum(LEVEL_SHADE + BANKED_SHADE * np.abs(placed.banks), DARKEST)
-
-
 def by_delay(stage: Stage, placed: PlacedFlock, theme: Theme) -> tuple[Floats, Legend]:
     """A bird lights up as it turns, in the colour of its delay after the first."""
     assert stage.wave
-    ramp, grey = _RAMP[theme.name][::-1], np.array(rgb(theme.line)) * 0.5 + np.array(rgb(theme.muted)) * 0.5
+    ramp, grey = _DELAYS[theme.name], np.array(rgb(_WAITING[theme.name]))
     delays = stage.wave.delays
     last = max(float(np.nanquantile(delays, 0.98)), 0.01)
-    lit = np.clip((placed.frame.time - stage.wave.times[placed.ids]) / LIGHTING + 0.5, 0.12, 1.0)
+    lit = np.clip((placed.frame.time - stage.wave.times[placed.ids]) / LIGHTING + 0.5, 0.0, 1.0)
     colours = grey + (along(ramp, delays[placed.ids] / last) - grey) * np.nan_to_num(lit)[:, None]
     labels = tuple(f"{float(f'{value:.2g}'):g}" for value in np.linspace(0, last / stage.tick, 3))
     return colours, Legend(f"Turned later by ({stage.delay_unit}; grey: not yet)", ramp, labels)

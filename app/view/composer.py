@@ -15,12 +15,12 @@ from ..desktop.theme import Theme, rgb
 from ..workspace.provoking import Aim
 from . import provoked, strokes, viewpoints
 from .camera import Camera, Lens
-from .colouring import Colourist, by_delay, fluctuations, shades
+from .colouring import Colourist, by_delay, fluctuations
 from .flock_path import FlockPath
 from .habitats import ANIMALS, habitat
 from .moment import Look, Moment
 from .overlays.overlay import Overlay
-from .placed_flock import TRAIL_GAP, PlacedFlock, Rows
+from .placed_flock import TRAIL_GAP, PlacedFlock
 from .shot import BIRD, STROKE, DrawnBirds, Shot
 
 # In spacings. A starling is nearer 0.3; a little more reads better from the back of a room.
@@ -32,13 +32,14 @@ class ShotComposer:
 
     def __init__(self, frame: Frame, camera: Camera | None = None, source: Source | None = None) -> None:
         """Without a source there is no past to show: no path, and no rate of turning."""
-        self.placed, self.camera = PlacedFlock(frame), camera or Camera()
+        self.placed, self.camera = PlacedFlock(frame, source), camera or Camera()
         self.camera.radius = math.nan
         self._colourist = Colourist(source)
         self._path, self._watcher = source and FlockPath(source), viewpoints.Watcher()
         self._viewpoint = "follow"
         self._lens: Lens | None = None
-        self._drawn: Rows = slice(None)
+        self._middle = np.zeros(3)  # of what is framed, from the followed birds
+        self._follower = viewpoints.Follower()
         self.overlay = Overlay()
         self._ridden: tuple[int | None, float] = (None, 0.0)
         self.swing = 0.0  # how far the camera should turn to keep up with the bird that it rides
@@ -47,10 +48,10 @@ class ShotComposer:
         """The bird drawn nearest to a pixel, if one is within reach."""
         if self._lens is None or not len(self.placed.places):
             return None
-        pixels, depth = self._lens.project(self.placed.places[self._drawn])
+        pixels, depth = self._lens.project(self.placed.places)
         size = WINGSPAN / 2 * self._lens.focal / np.maximum(depth, 1e-6)
         misses = np.where(depth > WINGSPAN, lengths(pixels - (x, y)) - size, np.inf)
-        return int(self.placed.ids[self._drawn][misses.argmin()]) if misses.min() <= reach else None
+        return int(self.placed.ids[misses.argmin()]) if misses.min() <= reach else None
 
     def aim(self, kind: str, pixel: tuple[float, float] | None) -> Aim:
         """How to provoke the flock at a pixel, or wherever suits it."""
@@ -66,18 +67,33 @@ class ShotComposer:
 
     def follow(self, moment: Moment, look: Look, elapsed: float) -> float:
         """Move the birds to a moment, and give the radius that the camera should frame."""
-        self._drawn = _drawn_rows(len(moment.frame.positions), look.most_birds, moment.inside)
-        self.placed.show(moment.frame, moment.lead, elapsed, moment.picked, self._drawn)
-        placed, stage, picked = self.placed, moment.stage, self.placed.index_of(moment.picked)
+        placed, stage, space, viewpoint = self.placed, moment.stage, moment.frame.space, str(look.view.camera)
+        placed.every_group = viewpoint == "whole" and moment.picked is None and not stage
+        placed.boxed = placed.every_group and space.side is not None
+        placed.show(moment.frame, moment.lead, elapsed, moment.picked)
+        picked = placed.index_of(moment.picked)
         radius = self._ride(picked, moment.inside, elapsed)
-        flat, viewpoint = moment.frame.space.dimensions == 2, str(look.view.camera)
-        if stage and stage.space == moment.frame.space:
+        no_ground = space.dimensions == 2 and viewpoint == "ground"
+        if stage and stage.space == space:
             viewpoint, radius = "still", viewpoints.replay_radius(stage)
-        elif picked is not None or not self._path or stage or (flat and viewpoint == "ground"):
+        elif picked is not None or stage or no_ground or not (self._path or viewpoint == "whole"):
             viewpoint = "follow"
-        if self._path and viewpoint != "follow":
+        if self._path and viewpoint in ("still", "ground", "above"):
             self._path.follow(placed, moment.lead)
-            radius = viewpoints.overhead_radius(placed, self._path) if viewpoint == "above" else radius
+            radius = (
+                max(viewpoints.overhead_radius(placed, self._path), radius)
+                if viewpoint == "above"
+                else radius
+            )
+        if placed.boxed:
+            middle, radius = viewpoints.whole_box(space)
+            placed.centre_on(placed.box_corner() + middle)
+        else:
+            middle = placed.framed.middle if picked is None else np.zeros(3)
+            self._middle += (middle - self._middle) * (
+                1.0 if self._lens is None else -math.expm1(-elapsed / 0.7)
+            )
+            placed.centre_on(self._middle)
         if viewpoint != self._viewpoint:
             self._viewpoint = viewpoint
             self.camera.hurry()
@@ -100,7 +116,7 @@ class ShotComposer:
         flat, picked = moment.frame.space.dimensions == 2, placed.index_of(moment.picked)
         shift, room = self.overlay.framing(look, size, picked is not None, elapsed)
         usual = self.camera.lens(size, flat, room * (view.zoom if picked is None else 1.0), shift)
-        lens = self._lens = self._from_viewpoint(usual, moment)
+        lens = self._lens = self._from_viewpoint(usual, moment, elapsed)
 
         colours, legend = (
             by_delay(stage, placed, theme)
@@ -119,16 +135,20 @@ class ShotComposer:
             lines += strokes.fluctuation_arrows(placed, fluctuations(placed), colours, lens)
         if inside:
             lines += strokes.inside_of_bird(placed, inside, lens, theme, view.pull)
-        birds = [self._flock(colours, look, picked, inside, dim, flat), *self._hawks(theme, dim)]
+        birds = [self._flock(colours, look, picked, inside, dim, flat, bool(stage)), *self._hawks(theme, dim)]
         if pillar := provoked.placed_pillar(placed):
             lines += provoked.pillar_strokes(pillar, placed, lens, theme, look.scale, dim)
-            hidden = provoked.behind_pillar(pillar, placed, lens, placed.places[self._drawn])
+            hidden = provoked.behind_pillar(pillar, placed, lens, placed.places)
             birds[0].rows["a_colour"][hidden, 3] = 0.0
         on_top = strokes.pulls(placed, inside, lens, theme, view.pull) if inside else lines[0]
         if stage and stage.wave and (first := placed.index_of(stage.wave.origin)) is not None:
             on_top = _ring(placed.places[first], lens, look)
-            birds[0].rows["a_colour"][placed.ids[self._drawn] == stage.wave.origin] = *rgb(theme.warning), 1.7
-        cards = self.overlay.lay_out(moment, look, size, legend, picked is not None)
+            birds[0].rows["a_colour"][placed.ids == stage.wave.origin] = *rgb(theme.warning), 1.7
+        cards = self.overlay.lay_out(moment, look, lens, legend, picked is not None)
+        if (
+            picked is None and self.camera.zoom < 1.1
+        ):  # Someone who has zoomed in knows what they are missing.
+            cards += self.overlay.pointers(placed.places, lens, look)
         time = moment.frame.time
         return Shot(
             lens,
@@ -147,10 +167,12 @@ class ShotComposer:
             picked is not None,
         )
 
-    def _from_viewpoint(self, usual: Lens, moment: Moment) -> Lens:
+    def _from_viewpoint(self, usual: Lens, moment: Moment, elapsed: float) -> Lens:
         placed, camera, path = self.placed, self.camera, self._path
-        if self._viewpoint == "follow" or not path:
+        if placed.boxed:
             return usual
+        if self._viewpoint in ("follow", "whole") or not path:
+            return self._follower.lens(usual, placed, self.riding or bool(moment.stage), elapsed)
         if moment.stage:
             return viewpoints.standing_still(usual, camera, placed, moment.stage, path.times[0])
         if self._viewpoint == "ground":
@@ -158,7 +180,7 @@ class ShotComposer:
         return viewpoints.overhead(usual, camera, placed, path)
 
     def _ride(self, picked: int | None, inside: Inspection | None, elapsed: float) -> float:
-        placed, radius, bearing, self.swing = self.placed, self.placed.radius, 0.0, 0.0
+        placed, radius, bearing, self.swing = self.placed, self.placed.framed.radius, 0.0, 0.0
         rider = None if picked is None else int(placed.ids[picked])
         if rider != self._ridden[0]:
             self.camera.hurry()
@@ -187,16 +209,14 @@ class ShotComposer:
         inside: Inspection | None,
         dim: bool,
         flat: bool,
+        replay: bool,
     ) -> DrawnBirds:
-        placed, drawn = self.placed, self._drawn
-        ids = placed.ids[drawn]
+        placed, ids = self.placed, self.placed.ids
         rows, own = np.empty(len(ids), BIRD), ids * 0.61803398875
-        rows["a_place"][:, :3], rows["a_place"][:, 3] = placed.places[drawn], own - np.floor(own)
-        rows["a_pose"][:, :3], rows["a_pose"][:, 3] = placed.headings[drawn], placed.banks[drawn]
-        rows["a_colour"][:, :3] = colours[drawn]
-        rows["a_colour"][:, 3] = 0.12 if inside else 0.55 if look.view.arrows else 1.0
-        if not dim:
-            rows["a_colour"][:, 3] = shades(placed)[drawn]
+        solid = 0.12 if inside else 0.55 if look.view.arrows else 1.0
+        columns = *placed.places.T, own - np.floor(own), *placed.headings.T, placed.banks, *colours.T, solid
+        for column, values in zip(rows.view(np.float32).reshape(-1, 12).T, columns, strict=True):
+            column[:] = values
         if len(urged := provoked_birds(placed.frame.memory)):
             rows["a_colour"][np.isin(ids, urged)] = (*rgb(provoked.provoked_colour(look.theme, dim)), 1.7)
         if inside:
@@ -208,12 +228,14 @@ class ShotComposer:
                 *rgb(look.theme.text if inside else look.theme.warning),
                 1.7,
             )
-        # A few birds can be drawn larger than life without hiding each other.
-        least = min(max(60 / max(len(rows), 1) ** (1 / 3), 4.0), 14.0) * (1.25 if look.large else 1.0)
-        animal = look.view.animal
-        return DrawnBirds(
-            rows, WINGSPAN * ANIMALS[animal].size, least, 1.0, 0.0 if dim or flat else 1.0, animal
+        # A few birds can be drawn larger than life without hiding each other. A crowd is drawn nearer its true size.
+        count, animal = max(len(rows), 1), look.view.animal
+        least = min(max(60 / count ** (1 / 3), 3.0 if dim else 0.0), 14.0) * (
+            1.25 if look.large or replay else 1.0
         )
+        span = WINGSPAN * ANIMALS[animal].size * min(max((count / 800) ** -0.2, 0.68), 1.0)
+        ink = None if dim else rgb(look.theme.text if flat else habitat(look.theme, animal).bird)
+        return DrawnBirds(rows, span, least, 1.0, 0.0 if dim or flat else 1.0, animal, ink, not placed.ungrouped)
 
     def _hawks(self, theme: Theme, dim: bool) -> list[DrawnBirds]:
         memory = self.placed.frame.memory
@@ -236,10 +258,3 @@ def _ring(centre: Floats, lens: Lens, look: Look) -> strokes.Strokes:
     radius = max(0.65 * WINGSPAN, 11 * look.scale * lens.distance / lens.focal)
     points = centre + radius * (np.cos(turns) * lens.axes[0] + np.sin(turns) * lens.axes[1])
     return strokes.lines(points[:-1], points[1:], rgb(look.theme.warning), 1.0, 2.5)
-
-
-def _drawn_rows(count: int, most: int | None, inside: Inspection | None) -> Rows:
-    """The first so many birds, and always the picked one and its neighbours."""
-    if inside is None or most is None or most >= count:
-        return slice(most)
-    return np.union1d(np.arange(most), [inside.bird, *inside.neighbours])

@@ -21,8 +21,9 @@ class Look:
     large: bool = False  # for a projector
     show_map: bool = True
     captions: bool = True
-    most_birds: int | None = None  # to draw
+    most_birds: int | None = None
     map_bins: bool = False
+    filmed: bool = False  # It goes into a file, where no key can be pressed.
     halved: bool = False  # it shares the picture with another flock
 
 

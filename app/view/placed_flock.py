@@ -2,36 +2,59 @@
 
 import math
 from collections import deque
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from flockcore.base.arrays import Floats, Ints, lengths, nearest_image, units
+from flockcore.base.arrays import Floats, Ints, lengths, nearest_image
 from flockcore.base.frame import Frame
+from flockcore.flights.source import Source
+from flockcore.flights.turning import bird_turning
 from flockcore.measures.grouping import Groups, groups
 
 REGROUP_SECONDS = 0.4
 GROUPING_BIRDS = 2000
 TRAIL_BIRDS, TRAIL_POINTS, TRAIL_GAP = 400, 14, 0.06
 SMALLEST_RADIUS = 2.5
+# A camera makes room for a group that has left the flock, if it has this share of the birds and is within so
+# many of the flock's radii.
+NOTABLE_SHARE, NOTABLE_RADII = 0.08, 6.0
+# A bird at speed s that turns at the rate ω banks by atan(s ω / g). This is s / g for a starling, in seconds.
+BANKING = 1.13
+# Seconds over which a heading and a rate of turning are smoothed. Some rules jitter by tens of degrees a step,
+# and a body follows the course, not the jitter.
+HEADING_SECONDS, TURNING_SECONDS = 0.08, 0.16
+WOBBLE = 0.25  # radians a second; turning slower than this is mostly noise, and is banked for less
 
-Rows = slice | Ints
+
+class Sphere(NamedTuple):
+    middle: Floats  # from the centre of the followed birds
+    radius: float
+
+    @classmethod
+    def round(cls, points: Floats, share: float) -> "Sphere":
+        """One that holds a share of some points."""
+        middle = np.quantile(points, ((1 - share) / 2, (1 + share) / 2), axis=0).mean(axis=0)
+        return cls(middle, max(float(np.quantile(lengths(points - middle), share)), SMALLEST_RADIUS))
 
 
 class PlacedFlock:
     """Lengths here are in the flock's natural spacings, so a switch of rule does not move the picture."""
 
-    def __init__(self, frame: Frame) -> None:
-        self.frame, self.ids = frame, _ids(frame)
+    def __init__(self, frame: Frame, source: Source | None = None) -> None:
+        self.frame, self.ids, self._source = frame, _ids(frame), source
         self.travel = np.zeros(3)  # of the target over the ground
         self.trail: deque[tuple[float, Floats]] = deque(maxlen=TRAIL_POINTS)
         self.places = np.zeros((len(self.ids), 3))
         self.headings = np.tile([1.0, 0.0, 0.0], (len(self.ids), 1))
-        self.banks = np.zeros(len(self.ids))
+        self._turning = np.zeros(len(self.ids))  # to the left, in radians a second
         self.radius = SMALLEST_RADIUS
+        self.framed = Sphere(np.zeros(3), SMALLEST_RADIUS)  # the followed birds, and notable groups near them
+        self.every_group = False  # whether `framed` takes in all birds, however far
+        self.boxed = False  # whether birds stay between a periodic box's walls, instead of near their group
         self.followed: int | None = None  # one of the followed birds, by which others can find their group
-        self.whole = False  # Then no groups are looked for, and so no kernel need have been compiled.
+        self.ungrouped = False  # During a first start no groups are looked for, since nothing is compiled yet.
         self._x = frame.positions
         self._members = np.zeros(len(self.ids), np.bool_)  # the birds that are followed
         self._centre = frame.positions[0] if len(self.ids) else np.zeros(3)  # theirs, in the model's units
@@ -40,22 +63,29 @@ class PlacedFlock:
         self.trail_gap = TRAIL_GAP
         self.passed = 0.0  # seconds of flight since the last picture; 0 after a jump
         self.jumped = True  # or gone back
-        self._since_grouping, self._picked = math.inf, -1
+        self._since_grouping = math.inf
+        self._wanted: tuple[int | None, bool] = None, False  # the picked bird and `every_group` at that time
         self._placed = False
-        self._posed: tuple[Frame, int] | None = None
 
     def index_of(self, animal: int | None) -> int | None:
         found = [] if animal is None else np.flatnonzero(self.ids == animal).tolist()
         return found[0] if found else None
 
     def place(self, points: Floats) -> Floats:
-        """Points of the model's space on the placed, at their images nearest the followed birds."""
+        """Where points of the model's space are drawn: in a periodic box, at their images nearest the flock."""
         space = self.frame.space
-        return nearest_image(points - self._centre, space.box) / space.spacing - self._lag - self._aside
+        if self.boxed and space.box:
+            return (points % space.box - self._centre) / space.spacing + self.heart
+        return nearest_image(points - self._centre, space.box) / space.spacing + self.heart
+
+    def box_corner(self) -> Floats:
+        """Where the origin of the model's space is drawn."""
+        return self.heart - self._centre / self.frame.space.spacing
 
     def centre_on(self, point: Floats) -> None:
         """Make a placed point the origin, until the next frame is shown."""
-        self.places, self._aside = self.places - point, self._aside + point
+        self.places -= point
+        self._aside = self._aside + point
 
     @property
     def heart(self) -> Floats:
@@ -67,19 +97,24 @@ class PlacedFlock:
         """The rows of the followed birds; of a large flock, a sample."""
         return np.flatnonzero(self._members)
 
-    def show(self, frame: Frame, lead: float, elapsed: float, picked: int | None, drawn: Rows) -> None:
-        """`lead` moves the birds on by part of a step; `elapsed` is the viewer's time since the last call.
+    @property
+    def banks(self) -> Floats:
+        """How far each bird rolls into its turn, in radians; positive to the left."""
+        rate = self._turning.astype(np.float32)
+        return np.arctan(BANKING * rate * rate * rate / (rate * rate + WOBBLE**2)).clip(-1.3, 1.3)
 
-        Only the birds that will be drawn are posed.
-        """
+    def show(self, frame: Frame, lead: float, elapsed: float, picked: int | None) -> None:
+        """`lead` moves the birds on by part of a step; `elapsed` is the viewer's time since the last call."""
         before, space = self.frame, frame.space
         passed = frame.time - before.time
         continuous = self._placed and space == before.space and abs(passed) < 1.0
         self._match_animals(frame)
         self.frame, self._aside, self.passed = frame, np.zeros(3), passed if continuous else 0.0
         self.jumped = not continuous or passed < 0
-        v = np.nan_to_num(frame.velocities) if frame.model is None else frame.velocities
-        x = frame.positions + v * (lead * space.dt) if lead else frame.positions
+        # NumPy is several times faster over three long columns than over many rows of three.
+        x, v = np.asfortranarray(frame.positions), np.asfortranarray(frame.velocities)
+        v = np.nan_to_num(v) if frame.model is None else v
+        x = x + v * (lead * space.dt) if lead else x
         if not len(x):
             return
         if continuous:
@@ -91,16 +126,14 @@ class PlacedFlock:
 
         self._since_grouping += elapsed
         index = self.index_of(picked)
-        wanted = -1 if index is None else index
-        if self._since_grouping > REGROUP_SECONDS or wanted != self._picked or not self._members.any():
-            self._since_grouping, self._picked = 0.0, wanted
+        wanted = index, self.every_group
+        if self._since_grouping > REGROUP_SECONDS or wanted != self._wanted or not self._members.any():
+            self._since_grouping, self._wanted = 0.0, wanted
             self._regroup(index, jump=not self._placed or (not continuous and space == before.space))
         self._lag *= math.exp(-elapsed / (1.2 if index is None else 0.25))
+        if frame is not before or not self._placed:
+            self._pose(v)
         self.places, self._placed = self.place(x), True
-        # A paused flock keeps its pose, unless birds have just come into the picture.
-        if (posing := (frame, len(self.ids[drawn]))) != self._posed:
-            self._pose(v, drawn, self.passed)
-            self._posed = posing
         if self.jumped:
             self.trail.clear()
         if not self.trail or frame.time - self.trail[-1][0] >= self.trail_gap:
@@ -128,7 +161,7 @@ class PlacedFlock:
             result[usable] = values[rows[:limit][usable]]
             return result
 
-        self._members, self.banks = carried(self._members, False), carried(self.banks, 0.0)
+        self._members, self._turning = carried(self._members, False), carried(self._turning, 0.0)
         self._x, self.places = carried(self._x, np.nan), carried(self.places, 0.0)
         self.headings = carried(self.headings, (1.0, 0.0, 0.0))
         self.trail = deque(
@@ -153,7 +186,7 @@ class PlacedFlock:
         # Grouping a sample with longer links is enough to aim a camera.
         stride = 1 + (len(x) - 1) // GROUPING_BIRDS
         sample, followed = x[::stride], self._members[::stride]
-        if self.whole:
+        if self.ungrouped:
             found = Groups(np.zeros(len(sample), np.int64), np.array([len(sample)]), sample, False)
         else:
             found = groups(sample, space.link * stride ** (1 / space.dimensions), space.box)
@@ -176,9 +209,19 @@ class PlacedFlock:
         self._centre, self.travel = self._centre + move, self.travel + move / space.spacing
         self._lag = np.zeros(3) if jump else self._lag - move / space.spacing
 
-        distances = lengths(self.place(sample) + self._lag)
-        own, most = 1.1 * np.quantile(distances[chosen], 0.93), np.quantile(distances, 0.75)
+        offsets = nearest_image(sample - self._centre, space.box) / space.spacing
+        distances = lengths(offsets)
+        own, most = 1.1 * np.quantile(distances[chosen], 0.93), np.quantile(distances, 0.85)
         self.radius = float(max(own, most if share < 0.3 else min(most, 2 * own), SMALLEST_RADIUS))
+        notable = (found.sizes >= NOTABLE_SHARE * len(sample))[found.labels] & (
+            distances < NOTABLE_RADII * own
+        )
+        if self.every_group:
+            self.framed = Sphere.round(offsets, 0.995)
+        elif (notable & ~chosen).mean() >= NOTABLE_SHARE / 2:
+            self.framed = Sphere.round(offsets[notable | chosen], 0.97)
+        else:
+            self.framed = Sphere(np.zeros(3), self.radius)
 
     def _near_crowd(self, sample: Floats, largest: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """With no group in the majority, the birds round the median, if the largest group is among them."""
@@ -186,16 +229,20 @@ class PlacedFlock:
         crowd = distances <= np.quantile(distances, 0.8)
         return crowd & ((crowd & largest).any() and largest.mean() < 0.3)
 
-    def _pose(self, v: Floats, drawn: Rows, passed: float) -> None:
-        headings, before = units(v[drawn]), self.headings[drawn]
-        still = np.flatnonzero(np.einsum("ij,ij->i", headings, headings) == 0)
+    def _pose(self, v: Floats) -> None:
+        """Point each bird along its course, and note how fast that turns. A bird at rest keeps its heading."""
+        before, speeds = self.headings, lengths(v)
+        headings = v / np.maximum(speeds, 1e-300)[:, None]
+        still = np.flatnonzero(speeds < 1e-12)
         headings[still] = before[still]
-        if passed > 0:
-            # Some rules jitter by tens of degrees a step; a body follows the course, not the jitter.
-            headings = units(before + (headings - before) * -math.expm1(-passed / 0.06))
-            leftward = (before[:, 0] * headings[:, 1] - before[:, 1] * headings[:, 0]) / passed
-            self.banks[drawn] += (np.arctan(0.9 * leftward) - self.banks[drawn]) * -math.expm1(-passed / 0.25)
-        self.headings[drawn] = headings
+        if self.passed > 0:
+            headings += (before - headings) * math.exp(-self.passed / HEADING_SECONDS)
+            headings /= np.maximum(lengths(headings), 1e-9)[:, None]
+            leftward = (before[:, 0] * headings[:, 1] - before[:, 1] * headings[:, 0]) / self.passed
+            self._turning += (leftward - self._turning) * -math.expm1(-self.passed / TURNING_SECONDS)
+        elif self._source:  # After a jump, the history says how they were turning.
+            self._turning = np.nan_to_num(bird_turning(self._source, self.frame)[:, 2])
+        self.headings = headings
 
 
 def _ids(frame: Frame) -> Ints:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from flockcore.base.arrays import Floats
 
-from ..desktop.theme import Theme
+from ..desktop.theme import Rgb, Theme
 from .camera import Lens
 
 BIRD = np.dtype([("a_place", np.float32, 4), ("a_pose", np.float32, 4), ("a_colour", np.float32, 4)])
@@ -24,6 +24,8 @@ class DrawnBirds(NamedTuple):
     beat: float  # of its wings, against a starling's
     pale: float  # how far they lighten against the ground
     shape: str = "bird"  # one of ANIMALS
+    ink: Rgb | None = None  # their colour, if all but the marked ones have the same
+    as_specks: bool = False  # whether far ones may be drawn so, which needs compiled code
 
 
 class Card(NamedTuple):

@@ -38,7 +38,7 @@ class SplitComposer:
             self.composers = [ShotComposer(moment.frame, self.camera, source) for source, moment in flocks]
         camera = self._camera_for([moment for _, moment in flocks])
         pairs = list(zip(self.composers, (moment for _, moment in flocks), strict=True))
-        self.composers[0].placed.whole = sources == [None]  # a first start's recording
+        self.composers[0].placed.ungrouped = sources == [None]  # a first start's recording
         radii = [composer.follow(moment, look, elapsed) for composer, moment in pairs]
         riders = [at for at, (composer, _) in enumerate(pairs) if composer.riding]
         if riders:

@@ -69,11 +69,13 @@ def trails(placed: PlacedFlock, colours: Floats) -> list[Strokes]:
 
 def walls(placed: PlacedFlock, theme: Theme) -> list[Strokes]:
     space = placed.frame.space
-    if space.side is None or space.periodic:
+    if space.side is None or (space.periodic and not placed.boxed):
         return []
-    corners = np.array(list(product((0.0, space.side), repeat=3)))
+    sides = (0.0, space.side / space.spacing)
+    corners = np.array(list(product(sides, sides, sides if space.dimensions == 3 else (0.0,))))
     edges = np.array([pair for pair in combinations(corners, 2) if np.count_nonzero(pair[0] - pair[1]) == 1])
-    return [lines(placed.place(edges[:, 0]), placed.place(edges[:, 1]), rgb(theme.text), 0.35, 1.2)]
+    edges += placed.box_corner()
+    return [lines(edges[:, 0], edges[:, 1], rgb(theme.text), 0.6 if placed.boxed else 0.35, 1.4)]
 
 
 def _outline(centre: Floats, across: Floats, up: Floats, radius: float, angle: float = 2 * np.pi) -> Floats:

@@ -1,13 +1,15 @@
-"""Cameras that do not fly with the flock: on the ground, overhead, and standing still for a replay.
+"""Where the camera stands: following the flock, on the ground, overhead, or still for a replay.
 
 Each moves the placed flock's origin to the point that it looks at, and gives the lens.
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from flockcore.base.arrays import Floats, lengths, units
+from flockcore.base.frame import Space
 from flockcore.flights.provoking import UP
 from flockcore.models.evasion import across
 
@@ -16,14 +18,18 @@ from .camera import HALF_VIEW, START_YAW, Camera, Lens
 from .flock_path import FlockPath
 from .placed_flock import SMALLEST_RADIUS, PlacedFlock
 
-CAMERAS = {"follow": "Following", "ground": "Ground", "above": "From above"}
+CAMERAS = {"follow": "Following", "ground": "Ground", "above": "From above", "whole": "Everything"}
 
+# The following camera's eye and gaze catch up in so many seconds, and it pans at most so many radians a second.
+LAG_SECONDS, FASTEST_PAN = (7.0, 1.2), 0.14
 # A watcher stands so many framing distances away, or so many seconds of flight, and finds a new place once
-# the flock looks this many times larger or smaller than it did.
-STAND_OFF, STAND_SECONDS, RESIZED = 1.8, 10.0, 2.2
-GROUND_FILL = 0.65  # of the usual framing: with no zoom, it needs room for a flock that spreads or comes near
-# The flock's height over the horizon in half-pictures, at first and at least; and the steepest gaze.
-USUAL_HEIGHT, LOWEST, HIGHEST = 0.62, 0.25, math.radians(60)
+# the flock is this many times nearer or farther than that.
+STAND_OFF, STAND_SECONDS, RESIZED = 1.8, 16.0, 2.5
+# The flock's size against the usual framing, and how much of its coming and going the watcher's zoom makes up.
+GROUND_FILL, ZOOMING = 0.8, 0.5
+# The flock's height over the horizon, in half-pictures: at first, at least and at most.
+USUAL_HEIGHT, LOWEST, HIGHEST = 0.8, 0.68, 0.92
+HORIZON = 0.76  # It is kept within this many half-pictures below the middle.
 # The picture from above has room for so many seconds of path, within these multiples of the flock's radius.
 OVERHEAD_SECONDS, OVERHEAD_RADII = 1.8, (1.5, 3.5)
 # A replay frames at most this many of the flock's radii. If the path is longer, the camera pans.
@@ -35,12 +41,43 @@ def _within(offset: Floats, most: float) -> Floats:
     return units(offset) * most * math.tanh(float(lengths(offset)) / most)
 
 
+class Follower:
+    """A camera that trails the flock and pans to keep it in view, as someone filming would.
+
+    One that kept its place beside the flock would show a still sky, and a turn would look like a change of shape.
+    """
+
+    def __init__(self) -> None:
+        self._flock = np.zeros(3)  # where it last was over the ground
+        self._lags = np.zeros((2, 3))  # of the eye and of the gaze, in distances from the flock
+        self._speed = 0.0
+
+    def lens(self, usual: Lens, placed: PlacedFlock, rigid: bool, elapsed: float) -> Lens:
+        move, self._flock = (placed.ground_position - self._flock) * (1, 1, 0), placed.ground_position
+        if rigid:
+            self._lags *= math.exp(-elapsed / 0.4)
+        elif passed := abs(placed.passed):
+            self._speed += (float(lengths(move)) / passed - self._speed) * -math.expm1(-passed)
+            # Close to a small flock the eye travels with it for part of the way, or the pan would be dizzying.
+            self._lags -= move / max(usual.distance, self._speed / FASTEST_PAN, float(lengths(move)))
+            self._lags *= np.exp(-passed / np.array(LAG_SECONDS))[:, None]
+        if placed.frame.space.dimensions == 2 or not self._lags.any():
+            return usual
+        level = 1 - usual.axes[2, 2] ** 2  # From above, a pan would spin the picture.
+        eye = usual.eye + _within(self._lags[0], 0.7) * usual.distance * level
+        # The flock grows a little as it comes nearer, and the horizon stays where it is.
+        eye[2] *= math.hypot(*eye[:2]) / math.hypot(*usual.eye[:2])
+        eye *= (usual.distance / lengths(eye)) ** 0.7
+        placed.centre_on(_within(0.5 * self._lags[1], 0.07) * usual.distance)
+        return usual.moved_to(eye, UP, 1.0)
+
+
 class Watcher:
-    """Someone on the ground, who only turns their head. Places are over the ground."""
+    """Someone who stands on the ground, and pans and zooms. Places are over the ground."""
 
     def __init__(self) -> None:
         self._eye, self._gaze = np.zeros(3), np.zeros(3)
-        self._power, self._yaw, self._framing = 1.0, 0.0, -1
+        self._speed, self._yaw, self._framing = 0.0, 0.0, -1
 
     def lens(self, usual: Lens, camera: Camera, placed: PlacedFlock, path: FlockPath) -> Lens:
         flock = placed.ground_position
@@ -48,28 +85,37 @@ class Watcher:
         turn, self._yaw = camera.yaw - self._yaw, camera.yaw
         cos, sin = math.cos(turn), math.sin(turn)
         away = np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]]) @ (self._eye - flock)
-        size = self._power * camera.distance / GROUND_FILL / max(float(lengths(away)), 1e-9)
-        if camera.framings != self._framing or not 1 / RESIZED < size < RESIZED:
-            away, self._framing, self._gaze = self._stand(camera, path), camera.framings, flock
+        if (
+            camera.framings != self._framing
+            or not 1 / RESIZED < lengths(away) / self._range(camera) < RESIZED
+        ):
+            self._speed, self._framing, self._gaze = float(lengths(path.velocity)), camera.framings, flock
+            rise = math.tan(HALF_VIEW) * USUAL_HEIGHT
+            away = self._range(camera) * units(np.array([math.cos(camera.yaw), math.sin(camera.yaw), -rise]))
         # The ground keeps its distance from a flock that dives or climbs for ever.
-        level = math.hypot(away[0], away[1])
-        away[2] = -min(max(-away[2], level * LOWEST * HALF_VIEW / self._power), level * math.tan(HIGHEST))
-        self._eye = flock + away
+        half_picture = math.hypot(away[0], away[1]) * math.tan(HALF_VIEW)
+        height = min(max(-away[2] / half_picture, LOWEST), HIGHEST)
+        away[2] = -height * half_picture
+        self._eye, distance = flock + away, float(lengths(away))
+        power = GROUND_FILL * distance**ZOOMING * self._range(camera) ** (1 - ZOOMING) / usual.distance
         # The head lags a little, so that a turn swings the flock across the picture.
-        zoom = camera.distance / usual.distance
-        lag = (self._gaze - flock) * math.exp(-abs(placed.passed) / 0.6)
-        lag *= min(1.0, 0.1 * float(lengths(away)) / (self._power * zoom) / max(float(lengths(lag)), 1e-9))
-        self._gaze = flock + lag
+        lag = (self._gaze - flock) * math.exp(-abs(placed.passed) / 0.8)
+        self._gaze, lag = flock + lag, _within(lag, 0.09 * distance / power)
         placed.centre_on(lag)
-        return usual.moved_to(away - lag, UP, self._power * zoom)
+        shift = usual.shift[0], max(usual.shift[1], height - HORIZON)
+        return replace(usual.moved_to(away - lag, UP, power), shift=shift)
 
-    def _stand(self, camera: Camera, path: FlockPath) -> Floats:
-        distance = max(STAND_OFF * camera.distance, STAND_SECONDS * float(lengths(path.velocity)))
-        self._power = GROUND_FILL * distance / camera.distance
-        # With the horizon in the picture, a pan is seen as one.
-        return distance * np.array(
-            [math.cos(camera.yaw), math.sin(camera.yaw), -USUAL_HEIGHT * HALF_VIEW / self._power]
-        )
+    def _range(self, camera: Camera) -> float:
+        return max(STAND_OFF * camera.distance, STAND_SECONDS * self._speed)
+
+
+def whole_box(space: Space) -> tuple[Floats, float]:
+    """In spacings, the box's middle from its corner, and the radius that frames its walls."""
+    assert space.side
+    half = space.side / space.spacing / 2
+    return np.array([half, half, half * (space.dimensions - 2)]), half * (
+        0.86 if space.dimensions == 2 else 1.45
+    )
 
 
 def overhead_radius(placed: PlacedFlock, path: FlockPath) -> float:
@@ -121,4 +167,6 @@ def standing_still(usual: Lens, camera: Camera, placed: PlacedFlock, stage: Stag
     if stage.space.dimensions == 2:
         return usual
     power = max((reach + radius) / camera.radius, 1.0)
-    return usual.moved_to(to_middle - aside + usual.eye * power, usual.axes[1], power)
+    return usual.moved_to(
+        to_middle - aside + usual.eye * power, usual.axes[1] if abs(usual.axes[2, 2]) > 0.7 else UP, power
+    )

@@ -59,7 +59,7 @@ class SceneTable(BaseModel):
 
 class View(SceneTable):
     colour: Colouring = "natural"
-    camera: Literal["follow", "ground", "above"] = "follow"
+    camera: Literal["follow", "ground", "above", "whole"] = "follow"
     arrows: bool = False
     trails: bool = False
     order: int = Field(default=1, ge=1, le=ORDERS)

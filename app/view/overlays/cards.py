@@ -114,6 +114,36 @@ def _symbol(symbol: str, colour: str, scale: float) -> Image.Image:
     return image.resize((max(round(20 * scale), 1), max(round(14 * scale), 1)), Image.Resampling.LANCZOS)
 
 
+@lru_cache(64)
+def scale_card(label: str, length: int, theme: Theme, scale: float) -> Pixels:
+    """A bar so many pixels long, and what that length is."""
+    card = blank_card(length / scale + font(12).getlength(label) + 28, 24, theme, scale)
+    left, right, middle, thickness = (
+        round(10 * scale),
+        round(10 * scale) + length,
+        12 * scale,
+        max(round(scale), 1),
+    )
+    draw = ImageDraw.Draw(card)
+    draw.line((left, middle, right, middle), theme.text, thickness)
+    for end in (left, right):
+        draw.line((end, middle - 4 * scale, end, middle + 4 * scale), theme.text, thickness)
+    write(card, scale, right / scale + 8, 12, label, 12, theme.text)
+    return np.asarray(card)
+
+
+@lru_cache(32)
+def pointer_card(text: str, degrees: int, theme: Theme, scale: float) -> Pixels:
+    """Some words, after an arrow that points so many degrees anticlockwise from the right."""
+    card = blank_card(font(14, "bold").getlength(text) + 46, 30, theme, scale)
+    arrow = _symbol("arrow", theme.accent, scale).rotate(degrees, Image.Resampling.BICUBIC, expand=True)
+    card.alpha_composite(
+        arrow, (max(round(19 * scale) - arrow.width // 2, 0), max(card.height - arrow.height, 0) // 2)
+    )
+    write(card, scale, 35, 15, text, 14, theme.text, face="bold")
+    return np.asarray(card)
+
+
 @lru_cache(8)
 def legend_card(legend: Legend, theme: Theme, scale: float) -> Pixels:
     if legend.swatches or not legend.colours:

@@ -17,6 +17,7 @@ from .cards import blank_card, colour_bar, font, write
 from .map_style import DIRECTIONS, ROSE_TOP, MapPicture, map_picture
 
 WIDTH, HEIGHT = 340, 226
+SMALL_SIZE = 252, 172
 _CENTRE, _HALF_HEIGHT = (130, 104), 56
 _ROSE_CENTRE, _ROSE = (130, 98), 58
 _SIDE = 296  # the middle of the column that holds γ
@@ -145,6 +146,25 @@ def _gauge(card: Image.Image, shown: NeighbourMap, theme: Theme, scale: float) -
         write(card, scale, x + 12, bottom - (bottom - top) * value, text, 11, theme.muted)
     third = bottom - (bottom - top) / 3
     draw.line([value * scale for value in (x - 8, third, x + 8, third)], theme.text, max(round(scale), 1))
+
+
+@lru_cache(4)
+def small_map_card(shown: NeighbourMap, theme: Theme, scale: float, bins: bool = False) -> Pixels:
+    """For a picture of two flocks: the map alone, over one line that has γ and any doubt about it."""
+    card = blank_card(*SMALL_SIZE, theme, scale)
+    whole = Image.fromarray(map_card(shown, theme, scale, bins))
+    card.paste(whole.crop(tuple(round(each * scale) for each in (8, 26, 252, 166))), (round(4 * scale),) * 2)
+    ink = theme.muted if shown.disordered or shown.could_be_chance else theme.accent
+    words, left = shown.caution or shown.strength, 12.0
+    if shown.gamma is not None:
+        write(card, scale, left, 156, f"γ({shown.order})", 13, theme.text, face="symbol")
+        write(card, scale, left + 36, 156, f"{shown.gamma:.2f}", 17, ink, face="bold")
+        left += 80
+    lines = textwrap.wrap(words, round((SMALL_SIZE[0] - left) / 5.3))[:2]
+    for number, line in enumerate(lines):
+        y, size = 156 + 12 * number - 6 * (len(lines) - 1), 10 if shown.caution else 13
+        write(card, scale, left, y, line, size, theme.warning if shown.caution else theme.text)
+    return np.asarray(card)
 
 
 @lru_cache(4)

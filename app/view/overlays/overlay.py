@@ -6,23 +6,28 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flockcore.base.arrays import Floats
+from flockcore.base.frame import Space
 from flockcore.flights.inspection import PULLS
 from flockcore.kernels.probe import APPROACHED, AVOIDED, FOLLOWED
 from flockcore.measures.events import Event
 from flockcore.models.provocations import under_way
 
-from ...desktop.theme import Theme
 from ...workspace.replay import Stage
 from .. import strokes
+from ..camera import Lens
 from ..colouring import Legend
 from ..moment import Look, Moment
 from ..shot import Card, Pixels
-from .cards import caption_card, key_card, legend_card
-from .map_card import HEIGHT, WIDTH, map_card
+from .cards import caption_card, key_card, legend_card, pointer_card, scale_card
+from .map_card import HEIGHT, SMALL_SIZE, WIDTH, map_card, small_map_card
 
 MARGIN = 12
-# The map may cover this share of the picture, which in a narrow one is nearly all its width.
-MAP_AREA = 0.22
+# The map may cover this share of the picture, and in a comparison the smaller map this share of its side.
+MAP_AREA, SMALL_MAP_AREA = 0.22, 0.14
+REPLAY_TEXT = 1.4  # times the usual size: a replay is shown to a class, and has no map to make room for
+LONGEST_BAR = 110  # nominal pixels
+LEAST_MISSING = 0.05  # of the birds; if so many are out of the picture on one side, an arrow says so
 # The room kept for the key and the legend. Their true sizes change in flight, which must not move the camera.
 KEY_ROOM, LEGEND_ROOM = (170, 130), (210, 62)
 FLOCK_SHARE = 0.72  # of the picture's shorter side, when the camera frames a flock
@@ -53,10 +58,15 @@ def clearing(size: tuple[int, int], boxes: tuple[Box, ...]) -> Framing:
     return Framing(shift, float(np.clip(room.flat[best] / wanted, 0.5, 1.0)))
 
 
+def _map_size(look: Look) -> tuple[int, int]:
+    return SMALL_SIZE if look.halved else (WIDTH, HEIGHT)
+
+
 def card_scale(look: Look, size: tuple[int, int]) -> float:
     (width, height), tallest = size, 0.58 if look.large and not look.halved else 0.4
-    roomy = math.sqrt(MAP_AREA * (1 + look.halved) * width * height / (WIDTH * HEIGHT))
-    fitting = min(roomy, width / (WIDTH + 2 * MARGIN), tallest * height / HEIGHT)
+    (across, down), area = _map_size(look), SMALL_MAP_AREA if look.halved else MAP_AREA
+    roomy = math.sqrt(area * width * height / (across * down))
+    fitting = min(roomy, width / (across + 2 * MARGIN), tallest * height / down)
     # Steps of a sixteenth keep the cards' caches useful while a window is being resized.
     return max(math.floor(16 * min(look.scale * (1.5 if look.large else 1.0), fitting)) / 16, 0.25)
 
@@ -80,7 +90,7 @@ class Overlay:
         scale, boxes = card_scale(look, size), []
         margin, inside = MARGIN * scale, np.subtract(size, 2 * MARGIN * scale)
         for shown, room, place in (
-            (look.show_map, (WIDTH, HEIGHT), (0.5 if look.halved else 1, 1)),
+            (look.show_map, _map_size(look), (1, 1)),
             (look.view.colour != "natural", LEGEND_ROOM, (0, 1)),
             (riding, KEY_ROOM, (0, 0)),
         ):
@@ -97,9 +107,10 @@ class Overlay:
         return self._framing
 
     def lay_out(
-        self, moment: Moment, look: Look, size: tuple[int, int], legend: Legend | None, riding: bool
+        self, moment: Moment, look: Look, lens: Lens, legend: Legend | None, riding: bool
     ) -> list[Card]:
-        (width, height), theme, scale = size, look.theme, card_scale(look, size)
+        (width, height), theme, scale = lens.size, look.theme, card_scale(look, lens.size)
+        large = min(REPLAY_TEXT * scale, width / 330) if moment.stage else scale
         margin = round(MARGIN * scale)
         cards = self.cards = []
 
@@ -113,20 +124,25 @@ class Overlay:
             add("footer", footer := caption_card(moment.footer, 12, theme, scale, letters=letters), 0.5, 1)
             height -= len(footer) + margin // 2
         if look.show_map and moment.neighbour_map:
-            pixels = map_card(moment.neighbour_map, theme, scale, look.map_bins)
-            add("map", pixels, 0.5 if look.halved else 1, 1)
-        if legend:
-            pixels = legend_card(legend, theme, scale)
-            # Where there is no room beside the map, it stands on top of it.
-            room = height - 2 * margin - pixels.shape[0]
-            crowded = cards and cards[-1].name == "map" and cards[-1].left < 2 * margin + pixels.shape[1]
-            add(
-                "legend", pixels, 0, 1 - (cards[-1].pixels.shape[0] + margin) / max(room, 1) if crowded else 1
+            drawn = small_map_card if look.halved else map_card
+            add("map", drawn(moment.neighbour_map, theme, scale, look.map_bins), 1, 1)
+        on_left = [("legend", legend_card(legend, theme, large), 1.0)] if legend else []
+        if len(moment.frame.positions):
+            on_left.append(
+                ("scale", scale_card(*scale_bar(lens, moment.frame.space, scale), theme, scale), 0.75)
             )
+        for name, pixels, opacity in on_left:
+            # Where there is no room beside the map, they stand on top of it.
+            for card in cards:
+                if card.name == "map" and card.left < 1.5 * margin + pixels.shape[1]:
+                    height = min(height, card.top + margin // 2)
+            add(name, pixels, 0, 1, opacity)
+            height -= len(pixels) + margin // 2
+        height = lens.size[1]
         if riding:
             add("bird", key_card(*_key(moment, look), theme, scale), 0, 0)
         if (stage := moment.stage) and stage.event:
-            add("replay", key_card(*_replay_key(stage, stage.event, theme), theme, scale), 0, 0)
+            add("replay", key_card(*_replay_key(stage, stage.event, look), theme, large), 0, 0)
         surroundings = [name for name in ("roost", "hawk") if moment.frame.values.get(name)]
         if additions := [*surroundings, *under_way(moment.frame.memory)]:
             names = " and ".join(filter(None, [", ".join(additions[:-1]), additions[-1]]))
@@ -138,17 +154,49 @@ class Overlay:
             add("event", caption, 0.5, 0.07, fade)
         return cards
 
+    def pointers(self, places: Floats, lens: Lens, look: Look) -> list[Card]:
+        """An arrow at each side of the picture beyond which there are many birds."""
+        sample, size = places[:: 1 + len(places) // 1000], np.array(lens.size)
+        pixels, depths = lens.project(sample)
+        ways = (pixels / size * 2 - 1)[(depths <= 0) | ((pixels < 0) | (pixels > size)).any(axis=1)]
+        ways /= np.maximum(np.abs(ways).max(axis=1, initial=0), 1e-9)[:, None]
+        sides, cards = 2 * (ways[:, 0] > ways[:, 1]) + (ways[:, 0] > -ways[:, 1]), []
+        for side in np.flatnonzero(np.bincount(sides) >= max(LEAST_MISSING * len(sample), 1)):
+            way, share = ways[sides == side].mean(axis=0), (sides == side).sum() / len(sample)
+            degrees = 15 * round(math.degrees(math.atan2(-way[1] * size[1], way[0] * size[0])) / 15)
+            text = f"{5 * round(20 * share)}% of the flock"
+            arrow = pointer_card(text, degrees, look.theme, card_scale(look, lens.size))
+            # It keeps out of the corners, where the other cards are.
+            left, top = (size - arrow.shape[1::-1]) * np.clip(0.5 + way / 2, (0.02, 0.17), (0.98, 0.62))
+            cards.append(Card(f"pointer {side}", arrow, round(left), round(top), 0.9))
+        return cards
 
-def _replay_key(stage: Stage, event: Event, theme: Theme) -> tuple[str, tuple[tuple[str, str, str], ...]]:
+
+def scale_bar(lens: Lens, space: Space, scale: float) -> tuple[str, int]:
+    """A round length at the distance of the flock, and the pixels that it covers."""
+    per_unit = lens.focal / lens.distance / space.spacing
+    longest = LONGEST_BAR * scale / per_unit
+    decade = 10.0 ** math.floor(math.log10(longest))
+    length = decade * max((each for each in (2, 5) if each * decade <= longest), default=1)
+    return f"{length:g} {space.length_unit or ('unit' if length == 1 else 'units')}", round(length * per_unit)
+
+
+def _replay_key(stage: Stage, event: Event, look: Look) -> tuple[str, tuple[tuple[str, str, str], ...]]:
     rows = []
     if wave := stage.wave:
         rows.append(
-            ("ring", theme.warning, f"bird {wave.origin} {'began it' if wave.line else 'was the earliest'}")
+            (
+                "ring",
+                look.theme.warning,
+                f"bird {wave.origin} {'began it' if wave.line else 'was the earliest'}",
+            )
         )
     if event.kind == "turn":
         spread = f"It spread at {stage.speed_text}" if stage.speed_text else "No wave fits"
         rows.append(("", "", spread if wave or stage.speed_text else "Its birds could not be timed"))
-    return f"Replay: {event.text}", (*rows, ("", "", "Esc goes back"))
+    if not look.filmed:
+        rows.append(("", "", "Esc goes back"))
+    return f"Replay: {event.text}", tuple(rows)
 
 
 def _key(moment: Moment, look: Look) -> tuple[str, tuple[tuple[str, str, str], ...]]:

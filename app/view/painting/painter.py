@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 from importlib.resources import files
 from itertools import pairwise
 from typing import Any
@@ -13,16 +14,21 @@ from vispy import gloo
 from flockcore.base.errors import UserError
 
 from ...desktop.theme import Theme, rgb
+from ...specks import Sight, Specks
+from ..camera import Lens
 from ..shot import Card, DrawnBirds, Pixels, Shot
 from . import scenery
 from .shapes import shape
 from .still_sky import StillSky
 
 # Animals larger than this many pixels get the detailed shape. A fish needs its tail sooner.
-NEAR_PIXELS = {"bird": 20, "fish": 11, "insect": 20}
-DIM_SKY_LAG = 0.05  # radians
+NEAR_PIXELS = {"bird": 20, "fish": 12, "insect": 20}
+# In square spans, what an animal shows from every side, and what its wings add when seen flat.
+AREAS = {"bird": (0.028, 0.16), "fish": (0.11, 0.0), "insect": (0.09, 0.02)}
 
 _CORNERS = np.array([(-1, -1), (1, -1), (-1, 1), (1, -1), (1, 1), (-1, 1)], np.float32)
+# The canvas stays opaque, or a compositor would show the desktop through the birds' edges.
+_BLENDING = "src_alpha", "one_minus_src_alpha", "zero", "one"
 _STROKE_CORNER = np.dtype(
     [
         ("a_here", np.float32, 3),
@@ -65,6 +71,24 @@ class _Mesh(_Program):
         self.run("triangles", self._triangles, **uniforms)
 
 
+class _Skyline(_Mesh):
+    """A ring round the eye. It is finely cut, so only the triangles towards which the lens looks are sent."""
+
+    def __init__(self, name: str, attributes: dict[str, NDArray[Any]], triangles: NDArray[np.uint32]) -> None:
+        super().__init__(name, attributes, triangles)
+        self._all = triangles.reshape(-1, 3)
+        x, y, _ = attributes["a_direction"][self._all].mean(axis=1).T
+        self._bearings = np.arctan2(y, x).astype(np.float32)
+        self._facing: tuple[int, int] | None = None
+
+    def face(self, lens: Lens) -> None:
+        reach = math.atan(lens.size[0] / 2 * (1 + abs(lens.shift[0])) / lens.focal * 1.3)
+        if (facing := (round(lens.bearing * 10), math.ceil(reach * 10) + 1)) != self._facing:
+            aside = np.abs((self._bearings - facing[0] / 10 + np.pi) % math.tau - np.pi)
+            self._facing = facing
+            self._triangles.set_data(self._all[aside < facing[1] / 10].ravel())
+
+
 class _Stream(_Program):
     """A program whose vertices change with every picture."""
 
@@ -105,24 +129,55 @@ class _Species:
         self._near.draw(carried.ravel().view(rows.dtype), self._indices, **uniforms)
 
 
-def _backdrop(theme: Theme, habitat: str, dim: bool) -> tuple[_Mesh, _Mesh, _Mesh]:
-    if (
-        dim
-    ):  # Its clouds are too faint to need a texture, which costs a software renderer three times as much.
-        sky = _Mesh("hills", *scenery.quiet_dome(theme, habitat))
-    else:
-        sky, picture = _Mesh("sky", *scenery.dome()), scenery.sky_picture(theme, habitat)
-        sky.program["u_picture"] = gloo.Texture2D(picture, interpolation="linear", wrapping="clamp_to_edge")
-    ground = _Mesh("ground", *scenery.ground(theme, habitat, dim))
-    ground.program["u_noise"] = gloo.Texture2D(
-        scenery.floor(habitat), interpolation="linear", wrapping="repeat"
-    )
-    return sky, ground, _Mesh("hills", *scenery.hills(theme, habitat, dim))
+class _Speckled:
+    """Draws the farthest animals of one side of the picture, as one texture."""
+
+    def __init__(self) -> None:
+        self._specks, self._boxes = Specks((1, 1)), _Stream("specks", "triangles")
+        self._texture = self._boxes.program["u_picture"] = gloo.Texture2D(shape=(1, 1, 4))
+
+    def draw(self, birds: DrawnBirds, sight: Sight, size: tuple[int, int]) -> NDArray[np.float32]:
+        """Returns the distance of each animal that is in view but too large for this, and 0 for the others."""
+        if self._specks.size != size:
+            self._specks = Specks(size)
+        rows = birds.rows.view(np.float32).reshape(-1, 12)
+        pixels, corner, boxes, larger = self._specks.develop(rows, sight, birds.ink)
+        if len(boxes):
+            if (np.array(pixels.shape) > self._texture.shape).any():
+                self._texture.resize(tuple(np.maximum(pixels.shape, self._texture.shape).tolist()))
+            self._texture.set_data(pixels, offset=(0, 0))
+            texels = np.where(_CORNERS > 0, boxes[:, None, 2:], boxes[:, None, :2]).astype(np.float32)
+            gloo.set_blend_func("one", "one_minus_src_alpha", "zero", "one")
+            self._boxes.draw(
+                texels.ravel().view([("a_texel", np.float32, 2)]),
+                u_size=size,
+                u_corner=corner,
+                u_texels=self._texture.shape[1::-1],
+            )
+            gloo.set_blend_func(*_BLENDING)
+        return larger
+
+
+def _unmagnified(lens: Lens) -> Lens:
+    """The lens for the scenery. A camera that zooms in on a distant flock thus keeps the horizon in the picture."""
+    return replace(lens, power=1.0)
+
+
+def _backdrop(theme: Theme, habitat: str, dim: bool) -> tuple[_Program, _Mesh, _Skyline]:
+    sky, ground = _Program("sky"), _Mesh("ground", *scenery.ground(theme, habitat, dim))
+    sky.program["a_corner"] = (_CORNERS + 1) / 2
+    for each, name, picture in (
+        (sky, "u_picture", scenery.sky_picture(theme, habitat, dim)),
+        (ground, "u_noise", scenery.floor(habitat)),
+    ):
+        each.program[name] = gloo.Texture2D(picture, interpolation="linear", wrapping="repeat")
+    return sky, ground, _Skyline("hills", *scenery.skyline(theme, habitat, dim))
 
 
 class Painter:
     def __init__(self) -> None:
-        self._backdrops: dict[tuple[Theme, str, bool], tuple[_Mesh, _Mesh, _Mesh]] = {}
+        self._backdrops: dict[tuple[Theme, str, bool], tuple[_Program, _Mesh, _Skyline]] = {}
+        self._speckled: dict[int, _Speckled] = defaultdict(_Speckled)
         self._species: dict[str, _Species] = {}
         self._skies: dict[int, StillSky] = defaultdict(StillSky)
         self._strokes, self._card = _Stream("stroke", "triangles"), _Program("card")
@@ -132,11 +187,9 @@ class Painter:
     def draw(self, *shots: Shot) -> None:
         """One shot, or two side by side."""
         gloo.set_state(scissor_test=False, depth_test=False, cull_face=False)
-        # The canvas stays opaque, or a compositor would show the desktop through the birds' edges.
-        gloo.set_blend_func("src_alpha", "one_minus_src_alpha", "zero", "one")
-        gloo.set_clear_color(
-            (0.0, 0.0, 0.0, 1.0)
-        )  # After each picture VisPy clears the alpha channel to this.
+        gloo.set_blend_func(*_BLENDING)
+        # After each picture VisPy clears the alpha channel to this.
+        gloo.set_clear_color((0.0, 0.0, 0.0, 1.0))
         for place, shot in enumerate(shots):
             self._draw_shot(shot, place, len(shots) > 1)
         for one, other in pairwise(shots):
@@ -153,7 +206,7 @@ class Painter:
         gloo.set_scissor(shot.left, 0, *shot.lens.size)
         gloo.set_state(blend=True, scissor_test=shared)  # A viewport alone does not bound wide points.
         self._draw_strokes(shot.strokes, shot)
-        self.draw_birds(shot)
+        self.draw_birds(shot, place)
         self._draw_strokes(shot.pulls, shot)
         for card in shot.cards:
             self._draw_card(card._replace(name=f"{card.name} {place}"), shot.lens.size)
@@ -182,61 +235,58 @@ class Painter:
         key = shot.theme, shot.habitat, shot.dim and not shot.flat  # From above, the ground is quiet enough.
         if key not in self._backdrops:
             self._backdrops[key] = _backdrop(*key)
-        (sky, ground, hills), lens = self._backdrops[key], shot.lens
+        (sky, ground, skyline), lens = self._backdrops[key], _unmagnified(shot.lens)
         turn = lens.matrix(from_eye=True)
-
-        def draw_distance() -> None:
-            sky.draw(False, u_turn=turn)
-            if shot.riding:  # One spot of land stands for all, so that nothing streams past behind the lines.
-                ground.draw(False, u_turn=turn, u_scroll=scenery.dry_spot(shot.habitat), u_grain=0.0)
-            if not shot.dim:
-                hills.draw(True, u_turn=turn)
-
+        gloo.set_state(blend=False)
         if not shot.flat:
-            # A dim sky is so even that it can lag a little behind a camera that swings with a bird.
-            bearing = math.atan2(lens.axes[0, 1], lens.axes[0, 0]) // (DIM_SKY_LAG if shot.dim else 1e-4)
-            seen = key, shot.riding, bearing, np.round([*turn[2], *lens.shift], 4).tolist()
-            gloo.get_current_canvas().context.flush_commands()  # The copy does not wait in VisPy's queue.
-            self._skies[place].show(seen, shot.left, lens.size, draw_distance)
-            if shot.dim:
-                hills.draw(True, u_turn=turn)
+            self._skies[place].show(key, shot.left, lens, lambda at: sky.run("triangles", u_angles=at))
+        # Beside a picked bird the sky's plain lower half stands for the land, so nothing streams past the lines.
         if shot.flat or not shot.riding:
             # A flock in open space may climb or dive for ever, so the ground keeps its distance below.
             tile = scenery.PLACES[shot.habitat].tile / (8 if shot.flat else 1)
-            height = lens.distance if shot.flat else 22 + 0.3 * shot.radius + max(lens.eye[2], 0.0)
+            height = lens.distance if shot.flat else 16 + max(lens.eye[2], 0.0)
             scroll = (shot.travel + lens.eye)[:2] / tile % 1
             ground.draw(False, u_turn=turn, u_scroll=scroll, u_grain=height / tile)
+        if not shot.flat:
+            skyline.face(lens)
+            skyline.draw(True, u_turn=turn)
 
-    def draw_birds(self, shot: Shot) -> None:
+    def draw_birds(self, shot: Shot, place: int = 0) -> None:
         for birds in shot.birds:
-            self._draw_kind(birds, shot)
+            self._draw_kind(birds, shot, place)
 
-    def _draw_kind(self, birds: DrawnBirds, shot: Shot) -> None:
+    def _draw_kind(self, birds: DrawnBirds, shot: Shot, place: int) -> None:
+        """The farthest as specks, then sprites, then the nearest as ribbons."""
         lens, rows = shot.lens, birds.rows
-        depth = rows["a_place"][:, :3] @ lens.axes[2].astype(np.float32) + np.float32(lens.distance)
-        order = np.argsort(-depth)
-        near_from, behind_from = np.searchsorted(
-            -depth[order], (-birds.span * lens.focal / NEAR_PIXELS[birds.shape], -0.8 * birds.span)
-        )
-        rows = rows.take(order)
         lit = shot.theme.glow if shot.habitat == "fish" else shot.theme.horizon
-        pale = np.array(rgb(lit if shot.theme.name == "dusk" else shot.theme.bird))
-        uniforms = {
-            "u_camera": lens.matrix(),
-            "u_eye": lens.eye,
-            "u_size": lens.size,
-            "u_focal": lens.focal,
-            "u_span": birds.span,
-            "u_least": birds.least * shot.scale,
-            # The clock wraps before float32 blurs it.
-            "u_time": shot.time % 600 * birds.beat,
-            "u_haze": (lens.distance - 0.5 * shot.radius, lens.distance + 1.3 * shot.radius),
-            "u_pale": (*pale, birds.pale),
-        }
+        sight = Sight(
+            camera=lens.matrix(),
+            eye=lens.eye,
+            focal=lens.focal,
+            span=birds.span,
+            least=birds.least * shot.scale,
+            time=shot.time % 600 * birds.beat,  # The clock wraps before float32 blurs it.
+            haze=lens.distance + shot.radius * np.array([-0.5, 1.3]),
+            horizon=lens.shift[1] - 2 * lens.slope * _unmagnified(lens).focal / lens.size[1],
+            pale=np.array([*rgb(lit if shot.theme.name == "dusk" else shot.theme.bird), birds.pale]),
+            # Where colour carries meaning, a bird must not fade as it turns its wings edge on.
+            areas=np.array([*AREAS[birds.shape], 1.0 if shot.dim else 0.0]),
+        )
+        if birds.as_specks and len(rows):
+            depth = self._speckled[place].draw(birds, sight, lens.size)
+        else:
+            depth = rows["a_place"][:, :3] @ lens.axes[2].astype(np.float32) + np.float32(lens.distance)
+        order = np.flatnonzero(depth > 0.8 * birds.span)
+        order = order[np.argsort(-depth[order])]
+        near_from = np.searchsorted(-depth[order], -birds.span * lens.focal / NEAR_PIXELS[birds.shape])
+        rows = rows.take(order)
+        uniforms = {f"u_{name}": value for name, value in sight._asdict().items()} | {"u_size": lens.size}
+        areas = uniforms.pop("u_areas")
         if birds.shape not in self._species:
             self._species[birds.shape] = _Species(birds.shape)
-        self._species[birds.shape].far.draw(rows[:near_from], u_left=shot.left, **uniforms)
-        self._species[birds.shape].draw_near(rows[near_from:behind_from], **uniforms)
+        species = self._species[birds.shape]
+        species.far.draw(rows[:near_from], u_left=shot.left, u_facing=areas[2], **uniforms)
+        species.draw_near(rows[near_from:], **uniforms)
 
     def _draw_strokes(self, strokes: NDArray[np.void], shot: Shot) -> None:
         if not len(strokes):

@@ -3,6 +3,7 @@
 Birds have a marsh, insects a meadow ringed with trees, and fish shafts of light over a reef and sand.
 """
 
+import math
 from functools import cache
 from typing import NamedTuple
 
@@ -14,23 +15,23 @@ from flockcore.base.arrays import Floats
 from ...desktop.theme import Theme, rgb
 from ..shot import Pixels
 
-SUN_BEARING = np.radians(98)
-SKY_SIZE = (160, 768)
-# In heights of the eye. Beyond the last, all is haze, which the foot of the hills supplies.
-RINGS = np.array([0.0, 1, 2, 3, 4.5, 6.5, 9, 13, 18, 26, 36, 50])
+SUN_BEARING, SUN_HEIGHT = np.radians(98), 0.03
+SKY_SIZE = (192, 1024)  # above the horizon; with the third as many rows below it, the sides are powers of two
+# In heights of the eye. The last is hidden by the foot of the hills.
+RINGS = np.array([0.0, 1, 2, 3, 4.5, 6.5, 9, 13, 18, 26, 36, 50, 75, 120, 400])
 
 
 class Place(NamedTuple):
     tile: float  # the spacings after which the ground repeats
     sight: float  # how far one sees over it, in heights of the eye
     clouds: tuple[float, float]  # how many fit up the sky, and round it
-    ridges: tuple[tuple[float, float, float], ...]  # each one's height, darkness and number of peaks
+    ridges: tuple[tuple[float, float, float], ...]  # each one's height, darkness and number of peaks or trees
 
 
 PLACES = {
-    "bird": Place(1500.0, 21.0, (13, 5), ((0.026, 0.05, 7), (0.012, 0.3, 13))),
+    "bird": Place(900.0, 70.0, (13, 5), ((0.026, 0.05, 7), (0.012, 0.3, 13), (0.022, 0.8, 2200))),
     "fish": Place(260.0, 6.0, (0.7, 45), ((0.06, 0.05, 16), (0.025, 0.12, 30))),
-    "insect": Place(500.0, 30.0, (9, 7), ((0.06, 0.22, 45), (0.04, 0.6, 40))),
+    "insect": Place(500.0, 30.0, (9, 7), ((0.075, 0.25, 1200), (0.055, 0.65, 900))),
 }
 
 
@@ -58,9 +59,9 @@ def _from_sun(bearing: Floats) -> Floats:
 def _clear_sky(theme: Theme, bearing: Floats, height: Floats) -> Floats:
     """The sky's colour at a bearing and an elevation, in radians."""
     sunward = np.exp(-((_from_sun(bearing) / 1.5) ** 2))
-    colour = _mix(np.array(rgb(theme.zenith)), rgb(theme.sky), np.exp(-((height / 0.52) ** 2)))
-    colour = _mix(colour, rgb(theme.horizon), (0.62 + 0.38 * sunward) * np.exp(-((height / 0.24) ** 1.5)))
-    return _mix(colour, rgb(theme.glow), np.exp(-((_from_sun(bearing) / 0.55) ** 2) - height / 0.11))
+    colour = _mix(np.array(rgb(theme.zenith)), rgb(theme.sky), np.exp(-((height / 0.68) ** 2)))
+    colour = _mix(colour, rgb(theme.horizon), (0.62 + 0.38 * sunward) * np.exp(-((height / 0.33) ** 1.5)))
+    return _mix(colour, rgb(theme.glow), np.exp(-((_from_sun(bearing) / 0.55) ** 2) - height / 0.13))
 
 
 @cache
@@ -81,9 +82,14 @@ def _sky(theme: Theme, habitat: str) -> Floats:
     return _mix(_clear_sky(theme, bearing, height), tint, 0.75 * cloud)
 
 
-def sky_picture(theme: Theme, habitat: str) -> Pixels:
-    picture = np.full((*SKY_SIZE, 4), 255, np.uint8)
-    picture[..., :3] = _sky(theme, habitat) * 255 + 0.5
+def sky_picture(theme: Theme, habitat: str, dim: bool) -> Pixels:
+    """The panorama that shaders/sky.frag reads. Below the horizon, haze gives way to plain land."""
+    rows, columns = SKY_SIZE
+    dips = (np.linspace(1, 0, rows // 3) ** 2 * np.pi / 2)[:, None]
+    haze = _haze(theme, np.arange(columns) * 2 * np.pi / columns)
+    land = _mix(haze, rgb(theme.ground), -np.expm1(-dips / 0.06))
+    picture = np.full((rows + len(land), columns, 4), 255, np.uint8)
+    picture[..., :3] = _quietened(np.concatenate([land, _sky(theme, habitat)]), theme, dim) * 255 + 0.5
     return picture
 
 
@@ -99,53 +105,64 @@ def _directions(bearing: Floats, height: Floats) -> Floats:
     )
 
 
-def dome() -> tuple[dict[str, Floats], NDArray[np.uint32]]:
-    rows, columns = 17, 49
-    v, u = np.meshgrid(np.linspace(0, 1, rows), np.linspace(0, 1, columns), indexing="ij")
-    places = np.stack([u, (v * (SKY_SIZE[0] - 1) + 0.5) / SKY_SIZE[0]], axis=-1)
-    directions = _directions(2 * np.pi * u, v**2 * (np.pi / 2 + 0.01) - 0.01)
-    return {"a_direction": directions, "a_place": places}, grid_triangles(rows, columns)
-
-
-def quiet_dome(theme: Theme, habitat: str) -> tuple[dict[str, Floats], NDArray[np.uint32]]:
-    """The dimmed sky, as colours at the corners of the same dome."""
-    corners, triangles = dome()
-    u, v = np.moveaxis(corners["a_place"], -1, 0)
-    colours = _sky(theme, habitat)[(v * SKY_SIZE[0]).astype(int), (u * SKY_SIZE[1]).astype(int) % SKY_SIZE[1]]
-    opaque = np.dstack([_quietened(colours, theme, True), np.ones_like(u)])
-    return {"a_direction": corners["a_direction"], "a_colour": opaque}, triangles
-
-
 def _haze(theme: Theme, bearing: Floats) -> Floats:
     return _mix(
         _mix(_clear_sky(theme, bearing, np.array(0.02)), rgb(theme.sky), 0.45), rgb(theme.ground), 0.3
     )
 
 
-def hills(theme: Theme, habitat: str, dim: bool) -> tuple[dict[str, Floats], NDArray[np.uint32]]:
-    """Ridges one before another. Each has a clear edge above it, for smoothness, and mist at its foot."""
-    columns, directions, colours = 1441 if habitat == "insect" else 481, [], []
-    bearing = np.linspace(0, 2 * np.pi, columns)
-    haze = _haze(theme, bearing)
+def _trees(columns: int, count: int, tallest: float, seed: int) -> Floats:
+    """The height of woods all round the horizon: round crowns in clumps, with a low hedge between them."""
+    random, crest = np.random.default_rng(seed), np.zeros(columns)
+    woods = _noise((2, columns), (1, 22), seed, 1.6)[0]
+    for place in random.integers(columns, size=count):
+        height = tallest * np.clip(0.4 + 0.25 * woods[place], 0.1, 0.85) * random.uniform(0.55, 1.1) ** 2
+        reach = math.ceil(tallest * random.uniform(0.08, 0.25) * columns / (2 * np.pi))
+        across = np.arange(-reach, reach + 1)
+        crown = height + (np.sqrt(reach**2 - across**2) - reach) * 2 * np.pi / columns
+        crest[(place + across) % columns] = np.maximum(crest[(place + across) % columns], crown)
+    return crest + 0.05 * tallest
+
+
+def skyline(theme: Theme, habitat: str, dim: bool) -> tuple[dict[str, Floats], NDArray[np.uint32]]:
+    """The setting sun, and before it ridges and woods. They show a camera's pan, and so a flock's travel."""
+    directions, colours, triangles = list[Floats](), list[Floats](), list[NDArray[np.uint32]]()
+
+    def add(*rows: tuple[Floats, Floats | float, Floats, float]) -> None:
+        """A sheet through rows of bearings, heights, colours and opacities."""
+        count = len(rows[0][0])
+        triangles.append(grid_triangles(len(rows), count) + sum(map(len, directions)))
+        for bearing, height, colour, alpha in rows:
+            directions.append(_directions(bearing, np.broadcast_to(height, count)))
+            shade = np.broadcast_to(_quietened(colour, theme, dim), (count, 3))
+            colours.append(np.column_stack([shade, np.full(count, alpha)]))
+
+    if habitat != "fish" and theme.name == "dusk" and not dim:
+        turns, light = np.linspace(0, 2 * np.pi, 33), np.array([1.0, 0.97, 0.86])
+        rings = zip(
+            (0, 0.0095, 0.0108, 0.017, 0.03, 0.05, 0.08), (1, 1, 0.55, 0.36, 0.2, 0.08, 0), strict=True
+        )
+        add(*((SUN_BEARING + r * np.cos(turns), SUN_HEIGHT + r * np.sin(turns), light, a) for r, a in rings))
     for seed, (tallest, darkness, peaks) in enumerate(PLACES[habitat].ridges):
-        profile = _noise((2, columns - 1), (1, peaks), seed, 1.5)[0]
-        if habitat == "insect":  # the round crowns of trees
-            profile = 1.5 * np.sqrt(np.abs(profile)) - 0.6
-        crest = tallest * np.clip(0.55 + 0.27 * np.append(profile, profile[0]), 0.05, None)
-        ridge = _mix(haze, rgb(theme.ground), darkness)
-        for height, colour, alpha in (
-            (crest + 0.0012, ridge, 0),
-            (crest, ridge, 1),
-            (-0.003, haze, 1),
-        ):
-            directions.append(_directions(bearing, np.broadcast_to(height, columns)))
-            colours.append(np.column_stack([_quietened(colour, theme, dim), np.full(columns, alpha)]))
-    ridge_triangles = grid_triangles(3, columns)
-    # Under the nearer ridge, a skirt of haze reaches the ground's rim.
-    directions.append(_directions(bearing, np.full(columns, -1.05 / RINGS[-1])))
-    colours.append(colours[-1])
-    triangles = np.concatenate([ridge_triangles, grid_triangles(4, columns) + 3 * columns])
-    return {"a_direction": np.array(directions), "a_colour": np.array(colours)}, triangles
+        wooded = peaks > 100
+        bearing = np.linspace(0, 2 * np.pi, columns := 2881 if wooded else 481)
+        if wooded:
+            crest = _trees(columns - 1, int(peaks), tallest, seed)
+        else:
+            profile = _noise((2, columns - 1), (1, peaks), seed, 1.5)[0]
+            crest = tallest * np.clip(0.55 + 0.27 * profile, 0.05, None)
+        haze, foot = _haze(theme, bearing), -0.004 * seed
+        ridge, crest = _mix(haze, rgb(theme.ground), darkness), np.append(crest, crest[0]) + foot
+        # Each has a clear edge above it, for smoothness, mist at its foot, and a reflection that fades.
+        misty = _mix(ridge, haze, 0.2)
+        add(
+            (bearing, crest + 0.0012, ridge, 0),
+            (bearing, crest, ridge, 1),
+            (bearing, np.minimum(crest, foot) - 0.004, misty, 1),
+            (bearing, foot - 0.008 - (crest - foot) * (1.0 if wooded else 0.5), misty, 0),
+        )
+    corners = {"a_direction": np.concatenate(directions), "a_colour": np.concatenate(colours)}
+    return corners, np.concatenate(triangles)
 
 
 def ground(theme: Theme, habitat: str, dim: bool) -> tuple[dict[str, Floats], NDArray[np.uint32]]:
@@ -154,7 +171,7 @@ def ground(theme: Theme, habitat: str, dim: bool) -> tuple[dict[str, Floats], ND
     mist[-1] = 1.0
     land = _mix(np.array(rgb(theme.ground)), haze, mist)
     mirrored = _clear_sky(theme, bearing, np.arctan2(1, reach))
-    water = _mix(_mix(mirrored, rgb(theme.ground), 0.3 + 0.5 * np.exp(-reach / 3)), haze, mist)
+    water = _mix(_mix(mirrored, rgb(theme.ground), 0.1 + 0.75 * np.exp(-reach / 9)), haze, mist)
     points = np.stack([reach * np.cos(bearing), reach * np.sin(bearing)], axis=-1)
     colours = {"a_land": _quietened(land, theme, dim), "a_water": _quietened(water, theme, dim)}
     return {"a_point": points, **colours}, grid_triangles(len(RINGS), len(bearing))
@@ -173,10 +190,3 @@ def floor(habitat: str) -> Pixels:
     )
     picture[..., 1] = np.clip(light, 0, 1) * 255
     return picture
-
-
-@cache
-def dry_spot(habitat: str) -> Floats:
-    """The place of the highest land in `floor`, as shares of its sides."""
-    heights = floor(habitat)[..., 0]
-    return (np.array(np.unravel_index(heights.argmax(), heights.shape))[::-1] + 0.5) / len(heights)

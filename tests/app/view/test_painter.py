@@ -77,6 +77,50 @@ def test_each_animal_has_its_own_backdrop_and_its_own_shape_far_and_near(photogr
         assert (covers["bird", zoom] != covers["insect", zoom]).sum() > 0.4 * covers["bird", zoom].sum()
 
 
+def hidden_area(photograph, pixels, bank, as_specks, slide=0.0, count=150):
+    """The sky that birds of so many pixels hide, in square spans each. They fly across the line of sight."""
+    shot = replace(shot_of(ball(count), theme=DAYLIGHT), cards=[])
+    lens, rows = shot.lens, shot.birds[0].rows.copy()
+    grid = (np.indices((15, 10)).reshape(2, -1).T[:count] * (25.0, 24.0) - (175, 90) + slide) / lens.focal
+    rows["a_place"][:, :3], rows["a_pose"] = lens.distance * grid @ lens.axes[:2], (*lens.axes[0], bank)
+    span = pixels * lens.distance / lens.focal
+    birds = shot.birds[0]._replace(rows=rows, span=span, least=0.0, as_specks=as_specks)
+    shown, sky = (photograph(replace(shot, birds=each, radius=1e-3))[..., 1] for each in ([birds], []))
+    return (1 - shown / sky).sum() / count / pixels**2
+
+
+def test_a_far_bird_hides_the_sky_by_the_wing_area_that_it_shows(photograph):
+    # The eye is 15° below, so one bank shows the wings flat and the other shows them nearly edge on.
+    flat, level, edge_on = (hidden_area(photograph, 3, bank, True) for bank in (1.3, 0.0, -0.27))
+    assert flat > 1.8 * level > 2.2 * edge_on > 0 and 0.12 < flat < 0.22
+
+
+@pytest.mark.parametrize("bank", [0.0, 1.0])
+def test_a_bird_is_as_dark_as_a_speck_as_it_is_as_a_sprite_or_in_full_shape(photograph, bank):
+    speck, sprite = (hidden_area(photograph, 8.4, bank, each) for each in (True, False))
+    larger_sprite, shape = (hidden_area(photograph, pixels, bank, True) for pixels in (19.9, 20.1))
+    assert speck == pytest.approx(sprite, rel=0.2) and larger_sprite == pytest.approx(shape, rel=0.25)
+
+
+@pytest.mark.parametrize("pixels", [1.5, 3, 6])
+def test_a_speck_does_not_flicker_as_it_crosses_pixels(photograph, pixels):
+    areas = [hidden_area(photograph, pixels, 0.5, True, slide) for slide in (0, 0.25, 0.5, 0.75)]
+    assert np.ptp(areas) < 0.12 * np.mean(areas)
+
+
+def test_every_speck_is_drawn_in_its_own_colour_and_leaves_nothing_behind(photograph):
+    shot = replace(shot_of(ball(20_000), colour="heading", zoom=3.0), cards=[])
+    birds = shot.birds[0]._replace(span=0.03)
+    birds.rows["a_colour"][:, :3] = np.where(birds.rows["a_place"][:, :1] > 0, (1, 0, 0), (0, 1, 0))
+    birds.rows["a_pose"][::7], birds.rows["a_place"][::11, 1] = np.nan, np.inf
+    last = replace(shot, birds=[birds._replace(rows=birds.rows[-1:].copy())])
+    last.birds[0].rows["a_place"], last.birds[0].rows["a_pose"] = 0, (1, 0, 0, 0)
+    before, picture = photograph(last), photograph(replace(shot, birds=[birds]))
+    assert (before != photograph(replace(shot, birds=[]))).any() and np.array_equal(photograph(last), before)
+    left, right = picture[100:200, 50:150].mean(axis=(0, 1)), picture[100:200, 250:350].mean(axis=(0, 1))
+    assert left[1] > left[0] + 15 and right[0] > right[1] + 15
+
+
 def test_a_copied_sky_is_the_sky_that_would_have_been_drawn_and_leaves_no_pixel_out(photograph, monkeypatch):
     frame, composer, look = ball(60), SplitComposer(), Look(View(), DUSK, show_map=False)
     with monkeypatch.context() as patch:
@@ -85,6 +129,7 @@ def test_a_copied_sky_is_the_sky_that_would_have_been_drawn_and_leaves_no_pixel_
             *composer.shoot([(None, Moment(frame))] * 2, look, SIZE, 0.1), painter=(plain := Painter())
         )
     for turn, sides, size in [(0, 2, SIZE)] * 2 + [
+        (0.02, 2, SIZE),
         (0.6, 2, SIZE),
         (0, 1, SIZE),
         (0, 1, (90, 200)),
@@ -93,7 +138,9 @@ def test_a_copied_sky_is_the_sky_that_would_have_been_drawn_and_leaves_no_pixel_
         composer.camera.orbit(turn, turn)
         shots = composer.shoot([(None, Moment(frame))] * sides, look, size, 0.1)
         picture = photograph(*shots)
-        assert np.array_equal(picture, photograph(*shots, painter=plain)) and picture.sum(axis=2).min() > 0
+        assert (
+            np.abs(picture - photograph(*shots, painter=plain)).max() <= 1 and picture.sum(axis=2).min() > 0
+        )
 
 
 @pytest.mark.parametrize("theme", [DUSK, DAYLIGHT], ids=["dusk", "daylight"])

@@ -15,7 +15,7 @@ AS_ON_A_MAC = """
 import os, sys
 os.environ.update(MESA_GL_VERSION_OVERRIDE="2.1", MESA_GLSL_VERSION_OVERRIDE="120")
 from flockview import cli
-from flockview.view import offscreen
+from flockview.view.painting import offscreen
 offscreen.HAS_EGL = False
 sys.exit(cli.main(sys.argv[1:]))
 """

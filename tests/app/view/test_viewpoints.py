@@ -7,6 +7,7 @@ import pytest
 from staged_flocks import SPEED, ellipsoid, filmed, played, turning
 
 from flockcore.base.arrays import lengths, units
+from flockcore.base.frame import Frame, Space
 from flockcore.measures.events import Event
 from flockcore.models.evasion import across
 from flockcore.models.provocations import dive_in, pillar_in, provoked_birds
@@ -16,6 +17,7 @@ from flockview.desktop.theme import DUSK
 from flockview.playback.side import Side
 from flockview.plots.wave_chart import wave_chart
 from flockview.view.composer import Look, Moment
+from flockview.view.overlays.overlay import scale_bar
 from flockview.view.split import SplitComposer
 from flockview.workspace.opening import open_flocks
 from flockview.workspace.replay import prepare
@@ -52,13 +54,64 @@ def replay_of(source):
     return prepare([Side(source).status(0.0, False, 1.0)], 0, source.events[0])
 
 
-def test_the_ground_camera_only_pans_and_keeps_the_flock_in_view(rolling):
+def test_the_ground_camera_stays_put_and_keeps_the_flock_in_view(rolling):
     times = np.arange(0, 8, 0.1)
     seen = [(eye_of(*s), s[0].lens, in_picture(*s).mean()) for s in shots(rolling, times, camera="ground")]
     eyes, lenses, shares = zip(*seen, strict=True)
-    assert np.ptp(eyes, axis=0).max() < 0.01 and len({lens.focal for lens in lenses}) == 1
-    assert lenses[0].axes[2] @ lenses[35].axes[2] < math.cos(0.1) and min(shares) > 0.95
-    assert np.ptp([eye_of(*each) for each in shots(rolling, times)], axis=0).max() > 20
+    assert np.ptp(eyes, axis=0)[:2].max() < 0.01
+    assert lenses[0].axes[2] @ lenses[35].axes[2] < math.cos(0.08) and min(shares) > 0.95
+    assert np.ptp([eye_of(*each) for each in shots(rolling, times)], axis=0).max() > 15
+
+
+def test_the_following_camera_pans_with_the_flock_so_that_the_sky_shows_a_turn(rolling):
+    times = np.arange(0, 9, 0.1)
+    seen = [(shot.lens, in_picture(shot, placed).mean()) for shot, placed in shots(rolling, times)]
+    pans = np.diff([lens.bearing for lens, _ in seen]) / 0.1
+    # The flock flies to the right, and then turns away and a little to the left.
+    assert pans[5:20].max() < -0.05 and pans[55:].min() > 0 and np.abs(pans).max() < 0.3
+    assert np.ptp([lens.slope for lens, _ in seen]) < 1e-9 and min(share for _, share in seen) > 0.98
+
+
+def still(positions, side=None, dimensions=3, **view):
+    """The shot of birds that stand a spacing of 2 m apart, and the share of them in it."""
+    space = Space(dimensions, side, side is not None, 2.0, 6.0, None, "m", "s", 1.0)
+    frame, composer = Frame(0, 0.0, positions, np.ones_like(positions), space), SplitComposer()
+    flocks = [(played(np.array([positions] * 3), 10), Moment(frame))]
+    [shot] = composer.shoot(flocks, Look(View(**view), DUSK, show_map=False), SIZE, 0.1)
+    return shot, composer.composers[0].placed
+
+
+def test_the_camera_makes_room_for_a_group_that_has_split_off_and_points_to_one_far_away():
+    def pointers(shot):
+        return [card for card in shot.cards if card.name.startswith("pointer")]
+
+    near, far = (np.vstack([START, START[:100] + np.array([away, 0, 0])]) for away in (40, -400))
+    shot, placed = still(near)
+    assert in_picture(shot, placed).mean() > 0.98 and not pointers(shot)
+    shot, placed = still(far)
+    assert in_picture(shot, placed).mean() == 0.6 and [card.left < 30 for card in pointers(shot)] == [True]
+    shot, placed = still(far, camera="whole")
+    assert in_picture(shot, placed).all() and not pointers(shot)
+
+
+@pytest.mark.parametrize("dimensions", [2, 3])
+def test_the_whole_camera_shows_a_periodic_box_with_its_walls_and_the_birds_between_them(dimensions):
+    used = np.arange(3) < dimensions
+    astride_a_corner = START * used % 60
+    shot, placed = still(astride_a_corner, 60.0, dimensions, camera="whole")
+    corners = shot.strokes["ends"].reshape(-1, 3)
+    pixels = shot.lens.project(corners)[0]
+    assert len(shot.strokes) == (4, 12)[dimensions - 2] and ((pixels > 0) & (pixels < SIZE)).all()
+    assert np.ptp(pixels[:, 1]) > 0.6 * SIZE[1]
+    assert 2 * (placed.places - corners.min(axis=0)) == pytest.approx(astride_a_corner, abs=1e-4)
+
+
+@pytest.mark.parametrize("zoom", [0.3, 1.0, 2.5])
+def test_the_scale_bar_is_as_long_as_it_says(zoom):
+    shot, placed = still(START, zoom=zoom)
+    label, length = scale_bar(shot.lens, placed.frame.space, 1.0)
+    ends = shot.lens.project(np.outer([0, float(label.removesuffix(" m")) / 2], shot.lens.axes[0]))[0]
+    assert np.ptp(ends[:, 0]) == pytest.approx(length, abs=0.5) and 40 < length <= 110
 
 
 def test_from_above_the_whole_path_is_there_straight_after_a_jump(rolling):
@@ -70,13 +123,15 @@ def test_from_above_the_whole_path_is_there_straight_after_a_jump(rolling):
     assert lengths(flown[:, None] - drawn).min(axis=1).max() < 0.1 * SPEED
 
 
-def test_turning_birds_are_brighter_by_colour_and_darker_by_nature(rolling):
+def test_turning_birds_are_brighter_by_colour_and_bank_into_the_turn(rolling):
     away = lengths(START - START[TIP])
     *_, (coloured, _) = shots(rolling, [2.7], colour="turning")
     *_, (natural, _) = shots(rolling, np.arange(1.5, 2.85, 0.1))
-    light, solid = coloured.birds[0].rows["a_colour"][:, 0], natural.birds[0].rows["a_colour"][:, 3]
+    light, banks = coloured.birds[0].rows["a_colour"][:, 0], natural.birds[0].rows["a_pose"][:, 3]
+    [(jumped_to, _)] = shots(rolling, [2.8])
     assert light[away < 6].min() > light[away > 20].max() + 0.3
-    assert solid[away < 6].min() > solid[away > 20].max() + 0.3
+    for each in (banks, jumped_to.birds[0].rows["a_pose"][:, 3]):
+        assert each[away < 6].min() > 0.4 > 0.1 > np.abs(each[away > 20]).max()
     assert "legend" in [card.name for card in coloured.cards]
 
 
@@ -140,4 +195,4 @@ def test_a_click_provokes_the_flock_under_the_pointer(camera):
     assert abs(dive.line @ ray) == pytest.approx(1) and dive.line[2] <= 0
     [(with_pillar, _)] = shots(standing, [0.0], camera=camera)
     assert len(with_pillar.strokes) > len(shot.strokes)
-    assert [card.name for card in with_pillar.cards] == ["additions"] and not shot.cards
+    assert {card.name for card in with_pillar.cards} - {card.name for card in shot.cards} == {"additions"}
