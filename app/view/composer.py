@@ -114,7 +114,7 @@ class ShotComposer:
         placed, view, inside = self.placed, look.view, moment.inside
         theme = habitat(look.theme, view.animal)
         flat, picked = moment.frame.space.dimensions == 2, placed.index_of(moment.picked)
-        shift, room = self.overlay.framing(look, size, picked is not None, elapsed)
+        shift, room = self.overlay.framing(look, size, picked is not None, placed.boxed, elapsed)
         usual = self.camera.lens(size, flat, room * (view.zoom if picked is None else 1.0), shift)
         lens = self._lens = self._from_viewpoint(usual, moment, elapsed)
 
@@ -234,8 +234,11 @@ class ShotComposer:
             1.25 if look.large or replay else 1.0
         )
         span = WINGSPAN * ANIMALS[animal].size * min(max((count / 800) ** -0.2, 0.68), 1.0)
+        # A bird that is one of a few, or whose colour carries meaning, must not fade as it turns edge on.
+        facing = 1.0 if dim else float(np.interp(count, (500, 2000), (0.6, 0.0)))
         ink = None if dim else rgb(look.theme.text if flat else habitat(look.theme, animal).bird)
-        return DrawnBirds(rows, span, least, 1.0, 0.0 if dim or flat else 1.0, animal, ink, not placed.ungrouped)
+        pale = 0.0 if dim or flat else 1.0
+        return DrawnBirds(rows, span, least, 1.0, pale, animal, facing, ink, as_specks=not placed.ungrouped)
 
     def _hawks(self, theme: Theme, dim: bool) -> list[DrawnBirds]:
         memory = self.placed.frame.memory

@@ -54,7 +54,9 @@ class PlacedFlock:
         self.every_group = False  # whether `framed` takes in all birds, however far
         self.boxed = False  # whether birds stay between a periodic box's walls, instead of near their group
         self.followed: int | None = None  # one of the followed birds, by which others can find their group
-        self.ungrouped = False  # During a first start no groups are looked for, since nothing is compiled yet.
+        self.ungrouped = (
+            False  # During a first start no groups are looked for, since nothing is compiled yet.
+        )
         self._x = frame.positions
         self._members = np.zeros(len(self.ids), np.bool_)  # the birds that are followed
         self._centre = frame.positions[0] if len(self.ids) else np.zeros(3)  # theirs, in the model's units

@@ -24,6 +24,7 @@ class DrawnBirds(NamedTuple):
     beat: float  # of its wings, against a starling's
     pale: float  # how far they lighten against the ground
     shape: str = "bird"  # one of ANIMALS
+    facing: float = 1.0  # the least share of its wings that a far bird shows, even edge on
     ink: Rgb | None = None  # their colour, if all but the marked ones have the same
     as_specks: bool = False  # whether far ones may be drawn so, which needs compiled code
 

@@ -16,6 +16,12 @@ def font(pixels: float, face: str = "regular") -> ImageFont.FreeTypeFont:
     return ImageFont.truetype(font_file(face), max(pixels, 1.0), layout_engine=ImageFont.Layout.BASIC)
 
 
+@lru_cache(512)
+def _width(text: str, size: float, scale: float, face: str = "regular") -> float:
+    """In nominal pixels. It is measured at the size drawn, since small letters are set wider."""
+    return font(size * scale, face).getlength(text) / scale
+
+
 def blank_card(width: float, height: float, theme: Theme, scale: float) -> Image.Image:
     """A rounded, slightly see-through panel. Sizes here are nominal pixels, which `scale` multiplies."""
     size = max(round(width * scale), 1), max(round(height * scale), 1)
@@ -68,7 +74,7 @@ def caption_card(
     text: str, size: float, theme: Theme, scale: float, face: str = "bold", letters: int = 70
 ) -> Pixels:
     rows = textwrap.wrap(text, letters) or [""]
-    width = max(font(size, face).getlength(row) for row in rows) + 1.8 * size
+    width = max(_width(row, size, scale, face) for row in rows) + 1.8 * size
     card = blank_card(width, size * (0.8 + 1.3 * len(rows)), theme, scale)
     for number, row in enumerate(rows):
         write(card, scale, width / 2, size * (1.05 + 1.3 * number), row, size, theme.text, "mm", face)
@@ -78,9 +84,9 @@ def caption_card(
 @lru_cache(32)
 def key_card(title: str, rows: tuple[tuple[str, str, str], ...], theme: Theme, scale: float) -> Pixels:
     """A title over rows of (symbol, colour, text); the symbol is "dot", "line", "ring", "arrow", "idle" or ""."""
-    widths = [font(12).getlength(text) + 26 for *_, text in rows]
+    widths = [_width(text, 12, scale) + 26 for *_, text in rows]
     card = blank_card(
-        max([font(12.5, "bold").getlength(title), *widths]) + 26, 34 + 18 * len(rows), theme, scale
+        max([_width(title, 12.5, scale, "bold"), *widths]) + 26, 34 + 18 * len(rows), theme, scale
     )
     write(card, scale, 12, 17, title, 12.5, theme.text, face="bold")
     for number, (symbol, colour, text) in enumerate(rows):
@@ -117,7 +123,7 @@ def _symbol(symbol: str, colour: str, scale: float) -> Image.Image:
 @lru_cache(64)
 def scale_card(label: str, length: int, theme: Theme, scale: float) -> Pixels:
     """A bar so many pixels long, and what that length is."""
-    card = blank_card(length / scale + font(12).getlength(label) + 28, 24, theme, scale)
+    card = blank_card(length / scale + _width(label, 12, scale) + 28, 24, theme, scale)
     left, right, middle, thickness = (
         round(10 * scale),
         round(10 * scale) + length,
@@ -135,7 +141,7 @@ def scale_card(label: str, length: int, theme: Theme, scale: float) -> Pixels:
 @lru_cache(32)
 def pointer_card(text: str, degrees: int, theme: Theme, scale: float) -> Pixels:
     """Some words, after an arrow that points so many degrees anticlockwise from the right."""
-    card = blank_card(font(14, "bold").getlength(text) + 46, 30, theme, scale)
+    card = blank_card(_width(text, 14, scale, "bold") + 46, 30, theme, scale)
     arrow = _symbol("arrow", theme.accent, scale).rotate(degrees, Image.Resampling.BICUBIC, expand=True)
     card.alpha_composite(
         arrow, (max(round(19 * scale) - arrow.width // 2, 0), max(card.height - arrow.height, 0) // 2)
@@ -149,7 +155,7 @@ def legend_card(legend: Legend, theme: Theme, scale: float) -> Pixels:
     if legend.swatches or not legend.colours:
         rows = tuple(("dot", *pair) for pair in zip(legend.colours, legend.labels, strict=True))
         return key_card(legend.title, rows, theme, scale)
-    width = max(font(12.5, "bold").getlength(legend.title) + 26, 210)
+    width = max(_width(legend.title, 12.5, scale, "bold") + 26, 210)
     card = blank_card(width, 62, theme, scale)
     write(card, scale, 12, 16, legend.title, 12.5, theme.text, face="bold")
     colour_bar(card, scale, 12, 30, width - 24, legend.colours)

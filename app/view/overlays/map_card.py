@@ -153,7 +153,7 @@ def small_map_card(shown: NeighbourMap, theme: Theme, scale: float, bins: bool =
     """For a picture of two flocks: the map alone, over one line that has γ and any doubt about it."""
     card = blank_card(*SMALL_SIZE, theme, scale)
     whole = Image.fromarray(map_card(shown, theme, scale, bins))
-    card.paste(whole.crop(tuple(round(each * scale) for each in (8, 26, 252, 166))), (round(4 * scale),) * 2)
+    card.paste(whole.crop((8 * scale, 26 * scale, 252 * scale, 166 * scale)), (round(4 * scale),) * 2)
     ink = theme.muted if shown.disordered or shown.could_be_chance else theme.accent
     words, left = shown.caution or shown.strength, 12.0
     if shown.gamma is not None:

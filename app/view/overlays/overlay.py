@@ -31,6 +31,7 @@ LEAST_MISSING = 0.05  # of the birds; if so many are out of the picture on one s
 # The room kept for the key and the legend. Their true sizes change in flight, which must not move the camera.
 KEY_ROOM, LEGEND_ROOM = (170, 130), (210, 62)
 FLOCK_SHARE = 0.72  # of the picture's shorter side, when the camera frames a flock
+WALLS_SHARE = 0.9  # and when it frames a box
 SIDE_ROOM = 1.5  # Most flocks lie level, and so need more room to the sides than above and below.
 _ROLE_WORDS = {FOLLOWED: "follows", AVOIDED: "avoids", APPROACHED: "approaches"}
 
@@ -43,15 +44,16 @@ class Framing(NamedTuple):
 
 
 @lru_cache(16)
-def clearing(size: tuple[int, int], boxes: tuple[Box, ...]) -> Framing:
-    """The place nearest the middle where the flock is clear of some boxes, shrunk only if it must be."""
+def clearing(size: tuple[int, int], boxes: tuple[Box, ...], square: bool) -> Framing:
+    """The place nearest the middle where the flock, or its square walls, are clear of some boxes, shrunk only if it must be."""
     if not boxes:
         return Framing((0.0, 0.0), 1.0)
-    (width, height), wanted = size, FLOCK_SHARE * min(size) / 2
+    (width, height), wanted = size, (WALLS_SHARE if square else FLOCK_SHARE) * min(size) / 2
+    distance, side_room = (np.maximum, 1.0) if square else (np.hypot, SIDE_ROOM)
     x, y = np.meshgrid(np.linspace(0, width, 65), np.linspace(0, height, 65))
-    room = np.minimum(np.minimum(x, width - x) / SIDE_ROOM, np.minimum(y, height - y)) - 0.03 * min(size)
+    room = np.minimum(np.minimum(x, width - x) / side_room, np.minimum(y, height - y)) - 0.03 * min(size)
     for left, top, right, bottom in boxes:
-        room = np.minimum(room, np.hypot(x - x.clip(left, right), y - y.clip(top, bottom)))
+        room = np.minimum(room, distance(abs(x - x.clip(left, right)), abs(y - y.clip(top, bottom))))
     # Room to spare is welcome too, since a flock is seldom a ball.
     best = (room.clip(max=1.25 * wanted) - 0.05 * np.hypot(x - width / 2, y - height / 2)).argmax()
     shift = float(2 * x.flat[best] / width - 1), float(1 - 2 * y.flat[best] / height)
@@ -85,7 +87,9 @@ class Overlay:
                 return card.name
         return None
 
-    def framing(self, look: Look, size: tuple[int, int], riding: bool, elapsed: float) -> Framing:
+    def framing(
+        self, look: Look, size: tuple[int, int], riding: bool, boxed: bool, elapsed: float
+    ) -> Framing:
         """Where the flock stands. It glides there when a card comes or goes; passing captions do not count."""
         scale, boxes = card_scale(look, size), []
         margin, inside = MARGIN * scale, np.subtract(size, 2 * MARGIN * scale)
@@ -97,7 +101,7 @@ class Overlay:
             if shown:
                 left, top = margin + (inside - np.multiply(room, scale)) * place
                 boxes.append((left, top, left + room[0] * scale, top + room[1] * scale))
-        goal = clearing(size, tuple(boxes))
+        goal = clearing(size, tuple(boxes), boxed)
         (x, y), zoom = self._framing or goal
         share = -math.expm1(-elapsed / 0.25)
         self._framing = Framing(

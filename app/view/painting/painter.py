@@ -14,11 +14,11 @@ from vispy import gloo
 from flockcore.base.errors import UserError
 
 from ...desktop.theme import Theme, rgb
-from ...specks import Sight, Specks
 from ..camera import Lens
 from ..shot import Card, DrawnBirds, Pixels, Shot
 from . import scenery
 from .shapes import shape
+from .specks import Sight, Specks
 from .still_sky import StillSky
 
 # Animals larger than this many pixels get the detailed shape. A fish needs its tail sooner.
@@ -243,7 +243,7 @@ class Painter:
         # Beside a picked bird the sky's plain lower half stands for the land, so nothing streams past the lines.
         if shot.flat or not shot.riding:
             # A flock in open space may climb or dive for ever, so the ground keeps its distance below.
-            tile = scenery.PLACES[shot.habitat].tile / (8 if shot.flat else 1)
+            tile = scenery.PLACES[shot.habitat].tile / (3 if shot.flat else 1)
             height = lens.distance if shot.flat else 16 + max(lens.eye[2], 0.0)
             scroll = (shot.travel + lens.eye)[:2] / tile % 1
             ground.draw(False, u_turn=turn, u_scroll=scroll, u_grain=height / tile)
@@ -269,8 +269,7 @@ class Painter:
             haze=lens.distance + shot.radius * np.array([-0.5, 1.3]),
             horizon=lens.shift[1] - 2 * lens.slope * _unmagnified(lens).focal / lens.size[1],
             pale=np.array([*rgb(lit if shot.theme.name == "dusk" else shot.theme.bird), birds.pale]),
-            # Where colour carries meaning, a bird must not fade as it turns its wings edge on.
-            areas=np.array([*AREAS[birds.shape], 1.0 if shot.dim else 0.0]),
+            areas=np.array([*AREAS[birds.shape], birds.facing]),
         )
         if birds.as_specks and len(rows):
             depth = self._speckled[place].draw(birds, sight, lens.size)
@@ -281,11 +280,11 @@ class Painter:
         near_from = np.searchsorted(-depth[order], -birds.span * lens.focal / NEAR_PIXELS[birds.shape])
         rows = rows.take(order)
         uniforms = {f"u_{name}": value for name, value in sight._asdict().items()} | {"u_size": lens.size}
-        areas = uniforms.pop("u_areas")
+        del uniforms["u_areas"]
         if birds.shape not in self._species:
             self._species[birds.shape] = _Species(birds.shape)
         species = self._species[birds.shape]
-        species.far.draw(rows[:near_from], u_left=shot.left, u_facing=areas[2], **uniforms)
+        species.far.draw(rows[:near_from], u_left=shot.left, u_facing=sight.areas[2], **uniforms)
         species.draw_near(rows[near_from:], **uniforms)
 
     def _draw_strokes(self, strokes: NDArray[np.void], shot: Shot) -> None:

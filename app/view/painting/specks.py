@@ -3,7 +3,7 @@
 Each animal hides the sky by the area that it shows to the eye. Those areas are added up in every pixel as an
 optical depth τ, and exp(−τ) of the sky shows through. Folds in a flock, and the banking that runs through it
 in a turn, then appear as dark bands. This is several times faster than a software renderer's sprites, and
-needs no sorting. It stands below `view`, which draws the result, so that `warmup` can compile it.
+needs no sorting.
 """
 
 import math
@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from flockcore.base.arrays import Floats
 from flockcore.kernels.jit import inlined, kernel
 
-from .desktop.theme import Rgb
+from ...desktop.theme import Rgb
 
 # The picture is worked on in bands of this many rows, each only as wide as the specks in it.
 BAND = 16
@@ -148,7 +148,7 @@ def _add_up(rows: Singles, sight: Sight, depths: Singles, bands: NDArray[np.int6
 
 
 @inlined
-def _opacity_per_depth(depth: float) -> float:
+def _opacity_per_depth(depth: np.float32) -> np.float32:
     """255 (1 − exp(−τ)) / τ, from the first terms of the series for exp(τ)."""
     one = np.float32(1.0)
     series = one + depth * (np.float32(1 / 2) + depth * (np.float32(1 / 6) + depth * np.float32(1 / 20)))
@@ -156,7 +156,7 @@ def _opacity_per_depth(depth: float) -> float:
 
 
 @inlined
-def _packed(red: float, green: float, blue: float, alpha: float) -> int:
+def _packed(red: np.float32, green: np.float32, blue: np.float32, alpha: np.float32) -> np.int32:
     return np.int32(red) | np.int32(green) << 8 | np.int32(blue) << 16 | np.int32(alpha) << 24
 
 
