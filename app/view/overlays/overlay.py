@@ -45,7 +45,7 @@ class Framing(NamedTuple):
 
 @lru_cache(16)
 def clearing(size: tuple[int, int], boxes: tuple[Box, ...], square: bool) -> Framing:
-    """The place nearest the middle where the flock, or its square walls, are clear of some boxes, shrunk only if it must be."""
+    """The place nearest the middle where the flock or its square walls clear some boxes, shrunk only if need be."""
     if not boxes:
         return Framing((0.0, 0.0), 1.0)
     (width, height), wanted = size, (WALLS_SHARE if square else FLOCK_SHARE) * min(size) / 2
