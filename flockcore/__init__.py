@@ -11,10 +11,10 @@ from .base.errors import UserError
 from .base.version import VERSION
 
 if TYPE_CHECKING:
+    from .flights.opening import read_tracks
     from .measures import correlation, gamma
     from .neighbours.nearest import nearest
     from .simulation import Simulation
-    from .tracks import read_tracks
 
 __all__ = ["Simulation", "UserError", "correlation", "gamma", "nearest", "read_tracks"]
 __version__ = VERSION
@@ -27,7 +27,7 @@ _HOMES = {
     "correlation": ".measures",
     "gamma": ".measures",
     "nearest": ".neighbours.nearest",
-    "read_tracks": ".tracks",
+    "read_tracks": ".flights.opening",
 }
 
 

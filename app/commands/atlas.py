@@ -21,12 +21,6 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_output_options(parser)
 
 
-def _draw(path: str, found: Atlas) -> None:
-    from ..plots.triangle_files import write_atlas_figure  # Matplotlib is slow to import
-
-    write_atlas_figure(path, found)
-
-
 def _describe(found: Atlas) -> None:
     print(f"{found.conditions()}.\n")
     names = ("name", "gamma", "gamma_error", "collided", "broke_up")
@@ -42,4 +36,4 @@ def _describe(found: Atlas) -> None:
 def run(args: Namespace) -> None:
     options = {name: getattr(args, name) for name in ("divisions", "seeds", "seed")}
     experiment = partial(atlas, args.model, settings=settings(args.set), **options)
-    conduct(args, "Surveying", experiment, describe=_describe, draw=_draw)
+    conduct(args, "Surveying", experiment, describe=_describe)

@@ -82,25 +82,22 @@ def conduct(
     experiment: Callable[..., Found],
     table: bool = False,
     describe: Callable[[Found], None] | None = None,
-    draw: Callable[[str, Found], None] | None = None,
 ) -> None:
     """Run an experiment, save what was asked for, and print its finding; with `table`, its rows too.
 
-    `describe` prints more before the finding, and `draw` saves a figure that is more than the result's charts.
+    `describe` prints more before the finding.
     """
     if args.out and check_writable(args.out).suffix.lower() != ".csv":
         raise UserError(f"--out {args.out} is not allowed: the name must end in .csv")
     if args.figure:
-        from ..plots import files  # Matplotlib is slow to import
+        from flockcore.figures.charts import check_figure_path  # Matplotlib is slow to import
 
-        files.check_figure_path(args.figure)
+        check_figure_path(args.figure)
     result = on_bench(args, label, experiment)
     if args.out:
         result.write_csv(args.out)
-    if args.figure and draw:
-        draw(args.figure, result)
-    elif args.figure:
-        files.write_figure(args.figure, result.charts())
+    if args.figure:
+        result.plot(args.figure)
     if args.json:
         print_json(result.as_json())
         return

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 
+from flockcore.base.chart import PRINT_LINE, PRINT_MUTED, PRINT_SERIES
+
 Rgb = tuple[float, float, float]
 
 FONT_FAMILY, SYMBOL_FAMILY = "Open Sans", "DejaVu Serif"
@@ -77,13 +79,13 @@ DAYLIGHT = Theme(
     window="#eceef2",
     panel="#ffffff",
     control="#e2e5ec",
-    line="#a9afbe",
+    line=PRINT_LINE,
     text="#000000",
-    muted="#3d4354",
+    muted=PRINT_MUTED,
     accent="#0052a3",
     on_accent="#ffffff",
     warning="#a82400",
-    series=("#c24e00", "#0052a3", "#96306f", "#00704f"),
+    series=PRINT_SERIES,
     zenith="#cfe3fa",
     sky="#e8f1fc",
     horizon="#ffffff",

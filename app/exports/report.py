@@ -9,29 +9,30 @@ from flockcore.base.chart import Chart
 from flockcore.base.version import VERSION
 from flockcore.experiments.claims.reproducing import Finding, Reproduction
 from flockcore.experiments.claims.verdicts import COLUMNS, METHOD, VERDICTS, Claim
+from flockcore.figures.charts import PANEL_INCHES, figure_of
 
-from ..plots.files import THEME, figure_of
+from ..desktop.theme import DAYLIGHT
 
 TITLE = "The papers, reproduced"
 LEFT_OUT = "A quick run leaves this out."
 _MARKS = dict(zip(VERDICTS, "✓?✗", strict=True))
 
 _STYLE = f"""
-body {{ font: 15px/1.5 system-ui, sans-serif; color: {THEME.text}; background: {THEME.panel};
+body {{ font: 15px/1.5 system-ui, sans-serif; color: {DAYLIGHT.text}; background: {DAYLIGHT.panel};
        max-width: 72rem; margin: 2rem auto; padding: 0 1rem }}
 p, nav {{ max-width: 52rem }}
-h2 {{ margin-top: 3rem; padding-top: 1rem; border-top: 2px solid {THEME.line}; line-height: 1.25 }}
-h2 small {{ display: block; font-weight: normal; color: {THEME.muted} }}
-a {{ color: {THEME.accent} }}
-.note {{ color: {THEME.muted} }}
+h2 {{ margin-top: 3rem; padding-top: 1rem; border-top: 2px solid {DAYLIGHT.line}; line-height: 1.25 }}
+h2 small {{ display: block; font-weight: normal; color: {DAYLIGHT.muted} }}
+a {{ color: {DAYLIGHT.accent} }}
+.note {{ color: {DAYLIGHT.muted} }}
 .table {{ overflow-x: auto }}
 table {{ border-collapse: collapse; width: 100%; font-size: 14px; font-variant-numeric: tabular-nums }}
-th, td {{ text-align: left; padding: .3rem .6rem; border-bottom: 1px solid {THEME.control} }}
-th {{ background: {THEME.window} }}
+th, td {{ text-align: left; padding: .3rem .6rem; border-bottom: 1px solid {DAYLIGHT.control} }}
+th {{ background: {DAYLIGHT.window} }}
 td:nth-child(n+4) {{ white-space: nowrap }}
-.reproduced {{ color: {THEME.series[3]} }}
-.inconclusive {{ color: {THEME.muted} }}
-.not-reproduced {{ color: {THEME.warning}; font-weight: bold }}
+.reproduced {{ color: {DAYLIGHT.series[3]} }}
+.inconclusive {{ color: {DAYLIGHT.muted} }}
+.not-reproduced {{ color: {DAYLIGHT.warning}; font-weight: bold }}
 .figures {{ display: grid; grid-template-columns: repeat(auto-fill, minmax(20rem, 1fr)); gap: 1rem; margin-top: 1rem }}
 img {{ width: 100% }}
 """
@@ -39,7 +40,7 @@ img {{ width: 100% }}
 
 def _image(chart: Chart) -> str:
     drawing = io.BytesIO()
-    figure_of([chart]).savefig(drawing, format="svg", metadata={"Date": None, "Creator": None})
+    figure_of([chart], PANEL_INCHES).savefig(drawing, format="svg", metadata={"Date": None, "Creator": None})
     words = escape(f"{chart.title}: {chart.y_label or 'values'} against {chart.x_label}")
     return f'<img alt="{words}" src="data:image/svg+xml;base64,{b64encode(drawing.getvalue()).decode()}">'
 

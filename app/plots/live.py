@@ -1,5 +1,6 @@
 """Charts on the screen, drawn with pyqtgraph."""
 
+import html
 import math
 from collections.abc import Sequence
 from html import escape
@@ -151,7 +152,7 @@ class ChartAxes:
         if chart.whole_x and not (chart.x_ticks or chart.x_span):
             self.plot.getAxis("bottom").setTicks([_whole_ticks(chart)])
         if chart.heat is not None:
-            self._draw_heat(chart.heat)
+            self._draw_heat(chart.heat, chart.heat_label)
         for drawn, series in zip(self._drawn, chart.series, strict=True):
             drawn.show(series)
         for axis, span in enumerate((chart.x_span, chart.y_span)):
@@ -196,7 +197,7 @@ class ChartAxes:
                     self._legend.addItem(drawn.item, escape(series.label))
             self._legend.setMaximumHeight(24 if self._legend.items else 0)
 
-    def _draw_heat(self, heat: np.ndarray) -> None:
+    def _draw_heat(self, heat: np.ndarray, label: str) -> None:
         if self._image is None:
             self._image = pg.ImageItem(np.zeros((1, 1)), axisOrder="row-major")
             self._bar = pg.ColorBarItem((0, 1), 14, HEAT_COLOURS, interactive=False, colorMapMenu=False)
@@ -209,6 +210,7 @@ class ChartAxes:
         self._image.setImage(heat, autoLevels=False)
         self._image.setRect(QRectF(-0.5, -0.5, heat.shape[1], heat.shape[0]))
         self._bar.setLevels((low, high) if high > low else (low - 0.5, high + 0.5))
+        self._bar.axis.setLabel(html.escape(label))
         if self._image not in self.plot.items:
             self.plot.addItem(self._image)
 

@@ -126,6 +126,7 @@ def chart(name: str, flocks: Mapping[str, Readout]) -> Chart:
         x_labels[measure.across],
         unit,
         series,
+        y_name=measure.title,
         reference=measure.reference,
         whole_x=measure.across == "rank",
         x_span=_X_SPANS[measure.across],

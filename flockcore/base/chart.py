@@ -6,6 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Literal, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .arrays import Floats
 
@@ -15,6 +16,8 @@ Span = tuple[float, float | None]  # with no end, an axis runs as far as its dat
 # A colour map that Matplotlib and pyqtgraph both have, and that reads the same with any colour vision.
 HEAT_COLOURS = "viridis"
 BAR_SHARE = 0.85
+# Colours for paper, which the window's light theme shares.
+PRINT_SERIES, PRINT_LINE, PRINT_MUTED = ("#c24e00", "#0052a3", "#96306f", "#00704f"), "#a9afbe", "#3d4354"
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +57,10 @@ class Chart:
     y_label: str
     series: Sequence[Series] = ()
     _: KW_ONLY
+    y_name: str = ""  # the quantity, if `y_label` gives only its unit to suit a small plot; files give both
     reference: tuple[float, str] | None = None  # a level, and its name
     heat: Floats | None = None  # a row for each of `y_ticks`, a column for each of `x_ticks`
+    heat_label: str = ""  # the quantity that the colours show
     x_ticks: Sequence[str] = ()  # the names of positions 0, 1, 2 ...
     y_ticks: Sequence[str] = ()
     whole_x: bool = False  # x counts something
@@ -63,6 +68,24 @@ class Chart:
     y_span: Span | None = None
     marks: Numbers = ()  # places along x
     note: str = ""  # why there is nothing to show, or a caution
+
+
+@dataclass(frozen=True, eq=False)
+class Triangle:
+    """A quantity over every choice of three weights. The cells overhang the sides, and must be clipped."""
+
+    title: str
+    corners: Floats
+    cells: Floats  # (cells, 6, 2): a hexagon round each point of the grid
+    values: Floats
+    span: tuple[float, float]  # of the colour scale; values may lie beyond it
+    faults: dict[str, NDArray[np.bool_]]  # the cells to hatch
+    marks: dict[str, Floats]
+    mark_name: str
+
+
+CORNER_NAMES = ("Cohesion J1", "Alignment J2", "Separation J3")
+FAULT_NAMES = {"collided": "collides", "broke_up": "breaks up"}
 
 
 def thinned(ticks: Sequence[str], most: int = 8) -> list[tuple[int, str]]:

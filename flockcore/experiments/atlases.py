@@ -6,26 +6,32 @@ of anisotropy measurements".
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..base.arrays import Floats
-from ..base.chart import Chart, Series
+from ..base.chart import Chart, Series, Triangle
 from ..base.checks import one_of, whole_number
 from ..base.files import Progress, no_progress
 from ..base.parameters import Values, value_text
+from ..base.provenance import Provenance
+from ..measures.catalogue import MEASURES
 from ..models import model_named
 from ..models.rule import Rule
+from ..scenes.describing import rule_provenance
 from .estimates import Estimate, estimate, numbers
 from .makiguchi_inoue_runs import STEPS, WARM_UP, surveyed_run
 from .optimising import BORDER, WEIGHTS
-from .results import Result, plain
+from .results import Result, experiment, plain
 from .runner.trials import Bench, Outcome, Trial, run_trials, seed_range
-from .weight_triangle import cell_sizes, grid, shares_of
+from .weight_triangle import CORNERS, cell_sizes, grid, lattice, nearest_points, places_of, shares_of
+
+if TYPE_CHECKING:
+    from ..figures.charts import TracedFigure
 
 DIVISIONS, MOST_DIVISIONS, SEEDS = 24, 100, 3
 CORNER_WEIGHTS, FOURTH_WEIGHT = WEIGHTS["metric"], WEIGHTS["topological"][3]
@@ -36,6 +42,10 @@ NU_LEVELS = np.arange(101) / 100
 NU_MEASURE = "uniform in the box 0 ≤ J1, J2, J3 ≤ 1, as in the paper"
 # Sliders round the weights, so J4's share may be this far from an atlas's and still be the same slice.
 SLICE_TOLERANCE = 0.02
+COLOUR_TITLES = {"gamma": "γ(1)", "gap": "Gap", "polarisation": "Polarisation", "spacing": "Spacing (m)"}
+MARK_NAMES = {"metric": "the paper's cases", "topological": "our default"}
+# A few scattered flocks would otherwise take the whole scale.
+CLIPPED_SHARE = 0.04
 
 # The paper gives only the order of its topological weights, so that rule has no case of the paper's.
 CASES: dict[str, dict[str, tuple[float, float, float]]] = {
@@ -68,7 +78,7 @@ def _fourth_share(values: Values) -> float:
     return values.get(FOURTH_WEIGHT, 0.0) / (corner_weights(values).sum() or 1.0)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Atlas(Result):
     model: str
     settings: dict[str, Any]  # n, and the values that were set
@@ -142,7 +152,11 @@ class Atlas(Result):
             for point in self.points
         ]
 
-    def as_json(self) -> dict[str, Any]:
+    def flown(self) -> Provenance:
+        flown = rule_provenance(self.rule, self.seeds)
+        return replace(flown, caption=f"{self.conditions()}; {flown.caption.rpartition(', ')[2]}")
+
+    def facts(self) -> dict[str, Any]:
         summit, inside = self.summit() or {}, self.summit(inside=True) or {}
         nu = {
             "gamma": NU_LEVELS,
@@ -179,6 +193,11 @@ class Atlas(Result):
             f"{self.nu[0][0]:.0%} of weights drawn uniformly in a box neither collide nor break up. That share "
             f"ends at {_peak(summit)}.{aside} The best of many noisy points is a little high."
         )
+
+    def figure(self) -> "TracedFigure":
+        from ..figures.triangles import atlas_figure
+
+        return atlas_figure([triangle_of(self, column) for column in COLUMNS], self.charts()[0])
 
     def charts(self) -> list[Chart]:
         series = [
@@ -224,6 +243,7 @@ def point_row(weights: Values, runs: list[Outcome]) -> Row:
     )
 
 
+@experiment
 def atlas(
     model: str = "metric",
     *,
@@ -262,3 +282,29 @@ def atlas(
     # Seed by seed, so that the whole triangle shows early, grows finer, and then grows surer.
     trials = [point_trial(rule, point, each) for each in used_seeds for point in weights]
     return result(run_trials(bench, trials, progress, watch and look))
+
+
+def _span(column: str, values: Floats) -> tuple[float, float]:
+    known = values[np.isfinite(values)]
+    if column == "gamma" or not len(known):
+        return MEASURES[COLUMNS[column]].span or (0.0, 1.0)
+    low, high = np.quantile(known, (CLIPPED_SHARE, 1 - CLIPPED_SHARE)).tolist()
+    return (low, high) if high - low > 1e-3 else (low - 0.01, high + 0.01)
+
+
+def triangle_of(atlas: Atlas, column: str) -> Triangle:
+    """A cell that has not been flown yet shows the nearest that has, so an unfinished atlas is a coarse one."""
+    centres = lattice(atlas.divisions) / atlas.divisions
+    source, values = nearest_points(atlas.shares, centres), atlas.column(column)
+    angles = np.pi / 6 + np.pi / 3 * np.arange(6)
+    hexagon = np.column_stack([np.cos(angles), np.sin(angles)]) / (np.sqrt(3) * atlas.divisions)
+    return Triangle(
+        COLOUR_TITLES[column],
+        CORNERS,
+        places_of(centres)[:, None] + hexagon,
+        values[source],
+        _span(column, values),
+        {fault: atlas.column(fault)[source] > 0 for fault in FAULTS},
+        {name: places_of(shares_of(weights)) for name, weights in CASES[atlas.model].items()},
+        MARK_NAMES[atlas.model],
+    )

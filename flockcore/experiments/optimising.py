@@ -11,13 +11,15 @@ from ..base.checks import LARGEST_SEED, MOST_STEPS, one_of, whole_number
 from ..base.errors import UserError
 from ..base.files import Progress, no_progress
 from ..base.parameters import Values
+from ..base.provenance import Provenance
 from ..measures.anisotropy import BORDERS
 from ..measures.catalogue import MEASURES
 from ..models import model_named
+from ..scenes.describing import rule_provenance
 from .estimates import Estimate, estimate
 from .genetic import Evolution, Genome, Member
 from .makiguchi_inoue_runs import SNAPSHOT_EVERY, STEPS, WARM_UP, judged_run
-from .results import Result, plain
+from .results import Result, experiment, plain
 from .runner.trials import Bench, Outcome, Trial, part, run_trials, some_bench
 
 WEIGHTS = {
@@ -40,7 +42,7 @@ class Retest:
     broke_up: int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Optimisation(Result):
     model: str
     seed: int
@@ -64,7 +66,11 @@ class Optimisation(Result):
             rows.append({"generation": generation, **spread, **leader})
         return plain(rows)
 
-    def as_json(self) -> dict[str, Any]:
+    def flown(self) -> Provenance:
+        values = {**self.settings, **self.weights}
+        return rule_provenance(model_named(self.model)(values.pop("n"), values), [self.seed])
+
+    def facts(self) -> dict[str, Any]:
         retest = self.retest
         return plain(
             {
@@ -162,6 +168,7 @@ class _Examiner:
         return "had no defined γ" if runs and all(run["gamma"] is None for run in runs) else ""
 
 
+@experiment
 def optimise(
     model: str = "metric",
     *,

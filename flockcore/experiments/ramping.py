@@ -13,6 +13,7 @@ from ..base.checks import number, whole_number
 from ..base.errors import UserError
 from ..base.files import Progress, no_progress
 from ..base.parameters import Values
+from ..base.provenance import Provenance
 from ..flights.flock import Flock
 from ..measures import groups
 from ..measures.bursts import ReleaseFinder
@@ -20,8 +21,9 @@ from ..measures.catalogue import MEASURES, take_readings
 from ..measures.measured_frame import Options
 from ..measures.sampling import take_sample
 from ..models.mti import Mti
+from ..scenes.describing import rule_provenance
 from .estimates import Estimate, estimate, estimates, numbers
-from .results import Result, plain
+from .results import Result, experiment, plain
 from .runner.trials import Bench, Outcome, Trial, run_trials, seed_range
 
 SEEDS, TOP, LEVELS, HOLD = 8, 1.0, 100, 100
@@ -68,7 +70,7 @@ def ramp_run(n: int, values: dict[str, Any], seed: int, thresholds: list[float],
     return {"formed": formed, **{name: [level[name] for level in levels] for name in levels[0]}}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Ramp(Result):
     settings: dict[str, Any]
     seeds: range
@@ -115,7 +117,11 @@ class Ramp(Result):
                 row |= found.named(name)
         return plain(rows)
 
-    def as_json(self) -> dict[str, Any]:
+    def flown(self) -> Provenance:
+        values = dict(self.settings)
+        return rule_provenance(Mti(values.pop("n"), values), self.seeds)
+
+    def facts(self) -> dict[str, Any]:
         jumps = {leg: estimate(self.largest_jump(run, leg) for run in self.runs).mean for leg in self.legs}
         return plain(
             {
@@ -147,10 +153,13 @@ class Ramp(Result):
                 Series.of(f"going {leg}", self.thresholds[levels], found[levels], colour, "line")
                 for colour, (leg, levels) in enumerate(self.legs.items())
             ]
-            charts.append(Chart(measure.title, "Threshold θ (rad)", measure.unit or "share", series))
+            charts.append(
+                Chart(measure.title, "Threshold θ (rad)", measure.unit, series, y_name=measure.title)
+            )
         return charts
 
 
+@experiment
 def threshold_ramp(
     *,
     seeds: int = SEEDS,

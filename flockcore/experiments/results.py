@@ -1,36 +1,43 @@
 """What the result of every experiment can do."""
 
 import csv
-import math
-from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from typing import Any
-
-import numpy as np
+import inspect
+import os
+import textwrap
+from abc import abstractmethod
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 from ..base.chart import Chart
-from ..base.files import PathLike, csv_file, spreadsheet_text
+from ..base.files import PathLike, csv_file, guarding_inputs, spreadsheet_text
+from ..base.provenance import Provenance
+from ..base.provenance import plain as plain
+from ..figures.showing import Plottable
+
+if TYPE_CHECKING:
+    from ..figures.charts import TracedFigure
+
+# These arguments change no result, or are in the result's own account of its scene.
+_NOT_OPTIONS = ("scene", "bench", "progress", "watch")
 
 
-def plain(value: Any) -> Any:
-    """The same data as strict JSON would return it: lists, and None for what is not finite."""
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {key: plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+class Result(Plottable):
+    _call = Provenance()  # the arguments and the files that `experiment` saw
 
+    @abstractmethod
+    def flown(self) -> Provenance:
+        """The rule, the birds and the seeds."""
 
-class Result(ABC):
     @abstractmethod
     def rows(self) -> list[dict[str, Any]]:
         """The table, a dictionary a row, with None for what is undefined."""
 
     @abstractmethod
-    def as_json(self) -> dict[str, Any]:
-        """What `--json` prints."""
+    def facts(self) -> dict[str, Any]:
+        """The result's own part of `as_json`."""
 
     @abstractmethod
     def headline(self) -> str:
@@ -40,13 +47,70 @@ class Result(ABC):
     def charts(self) -> list[Chart]:
         """What to draw."""
 
+    @property
+    def provenance(self) -> Provenance:
+        flown = self.flown().adding(**self._call.setup)
+        return replace(flown, inputs=flown.inputs | self._call.inputs)
+
+    def as_json(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return self.facts() | self.provenance.as_json()
+
+    def figure(self) -> "TracedFigure":
+        from ..figures.charts import figure_of
+
+        return figure_of(self.charts())
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {textwrap.shorten(self.headline(), 180, placeholder=' …')}>"
+
     def write_csv(self, path: PathLike) -> None:
-        """Save the table. An undefined value is an empty cell."""
+        """Save the table, and its set-up beside it. An undefined value is an empty cell."""
         rows = self.rows()
-        with csv_file(path) as file:
+        with self.provenance.beside(path), csv_file(path) as file:
             table = csv.writer(file)
             table.writerows(rows[:1])
             for row in rows:
                 table.writerow(
                     spreadsheet_text(cell) if isinstance(cell, str) else cell for cell in row.values()
                 )
+
+
+Arguments = ParamSpec("Arguments")
+Found = TypeVar("Found", bound=Result)
+
+
+def _recorded(value: Any) -> Any:
+    """An argument as JSON."""
+    if isinstance(value := plain(value), Mapping):
+        return {str(key): _recorded(item) for key, item in value.items()}
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if hasattr(value, "provenance"):
+        return plain(value.provenance.setup)
+    if isinstance(value, os.PathLike):
+        return Path(value).name
+    return [_recorded(item) for item in value] if isinstance(value, Iterable) else type(value).__name__
+
+
+def experiment(function: Callable[Arguments, Found]) -> Callable[Arguments, Found]:
+    """Make an experiment's results, unfinished ones too, remember its arguments and the files that it read."""
+    signature = inspect.signature(function)
+
+    @wraps(function)
+    def conduct(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Found:
+        (call := signature.bind(*arguments, **keywords)).apply_defaults()
+
+        def traced(result: Found) -> Found:
+            options = {name: value for name, value in call.arguments.items() if name not in _NOT_OPTIONS}
+            setup = {"experiment": function.__name__, "options": _recorded(options)}
+            object.__setattr__(result, "_call", Provenance("", setup, frozenset(inputs)))  # It is frozen.
+            return result
+
+        if watch := call.arguments["watch"]:
+            call.arguments["watch"] = lambda result: watch(traced(result))
+        target = getattr(call.arguments.get("to"), "provenance", Provenance())
+        with guarding_inputs(target.inputs) as inputs:
+            return traced(function(*call.args, **call.kwargs))
+
+    return conduct

@@ -14,12 +14,14 @@ from ..base.errors import UserError
 from ..base.files import PathLike, Progress, no_progress
 from ..base.frame import Frame
 from ..base.parameters import Values
+from ..base.provenance import Provenance
 from ..measures.catalogue import average, take_readings
 from ..measures.correlating import without_rotation_and_expansion
 from ..measures.measured_frame import MeasuredFrame, Options, Undefined
+from ..scenes.describing import scene_provenance
 from ..scenes.scene import Scene
 from .estimates import Line, estimate, fit_line, numbers
-from .results import Result, plain
+from .results import Result, experiment, plain
 from .runner.trials import Bench, Outcome, Trial, run_trials, seed_range
 from .scene_runs import essentials, first_measured, flown, resolved
 from .sweeping import sweep_values
@@ -84,7 +86,7 @@ def scaling_run(
     return {"n": scene["n"], "seed": seed, "snapshots": found}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Scaling(Result):
     scene: Scene
     sizes: list[int]
@@ -142,7 +144,10 @@ class Scaling(Result):
             for shot in run["snapshots"]
         ]
 
-    def as_json(self) -> dict[str, Any]:
+    def flown(self) -> Provenance:
+        return scene_provenance(self.scene, self.seeds, self.sizes)
+
+    def facts(self) -> dict[str, Any]:
         def described(line: Line) -> dict[str, Any]:
             return {**line.slope.named("slope"), "intercept": line.intercept, "pearson": line.pearson}
 
@@ -189,7 +194,7 @@ class Scaling(Result):
                 Series("", x, y, style="points", colour=colour),
                 Series(f"{LABELS[variant]}: slope {line.slope}", ends, fitted, style="line", colour=colour),
             ]
-        unit = " (m)" if self.scene.rule().in_metres else ""
+        unit = " (m)" if self.scene.rule().in_metres else " (the rule's units)"
         title = f"{self.scene.title or self.scene.model}: correlation of {self.quantity}"
         return [Chart(title, f"Flock size L{unit}", f"Correlation length ξ{unit}", series)]
 
@@ -198,6 +203,7 @@ def _defined(reading: Any) -> Any:
     return None if isinstance(reading, str) else reading
 
 
+@experiment
 def scale_free(
     scene: Scene | PathLike,
     sizes: Iterable[int] | str = SIZES,

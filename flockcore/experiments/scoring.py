@@ -1,6 +1,7 @@
 """The starling scorecard of a scene."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import count
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..base.frame import Frame
 from ..base.parameters import Values
 from ..measures.running.scores import SETTLING, SNAPSHOTS, Scorecard, sampled_scorecard
 from ..measures.scorecard import INTERVAL, VELOCITY_INTERVAL
+from ..scenes.describing import scene_provenance
 from ..scenes.scene import Scene
 from .scene_runs import frames_at, resolved
 
@@ -26,7 +28,8 @@ def score(
 ) -> Scorecard:
     """Fly a scene for 10 s after its warm-up, and average each row over snapshots 3.5 s apart."""
     times = SETTLING + INTERVAL * np.arange(whole_number("snapshots", snapshots, 1, 10_000))
-    return score_at(resolved(scene, settings, seed=seed), times.tolist(), threads, progress)
+    card = score_at(scene := resolved(scene, settings, seed=seed), times.tolist(), threads, progress)
+    return replace(card, provenance=scene_provenance(scene).adding(snapshots=len(times)))
 
 
 def score_at(

@@ -17,13 +17,15 @@ from ..base.errors import UserError
 from ..base.files import PathLike, Progress, no_progress
 from ..base.frame import Frame
 from ..base.parameters import Values
+from ..base.provenance import Provenance
 from ..measures import groups
 from ..models.makiguchi_inoue import bird_weights
+from ..scenes.describing import scene_provenance
 from ..scenes.scene import Scene
 from ..scenes.scene_files import varied
 from .estimates import Estimate, estimate, estimates, numbers
 from .optimising import WEIGHTS
-from .results import Result, plain
+from .results import Result, experiment, plain
 from .runner.trials import Bench, Outcome, Trial, run_trials, seed_range
 from .scene_runs import essentials, first_measured, flown, resolved
 
@@ -82,7 +84,7 @@ def sorting_run(scene: dict[str, Any], seed: int, first_step: int) -> Outcome:
     }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Sorting(Result):
     scene: Scene
     seeds: range
@@ -128,7 +130,10 @@ class Sorting(Result):
             ]
         )
 
-    def as_json(self) -> dict[str, Any]:
+    def flown(self) -> Provenance:
+        return scene_provenance(self.scene, self.seeds)
+
+    def facts(self) -> dict[str, Any]:
         weights: dict[str, dict[str, Any]] = {
             weight: {"sits": self.findings(weight)} for weight in self.weights
         }
@@ -166,8 +171,9 @@ class Sorting(Result):
         return [
             Chart(
                 f"{weight.replace('_', ' ').capitalize()}: {', '.join(self.findings(weight)) or 'could be chance'}",
-                "Mean weight ÷ the flock's mean",
-                "",
+                "Place along the line of flight",
+                "Distance from the flock's axis",
+                heat_label="Mean weight ÷ the flock's mean",
                 heat=numbers(each.mean for each in self.cells(weight)).reshape(len(RINGS), -1),
                 x_ticks=SLICES,
                 y_ticks=RINGS,
@@ -176,6 +182,7 @@ class Sorting(Result):
         ]
 
 
+@experiment
 def weight_sorting(
     scene: Scene | PathLike,
     *,

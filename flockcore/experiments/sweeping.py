@@ -13,11 +13,13 @@ from ..base.checks import one_of, shown, whole_number
 from ..base.errors import UserError
 from ..base.files import PathLike, Progress, no_progress
 from ..base.parameters import AUTOMATIC, Parameter, Value, Values, typed_value, value_text
+from ..base.provenance import Provenance
 from ..measures.anisotropy import BORDERS
 from ..models import model_named
+from ..scenes.describing import scene_provenance
 from ..scenes.scene import Scene
 from .estimates import Estimate, estimate, numbers
-from .results import Result, plain
+from .results import Result, experiment, plain
 from .runner.trials import Bench, Trial, run_trials, seed_range
 from .scene_runs import essentials, first_measured, resolved
 from .sweep_measures import chosen_measure, measured_run, usual_measure
@@ -52,7 +54,7 @@ def _parsed(parameter: Parameter, text: str) -> list[Value]:
     return [round(value) if parameter.is_whole else float(f"{value:.12g}") for value in values.tolist()]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Sweep(Result):
     scene: Scene
     vary: dict[str, list[Value]]
@@ -85,7 +87,10 @@ class Sweep(Result):
                 row |= found.named(f"measured_{measure}" if measure in self.vary else measure)
         return plain(rows)
 
-    def as_json(self) -> dict[str, Any]:
+    def flown(self) -> Provenance:
+        return scene_provenance(self.scene, self.seeds, self.vary.get("n", ()))
+
+    def facts(self) -> dict[str, Any]:
         return {
             "model": self.scene.model,
             "vary": self.vary,
@@ -135,15 +140,23 @@ class Sweep(Result):
             if len(self.vary) == 2:
                 heat = numbers(each.mean for each in found).reshape(len(ticks[0]), -1).T
                 charts.append(
-                    Chart(title, labels[0], labels[1], heat=heat, x_ticks=ticks[0], y_ticks=ticks[1])
+                    Chart(
+                        title,
+                        labels[0],
+                        labels[1],
+                        heat=heat,
+                        x_ticks=ticks[0],
+                        y_ticks=ticks[1],
+                        heat_label=title,
+                    )
                 )
                 continue
             curve = Series.of("", [x for (x,) in self.places()], found, index)
             charts.append(
                 Chart(
-                    title,
+                    "Mean ± standard error over the seeds",
                     labels[0],
-                    "Mean ± standard error",
+                    title,
                     [curve],
                     reference=chosen_measure(measure).reference,
                     x_ticks=ticks[0] if self._named_only(declared[0].name) else (),
@@ -166,6 +179,7 @@ def sweep_values(model: str, name: str, values: Iterable[Value] | str) -> list[A
     return distinct if any(isinstance(value, str) for value in distinct) else sorted(distinct)
 
 
+@experiment
 def sweep(
     scene: Scene | PathLike,
     vary: Mapping[str, Iterable[Value] | str],

@@ -1,4 +1,4 @@
-"""Two flocks side by side in one recording, be they simulated or real. docs/files.md describes the format."""
+"""A recording of one flock or of two side by side, simulated or real. docs/files.md describes the format."""
 
 import zipfile
 from collections.abc import Sequence
@@ -9,7 +9,8 @@ from pydantic import BaseModel, Field
 
 from ..base.arrays import LARGEST_COORDINATE
 from ..base.errors import UserError
-from ..base.files import PathLike, Progress, no_progress, part_of, replacing
+from ..base.files import PathLike, Progress, guarding_inputs, no_progress, part_of, replacing
+from ..base.version import VERSION
 from ..tracks import Tracks
 from .flight import Flight
 from .playback import Playback
@@ -44,17 +45,34 @@ def write_comparison(path: PathLike, sides: Sequence[Shifted], progress: Progres
     with replacing(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
         write_arrays(archive, "", {"format_version": FORMAT_VERSION, OFFSETS: offsets, "titles": titles})
         for done, (prefix, (source, _)) in enumerate(zip(_PREFIXES, sides, strict=True)):
-            if isinstance(source, Flight):
-                write_flight(archive, prefix, source.recording(), part_of(progress, done, 2))
-            elif isinstance(source, Playback):
-                tracks = source.tracks
-                about = _AboutTracks.model_validate(tracks, from_attributes=True).model_dump_json()
-                arrays = {
-                    "positions": tracks.positions,
-                    "velocities": tracks.velocities,
-                    "times": tracks.times,
-                }
-                write_arrays(archive, prefix, {"tracks": about, **arrays})
+            _write_source(archive, prefix, source, part_of(progress, done, 2))
+
+
+def write_source(path: PathLike, source: Source, progress: Progress = no_progress) -> None:
+    """A recording of one flock, simulated or real."""
+    with guarding_inputs(source.inputs), replacing(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
+        _write_source(archive, "", source, progress)
+
+
+def _write_source(archive: zipfile.ZipFile, prefix: str, source: Source, progress: Progress) -> None:
+    if isinstance(source, Flight):
+        write_flight(archive, prefix, source.recording(), progress)
+    elif isinstance(source, Playback):
+        tracks = source.tracks
+        about = _AboutTracks.model_validate(tracks, from_attributes=True).model_dump_json()
+        arrays = {name: getattr(tracks, name) for name in ("positions", "velocities", "times")}
+        heading = {"format_version": FORMAT_VERSION, "version": VERSION, "title": source.title}
+        write_arrays(archive, prefix, heading | {"tracks": about} | arrays)
+
+
+def read_source(path: PathLike, progress: Progress = no_progress) -> Source:
+    return read_archive(path, _source_from, progress)
+
+
+def _source_from(arrays: Arrays) -> Source:
+    if "tracks" in arrays:
+        return Playback(_tracks_from(arrays), str(arrays.get("title", "")))
+    return Flight(recording_from(arrays))
 
 
 def is_comparison(path: PathLike) -> bool:
@@ -75,7 +93,7 @@ def _sides_from(arrays: Arrays) -> list[Shifted]:
         raise UserError("it is damaged: it must name two sides")
     for prefix, title, offset in zip(_PREFIXES, arrays["titles"], offsets, strict=True):
         own = {name.removeprefix(prefix): array for name, array in arrays.items() if name.startswith(prefix)}
-        source: Source = Playback(_tracks_from(own), "") if "tracks" in own else Flight(recording_from(own))
+        source = _source_from(own)
         source.title = str(title)
         sides.append((source, float(offset)))
     return sides

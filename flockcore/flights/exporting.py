@@ -36,15 +36,16 @@ def export_tracks(path: PathLike, source: Source, progress: Progress = no_progre
             frames = frames[others[-1] + 1 :]
             note = f"Written from step {frames[0].step}: before that the flock flew another rule, in other units."
         samples, ids = ((frame.step * space.dt, frame.positions, frame.velocities) for frame in frames), None
-    WRITERS[Path(path).suffix.lower()](
-        path,
-        samples,
-        count=len(frames),
-        dimensions=space.dimensions,
-        box=space.box,
-        length_unit=space.length_unit,
-        time_unit="s" if space.time_unit == "s" else "frame",
-        ids=ids,
-        progress=progress,
-    )
+    with source.provenance.beside(path):
+        WRITERS[Path(path).suffix.lower()](
+            path,
+            samples,
+            count=len(frames),
+            dimensions=space.dimensions,
+            box=space.box,
+            length_unit=space.length_unit,
+            time_unit="s" if space.time_unit == "s" else "frame",
+            ids=ids,
+            progress=progress,
+        )
     return note

@@ -6,7 +6,7 @@ from bisect import bisect_left, bisect_right, insort
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from copy import deepcopy
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from operator import attrgetter
 from typing import Self
 
@@ -17,6 +17,7 @@ from ..base.errors import UserError
 from ..base.files import Progress, no_progress
 from ..base.frame import Frame
 from ..base.parameters import Values
+from ..base.provenance import Provenance
 from ..measures.events import Detectors, Event
 from ..measures.motion import angle_between
 from ..measures.sampling import SAMPLES_PER_SECOND, Sample, take_sample
@@ -25,6 +26,7 @@ from ..measures.waves import LEAD
 from ..models import model_named
 from ..models.mti import PULSE_STEPS, PULSE_THRESHOLD
 from ..models.provocations import Provocation
+from ..scenes.describing import scene_provenance
 from ..scenes.scene import Scene
 from .flock import Flock
 from .handover import hand_over
@@ -146,6 +148,12 @@ class Flight(Source):
     def latest(self) -> Frame:
         return self._latest
 
+    @property
+    def provenance(self) -> Provenance:
+        flown, changed = scene_provenance(self.scene), ", ".join(change.text for change in self.changes[:3])
+        words = f"changed in flight: {changed}{', …' if len(self.changes) > 3 else ''}" if changed else ""
+        return replace(flown.adding(words, changes=list(map(asdict, self.changes))), inputs=self.inputs)
+
     def recording(self) -> Recording:
         frames = tuple(self.all_frames)
         samples = np.array(self._samples).reshape(-1, _WIDTH)
@@ -156,7 +164,7 @@ class Flight(Source):
         """The same flight with a future of its own. The frames so far are shared."""
         twin = Flight(self.recording(), self._threads, self.history_bytes)
         twin.title, twin._frames, twin._bytes = self.title, self._frames[:], self._bytes
-        twin._checkpoints = self._checkpoints[:]
+        twin._checkpoints, twin.inputs = self._checkpoints[:], self.inputs
         return twin
 
     @property

@@ -1,25 +1,60 @@
 """From a path to the source that it holds."""
 
+from functools import wraps
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from ..base.arrays import Floats
 from ..base.file_kinds import is_recording
-from ..base.files import Progress, guarding_inputs, no_progress
-from ..tracks import read_tracks
-from .flight import Flight
+from ..base.files import PathLike, Progress, guarding_inputs, no_progress
+from ..tracks import Tracks
+from ..tracks import read_tracks as read_track_file
+from .comparison import read_source
 from .playback import Playback
-from .recording import read_recording
 from .source import Source
 
 
 def open_file(path: str, options: dict[str, Any], progress: Progress = no_progress) -> Source:
     """A recording, or real tracks read with the given options."""
-    source: Source
     with guarding_inputs() as inputs:
         if is_recording(Path(path)):
-            source = Flight(read_recording(path, progress))
+            source = read_source(path, progress)
         else:
-            tracks = read_tracks(path, **options, progress=lambda share: progress(0.8 * share))
+            tracks = read_track_file(path, **options, progress=lambda share: progress(0.8 * share))
             source = Playback(tracks, Path(path).resolve().name, lambda share: progress(0.8 + 0.2 * share))
+            source.read_with = options
     source.inputs = frozenset(inputs)
     return source
+
+
+def tracks_of(source: Source) -> Tracks:
+    """Any flock as arrays, with its times in the unit of its velocities. A flight gives the frames that it holds."""
+    if isinstance(source, Playback):
+        return source.tracks
+    frames, space = source.all_frames, source.latest.space
+    x, v = (np.stack([getattr(frame, name) for frame in frames]) for name in ("positions", "velocities"))
+    ids, notes = tuple(map(str, range(source.bird_count))), tuple(source.notes)
+    if any(frame.space != space for frame in frames):
+        notes += ("The rule or the box changes in flight. The units and the box given are the last ones.",)
+    return Tracks(
+        x, v, own_times(source), ids, space.dimensions, space.length_unit, space.time_unit, space.box, notes
+    )
+
+
+def own_times(source: Source) -> Floats:
+    """The time of each of `all_frames`, in the flock's own unit and not in seconds of playback."""
+    if isinstance(source, Playback):
+        return source.tracks.times
+    steps = np.array([frame.step for frame in source.all_frames])
+    lengths = np.array([frame.space.dt for frame in source.all_frames])
+    # Where the length of a step changes, the time up to then must stay what it was.
+    return steps * lengths + np.cumsum(steps * -np.diff(lengths, prepend=lengths[0]))
+
+
+@wraps(read_track_file)
+def read_tracks(path: PathLike, *arguments: Any, **options: Any) -> Tracks:
+    if is_recording(Path(path)):  # It states its own units and box, so no option applies.
+        return tracks_of(read_source(path, options.get("progress", no_progress)))
+    return read_track_file(path, *arguments, **options)

@@ -1,12 +1,14 @@
 """Where frames come from: a simulated flight or real tracks. Everything downstream serves both."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from types import MappingProxyType
+from typing import Any, NamedTuple
 
 from ..base.files import Progress, no_progress
 from ..base.frame import Frame
+from ..base.provenance import Provenance
 from ..measures.events import Event
 
 
@@ -25,6 +27,7 @@ class Source(ABC):
     marks: list[Mark]
     notes: Sequence[str] = ()  # how a file was read
     inputs: frozenset[Path] = frozenset()  # the files that it was read from, which no export may replace
+    read_with: Mapping[str, Any] = MappingProxyType({})  # the options that its tracks were read with
 
     @property
     @abstractmethod
@@ -67,6 +70,11 @@ class Source(ABC):
     @property
     @abstractmethod
     def latest(self) -> Frame: ...
+
+    @property
+    def provenance(self) -> Provenance:
+        setup = {"file": self.title, "read_with": dict(self.read_with), "read_as": list(self.notes)}
+        return Provenance(f"{self.title}: {self.bird_count:,} animals", setup, self.inputs)
 
     def at(self, time: float) -> tuple[Frame, float]:
         """The frame in force at a time, and the part of its next step that has passed."""

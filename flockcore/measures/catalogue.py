@@ -353,12 +353,13 @@ def average(readings: Iterable[Reading]) -> Reading:
     if not isinstance(latest, Curve):
         return float(np.mean(defined))
     curves = [curve for curve in defined if isinstance(curve, Curve)]
-    rows = np.array(
-        [curve.y if np.array_equal(curve.x, latest.x) else _onto(latest.x, curve) for curve in curves]
-    )
+    rows = np.array([onto(latest.x, curve) for curve in curves])
     known = np.isfinite(rows).sum(axis=0)
     return Curve(latest.x, np.where(known > 0, np.nansum(rows, axis=0) / np.maximum(known, 1), np.nan))
 
 
-def _onto(x: Floats, curve: Curve) -> Floats:
-    return np.interp(x, curve.x, curve.y, left=np.nan, right=np.nan)
+def onto(x: Floats, curve: Curve) -> Floats:
+    """A curve's values at other places."""
+    return (
+        curve.y if np.array_equal(curve.x, x) else np.interp(x, curve.x, curve.y, left=np.nan, right=np.nan)
+    )

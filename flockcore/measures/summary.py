@@ -1,16 +1,20 @@
 """Measures over many frames: their means for `--json`, and their table for a spreadsheet."""
 
 import csv
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from ..base.arrays import Floats
+from ..base.checks import one_of
+from ..base.errors import UserError
 from ..base.files import PathLike, Progress, csv_file, no_progress, spreadsheet_text
 from ..base.frame import Frame
-from .catalogue import LOW_POLARISATION, MEASURES, Reading, average, take_readings
+from .catalogue import LOW_POLARISATION, MEASURES, Reading, average, onto, take_readings
 from .measured_frame import ORDERS, Curve, Options
+from .running.neighbour_map import BLOCKS, block_errors
 
 # These are taken on every frame. The rest are taken on evenly spaced frames, when there are very many.
 EVERY_FRAME = ("polarisation", "speed", "nearest_distance")
@@ -23,11 +27,14 @@ MOST_FRAMES, MOST_BIRD_FRAMES = 500, 500_000
 class Summary:
     means: dict[str, Reading]
     notes: list[str]
+    errors: dict[str, Reading]  # of the means, from blocks of time; in the same form as the means
+    courses: dict[str, Floats]  # of the measures that are taken on every frame
 
     def as_json(self) -> dict[str, Any]:
-        """`measures`, with null for what is undefined; `undefined`, with the reasons; and `notes`."""
+        """`measures`, with null for what is undefined; their `errors`; `undefined`, with the reasons; and `notes`."""
         return {
             "measures": {name: _plain(name, mean) for name, mean in self.means.items()},
+            "errors": {name: _plain(name, error) for name, error in self.errors.items()},
             "undefined": {name: mean for name, mean in self.means.items() if isinstance(mean, str)},
             "notes": self.notes,
         }
@@ -68,23 +75,74 @@ def summarise(
         notes.append(
             f"Polarisation is only {order:.2f}: the flock has no clear line of flight, so γ means little."
         )
-    return Summary(means, notes)
+    errors = {name: _error(means[name], taken[name]) for name in names}
+    courses = {name: _numbers(taken[name]) for name in names if name in EVERY_FRAME}
+    return Summary(means, notes, errors, courses)
+
+
+def _numbers(readings: Sequence[Reading]) -> Floats:
+    return np.array([reading if isinstance(reading, float) else np.nan for reading in readings])
+
+
+def _error(mean: Reading, readings: Sequence[Reading]) -> Reading:
+    """Frames close together are alike, so the error is that of the means of a few long blocks of time."""
+    defined = [reading for reading in readings if not isinstance(reading, str)]
+    if len(defined) < BLOCKS:
+        return "there are too few frames"
+    if not isinstance(mean, Curve):
+        return float(block_errors(_numbers(defined)[:, None])[0])
+    rows = np.array([onto(mean.x, curve) for curve in defined if isinstance(curve, Curve)])
+    blocks_with_values = sum(np.isfinite(block).any(axis=0) for block in np.array_split(rows, BLOCKS))
+    return Curve(mean.x, np.where(blocks_with_values > 1, block_errors(rows), np.nan))
+
+
+def measure_columns(names: Sequence[str] | None = None) -> dict[str, tuple[str, int | None]]:
+    """The columns that some names give, each with its measure and its rank from 0. "gamma" gives every rank."""
+    ranked = {
+        name: {f"{name}{rank + 1}": (name, rank) for rank in range(ORDERS)}
+        for name, measure in MEASURES.items()
+        if measure.across == "rank"
+    }
+    single = {column: place for columns in ranked.values() for column, place in columns.items()}
+    if names is None:
+        names = [*(name for name in MEASURES if not MEASURES[name].across and name not in single), *BY_RANK]
+    columns: dict[str, tuple[str, int | None]] = {}
+    for name in names:
+        if name in single:
+            columns[name] = single[name]
+        elif MEASURES[one_of("measure", name, MEASURES)].across == "distance":
+            raise UserError(
+                f"{name} is a curve over distance, which no column holds; summary() gives its mean"
+            )
+        else:
+            columns.update(ranked.get(name) or [(name, (name, None))])
+    return columns
+
+
+def measure_rows(
+    frames: Sequence[Frame],
+    columns: Mapping[str, tuple[str, int | None]],
+    options: Options,
+    progress: Progress,
+) -> Iterator[tuple[Frame, list[float | None]]]:
+    """Each frame with its value in each column, or None where that is undefined."""
+    names = list(dict.fromkeys(name for name, _ in columns.values()))
+    for index, frame in enumerate(frames):
+        progress(index / len(frames))
+        values = {
+            name: _plain(name, reading) for name, reading in take_readings(frame, names, options).items()
+        }
+        yield frame, [values[name] if rank is None else values[name][rank] for name, rank in columns.values()]
 
 
 def write_measures(
     path: PathLike, frames: Sequence[Frame], options: Options, progress: Progress = no_progress
 ) -> None:
     """A CSV row for each frame, with every number, γ(n) and gap(n). An undefined value is an empty cell."""
-    ranked = [f"{name}{n + 1}" for name in BY_RANK for n in range(ORDERS)]
-    numbers = [name for name, measure in MEASURES.items() if not measure.across and name not in ranked]
     with csv_file(path) as file:
-        table = csv.writer(file)
-        table.writerow(["step", "time", "model", "length_unit", *numbers, *ranked])
-        for index, frame in enumerate(frames):
-            progress(index / len(frames))
-            readings = take_readings(frame, [*numbers, *BY_RANK], options)
-            cells = [_plain(name, readings[name]) for name in numbers]
-            cells += [cell for name in BY_RANK for cell in _plain(name, readings[name])]
+        table, columns = csv.writer(file), measure_columns()
+        table.writerow(["step", "time", "model", "length_unit", *columns])
+        for frame, cells in measure_rows(frames, columns, options, progress):
             table.writerow(
                 [frame.step, frame.time, frame.model, spreadsheet_text(frame.space.length_unit), *cells]
             )

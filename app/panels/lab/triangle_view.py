@@ -22,12 +22,11 @@ from PyQt6.QtGui import (
 from PyQt6.QtWidgets import QSizePolicy, QWidget
 
 from flockcore.base.arrays import Floats
-from flockcore.base.chart import HEAT_COLOURS
+from flockcore.base.chart import CORNER_NAMES, FAULT_NAMES, HEAT_COLOURS, Triangle
 from flockcore.experiments.atlases import FAULTS
 from flockcore.experiments.weight_triangle import CORNERS, places_of, shares_at, shares_of
 
 from ...desktop.theme import Theme
-from ...plots.triangle import CORNER_NAMES, FAULT_NAMES, Triangle
 from ..kit.qt_signal import signal
 
 MARGIN, LINE, DOT, KEY_STEP = 14, 20, 7, 0.01

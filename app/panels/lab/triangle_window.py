@@ -1,7 +1,6 @@
 """The triangle's window. It is narrow, so that the sliders and the flock stay in sight beside it."""
 
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 from PyQt6.QtCore import QPoint, QTimer
@@ -9,9 +8,11 @@ from PyQt6.QtGui import QHideEvent, QShowEvent
 from PyQt6.QtWidgets import QButtonGroup, QStackedWidget, QWidget
 
 from flockcore.base.arrays import Floats
+from flockcore.base.chart import FAULT_NAMES
 from flockcore.base.errors import UserError, describe
 from flockcore.experiments.atlases import (
     CASES,
+    COLOUR_TITLES,
     DIVISIONS,
     FAULTS,
     MOST_DIVISIONS,
@@ -20,6 +21,7 @@ from flockcore.experiments.atlases import (
     atlas,
     corner_weights,
     estimate_at,
+    triangle_of,
     weights_at,
 )
 from flockcore.experiments.optimising import WEIGHTS
@@ -27,7 +29,6 @@ from flockcore.experiments.weight_triangle import nearest_points, shares_of
 from flockcore.models import MODELS
 from flockcore.models.rule import Rule
 
-from ...plots.triangle import COLOUR_TITLES, FAULT_NAMES, triangle_of
 from ...workspace.atlases import shipped_atlas
 from ..kit.widgets import Choice, button, column, holder, label, row
 from .host import Host
@@ -225,11 +226,6 @@ class TriangleWindow(LabWindow):
         self._compare()
         if self._atlas is None and not busy and self.isVisible():  # cancelled before the first flight
             self._pick()
-
-    def write_figure(self, path: Path, result: Atlas) -> None:
-        from ...plots.triangle_files import write_atlas_figure  # Matplotlib is slow to import
-
-        write_atlas_figure(path, result)
 
     def showEvent(self, event: QShowEvent | None) -> None:
         super().showEvent(event)

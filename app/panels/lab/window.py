@@ -216,12 +216,9 @@ class LabWindow(QDialog):
         self.save({".csv": "Table"}, lambda path, result: result.write_csv(path))
 
     def _save_figure(self) -> None:
-        self.save({".png": "Picture", ".svg": "Drawing", ".pdf": "PDF"}, self.write_figure)
-
-    def write_figure(self, path: Path, result: Any) -> None:
-        from ...plots.files import write_figure  # Matplotlib is slow to import
-
-        write_figure(path, result.charts())
+        self.save(
+            {".png": "Picture", ".svg": "Drawing", ".pdf": "PDF"}, lambda path, result: result.plot(path)
+        )
 
     def catch_up(self) -> None:
         if self.job is None:

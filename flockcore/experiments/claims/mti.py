@@ -62,7 +62,7 @@ def _steady(study: Study) -> Findings:
         centres = runs[0]["histogram"]["x"]
         shares = estimates((run["histogram"]["y"] for run in runs), len(centres))
         series.append(Series.of(reading, centres, shares, colour, "line"))
-    yield Chart("Distance to the nearest neighbour", "Distance", "Share of birds", series)
+    yield Chart("Distance to the nearest neighbour", "Distance (the paper's units)", "Share of birds", series)
 
 
 def _scaling(study: Study) -> Findings:

@@ -98,7 +98,7 @@ def separation_sweep(study: Study) -> Findings:
         Series.of("γ(1)", GRID, estimates(gammas, len(GRID))),
         Series.of("runs with a collision", GRID, estimates(hits, len(GRID)), 1),
     ]
-    yield Chart("J = (1, 5, J3)", "Separation J3", "", series)
+    yield Chart("J = (1, 5, J3)", "Separation J3", "γ(1), or share of runs", series)
 
 
 def _rise(curve: Floats, height: float = 0.1) -> float:

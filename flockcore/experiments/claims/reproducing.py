@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from ...base.chart import Chart, Series
 from ...base.checks import one_of
 from ...base.files import Progress, no_progress
-from ..results import Result, plain
+from ...base.provenance import Provenance
+from ..results import Result, experiment, plain
 from ..runner.trials import Bench, part, some_bench
 from . import anisotropy, eyesight, mti, neighbourhoods, optimisation
 from .study import Paper, Section, Study
@@ -26,7 +27,7 @@ class Finding(NamedTuple):
     charts: list[Chart]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Reproduction(Result):
     quick: bool
     findings: tuple[Finding, ...]
@@ -58,7 +59,11 @@ class Reproduction(Result):
             for claim in finding.claims
         ]
 
-    def as_json(self) -> dict[str, Any]:
+    def flown(self) -> Provenance:
+        kind = "A quick run" if self.quick else "A full run"
+        return Provenance(f"{kind} of the claims of the papers, each with its own rule, birds and seeds")
+
+    def facts(self) -> dict[str, Any]:
         return {
             "quick": self.quick,
             "verdicts": self.tally(),
@@ -79,9 +84,10 @@ class Reproduction(Result):
         bars = [
             Series("", [at], [count], style="bars", colour=(3, 0, 2)[at]) for at, count in enumerate(counts)
         ]
-        return [Chart("Verdicts under our readings", "", "Claims", bars, x_ticks=VERDICTS)]
+        return [Chart("Verdicts under our readings", "Verdict", "Claims", bars, x_ticks=VERDICTS)]
 
 
+@experiment
 def reproduce(
     paper: str | None = None,
     *,

@@ -19,6 +19,7 @@ from ...flights.source import Source
 from ...scenes.scene import Scene
 from ...tracks import Tracks
 from ..estimates import numbers
+from ..results import experiment
 from ..runner.trials import Bench, Outcome, Trial, part, run_trials, some_bench
 from ..scene_runs import essentials, resolved
 from .axes import Axis, axes_of
@@ -145,6 +146,7 @@ def _search(
 def _target(
     to: PathLike | Tracks | Source, scene: Scene, first_step: int | None, progress: Progress
 ) -> Target:
+    to = getattr(to, "source", to)  # of what `flockview.load` returns
     if to == STARLINGS:
         if first_step is not None:
             raise UserError("the starlings' scorecard has no steps to skip: first_step is for a file")
@@ -156,6 +158,7 @@ def _target(
     return Animals(to, scene, first_step, progress)
 
 
+@experiment
 def fit(
     scene: Scene | PathLike,
     to: PathLike | Tracks | Source = STARLINGS,

@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...base.chart import Chart, Series
-from ...base.files import PathLike
+from ...base.files import PathLike, guarding_inputs
 from ...base.parameters import value_text
+from ...base.provenance import Provenance
+from ...scenes.describing import scene_provenance
 from ...scenes.scene import Scene
 from ...scenes.scene_files import varied, write_scene
 from ..estimates import Estimate, estimate, jackknife
@@ -20,7 +22,7 @@ TABLE_HEADINGS = ("Row", "Target", "Before", "After", "Matches")
 CHANGE_HEADINGS = ("Parameter", "Before", "After", "Freedom")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Fit(Result):
     target: str
     goals: list[Goal]
@@ -49,7 +51,8 @@ class Fit(Result):
 
     def write_scene(self, path: PathLike) -> None:
         """Save the fitted scene as TOML."""
-        write_scene(path, self.scene)
+        with guarding_inputs(self.provenance.inputs):
+            write_scene(path, self.scene)
 
     def misfit(self, stage: str) -> Estimate:
         return jackknife(lambda runs: misfit(offsets(self.goals, runs)), self.flights.get(stage, []))
@@ -111,7 +114,10 @@ class Fit(Result):
             for name, value in self.parameters.items()
         ]
 
-    def as_json(self) -> dict[str, Any]:
+    def flown(self) -> Provenance:
+        return scene_provenance(self.start, [self.seed]).adding(f"fitted to {self.target}")
+
+    def facts(self) -> dict[str, Any]:
         rule = self.start.rule()
         return plain(
             {

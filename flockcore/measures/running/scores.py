@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...base.files import Progress, no_progress
 from ...base.frame import Frame
+from ...base.provenance import Provenance
 from ..scorecard import INTERVAL, RIGID_CLOUD_HOLDS, ROWS, TOO_SHORT, VELOCITY_INTERVAL, Snapshot, snapshot
 from .sources import FrameSource, first_held
 
@@ -41,13 +42,17 @@ def rigid_cloud_text(held: int, applicable: int) -> str:
     return f"A rigid cloud of the right shape and spacing, with no interactions, holds {held} of these {applicable}."
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Scorecard:
     """Plain data, which can be pickled."""
 
     rows: dict[str, Score]
     snapshots: int
     notes: tuple[str, ...] = ()
+    provenance: Provenance = field(default_factory=Provenance, compare=False)
+
+    def __repr__(self) -> str:
+        return f"<Scorecard: {self.headline}. {self.baseline}>"
 
     @property
     def score(self) -> int:
@@ -89,7 +94,11 @@ class Scorecard:
                 "second_hand": row.second_hand,
             }
         totals = {"score": self.score, "applicable": self.applicable, "snapshots": self.snapshots}
-        return totals | {"rigid_cloud_score": self.rigid_cloud_score, "rows": rows, "notes": list(self.notes)}
+        return (
+            totals
+            | self.provenance.as_json()
+            | {"rigid_cloud_score": self.rigid_cloud_score, "rows": rows, "notes": list(self.notes)}
+        )
 
 
 def scorecard(snapshots: Sequence[Snapshot], notes: Sequence[str] = ()) -> Scorecard:

@@ -9,6 +9,7 @@ import pytest
 
 from flockcore import read_tracks
 from flockcore.base import files
+from flockcore.base.provenance import Provenance
 from flockcore.experiments.results import Result
 from flockcore.flights.flock import Flock
 from flockcore.measures.measured_frame import Options
@@ -56,7 +57,10 @@ def measures_with(path, word):
 
 def result_with(path, word):
     class Found(Result):
-        as_json = headline = charts = None
+        facts = headline = charts = None
+
+        def flown(self):
+            return Provenance()
 
         def rows(self):
             return [{"claim": word}]

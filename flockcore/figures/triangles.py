@@ -7,22 +7,19 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Polygon
 
-from flockcore.base.chart import HEAT_COLOURS
-from flockcore.base.files import PathLike
-from flockcore.experiments.atlases import COLUMNS, FAULTS, Atlas
-from flockcore.experiments.weight_triangle import CORNERS
+from ..base.chart import CORNER_NAMES, FAULT_NAMES, HEAT_COLOURS, PRINT_LINE, Chart, Triangle
+from .charts import PANEL_INCHES, TracedFigure, draw_chart
 
-from .files import PANEL_INCHES, THEME, draw_chart, save_figure
-from .triangle import CORNER_NAMES, FAULT_NAMES, Triangle, triangle_of
-
-_HATCHES = dict(zip(FAULTS, ("\\\\\\\\", "////"), strict=True))
+_HATCHES = dict(zip(FAULT_NAMES, ("\\\\\\\\", "////"), strict=True))
 _CORNER_TEXT = ((0.03, "center", "bottom"), (-0.04, "left", "top"), (-0.04, "right", "top"))
 _MARK = {"linestyle": "", "marker": "D", "markersize": 4.5, "color": "white", "markeredgecolor": "black"}
 
 
 def _draw_triangle(figure: Figure, axes: Axes, triangle: Triangle) -> None:
-    axes.add_patch(Polygon(CORNERS, color=THEME.line, zorder=0))  # It shows where a measure has no value.
-    outline = axes.add_patch(Polygon(CORNERS, fill=False, edgecolor=THEME.line, zorder=3))
+    axes.add_patch(
+        Polygon(triangle.corners, color=PRINT_LINE, zorder=0)
+    )  # It shows where a measure has no value.
+    outline = axes.add_patch(Polygon(triangle.corners, fill=False, edgecolor=PRINT_LINE, zorder=3))
     cells = PolyCollection(list(triangle.cells), array=triangle.values, cmap=HEAT_COLOURS, edgecolors="face")
     cells.set_clim(*triangle.span)
     layers = [cells] + [
@@ -38,7 +35,7 @@ def _draw_triangle(figure: Figure, axes: Axes, triangle: Triangle) -> None:
     for layer in layers:
         axes.add_collection(layer).set_clip_path(outline)
     axes.plot(*np.transpose(list(triangle.marks.values())), label=triangle.mark_name, zorder=4, **_MARK)  # type: ignore[arg-type]
-    for name, (x, y), (lift, across, up) in zip(CORNER_NAMES, CORNERS, _CORNER_TEXT, strict=True):
+    for name, (x, y), (lift, across, up) in zip(CORNER_NAMES, triangle.corners, _CORNER_TEXT, strict=True):
         axes.text(x, y + lift, name, ha=across, va=up, fontsize=9)
     axes.set(xlim=(-0.03, 1.03), ylim=(-0.11, 0.97), aspect="equal")
     axes.set_title(triangle.title, loc="left", fontsize=11)
@@ -46,12 +43,12 @@ def _draw_triangle(figure: Figure, axes: Axes, triangle: Triangle) -> None:
     figure.colorbar(cells, ax=axes, shrink=0.75)
 
 
-def write_atlas_figure(path: PathLike, atlas: Atlas) -> None:
-    figure = Figure((2 * PANEL_INCHES[0], 3 * PANEL_INCHES[1]), layout="constrained")
+def atlas_figure(triangles: list[Triangle], share_that_works: Chart) -> TracedFigure:
+    figure = TracedFigure((2 * PANEL_INCHES[0], 3 * PANEL_INCHES[1]), layout="constrained")
     grid = figure.add_gridspec(3, 2, height_ratios=(5, 5, 3))
-    for place, column in enumerate(COLUMNS):
-        _draw_triangle(figure, figure.add_subplot(grid[divmod(place, 2)]), triangle_of(atlas, column))
+    for place, triangle in enumerate(triangles):
+        _draw_triangle(figure, figure.add_subplot(grid[divmod(place, 2)]), triangle)
     keys = [Patch(fill=False, hatch=_HATCHES[fault], label=name) for fault, name in FAULT_NAMES.items()]
-    figure.legend(handles=[*keys, *figure.axes[0].lines], loc="outside lower center", ncols=3, frameon=False)
-    draw_chart(figure, figure.add_subplot(grid[2, :]), atlas.charts()[0])
-    save_figure(path, figure, atlas.conditions())
+    figure.legend(handles=[*keys, *figure.axes[0].lines], loc="outside upper center", ncols=3, frameon=False)
+    draw_chart(figure, figure.add_subplot(grid[2, :]), share_that_works)
+    return figure

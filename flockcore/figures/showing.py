@@ -1,0 +1,30 @@
+"""What everything that has a figure can do with it."""
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING
+
+from ..base.files import PathLike
+from ..base.provenance import Provenance
+
+if TYPE_CHECKING:
+    from .charts import TracedFigure
+
+
+class Plottable(ABC):
+    @property
+    @abstractmethod
+    def provenance(self) -> Provenance: ...
+
+    @abstractmethod
+    def figure(self) -> "TracedFigure":
+        """The figure, as yet with no caption."""
+
+    def plot(self, path: PathLike | None = None) -> "TracedFigure":
+        """The Matplotlib figure, which a notebook shows. Given a .png, .svg or .pdf, it is saved there too."""
+        figure = self.figure().captioned(self.provenance)
+        if path is not None:
+            figure.save(path)
+        return figure
+
+    def _repr_png_(self) -> bytes:
+        return self.plot()._repr_png_()
