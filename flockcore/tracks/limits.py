@@ -7,6 +7,9 @@ MOST_ROWS = 50_000_000
 MOST_COLUMNS = 100_000
 MOST_NUMBERS = 200_000_000
 MOST_FILES = 20_000
+# JSON is parsed whole, into objects that take some ten times the space of its text.
+LARGEST_JSON = 256 * 2**20
+DEEPEST_JSON = 20
 
 # Tracks pack to between a half and a twentieth of their size. Far beyond that, an archive is refused early.
 FREELY_UNPACKED = 128 * 2**20

@@ -14,22 +14,11 @@ UP_AXES = ("z", "y", "x", "-z", "-y", "-x")
 # The files that are looked at in a folder or an archive. One that is opened by name may have any suffix.
 SUFFIXES = (
     *(".csv", ".tsv", ".txt", ".dat", ".tab", ".gpx", ".xyz", ".extxyz", ".dump", ".lammpstrj"),
-    *(
-        ".npy",
-        ".npz",
-        ".mat",
-        ".h5",
-        ".hdf5",
-        ".xlsx",
-        ".xlsm",
-        ".xlsb",
-        ".xls",
-        ".ods",
-        ".gz",
-        ".bz2",
-        ".xz",
-    ),
+    *(".npy", ".npz", ".mat", ".h5", ".hdf5", ".nc", ".gsd"),
+    *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".gz", ".bz2", ".xz"),
 )
+# JSON beside other files describes them, so it is read only where a folder holds nothing else.
+JSON_SUFFIXES = (".json", ".jsonl", ".ndjson")
 
 Columns = str | Sequence[str | None] | Mapping[str, str | int]
 Where = str | Sequence[str] | Mapping[str, object]

@@ -25,6 +25,7 @@ class Sightings:
     `periods` is the length after which each axis wraps (0 if it never does), counted from `corner`.
     `up` is the format's own upward axis. `exported` marks our own files, which are taken as they stand.
     `trials` has the one value of each column that tells trials apart, and `heeded` the options that were used.
+    `by_order` says that only the order of the rows told the animals apart, and `unclocked` that it gave the frames.
     """
 
     animals: Ints
@@ -39,6 +40,8 @@ class Sightings:
     length_unit: str = ""
     geographic: bool = False
     exported: bool = False
+    by_order: bool = False
+    unclocked: bool = False
     periods: tuple[float, ...] = ()
     corner: tuple[float, ...] = ()
     up: str | None = None
@@ -72,6 +75,7 @@ class TrackFile:
 
     A container hands what it holds back to the registry (`ask`), as another path or as `variables`.
     `one_animal` says that one animal will do, as in a folder. Columns named in `unused` have no role.
+    `on_trial` marks the reading of a sample under suggested options, which makes no suggestions of its own.
     """
 
     path: Path
@@ -85,6 +89,7 @@ class TrackFile:
     unpacked: Unpacked = field(default_factory=Unpacked)
     depth: int = 0
     unused: tuple[str, ...] = ()
+    on_trial: bool = False
 
     def open(self, path: Path) -> Sightings:
         return self.ask(replace(self, path=path, start=b"", head="", variables=None))

@@ -210,7 +210,8 @@ class ColumnChooser(QDialog):
             return f"The columns do not divide into groups of {', '.join(wide)}: mark the time, or skip one."
         if not wide and (repeated := [role for role, count in counts.items() if count > 1]):
             return f"Only one column can be {_ROLE_NAMES.get(repeated[0], repeated[0])} in a long table."
-        if not wide and not counts["id"] and not self._error.one_animal:
+        # Where no column looks like an id, the order of the rows may tell the animals apart.
+        if not wide and not counts["id"] and "id" in self._error.roles and not self._error.one_animal:
             return "Choose the column that says which animal a row belongs to."
         return ""
 

@@ -6,12 +6,13 @@ from ...base.arrays import LARGEST_COORDINATE, Floats
 from ...base.errors import UserError
 from ...base.files import Progress
 from ..limits import check_places
+from ..motion import JUMPS, Steps
 from ..options import TrackOptions
 from ..result import Tracks
 from ..sightings import Sightings
 from ..tables.table import ONE_ANIMAL
 from .clock import Clock, choose_clock
-from .rows import drop_unplaced_rows, mark_absences, note_look_alikes, sort_rows
+from .rows import drop_unplaced_rows, drop_z, mark_absences, note_look_alikes, sort_rows
 from .space import project, upright
 from .timeline import LONGEST_LINK, TimedRows, links, place, usual_step
 from .velocities import DERIVED, differences, reconcile
@@ -26,6 +27,7 @@ def assemble(found: Sightings, options: TrackOptions, progress: Progress) -> Tra
     progress(0.3)
     mark_absences(found)
     _refuse_lone_animal(found)
+    _check_motion(found, options, readings)
     note_look_alikes(found)
     found.notes.append(clock.note)
     step = usual_step(found.animals, readings, clock.counted)
@@ -57,6 +59,27 @@ def _refuse_lone_animal(found: Sightings) -> None:
     seen = found.animals[np.isfinite(found.positions[:, 0])]
     if seen[0] == seen[-1]:
         raise UserError(ONE_ANIMAL)
+
+
+def _check_motion(found: Sightings, options: TrackOptions, readings: Floats) -> None:
+    """Every reading ends here, whatever its format: it must be smooth, and its z must be a height."""
+    if found.exported:
+        return
+    steps = Steps(found.animals, readings, found.positions)
+    if steps.jumps():
+        cause = f"{JUMPS}. Either the frames are far apart in time, or the animals are not told apart rightly"
+        if found.by_order:
+            raise UserError(
+                f"it has no id column, and taken in the order of the rows {cause}; add an id column"
+            )
+        found.notes.append(f"Velocities cannot be trusted, since {cause}; check the columns.")
+    if found.positions.shape[1] == 3 and not found.geographic and steps.is_heading(2, 0, 1):
+        if not options.wide and "z" in (*options.by_position, *options.by_header):
+            found.notes.append(
+                "z equals the direction of travel. If it is the heading, leave it out of --columns."
+            )
+        else:
+            drop_z(found, "The third value is the heading and not a height")
 
 
 def _oriented(

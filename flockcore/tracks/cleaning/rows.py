@@ -126,9 +126,13 @@ def _drop_flat_z(found: Sightings) -> None:
     if found.positions.shape[1] == 3:
         heights = found.positions[:, 2][np.isfinite(found.positions[:, 2])]
         if (heights == heights[:1]).all():
-            found.positions = found.positions[:, :2]
-            found.velocities = None if found.velocities is None else found.velocities[:, :2]
-            found.notes.append("z never changes, so the tracks are taken as 2D.")
+            drop_z(found, "z never changes")
+
+
+def drop_z(found: Sightings, reason: str) -> None:
+    found.positions = found.positions[:, :2]
+    found.velocities = None if found.velocities is None else found.velocities[:, :2]
+    found.notes.append(f"{reason}, so the tracks are taken as 2D.")
 
 
 def _remove_placeholders(found: Sightings) -> None:

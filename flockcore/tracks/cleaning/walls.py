@@ -40,7 +40,9 @@ class Walls:
             self._corner = np.array(found.corner[:axes])
         elif self.box and low.min() < 0 and max(-low.min(), high.max()) <= self.box / 2:
             self._corner -= self.box / 2
-        if self.box:
+        if not found.geographic and not found.exported and self._notice(found, linked, stated, high - low):
+            self.box = None
+        elif self.box:
             moved = ", moved so that its corner is at zero" * bool(self._corner.any())
             found.notes.append(f"Space is a periodic box of side {self.box:g}{moved}.")
             if not self.wraps.all():
@@ -52,20 +54,29 @@ class Walls:
                 f"Its box has the periods {_sides(stated)}. Velocities allow for them, but distances are not "
                 "taken across the walls: that needs one period on every axis."
             )
-        if not found.geographic and not found.exported:
-            self._notice(found, linked, stated, high - low)
 
-    def _notice(self, found: Sightings, linked: NDArray[np.bool_], stated: Floats, extents: Floats) -> None:
+    def _notice(self, found: Sightings, linked: NDArray[np.bool_], stated: Floats, extents: Floats) -> bool:
+        """Whether the animals leap between walls other than the stated ones. Folding would then move them."""
         seen = np.array([_wrap_length(linked, found.positions[:, k], extents[k]) for k in range(len(stated))])
         news = (seen > 0) & (np.abs(seen - stated) > 0.1 * seen)
-        if news.any():
-            self.wraps = np.where(news, seen, self.wraps)
-            side = np.median(seen[news])
-            found.notes.append(
-                f"Animals leap from one edge to the other, as in a periodic box of side about {side:.3g}"
-                + (f", not {_sides(stated)}" if stated.any() else "")
-                + ". Velocities allow for that, but distances do not until --box, or the File menu, gives the side."
+        if not news.any():
+            return False
+        self.wraps = np.where(seen > 0, seen, 0.0)
+        side = seen.max()
+        if seen[seen > 0].min() > 0.97 * side and extents.max() < 1.03 * side:
+            box, remedy = (
+                f"side about {np.median(seen[seen > 0]):.3g}",
+                " until --box, or the File menu, gives the side",
             )
+        else:
+            box = "about " + _sides(np.array([float(f"{period:.3g}") for period in seen]))
+            remedy = ": that needs one period on every axis"
+        found.notes.append(
+            f"Animals leap from one edge to the other, as in a periodic box of {box}"
+            + (f", not {_sides(stated)}" if stated.any() else "")
+            + f". Velocities allow for that, but distances are not taken across the walls{remedy}."
+        )
+        return True
 
     def fold(self, positions: Floats, exact: bool) -> Floats:
         """Positions brought into the box. Those that are `exact` stay as they are."""

@@ -16,11 +16,14 @@ from . import (
     flydra,
     folder,
     gpx,
+    hoomd,
     idtrackerai,
+    json_lists,
     lammps,
     matlab,
     mesa,
     motive,
+    movement,
     netlogo,
     npy,
     sleap,
@@ -32,9 +35,9 @@ from . import (
 
 # Asked in this order, the particular before the general; the last takes whatever is left.
 _FORMATS = (
-    *(idtrackerai, trex, fasttrack, flydra, sleap),  # tools that write several kinds of file
-    *(arrays, folder),
-    *(npy, matlab, workbook, archive),  # containers, which hand back what they hold
+    *(idtrackerai, trex, fasttrack, flydra, sleap, movement),  # tools that write several kinds of file
+    *(arrays, folder, hoomd),
+    *(npy, matlab, workbook, archive, json_lists),  # containers, which hand back what they hold
     *(gpx, lammps, xyz, netlogo, motive, deeplabcut, trackmate, mesa, delimited),  # text
 )
 _GLIMPSE = 2**14

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from ..limits import check_files
-from ..options import SUFFIXES
+from ..options import JSON_SUFFIXES, SUFFIXES
 from ..sightings import Sightings, TrackFile
 from ..tables.gathering import Reader, gather
 from ..tables.questions import SeveralFlocks
@@ -28,6 +28,7 @@ def read(source: TrackFile) -> Sightings | None:
     asked = (source.options.table or "").partition("/")[0]
     folders = [path for path in likely if path.is_dir() and not path.is_symlink()]
     wanted += [path for path in folders if not wanted or path.name == asked]
+    wanted = wanted or [path for path in likely if path.suffix.lower() in JSON_SUFFIXES and path.is_file()]
     if not wanted:
         raise NoRows(f"the folder has no rows of tracks in any file ending in {', '.join(SUFFIXES)}")
     if len(wanted) > 1 and not asked and all(path in folders for path in wanted):

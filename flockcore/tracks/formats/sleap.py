@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from ...base.arrays import Floats
 from ...base.errors import UserError
 from ..limits import check_places
 from ..sightings import Sightings, TrackFile, Variables, from_block
@@ -33,19 +34,23 @@ def _from_hdf5(variables: Variables) -> Sightings:
     if sorted(stored) != sorted(_AXES) or variables["tracks"].dtype.kind == "U":
         raise UserError("its SLEAP tracks are not numbers along the axes frame, track, node and xy")
     nodes = variables["tracks"].transpose([stored.index(axis) for axis in _AXES])
-    parts, animals, frames, axes = nodes.shape
-    if axes not in (2, 3) or not nodes.size:
-        raise UserError(f"its SLEAP tracks have the shape {variables['tracks'].shape}, with no x and y")
+    parts, ids = (names_of(variables, f"{_AXES[k]}_names", nodes.shape[k]) for k in (0, 1))
+    return best_node(nodes, parts, ids, "A SLEAP analysis file.")
+
+
+def best_node(nodes: Floats, parts: list[str], ids: list[str], title: str) -> Sightings:
+    """Sightings from a (body parts, animals, frames, axes) array, at the part that is found most often."""
+    _, animals, frames, axes = nodes.shape
+    if axes not in (2, 3) or not nodes.size or nodes.dtype.kind == "U":
+        raise UserError("its tracks have no x and y")
     check_places(frames, animals, frames * animals)
-    names = _names(variables, "node_names", parts)
     best, note = most_found(
-        {name: int(np.isfinite(node).sum()) for name, node in zip(names, nodes, strict=True)}
+        {part: int(np.isfinite(node).sum()) for part, node in zip(parts, nodes, strict=True)}
     )
-    ids = _names(variables, "track_names", animals)
-    return from_block(nodes[names.index(best)], ids, None, ["A SLEAP analysis file.", note])
+    return from_block(nodes[parts.index(best)], ids, None, [title, note] if len(parts) > 1 else [title])
 
 
-def _names(variables: Variables, key: str, count: int) -> list[str]:
+def names_of(variables: Variables, key: str, count: int) -> list[str]:
     names = [str(name) for name in variables.get(key, np.empty(0)).flat]
     return names if len(names) == len(set(names)) == count else [str(place) for place in range(count)]
 

@@ -11,15 +11,12 @@ import numpy as np
 
 from ..sightings import Sightings, TrackFile
 from ..tables.gathering import Reader, gather
-from ..tables.selection import part_note
 from ..tables.table import Misfit
 from .archive import zip_listing
 from .folder import gather_files
 
 _ANIMAL = re.compile(r"(.+)_(?:fish|id)\d+\.(csv|npz)")
 _OTHER_EXPORTS = ("_posture", "_recognition", "_visual_field", "_tracklet_images")
-# Heads are found only where postures are. If they are missed more often than this, the centre is tried.
-_MOSTLY = 0.95
 
 
 def read(source: TrackFile) -> Sightings | None:
@@ -50,16 +47,15 @@ def _is_trex(path: Path) -> bool:
 
 
 def _video(files: list[Path], source: TrackFile) -> Sightings:
-    found = gather_files(files, source.during(0, 0.9))
-    centred = source.during(0.9, 1).naming(x="X#wcentroid", y="Y#wcentroid")
-    if _seen(found) < _MOSTLY * len(found.animals) and not source.options.names_columns:
+    """The centre of the body is preferred, since the head swings from side to side and so seems faster."""
+    found = None
+    if not source.options.names_columns:
         with suppress(Misfit):
-            if _MOSTLY * _seen(centres := gather_files(files, centred)) > _seen(found):
-                found = centres
-                found.notes.append(part_note("wcentroid"))
+            found = gather_files(files, source.naming(x="X#wcentroid", y="Y#wcentroid"))
+            found.notes.append(
+                "Each animal is placed at the centre of its body; --columns x=X,y=Y gives the head."
+            )
+    if found is None or not np.isfinite(found.positions).any():
+        found = gather_files(files, source)
     found.length_unit = found.length_unit or "cm"
     return found
-
-
-def _seen(found: Sightings) -> int:
-    return int(np.isfinite(found.positions[:, 0]).sum())

@@ -2,15 +2,16 @@
 
 import re
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, takewhile
 
 import numpy as np
 
 from ...base.errors import UserError
+from ..motion import Steps
 from ..sightings import Sightings, TrackFile
 from ..tables.layouts import table_sightings
 from ..tables.snapshots import Heading, Lines, Snapshots, read_snapshots, row_count
-from ..tables.spelling import number
+from ..tables.spelling import is_number, number
 from ..tables.table import Labels, array_table, shown
 
 _KEY = re.compile(r'(?<![\w.])(\w+) *[=:] *("[^"]*"|\{[^}]*\}|\[[^=]*\]|[^\s,]+)')
@@ -23,44 +24,80 @@ _VECTORS = {
     "velocity": "v",
     "velocities": "v",
 }
+_MOST_VALUES = 12
 _NUMBERS = ("x", "y", "z", "vx", "vy", "vz")
 
 
 def read(source: TrackFile) -> Sightings | None:
     opening = re.match(r"\s*\d+[ \t]*\n(.*)\n(.*)", source.head)
     plain = source.path.suffix.lower() in (".xyz", ".extxyz")
-    if not opening or not (plain or "properties=" in opening[1].lower().replace(" ", "")):
+    extended = opening and "properties" in (key.lower() for key, _ in _KEY.findall(opening[1][:10_000]))
+    if not opening or not (plain or extended):
         return None
-    width = len(opening[2].split())
-    frames = read_snapshots(source, lambda lines: _heading(lines, width), _NUMBERS, ("id", "name"))
+    # Plain XYZ names no columns, so they are numbered until their contents have been seen.
+    numbered = [str(column) for column in range(len(opening[2].split()))]
+    texts = [name for name, cell in zip(numbered, opening[2].split(), strict=True) if not is_number(cell)]
+    numbers = (*_NUMBERS, *(name for name in numbered[:_MOST_VALUES] if name not in texts))
+    frames = read_snapshots(source, lambda lines: _heading(lines, numbered), numbers, ("id", "name", *texts))
     keys = [heading.facts for heading in frames.headings]
-    columns = {
-        "id": _ids(frames),
-        **{name: column for name, column in frames.columns.items() if name not in ("id", "name")},
-    }
+    if extended:
+        columns = {"id": _ids(frames), **{n: c for n, c in frames.columns.items() if n not in ("id", "name")}}
+    elif not (columns := _standard_columns(frames, source)):
+        own = [frames.columns[name] for name in numbered[:_MOST_VALUES]]
+        blocks = frames.each(range(len(keys))).astype(np.int64)
+        table = array_table(own, [""] * len(own), ["An XYZ file.", *frames.notes], blocks, framed=True)
     steps, times = _of_each(keys, "timestep", "step", "frame"), _of_each(keys, "time", "t")
     counted = steps is not None and (np.diff(steps) > 0).all()
-    columns["frame"] = frames.each(steps if steps is not None and counted else range(len(keys)))
+    clocks = {"frame": frames.each(steps if steps is not None and counted else range(len(keys)))}
     if times is not None:
-        columns["time"] = frames.each(times)
-    found = table_sightings(
-        array_table(list(columns.values()), list(columns), ["An XYZ file.", *frames.notes]), source
-    )
+        clocks["time"] = frames.each(times)
+    if columns:
+        columns |= clocks
+        table = array_table(list(columns.values()), list(columns), ["An XYZ file.", *frames.notes])
+    found = table_sightings(table, source)
+    if not columns and not {"t", "frame"} & set(source.options.by_position) and not source.options.where:
+        found.frames, found.times = clocks["frame"], clocks.get("time")
     _set_box(found, keys)
     if "time_unit" in keys[0] and not source.options.names_columns:
         _as_exported(found, frames)
     return found
 
 
-def _heading(lines: Lines, width: int) -> Heading | None:
+def _standard_columns(frames: Snapshots, source: TrackFile) -> dict[str, np.ndarray | Labels]:
+    """The ids and positions of plain XYZ, or nothing where the user names the columns or has to.
+
+    The standard is a species, x, y and z. People leave out the species, or put a velocity in the place of z.
+    """
+    values = [frames.columns[name] for name in sorted(frames.columns, key=int)]
+    if len(values) < 2:
+        raise UserError("its rows do not hold an x and a y")
+    if source.options.by_position:
+        return {}
+    first, most = values[0], max(heading.count for heading in frames.headings)
+    species = isinstance(first, Labels) or ((first == np.rint(first)).all() and len(np.unique(first)) <= most)
+    numbers = [
+        *takewhile(lambda c: isinstance(c, np.ndarray), values[1:] if species and len(values) > 2 else values)
+    ]
+    if len(numbers) > 3 and not species:
+        return {}
+    ids = _ids(frames)
+    if len(numbers) > 3:
+        steps = Steps(np.asarray(ids), frames.each(range(len(frames.headings))), np.array(numbers[:6]).T)
+        solid = len(numbers) > 4 and steps.is_rate(3, 0)
+        if not solid and steps.is_rate(2, 0, 0.5) and steps.is_rate(3, 1, 0.5):
+            return {}
+    return {"id": ids, **dict(zip("xyz", numbers, strict=False))}
+
+
+def _heading(lines: Lines, numbered: list[str]) -> Heading | None:
     first = next((pair for pair in lines if pair[1].strip()), None)
     if first is None:
         return None
     count = row_count(*first)
     line, text = next(lines)
     keys = {key.lower(): value.strip('"') for key, value in _KEY.findall(text[:10_000])}
-    if "properties" not in keys:  # In plain XYZ, any columns after the position mean nothing.
-        return Heading(line, count, ["species", "x", "y", "z", *[""] * (width - 4)][: max(width, 3)], keys)
+    if "properties" not in keys:
+        return Heading(line, count, numbered, keys)
     return Heading(line, count, _columns(keys.pop("properties")), keys)
 
 

@@ -15,6 +15,12 @@ from .table import NoRows, shown
 SPACES = " "
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", SPACES: "spaces"}
 COMMENT_MARKS = ("#", "%", "//")
+# A line that holds only a number or a rule of dashes, or that starts with a word such as "step" and a number.
+HEADING = re.compile(
+    r"[-=* \t]*+(?:[-+.\de]++|(?:t|time|step|time ?step|frame|iter(?:ation)?|tick|generation)[ :=#]++\d[-+.\de]*+"
+    r"(?:[ ,;]*+[a-z]++[ :=]++[-+.\de]++)*+|t\d++)?[-=*: \t\n]*+",
+    re.IGNORECASE,
+)
 
 Row = list[str]
 Tiers = Callable[[list[Row]], tuple[int, Row] | None]  # Joins a format's header of several rows.
@@ -22,7 +28,10 @@ Tiers = Callable[[list[Row]], tuple[int, Row] | None]  # Joins a format's header
 
 @dataclass(frozen=True)
 class Dialect:
-    """`start` is the number of lines before the data, and `sample` the first rows of data."""
+    """`start` is the number of lines before the data, and `sample` the first rows of data.
+
+    In a `headed` table, lines such as "step 10" stand between the frames.
+    """
 
     separator: str
     decimal: str
@@ -30,6 +39,7 @@ class Dialect:
     header_line: str
     start: int
     sample: list[Row]
+    headed: bool = False
 
 
 def is_comment(line: str) -> bool:
@@ -49,6 +59,9 @@ def split(line: str, separator: str) -> Row:
 
 def sniff(lines: list[str], tiers: Tiers | None = None) -> Dialect:
     body = {i: line for i, line in enumerate(lines) if line.strip() and not is_comment(line)}
+    headings = [i for i, line in body.items() if line.endswith("\n") and HEADING.fullmatch(line)]
+    body = {i: body[i] for i in sorted(body.keys() - headings)}
+    lines = [line if i in body or is_comment(line) else "\n" for i, line in enumerate(lines)]
     separator = _separator(list(body.values())[-30:])
     rows = {i: split(line, separator) for i, line in body.items()}
     numeric = {i: _numeric_columns(row) for i, row in rows.items()}
@@ -88,7 +101,9 @@ def sniff(lines: list[str], tiers: Tiers | None = None) -> Dialect:
     elif len(headers) == filled - 1 and lines[first].startswith('"') and lines[at].startswith('"'):
         headers = ["", *headers]  # R leaves its column of row names without a header.
     header_line = "" if at is None else lines[at]
-    return Dialect(separator, _decimal(sample, separator), headers, header_line, start, sample)
+    return Dialect(
+        separator, _decimal(sample, separator), headers, header_line, start, sample, bool(headings)
+    )
 
 
 def _numeric_columns(row: Row) -> set[int]:

@@ -14,11 +14,14 @@ import numpy as np
 
 from ...base.errors import UserError
 from ..limits import check_rows
+from ..motion import roughness, time_runs_across
 from ..options import TrackOptions
 from ..sightings import Sightings, TrackFile
+from .guessing import Sample, suggest
+from .layouts import table_sightings
 from .names import meaning
 from .questions import AmbiguousColumns, SeveralFlocks
-from .spelling import natural_order
+from .spelling import natural_order, numeric_order
 from .table import Labels, Misfit, NoRows, folded, listed, shown
 
 Reader = Callable[[TrackFile], Sightings]
@@ -44,6 +47,8 @@ def gather(
         except Misfit:
             pass
     read, failed = _read_all(tables, source, files)
+    if len(read) > 1:
+        _turn_into_moments(list(read.values()))
     flocks = [name for name, found in read.items() if len(found.ids) > 1]
     doubts = {
         name: error for name, error in failed.items() if not isinstance(error, NoRows if files else Misfit)
@@ -53,7 +58,7 @@ def gather(
         for name, error in doubts.items()
         if type(error) is not AmbiguousColumns and not isinstance(error, Misfit)
     ]
-    if len(flocks) > 1 and len(flocks) == len(read) and files and all(map(_is_moment, read.values())):
+    if len(flocks) > 1 and len(flocks) == len(read) and all(map(_is_moment, read.values())):
         arranged = _as_moments(read)
     elif len(flocks) == 1 and not faults and not (files and len(read) > 2):
         return _noted(read[flocks[0]], [*read, *doubts], flocks[0])
@@ -71,6 +76,9 @@ def gather(
         reasons = listed([f"in {shown(name)}, {error}" for name, error in failed.items()], 3)
         raise NoRows(f"none of its {'files' if files else 'tables'} holds tracks: {reasons}")
     for name, error in doubts.items():
+        if isinstance(error, AmbiguousColumns) and error.sample:
+            samples = [sample for other in doubts.values() if (sample := getattr(other, "sample", None))]
+            suggest(error, Sample.joined(samples), source, table_sightings)
         with _inside(name, chosen=False):
             raise error
     found = _joined(read, *arranged, source.options)
@@ -172,6 +180,33 @@ def _is_moment(found: Sightings) -> bool:
     return len(found.ids) > 1 and bool((found.clock == found.clock[0]).all())
 
 
+def _turn_into_moments(parts: list[Sightings]) -> None:
+    """Tables without ids hold a frame each, and not an animal, if their times or the motion say so."""
+    sizes = [len(part.animals) for part in parts]
+    if min(sizes) < 2 or any(part.ids != [""] for part in parts):
+        return
+    if not all((part.clock == part.clock[0]).all() for part in parts):
+        tracks = np.stack([part.positions[: min(500, *sizes), :2] for part in parts[:500]], axis=1)
+        smoother = time_runs_across(tracks) or (
+            min(tracks.shape[:2]) == 2 and roughness(tracks.swapaxes(0, 1), 1) * 10 < roughness(tracks, 1)
+        )
+        if not (smoother and all(part.unclocked for part in parts)):
+            return
+    if len(set(sizes[:-1])) > 1 or sizes[-1] > sizes[0]:
+        raise UserError(
+            "its files are frames that differ in their number of rows, and no id column says which animal is which"
+        )
+    ids = [str(animal + 1) for animal in range(sizes[0])]
+    for part, size in zip(parts, sizes, strict=True):
+        part.animals, part.ids, part.by_order = np.arange(size), ids[:size], True
+        if part.unclocked:
+            part.frames = np.zeros(size)
+        part.notes = [note for note in part.notes if not note.startswith("There is no time column")]
+        part.notes.append(
+            "No column names the animal, so each frame is taken to list them in the same order."
+        )
+
+
 def _as_animals(parts: dict[str, Sightings], files: bool) -> tuple[Labels, str]:
     ids: dict[str, str] = {}
     for name in parts:
@@ -190,8 +225,8 @@ def _as_moments(parts: dict[str, Sightings]) -> tuple[Labels, str]:
     note = f"A folder of {len(parts):,} files, one for each moment"
     if len({float(part.clock[0]) for part in parts.values()}) == 1:
         note += ", in the order of their names"
-        for frame, part in enumerate(parts.values()):
-            part.frames = np.full(len(part.animals), float(frame))
+        for frame, name in enumerate(sorted(parts, key=numeric_order)):
+            parts[name].frames = np.full(len(parts[name].animals), float(frame))
     return Labels(np.concatenate(animals), ids), note + "."
 
 

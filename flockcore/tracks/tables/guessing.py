@@ -3,72 +3,201 @@
 Put in the right order, by animal and then by time, the rows make smooth paths; in any other they do not.
 """
 
-from collections.abc import Sequence
-from itertools import cycle
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import cycle, product
 
 import numpy as np
 
 from ...base.arrays import Floats, Ints
+from ...base.errors import UserError
+from ...base.files import no_progress
+from ..motion import PLAUSIBLE, Steps
 from ..options import SKIP
+from ..sightings import Sightings, TrackFile
+from .framing import count_within, order_of_rows, wide_groups
+from .questions import AmbiguousColumns, SeveralFlocks
 from .spelling import looks_dated, number
-from .table import Table
+from .table import Table, array_table
 
 _MOST_ROWS, _MOST_CELLS, _MOST_SEARCHED = 20_000, 250_000, 24
-# A step along a path, as a share of the column's spread.
-_SMOOTH = 0.35
+_CLOCKS = ("t", "frame")
 
 
-def guess_roles(table: Table, known: Sequence[str], one_animal: bool) -> tuple[list[str], str | None]:
-    """The `known` roles with the gaps filled in, and the group of columns if the table looks wide."""
-    roles = list(known)
-    rows = table.first(max(10, min(_MOST_ROWS, _MOST_CELLS // len(roles))))
-    if len(rows) < 4 or len(roles) > _MOST_CELLS // 10:
-        return roles, None
-    sample = _Sample(rows, roles)
-    animal, clock = sample.best_order()
-    if clock is not None and roles[clock] == SKIP:
-        counted = clock in sample.whole and clock not in sample.texts and sample.columns[clock].max() < 1e9
-        roles[clock] = "frame" if counted else "t"
-    paths = sample.paths(animal, clock)
-    if animal is None and not one_animal and not {"x", "lon", "id"} & set(roles):
-        members = [c for c in range(len(roles)) if roles[c] == SKIP and c not in sample.texts]
-        if not sample.constant_ids() and (wide := sample.group_of(members)):
-            for column, axis in zip(members, cycle(wide)):
-                roles[column] = axis
-            return roles, wide
-    if animal is None and not one_animal and "id" not in roles:
-        animal = next(iter(sample.constant_ids()), None)
-    if animal is not None:
-        roles[animal] = "id"
-    if not {"x", "y", "lon", "lat"} & set(roles):
-        _place_axes(
-            roles, sample, {c: steps for c, steps in paths.items() if roles[c] == SKIP}, animal, clock
-        )
-    return roles, None
+@dataclass(frozen=True)
+class Sample:
+    """The first rows of a table as numbers. A column of `texts` is numbered in order of appearance."""
 
+    headers: list[str]
+    values: Floats
+    texts: dict[int, Sequence[str]]
+    blocks: Ints | None
+    framed: bool = False
+    point_size: int = 0
 
-class _Sample:
-    """The first rows as numbers. A column of text is numbered in order of appearance."""
-
-    def __init__(self, rows: list[list[str]], roles: list[str]) -> None:
-        self.roles, self.count = roles, len(rows)
-        self.columns: list[Floats] = []
-        self.texts: dict[int, bool] = {}  # whether each is of dates
+    @staticmethod
+    def of(table: Table, most: int = _MOST_ROWS) -> "Sample":
+        rows = table.first(max(10, min(most, _MOST_CELLS // len(table.headers))))
+        values, texts = np.empty((len(rows), len(table.headers))), {}
         for column, cells in enumerate(zip(*rows, strict=True)):
             try:
-                values = np.array(cells, dtype=np.float64)
+                values[:, column] = cells
             except ValueError:
                 order = {cell: place for place, cell in enumerate(dict.fromkeys(cells))}
                 read = {cell: number(cell, "," if "," in cell else ".") for cell in order}
                 if None in read.values():
-                    self.texts[column] = looks_dated(cells[:20])
-                values = np.array(
-                    [(order if column in self.texts else read)[cell] for cell in cells], np.float64
-                )
-            self.columns.append(np.where(np.abs(values) < 1e100, values, np.nan))
+                    texts[column] = cells
+                values[:, column] = [(order if column in texts else read)[cell] for cell in cells]
+        values[~(np.abs(values) < 1e100)] = np.nan
+        blocks = table.blocks(len(rows))
+        blocks = blocks if blocks is not None and len(blocks) == len(rows) else None
+        return Sample(
+            table.headers, values, dict(texts), blocks, table.framed and blocks is not None, table.point_size
+        )
+
+    @staticmethod
+    def joined(samples: Sequence["Sample"]) -> "Sample":
+        """The starts of several files with the same columns, each as one block of rows."""
+        alike = [
+            s
+            for s in samples
+            if s.headers == samples[0].headers and s.texts.keys() == samples[0].texts.keys()
+        ]
+        parts = [sample.values[: _MOST_ROWS // len(alike)] for sample in alike]
+        texts = {
+            c: [t for s in alike for t in s.texts[c][: _MOST_ROWS // len(alike)]] for c in alike[0].texts
+        }
+        blocks = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
+        return Sample(alike[0].headers, np.concatenate(parts), dict(texts), blocks)
+
+    def table(self) -> Table:
+        columns = [np.array(self.texts.get(c, values)) for c, values in enumerate(self.values.T)]
+        return array_table(columns, self.headers, [], self.blocks, self.framed)
+
+
+def suggest(
+    error: AmbiguousColumns, sample: Sample, source: TrackFile, read: Callable[[Table, TrackFile], Sightings]
+) -> None:
+    """Give the error the first guess that reads the sample as plausible motion, if any does."""
+    if len(sample.values) < 4 or len(error.roles) > _MOST_CELLS // 10:
+        return
+    trial = replace(source, on_trial=True, one_animal=False, progress=no_progress)
+    guesser = _Guesser(sample, list(error.roles))
+    for roles, wide in guesser.guesses(error.one_animal):
+        named = [c for c, role in enumerate(roles) if role in _CLOCKS or (role != SKIP and not wide)]
+        listing = tuple(
+            role if c in named else SKIP for c, role in enumerate(roles[: max(named, default=-1) + 1])
+        )
+        given = trial.given(by_position=listing, by_header={}, wide=wide)
+        try:
+            try:
+                found = read(sample.table(), given)
+            except SeveralFlocks as several:  # That question comes next, so one of its answers is tried.
+                where = {**source.options.where, str(several.column): several.values[0]}
+                found = read(sample.table(), given.given(where=where))
+        except UserError:
+            continue
+        steps = Steps(found.animals, found.clock, found.positions)
+        if not steps.repeats and all(steps.jumpiness([axis]) < PLAUSIBLE for axis in (0, 1)):
+            flags = {"--columns": ",".join(listing), "--wide": wide}
+            if not guesser.close_call:  # The chooser may still start from it, since it shows a picture.
+                error.suggestion = " ".join(f"{flag} {value}" for flag, value in flags.items() if value)
+            error.roles, error.wide = tuple(roles), wide
+            return
+
+
+class _Guesser:
+    def __init__(self, sample: Sample, roles: list[str]) -> None:
+        self.sample, self.roles, self.count = sample, roles, len(sample.values)
+        self.close_call = False
+        self.columns = list(sample.values.T)
+        self.texts = {column: looks_dated(cells[:20]) for column, cells in sample.texts.items()}
         self.searched = range(min(_MOST_SEARCHED, len(roles)))
         self.whole = {c for c in self.searched if (self.columns[c] == np.rint(self.columns[c])).all()}
         self.distinct = {c: len(np.unique(self.columns[c])) for c in self.searched}
+
+    def guesses(self, in_folder: bool) -> Iterator[tuple[list[str], str | None]]:
+        """Roles for the columns, and the group of a wide table, with the likeliest first."""
+        animal, clock = self.best_order()
+        repeating = [c for c in self.searched if 1 < self.distinct[c] <= self.count / 2]
+        ids = [c for c in self._candidates("id") if c in repeating and c in self.whole][:3]
+        clocks = [c for c in self._candidates(*_CLOCKS) if c in repeating and self.texts.get(c, True)][:3]
+        # One of the two may be missing. A column that never falls is more often the clock than the ids.
+        falls = {c: (np.diff(self.columns[c]) < 0).mean() for c in (*ids, *clocks)}
+        orders: list[tuple[int | None, int | None]] = [(animal, clock)] if animal is not None else []
+        orders += [(c, None) for c in ids if falls[c]] + [(None, c) for c in clocks if not falls[c]]
+        orders += [(c, None) for c in ids if not falls[c]]
+        orders += [(None, c) for c in clocks if (np.diff(self.columns[c]) > 0).mean() > 0.8]
+        for order in (*orders, (None, None), *((c, clock) for c in self.constant_ids()[:1])):
+            yield self._long(*order), None
+        if animal is None and not (in_folder or self.sample.framed or {"x", "lon", "id"} & set(self.roles)):
+            yield from self._wide(clock)
+
+    def _with_clock(self, clock: int | None) -> list[str]:
+        roles = list(self.roles)
+        if clock is not None and roles[clock] == SKIP:
+            counted = clock in self.whole and clock not in self.texts and self.columns[clock].max() < 1e9
+            roles[clock] = "frame" if counted else "t"
+        return roles
+
+    def _long(self, animal: int | None, clock: int | None) -> list[str]:
+        roles = self._with_clock(clock)
+        if animal is not None:
+            roles[animal] = "id"
+        if {"x", "y", "lon", "lat"} & set(roles):
+            return roles
+        # A second clock is smooth too, but all animals share it.
+        shared = self.distinct[clock] if clock is not None and self.distinct[clock] < self.count else 1
+        free = [
+            c
+            for c in self.searched
+            if roles[c] == SKIP and c not in self.texts and self.distinct[c] not in (1, shared)
+        ]
+        free = [c for c in free if c not in self.whole or np.ptp(np.diff(self.columns[c])) > 0]
+        times = None if clock is None else self.columns[clock]
+        if animal is not None:
+            animals = np.unique(self.columns[animal], return_inverse=True)[1]
+            frames = count_within(animals)
+        elif free and (
+            order := order_of_rows(self.sample.values[:, free], times, self.sample.blocks, self.sample.framed)
+        ):
+            animals, frames, _ = order
+        else:
+            return roles
+        steps = Steps(animals, frames if times is None else times, self.sample.values[:, :_MOST_SEARCHED])
+        for column, role in steps.roles(free).items():
+            roles[column] = SKIP if role in self.roles else role
+        return roles
+
+    def _wide(self, clock: int | None) -> Iterator[tuple[list[str], str]]:
+        filled = [c for c, values in enumerate(self.columns) if not np.isnan(values).all()]
+        free = [c for c in filled if self.roles[c] == SKIP and c not in self.texts]
+        # Rows that list one animal after another are smooth as well, but for the leaps between the animals.
+        blocks = self.sample.blocks
+        if self.constant_ids() or (blocks is not None and 0 < blocks[-1] < self.count / 2):
+            return
+        # The x of an animal that flies straight rises almost as evenly as a clock, so both are tried.
+        doubtful = (
+            clock is not None
+            and clock in free
+            and clock not in self.whole
+            and self._unevenness(None, clock) != 0
+        )
+        fits = []
+        for own, axes in product((clock, None) if doubtful else (clock,), ("xy", "xyz")):
+            members = np.array([c for c in free if c != own], np.int64)
+            if (fit := wide_groups(self.sample.values[:, members], len(axes))) and len(fit[0]) > 1:
+                size = len(members) // len(fit[0])
+                fits.append((self.sample.point_size != size, fit[1], axes, own, members[fit[0]]))
+        fits.sort(key=lambda fit: fit[:2])
+        if fits:
+            # Where brackets do not give the size of a group, the best reading has to be clearly the best.
+            self.close_call = len(fits) > 1 and fits[0][0] and fits[1][1] < 1.15 * fits[0][1]
+            _, _, axes, own, groups = min(fits[:2], key=lambda fit: fit[2]) if self.close_call else fits[0]
+            roles = self._with_clock(own)
+            for column, axis in zip(groups.ravel(), cycle(axes)):
+                roles[column] = axis
+            yield roles, axes
 
     def _candidates(self, *wanted: str) -> list[int]:
         named = [c for c in self.searched if self.roles[c] in wanted]
@@ -141,58 +270,3 @@ class _Sample:
         alone = [(u, c) for c in clocks if (u := self._unevenness(None, c)) is not None and u < 0.05]
         # Without an id, only the first column is taken for a clock: a steady animal's x is as even.
         return None, next((c for _, c in alone if c == 0 or self.roles[c] != SKIP or c in self.texts), None)
-
-    def group_of(self, members: list[int]) -> str | None:
-        """Neighbours move alike, so the steps of a wide table's columns repeat with the size of the group."""
-        groups = [
-            axes for axes in ("xy", "xyz") if len(members) % len(axes) == 0 and len(members) > len(axes)
-        ]
-        if not groups or self._roughness(None, None) > _SMOOTH:
-            return None
-        steps = np.diff(np.column_stack([self.columns[column] for column in members]), axis=0)
-
-        def unlike(axes: str) -> float:
-            return float(np.nan_to_num(np.abs(steps[:, len(axes) :] - steps[:, : -len(axes)])).mean())
-
-        # Where the steps cannot tell, a plane is the commoner.
-        return min(groups, key=lambda axes: unlike(axes) * (1.15 if axes == "xyz" else 1))
-
-    def is_rate(self, rate: int, of: int, before: Ints, after: Ints) -> bool:
-        moves = self.columns[of][after] - self.columns[of][before]
-        rates = self.columns[rate][after] + self.columns[rate][before]
-        known = np.isfinite(moves + rates)
-        moves, rates = moves[known], rates[known]
-        return bool(moves @ rates > 0.95 * np.sqrt((moves @ moves) * (rates @ rates)) > 0) and bool(
-            (moves - moves.mean()) @ (rates - rates.mean()) > 0.8 * len(moves) * moves.std() * rates.std()
-        )
-
-
-def _place_axes(
-    roles: list[str], sample: _Sample, paths: dict[int, float], animal: int | None, clock: int | None
-) -> None:
-    """The first two or three smooth columns in a row are the position, and those that follow its steps the velocity."""
-    if animal is not None and clock is not None:  # A second clock is smooth too, but all animals share it.
-        paths = {c: rough for c, rough in paths.items() if sample.distinct[c] != sample.distinct[clock]}
-    smooth = sorted(c for c in paths if paths[c] < _SMOOTH)
-    smooth = smooth if len(smooth) > 1 else sorted(paths)
-    if len(smooth) < 2:
-        return
-    x = next((column for column in smooth if column + 1 in smooth), smooth[0])
-    axes = [column for column in smooth if column >= x][:2]
-    before, after = sample.pairs(animal, clock)
-    if (
-        x + 2 in smooth
-        and x + 2 not in axes
-        and "z" not in roles
-        and not sample.is_rate(x + 2, x, before, after)
-    ):
-        axes.append(x + 2)
-    for column, axis in zip(axes, "xyz", strict=False):
-        roles[column] = axis
-    for start in sorted(set(paths) - set(axes)):
-        rates = range(start, start + len(axes))
-        free = all(rate in paths and roles[rate] == SKIP for rate in rates) and "vx" not in roles
-        if free and all(
-            sample.is_rate(rate, of, before, after) for rate, of in zip(rates, axes, strict=True)
-        ):
-            roles[start : start + len(axes)] = ["vx", "vy", "vz"][: len(axes)]

@@ -5,18 +5,23 @@ import numpy as np
 from ...base.arrays import Floats
 from ...base.errors import UserError
 from ..export import SIGNATURE
+from ..motion import PLAUSIBLE, Steps
 from ..sightings import Sightings, TrackFile
 from .families import Group, are_parts
+from .framing import count_within, order_of_rows
 from .names import METRES, SECONDS, length_unit, meaning, time_unit
+from .pivot import unpivoted
 from .roles import Plan, Planner
 from .selection import Selection, part_note
 from .spelling import animal_labels, dated_seconds, looks_dated, number
 from .stated import heed
 from .table import Labels, LoadedColumns, NoRows, Table
+from .text import OPEN_END
 
 
 def table_sightings(table: Table, source: TrackFile) -> Sightings:
-    planner = Planner(table, source)
+    table = table if "x" in source.options.by_position else unpivoted(table)
+    planner = Planner(table, source, table_sightings)
     plan = planner.plan()
     signed = tuple(table.headers[-len(SIGNATURE) :]) == SIGNATURE
     exported = signed and not source.options.names_columns and len(plan.ids) == 1
@@ -35,6 +40,8 @@ def table_sightings(table: Table, source: TrackFile) -> Sightings:
     found = _sightings(planner, plan, cells, exported)
     _set_clock(found, planner, plan, cells, dated)
     used = numbers | labels | {*selection.where, *selection.flags}
+    if len(used) < len(table.headers) and not source.options.names_columns and not source.on_trial:
+        _ask_for_unnamed(planner, found, plan)
     if part := selection.part_apart(found, used):
         found = table_sightings(table, source.given(where={**source.options.where, part[0]: part[1]}))
         found.notes.append(part_note(part[1]))
@@ -47,6 +54,10 @@ def table_sightings(table: Table, source: TrackFile) -> Sightings:
         *_describe(table, plan, used, exported),
     ]
     found.trials, found.heeded = selection.single, {"where"}
+    if OPEN_END in found.notes:
+        found.notes.remove(OPEN_END)
+        if len(table.headers) - 1 in used and not exported:
+            _blank_cut_row(found)
     selection.drop_marked(found, cells)
     if exported:
         _apply_signature(found, table.preview[0][-len(SIGNATURE) :])
@@ -135,19 +146,79 @@ def _set_clock(found: Sightings, planner: Planner, plan: Plan, cells: LoadedColu
             found.times, found.tick = np.tile(cells.numbers[plan.time], repeats), SECONDS.get(unit)
         elif found.frames is None:
             found.frames = np.tile(cells.numbers[plan.time], repeats)
-    if found.frames is not None or found.times is not None:
+    timed = found.frames is not None or found.times is not None
+    if not plan.ids and repeats == 1 and not planner.options.wide and _follow_order(found, planner, timed):
+        return
+    if timed:
         return
     if len(found.ids) > 1 and plan.ids:
-        if len(found.ids) < (found.animals >= 0).sum():
-            raise planner.unsure("no column gives the time or the frame")
-        found.frames = np.zeros(cells.rows)
-        found.notes.append("There is no time column and each animal has one row, so this is a single frame.")
+        found.frames = count_within(found.animals).astype(np.float64)
+        if not found.frames[found.animals >= 0].any():
+            found.notes.append(
+                "There is no time column and each animal has one row, so this is a single frame."
+            )
+            return
+        # Animals that come or go would be put into the wrong frames. Only the last frame may be incomplete.
+        uneven = np.ptp(np.bincount(found.animals[found.animals >= 0])) > 1
+        steps = Steps(found.animals, found.frames, found.positions)
+        if uneven or len(steps) < 4 or steps.jumpiness([0, 1]) > PLAUSIBLE:
+            raise planner.unsure("no column gives the time or the frame, and the order of the rows does not")
+        found.notes.append(
+            "There is no time column, so each animal's rows are its frames, in the order of the file."
+        )
         return
+    found.unclocked = True
     found.frames = np.tile(np.arange(cells.rows, dtype=np.float64), repeats)
     found.notes.append("There is no time column, so each row is one frame, in the order of the file.")
     leading = found.positions[: cells.rows, 0]
     if repeats > 1 and cells.rows > 2 and leading[0] in (0, 1) and (np.diff(leading) == 1).all():
         found.notes.append("The first x counts up by one; if it is the frame number, pass --columns frame.")
+
+
+def _follow_order(found: Sightings, planner: Planner, timed: bool) -> bool:
+    """Tell the animals apart by the order of the rows. In a folder, a file may also be a single animal."""
+    table, rows = planner.table, len(found.animals)
+    clock = found.clock if timed else None
+    if planner.one_animal and not table.framed:
+        return False
+    # Once --where has taken rows out, the blocks no longer match them.
+    blocks = table.blocks(rows) if table.framed or not timed else None
+    blocks = blocks if blocks is not None and len(blocks) == rows and not planner.options.where else None
+    order = order_of_rows(found.positions, clock, blocks, table.framed and blocks is not None)
+    if order is None:
+        raise planner.no_animals()
+    found.animals, frames, note = order
+    found.ids = [str(animal + 1) for animal in range(found.animals.max() + 1)]
+    found.frames = found.frames if timed else frames.astype(np.float64)
+    found.by_order = not table.framed
+    found.notes.append(note)
+    return True
+
+
+def _ask_for_unnamed(planner: Planner, found: Sightings, plan: Plan) -> None:
+    """The order of the rows does not stand in for a column of ids or times whose header was not understood."""
+    lacking = {"id"} if found.by_order else set()
+    if (plan.ids or found.by_order) and plan.time is None and plan.frame is None and found.clock.any():
+        lacking |= {"t", "frame"}
+    if lacking:
+        question = planner.unsure(
+            "no header names the animal" if "id" in lacking else "no header gives the time"
+        )
+        if lacking & set(question.roles):
+            raise question
+
+
+def _blank_cut_row(found: Sightings) -> None:
+    """A last line with no line end is cut inside a number if its animal leaps, or is in two places at once."""
+    own = np.flatnonzero(found.animals == found.animals[-1])
+    steps = np.abs(np.diff(found.positions[own], axis=0)).max(axis=1)
+    if len(steps) >= 4 and (
+        steps[-1] > 4 * np.quantile(steps[-50:-1], 0.9) > 0 or found.clock[-1] in found.clock[own[:-1]]
+    ):
+        found.positions[-1] = np.nan
+        found.notes.append(
+            "The last line has no line end and does not continue its track, so it was taken as cut short and left out."
+        )
 
 
 def _describe(table: Table, plan: Plan, used: set[int], exported: bool) -> list[str]:

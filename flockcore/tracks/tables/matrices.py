@@ -10,20 +10,27 @@ from numpy.typing import NDArray
 
 from ...base.errors import UserError
 from ..limits import MOST_COLUMNS, check_files, check_places, check_rows
-from ..options import TrackOptions
-from ..sightings import Sightings, TrackFile, Variables, from_block
+from ..motion import roughness, time_runs_across
+from ..sightings import Sightings, TrackFile, Variables
 from .gathering import Reader, gather
 from .layouts import table_sightings
 from .names import SECONDS, length_unit, meaning, time_unit
-from .spelling import natural_order
+from .spelling import animal_labels, natural_order
 from .stated import RATE_NAME, set_rate
-from .table import Misfit, NoRows, array_table, shown
+from .table import LOAD_ARRAY, Misfit, NoRows, array_table, shown
 
 Array = NDArray[Any]
 
 _TRACK_NAMES = re.compile(r"pos|positions?|traj|trajector(y|ies)|tracks?|xyz?|coords?|coordinates|data")
+_NOT_TRACKS = re.compile(
+    r"v|vel|velocit(y|ies)|acc|accelerations?|forces?|headings?|orientations?|directions?|angles?|thetas?|"
+    r"confidences?|likelihoods?|scores?|colou?rs?"
+)
+# The most values that an array may hold for each animal in each frame.
+_MOST_VALUES = 12
 _UNIT_NAME = re.compile(r"(length_?|spatial_?)?units?")
 _LOOSE = "vectors"
+_PLURALS = {"t": "times", "frame": "frame numbers", "id": "ids"}
 
 
 def matrix_sightings(variables: Variables, source: TrackFile, likely: str | None = None) -> Sightings:
@@ -39,8 +46,8 @@ def matrix_sightings(variables: Variables, source: TrackFile, likely: str | None
         raise NoRows("it has no rows")
     tables: dict[str, Reader] = {}
     named = []
-    clocks = {
-        n: a.ravel() for n, a in groups.get("", {}).items() if max(a.shape) == a.size and _role(n) == "t"
+    labels = {
+        parent: {n: a for n, a in arrays.items() if _label_role(n)} for parent, arrays in groups.items()
     }
     for parent, arrays in groups.items():
         vectors = {name: array.ravel() for name, array in arrays.items() if max(array.shape) == array.size}
@@ -51,10 +58,19 @@ def matrix_sightings(variables: Variables, source: TrackFile, likely: str | None
         if (plain := {"x", "y"} <= roles or {"lon", "lat"} <= roles) or (len(vectors) > 1 and not matrices):
             tables[parent or _LOOSE] = partial(_heeding, facts, parent, partial(_from_vectors, vectors))
             named += [parent or _LOOSE] * plain
+        # Times and ids may stand beside an array, or in any of the groups around it. The nearest come first.
+        outer = [parent.rsplit(".", up)[0] for up in range(parent.count(".") + 1)]
+        near = {name: array for group in (*outer, "") for name, array in labels.get(group, {}).items()}
         for name, array in matrices.items():
-            tables[name] = partial(_heeding, facts, name, partial(_from_array, name, array, vectors | clocks))
+            tables[name] = partial(_heeding, facts, name, partial(_from_array, name, array, near))
+    if not source.options.table:
+        tables = {
+            n: read for n, read in tables.items() if not _NOT_TRACKS.fullmatch(_leaf(n).lower())
+        } or tables
     if not tables:
-        raise Misfit("it holds a single row or column of numbers, which is not a set of tracks")
+        raise Misfit(
+            "it holds a single row or column of numbers, which is not a set of tracks; " + LOAD_ARRAY
+        )
     check_files(len(tables))
     tables = dict(sorted(tables.items(), key=lambda item: natural_order(item[0])))
     # The first of these that fits just one table settles it: x and y by name, a customary name, as many
@@ -84,6 +100,12 @@ def _leaf(name: str) -> str:
 
 def _role(name: str) -> str:
     return meaning(_leaf(name)).role
+
+
+def _label_role(name: str) -> str:
+    """The role of a variable that holds the times, frame numbers or ids, or else ""."""
+    role = _role(name) or _role(name.removesuffix("s"))
+    return role if role in ("t", "frame", "id") else ""
 
 
 def _heeding(facts: dict[str, Variables], table: str, read: Reader, source: TrackFile) -> Sightings:
@@ -136,15 +158,15 @@ def _from_array(name: str, array: Array, vectors: Variables, source: TrackFile) 
         return _from_matrix(array, what, source)
     # NumPy arrays are expected as (frames, animals, axes); MATLAB has no such custom.
     matlab = source.start.startswith(b"MATLAB") or source.path.suffix.lower() == ".mat"
-    return _from_block(array, what, source.options, matlab, vectors)
+    return _from_block(array, what, source, matlab, vectors)
 
 
 def _from_matrix(matrix: Array, what: str, source: TrackFile) -> Sightings:
     turned = matrix.shape[1] > matrix.shape[0]
     if source.options.wide:
         # A short recording of many animals is wider than it is long, so the motion has the last word.
-        as_stored, other = _roughness(matrix, 1), _roughness(matrix.T, 1)
-        turned = other < as_stored if min(as_stored, other) * 3 < max(as_stored, other) else turned
+        as_stored, other = roughness(matrix, 1), roughness(matrix.T, 1)
+        turned = bool(other < as_stored) if min(as_stored, other) * 3 < max(as_stored, other) else turned
     rows = matrix.T if turned else matrix
     check_rows(len(rows))
     if rows.shape[1] > MOST_COLUMNS:
@@ -153,51 +175,75 @@ def _from_matrix(matrix: Array, what: str, source: TrackFile) -> Sightings:
     return table_sightings(array_table(list(rows.T), [""] * rows.shape[1], [note]), source)
 
 
-def _from_block(
-    array: Array, what: str, options: TrackOptions, matlab: bool, vectors: Variables
-) -> Sightings:
-    sizes = (len(options.wide),) if options.wide else (2, 3)
-    candidates = [axis for axis, size in enumerate(array.shape) if size in sizes]
-    if array.ndim != 3 or not candidates:
-        raise Misfit(f"it holds an array of shape {array.shape}; tracks need (frames, animals, 2 or 3)")
-    if 2 not in candidates and len(candidates) > 1:
+def _value_axis(shape: tuple[int, ...], source: TrackFile) -> int:
+    """The axis along which lie x, y and any other values of one animal in one frame."""
+    options = source.options
+    for sizes in ([len(options.by_position)], [len(options.wide)] if options.wide else [2, 3]):
+        candidates = [axis for axis, size in enumerate(shape) if size in sizes]
+        if len(shape) == 3 and (2 in candidates or len(candidates) == 1):
+            return candidates[-1]
+    if len(shape) == 3 and candidates:
         raise UserError(
-            f"either of two axes of its {array.shape} array could hold the coordinates; pass --wide xy or "
+            f"either of two axes of its {shape} array could hold the coordinates; pass --wide xy or "
             "--wide xyz, or save it as (frames, animals, 2 or 3)"
         )
-    block = np.moveaxis(array, candidates[-1], 2)
-    axes = [axis for axis in range(3) if axis != candidates[-1]]
-    customary = candidates[-1] == 2 and not matlab
-    if not customary and block.shape[1] > block.shape[0]:
+    if len(shape) != 3 or not 3 < min(shape) <= _MOST_VALUES:
+        raise Misfit(f"it holds an array of shape {shape}; {LOAD_ARRAY}")
+    return 2 if shape[2] <= 7 else 2 - int(np.argmin(shape[::-1]))
+
+
+def _from_block(array: Array, what: str, source: TrackFile, matlab: bool, labels: Variables) -> Sightings:
+    options, value_axis = source.options, _value_axis(array.shape, source)
+    block = np.moveaxis(array, value_axis, 2)
+    stored, axes = block.shape[:2], [axis + 1 for axis in range(3) if axis != value_axis]
+    if (value_axis != 2 or matlab) and block.shape[1] > block.shape[0]:
         block, axes = block.swapaxes(0, 1), axes[::-1]
-    if _tracks_run_across(block):
+    # A list of times says which axis is time, if it fits only one. Otherwise the motion does.
+    clocks = {a.size for n, a in labels.items() if _label_role(n) != "id"} & set(stored)
+    if (
+        block.shape[0] not in clocks
+        if len(clocks) == 1 and stored[0] != stored[1]
+        else time_runs_across(block)
+    ):
         block, axes = block.swapaxes(0, 1), axes[::-1]
-    frames, animals, _ = block.shape
+    frames, animals, values = block.shape
     check_places(frames, animals, frames * animals)
-    notes = [f"{what} has frames along axis {axes[0] + 1} and animals along axis {axes[1] + 1}."]
-    if options.by_position or options.by_header:
-        notes.append("An array of three axes has no columns, so the roles given were not used.")
-    found = from_block(block.swapaxes(0, 1), [str(animal) for animal in range(animals)], None, notes)
-    for name, vector in vectors.items():
-        if len(vector) == frames and _role(name) == "t" and vector.dtype.kind != "U" and found.times is None:
-            found.times = np.tile(vector.astype(np.float64), animals)
-            found.tick = SECONDS.get(time_unit(_leaf(name)))
-            found.notes.append(f"The times are {shown(name)}.")
+    notes = [f"{what} has frames along axis {axes[0]} and animals along axis {axes[1]}."]
+    columns: dict[str, tuple[str, Array]] = {}
+    for name, label in labels.items():
+        role = _label_role(name)
+        if label.shape == stored:
+            columns.setdefault(role, (name, (label if axes[0] < axes[1] else label.T).ravel()))
+        elif role == "id" and label.size == animals == len(np.unique(label)):
+            columns.setdefault(role, (name, np.tile(label.ravel(), frames)))
+        elif role != "id" and label.size == frames and label.dtype.kind != "U":
+            columns.setdefault(role, (name, np.repeat(label.ravel(), animals)))
+    notes += [f"The {_PLURALS[role]} are {shown(name)}." for role, (name, _) in columns.items()]
+    rows = block.reshape(-1, values)
+    named = 0 < len(options.by_position) <= values or any(
+        isinstance(c, int) for c in options.by_header.values()
+    )
+    if named or values > 3:
+        blocks = np.repeat(np.arange(frames), animals)
+        table = array_table(list(rows.T), [""] * values, notes, blocks, framed=True)
+        found = table_sightings(table, source.given(wide=None, where={}))
+        found.heeded, given = set(), {*options.by_position, *options.by_header}
+        found.ids = found.ids if "id" in given else [str(animal) for animal in range(animals)]
+        columns = {} if given & _PLURALS.keys() else columns
+    else:
+        if options.by_position or options.by_header:
+            notes.append(f"The array has {values} values for each animal, so the roles given were not used.")
+        places = np.indices((frames, animals)).reshape(2, -1)
+        ids = [str(animal) for animal in range(animals)]
+        found = Sightings(places[1], ids, rows.astype(np.float64), places[0].astype(np.float64), notes=notes)
+    for role, (name, column) in columns.items():
+        table = array_table([column], [name], [])
+        if role == "id":
+            own = animal_labels(table.load((), [0]).labels[0])
+            found.animals, found.ids = own.codes, own.names
+        elif role == "frame":
+            found.frames = table.load([0], ()).numbers[0]
+        else:
+            found.times, found.tick = table.load([0], ()).numbers[0], SECONDS.get(time_unit(_leaf(name)))
+            found.frames = None if "frame" not in columns and labels[name].shape == stored else found.frames
     return found
-
-
-def _tracks_run_across(block: Array) -> bool:
-    """Whether the second axis is clearly time: paths are smooth, and the order of animals is not."""
-    across = block.swapaxes(0, 1)
-    if not all(_roughness(across, order) * 3 < _roughness(block, order) for order in (1, 2)):
-        return False
-    # Animals set out in an even row are smooth too, and perfectly so.
-    return block.shape[1] > block.shape[0] or _roughness(across, 2) > 1e-6 * _roughness(across, 1)
-
-
-def _roughness(array: Array, order: int) -> float:
-    """The typical difference of that order along the first axis; NaN where there is none to take."""
-    sample = array[:500, :500].astype(np.float64)
-    steps = np.abs(np.diff(sample, order, axis=0))
-    steps = steps[np.isfinite(steps)]
-    return float(np.quantile(steps, 0.75)) if len(steps) else np.nan

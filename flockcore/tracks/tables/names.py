@@ -44,7 +44,7 @@ BODY_PART = re.compile(
 )
 # Matched against a header's letters and digits. Of two time columns, the earlier pattern wins.
 _WHOLE_NAMES = (
-    ("id", f"id|identity|identifier|name|{SUBJECT}({_NUMBER}|name|(local)?identifier)?|id{SUBJECT}"),
+    ("id", f"id|tid|identity|identifier|name|{SUBJECT}({_NUMBER}|name|(local)?identifier)?|id{SUBJECT}"),
     ("frame", f"(frame|step|timestep|slice|tick)s?{_NUMBER}?|fr|imagenumber"),
     ("t", "t|times?|positiont|(elapsed|trial)time|timeelapsed|elapsed|zeit|temps|tiempo"),
     ("t", "(gps|utc|unix|recording)?(timestamps?|datetime|time)(utc)?|utc"),

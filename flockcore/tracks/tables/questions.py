@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Sequence
+from typing import Any
 
 from ...base.errors import UserError
 from ..options import TrackOptions
@@ -13,7 +14,8 @@ class AmbiguousColumns(UserError):
 
     `roles` has a suggestion for each column ("_" for none), and `wide` one for the group of a wide table.
     `options` is what the user has said already, and `within` names the table, where the file holds several.
-    In a folder (`one_animal`), no id column is needed.
+    In a folder (`one_animal`), no id column is needed. `suggestion` has the flags for these roles, if they
+    were tried on the start of the file (`sample`) and gave plausible motion.
     """
 
     def __init__(
@@ -36,11 +38,14 @@ class AmbiguousColumns(UserError):
         self.options = options
         self.wide = wide
         self.one_animal = one_animal
+        self.suggestion = ""
+        self.sample: Any = None
         self.path = ""
         self.within = ""
 
     def __str__(self) -> str:
-        return f"cannot read {self.path}: {self.reason}. {self.advice}"
+        suggestion = f"Its numbers suggest {self.suggestion}. " if self.suggestion else ""
+        return f"cannot read {self.path}: {self.reason}. {suggestion}{self.advice}"
 
 
 class SeveralFlocks(AmbiguousColumns):

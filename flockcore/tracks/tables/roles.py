@@ -1,18 +1,21 @@
 """Which column holds what: from the user's word first, then from the headers, and never by guessing."""
 
-import re
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from ...base.errors import UserError
 from ..options import ROLES, SKIP
-from ..sightings import TrackFile
+from ..sightings import Sightings, TrackFile
 from .families import Group, are_animals, are_parts, one_part, one_trial
-from .guessing import guess_roles
+from .framing import wide_groups
+from .guessing import Sample, suggest
 from .names import Meaning, meanings
 from .questions import AmbiguousColumns
 from .spelling import is_number, natural_order
-from .table import ONE_ANIMAL, Misfit, Table, listed, shown
+from .table import LOAD_ARRAY, ONE_ANIMAL, Misfit, Table, listed, shown
 
 _COORDINATES = ("x", "y", "z", "vx", "vy", "vz", "lon", "lat")
 
@@ -32,9 +35,15 @@ class Plan:
 
 
 class Planner:
-    """Works out the plan of one table. In a folder (`one_animal`), a table needs no id column."""
+    """Works out the plan of one table. In a folder (`one_animal`), a table needs no id column.
 
-    def __init__(self, table: Table, source: TrackFile) -> None:
+    `read` turns a table into sightings, and is used to try a suggestion before it is made.
+    """
+
+    def __init__(
+        self, table: Table, source: TrackFile, read: Callable[[Table, TrackFile], Sightings]
+    ) -> None:
+        self._source, self._read = source, read
         self.table, self.options, self.one_animal = table, source.options, source.one_animal
         self.meanings = self._meanings(source.unused)
         self.notes: list[str] = []
@@ -57,16 +66,19 @@ class Planner:
             plan.groups = {label or "0": group for label, group in groups.items()}
         else:
             plan.groups = {"": self._only_group(groups)}
-            if not ids and not self.one_animal:
-                if all(found.role for found in self.meanings) and not self.options.by_position:
-                    raise Misfit(f"it has no id column, so {ONE_ANIMAL}")
-                raise self.unsure(
-                    "no column names the animal (if the file holds one animal, open its folder)"
-                )
         plan.groups = dict(sorted(plan.groups.items(), key=lambda item: natural_order(item[0])))
         if len({"z" in group for group in plan.groups.values()}) > 1:
             raise self.unsure("some animals have a z column and others have none")
         return plan
+
+    def no_animals(self) -> UserError:
+        """The error for a table in which neither a column nor the order of the rows tells animals apart."""
+        order = "its rows do not list the same animals in each frame"
+        if all(found.role for found in self.meanings) and not self.options.by_position:
+            return Misfit(f"it has no id column and {order}, so {ONE_ANIMAL}")
+        return self.unsure(
+            f"no column names the animal, and {order} (if it holds one animal, open its folder)"
+        )
 
     def _one_flock(self, groups: dict[str, Group]) -> dict[str, Group]:
         """Of a wide table, the groups of one arena and of one body part."""
@@ -85,17 +97,8 @@ class Planner:
         roles = [found.role if found.role in ROLES else SKIP for found in self.meanings]
         if not wide:
             roles = [role if role not in roles[:column] else SKIP for column, role in enumerate(roles)]
-        guess = ""
-        if not wide and not self.options.wide:
-            known, (roles, wide) = roles, guess_roles(table, roles, self.one_animal)
-            if roles != known:
-                listing = ",".join(role for role in roles if not wide or role in ("t", "frame"))
-                flags = f" --columns {re.sub('(,_)+$', '', listing)}" * bool(
-                    listing
-                ) + f" --wide {wide}" * bool(wide)
-                guess = f"Its numbers suggest{flags}. "
         who = "" if self.one_animal else "id,"
-        advice = f"{guess}Name the columns in order, as in --columns {who}x,y,z,t ({SKIP} skips one)"
+        advice = f"Name the columns in order, as in --columns {who}x,y,z,t ({SKIP} skips one)"
         if any(table.headers):
             advice += f", or by header, as in --columns {who and 'id=NAME,'}x=NAME,y=NAME,t=NAME"
         if not self.one_animal:
@@ -105,10 +108,22 @@ class Planner:
             advice += f". The columns are {table.titles(range(len(roles)))}."
         else:
             advice += f". Its first row is {listed([shown(cell) for cell in table.preview[0]])}."
-        wide = wide or self.options.wide
-        return AmbiguousColumns(
-            reason, advice, table, roles, self.options, wide=wide, one_animal=self.one_animal
+        advice += f" For any other layout, {LOAD_ARRAY}."
+        error = AmbiguousColumns(
+            reason,
+            advice,
+            table,
+            roles,
+            self.options,
+            wide=wide or self.options.wide,
+            one_animal=self.one_animal,
         )
+        if not error.wide and not self._source.on_trial:
+            error.sample = Sample.of(table)
+            # The files of a folder are judged together, once all have been seen.
+            if not self.one_animal:
+                suggest(error, error.sample, self._source, self._read)
+        return error
 
     def _meanings(self, unused: tuple[str, ...]) -> list[Meaning]:
         headers, given = self.table.headers, self.options.by_position
@@ -232,13 +247,15 @@ class Planner:
             for column, found in enumerate(self.meanings)
             if found.role in ("", *axes) and (headers[column] or column or not any(headers))
         ]
-        if not members or len(members) % len(axes):
+        groups = None
+        if members and not any(self.meanings[column].role for column in members):
+            found = wide_groups(Sample.of(self.table, 200).values[:, members], len(axes))
+            groups = None if found is None else np.array(members)[found[0]].tolist()
+        elif members and len(members) % len(axes) == 0:
+            groups = np.reshape(members, (-1, len(axes))).tolist()
+        if not groups:
             raise self.unsure(
                 f"{len(members)} columns do not divide into groups of {axes}; if the first is the time, "
                 "pass --columns t as well"
             )
-        starts = range(0, len(members), len(axes))
-        return {
-            str(k + 1): dict(zip(axes, members[at : at + len(axes)], strict=True))
-            for k, at in enumerate(starts)
-        }
+        return {str(k): dict(zip(axes, group, strict=True)) for k, group in enumerate(groups, 1)}

@@ -14,7 +14,7 @@ from ..limits import LARGEST_FILE, MOST_COLUMNS, check_rows
 from ..sightings import TrackFile
 from .dialect import SPACES, Dialect
 from .table import Labels, LoadedColumns, NoRows, folded, shown
-from .text import Block, guess_notes, load_lines, numbered_lines, opened
+from .text import Block, cut_number, guess_notes, load_lines, numbered_lines, opened
 
 Lines = Iterator[tuple[int, str]]
 
@@ -108,7 +108,9 @@ def _blocks(
             if len(heading.columns) > MOST_COLUMNS:
                 raise UserError(f"it is too wide: the limit is {MOST_COLUMNS:,} columns")
             rows = list(islice((pair for pair in lines if not pair[1].isspace()), heading.count))
-            if len(rows) < heading.count or (rows and _cut_short(rows[-1][1], len(heading.columns))):
+            if len(rows) < heading.count or (
+                rows and _cut_short(waiting[-50:] + rows[-50:], len(heading.columns))
+            ):
                 raise StopIteration
         except StopIteration:
             remarks["The last frame is cut short, and was left out after {} whole ones."] = len(headings)
@@ -123,8 +125,11 @@ def _blocks(
     yield from _split(waiting)
 
 
-def _cut_short(line: str, width: int) -> bool:
-    return not line.endswith("\n") and len(line.split()) < width
+def _cut_short(rows: list[tuple[int, str]], width: int) -> bool:
+    if rows[-1][1].endswith("\n"):
+        return False
+    *above, last = (line.split() for _, line in rows)
+    return len(last) < width or cut_number(last, above)
 
 
 def _split(rows: list[tuple[int, str]]) -> Iterator[Block]:

@@ -27,6 +27,7 @@ _LOOK_ALIKES = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {
 }
 _PLAIN = re.compile(r"[+-]?((\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?|inf|infinity)", re.IGNORECASE | re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ ,.'’])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?")
+NUMERAL = re.compile(r"[0-9]+(?:\.[0-9]+)?")
 _CLOCK = re.compile(r"\d+:\d\d:\d\d(\.\d+)?")
 
 
@@ -74,6 +75,11 @@ def natural_order(name: str) -> tuple[list[tuple[int, str]], str]:
     """A sort key that puts "bird 2" before "bird 10"."""
     parts = re.split(r"([0-9]+)", name)
     return [(len(p.lstrip("0")), p.lstrip("0")) if i % 2 else (0, p) for i, p in enumerate(parts)], name
+
+
+def numeric_order(name: str) -> tuple[str, list[float]]:
+    """A sort key for names that hold a time, which puts "t0.25" before "t0.5"."""
+    return NUMERAL.sub("", name), [float(digits) for digits in NUMERAL.findall(name)]
 
 
 def looks_dated(cells: Sequence[str]) -> bool:

@@ -17,6 +17,9 @@ ONE_ANIMAL = (
     "it holds only one animal, and a flock needs at least two; if each animal has its own file, "
     "open their folder"
 )
+LOAD_ARRAY = (
+    "read it in Python into an array of shape (frames, animals, 2 or 3) and call flockview.load(array, fps=…)"
+)
 
 
 class Misfit(UserError):
@@ -66,7 +69,9 @@ class LoadedColumns:
 class Table:
     """`load(numbers, labels)` reads those columns as numbers and as labels. A missing header is "".
 
-    `first(rows)` gives so many rows as text, and `preamble` is what stands above the data.
+    `first(rows)` gives so many rows as text, and `preamble` is what stands above the data. `blocks(rows)`
+    numbers the runs of rows between empty lines or headings, and `framed` says that each run is a frame.
+    `point_size` is the count of numbers within each pair of brackets, if the rows have any.
     """
 
     headers: list[str]
@@ -75,6 +80,9 @@ class Table:
     first: Callable[[int], list[list[str]]]
     notes: list[str]
     preamble: str = ""
+    blocks: Callable[[int], Ints | None] = lambda rows: None
+    framed: bool = False
+    point_size: int = 0
 
     def title(self, column: int) -> str:
         return shown(self.headers[column]) if self.headers[column] else f"column {column + 1}"
@@ -111,7 +119,13 @@ def listed(items: Sequence[str], most: int | None = None) -> str:
     return ", ".join(items[:most]) + f" and {left:,} more" * bool(left)
 
 
-def array_table(columns: Sequence[NDArray[Any] | Labels], headers: Sequence[str], notes: list[str]) -> Table:
+def array_table(
+    columns: Sequence[NDArray[Any] | Labels],
+    headers: Sequence[str],
+    notes: list[str],
+    blocks: Ints | None = None,
+    framed: bool = False,
+) -> Table:
     """A table of columns of numbers or of text that are already in memory."""
 
     def numeric(at: int) -> Floats:
@@ -132,7 +146,10 @@ def array_table(columns: Sequence[NDArray[Any] | Labels], headers: Sequence[str]
     def first(rows: int, digits: int = 17) -> list[list[str]]:
         return [list(row) for row in zip(*(_texts(column[:rows], digits) for column in columns), strict=True)]
 
-    table = Table(list(headers), first(PREVIEW_ROWS, 8), load, first, notes)
+    def first_blocks(rows: int) -> Ints | None:
+        return None if blocks is None else blocks[:rows]
+
+    table = Table(list(headers), first(PREVIEW_ROWS, 8), load, first, notes, "", first_blocks, framed)
     return table
 
 

@@ -5,6 +5,7 @@ import re
 import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -17,18 +18,21 @@ from ...base.decoding import codec_name, detect_encoding, is_guessed
 from ...base.errors import UserError
 from ..limits import LARGEST_FILE, MOST_ROWS, check_numbers, check_rows
 from ..sightings import TrackFile
-from .dialect import SEPARATORS, SPACES, Dialect, Tiers, is_comment, sniff, split
-from .spelling import MISSING, number
+from .dialect import HEADING, SEPARATORS, SPACES, Dialect, Tiers, is_comment, sniff, split
+from .spelling import MISSING, is_number, number
 from .table import PREVIEW_ROWS, Labels, LoadedColumns, Table, shown
 
 Block = tuple[list[str], Sequence[int]]  # lines, and their numbers in the file
 
 READ_AS = "Read as"
+OPEN_END = "The last line has no line end, and may be cut short."
 
 _BLOCK = 2**22
 _LONGEST_LINE = 2**22
 _SAMPLE_LINES = 200
 _SAMPLE_SIZE = 2**16
+_POINT = re.compile(r"[(\[{<] *(?:np\.\w+\()?[-+]?[\d.][-+\d.eE]{0,30}\)?[,; ] *(?:np|[-+]?[\d.])")
+_WRAPPING = re.compile(r"np\.\w+|array|P?Vec(?:tor)?[23]?[df]?|[()\[\]{}<>,;]")
 
 
 def text_table(source: TrackFile, tiers: Tiers | None = None) -> Table:
@@ -36,7 +40,16 @@ def text_table(source: TrackFile, tiers: Tiers | None = None) -> Table:
     encoding = detect_encoding(path, LARGEST_FILE)
     with path.open(encoding=encoding) as file:
         lines = _first_lines(file)
-    dialect = sniff(lines, tiers)
+    # Brackets around points say nothing that the order of the numbers does not. In quotes, a point is one cell.
+    data = [line for line in lines[-10:] if not is_comment(line)]
+    points = [line for line in data if _POINT.search(line) and not re.search(r'"[(\[]', line)]
+    bracketed = 2 * len(points) > sum(bool(re.search(r"\d\W+\d", line)) for line in data) and not _in_cells(
+        points
+    )
+    tidy = partial(_WRAPPING.sub, " ") if bracketed else str
+    whole, starts = _rejoined(list(map(tidy, lines)))
+    dialect = sniff(whole, tiers)
+    dialect = replace(dialect, start=[*starts, len(lines)][dialect.start])
     _refuse_too_many_lines(path, lines)
     width = len(dialect.headers)
 
@@ -45,19 +58,51 @@ def text_table(source: TrackFile, tiers: Tiers | None = None) -> Table:
 
     def first(rows: int) -> list[list[str]]:
         with path.open(encoding=encoding) as file:
-            block, _ = next(_blocks(file, dialect, {}), ([], []))
-        return padded(split(line, dialect.separator) for line in block[:rows])
+            block, _ = next(_blocks(file, dialect, {}, tidy), ([], []))
+        return padded(split(line, dialect.separator) for line in _rejoined(block[:rows])[0])
+
+    def blocks(rows: int) -> Ints:
+        numbers: list[Ints] = []
+        with path.open(encoding=encoding) as file:
+            for _, line_numbers in _blocks(file, dialect, {}, tidy):
+                numbers.append(np.array(line_numbers))
+                if sum(map(len, numbers)) >= rows:
+                    break
+        return np.append(0, np.cumsum(np.diff(np.concatenate([[], *numbers])[:rows]) > 1))
 
     def load(numbers: Collection[int], labels: Collection[int]) -> LoadedColumns:
         remarks: dict[str, int] = {}
         with opened(source, encoding) as (file, tell):
-            return load_lines(_blocks(file, dialect, remarks), dialect, numbers, labels, tell, remarks)
+            return load_lines(_blocks(file, dialect, remarks, tidy), dialect, numbers, labels, tell, remarks)
 
     note = f"{READ_AS} {codec_name(encoding)} text separated by {SEPARATORS[dialect.separator]}"
     note += ", with decimal commas" * (dialect.decimal == ",")
     notes = [f"{note}; the data start on line {dialect.start + 1}.", *guess_notes(encoding)]
     preamble = "".join(line[:2000] for line in lines[: dialect.start] if line != dialect.header_line)
-    return Table(dialect.headers, padded(dialect.sample[:PREVIEW_ROWS]), load, first, notes, preamble)
+    inner = re.search(r"[(\[{<]([^()\[\]{}<>]*)[)\]}>]", points[0]) if bracketed else None
+    size = len(tidy(inner[1]).split()) if inner else 0
+    preview = padded(dialect.sample[:PREVIEW_ROWS])
+    return Table(dialect.headers, preview, load, first, notes, preamble, blocks, point_size=size)
+
+
+def _in_cells(lines: list[str]) -> bool:
+    """Whether each line has one or two points that are cells of their own, as in 3,[1.5 2.5]."""
+    cells = [re.split(r"[\t;]" if re.search(r"[\t;]", line) else ",", line) for line in lines]
+    counts = [sum(bool(re.fullmatch(r"[(\[].*[)\]]", cell.strip())) for cell in row) for row in cells]
+    return all(0 < count < min(3, len(row)) for count, row in zip(counts, cells, strict=True))
+
+
+def _rejoined(lines: list[str]) -> tuple[list[str], list[int]]:
+    """The lines with any that a quoted cell runs over made one, and the place at which each starts."""
+    whole, starts, at = [], [], 0
+    while at < len(lines):
+        end = at
+        if lines[at].count('"') % 2 and re.search(r'(^|[,;|\t])"[^"]*$', lines[at]):
+            end = next((i for i in range(at + 1, min(at + 10, len(lines))) if lines[i].count('"') % 2), at)
+        whole.append("".join(line.replace("\n", " ") for line in lines[at:end]) + lines[end])
+        starts.append(at)
+        at = end + 1
+    return whole, starts
 
 
 def guess_notes(encoding: str) -> list[str]:
@@ -142,7 +187,9 @@ def load_lines(
     )
 
 
-def _blocks(file: TextIO, dialect: Dialect, remarks: dict[str, int]) -> Iterator[Block]:
+def _blocks(
+    file: TextIO, dialect: Dialect, remarks: dict[str, int], tidy: Callable[[str], str]
+) -> Iterator[Block]:
     """Lines of data with their line numbers, less blank lines, comments and repeats of the header."""
     done = sum(1 for _ in islice(file, dialect.start))
     while text := file.read(_BLOCK) + file.readline(_LONGEST_LINE):
@@ -150,28 +197,33 @@ def _blocks(file: TextIO, dialect: Dialect, remarks: dict[str, int]) -> Iterator
             if text.count('"') % 2 == 0:
                 break
             text += file.readline(_LONGEST_LINE)
-        text = text.replace("\ufeff", "").rstrip("\x1a")
+        ended = text.rstrip(" \x1a").endswith((")", "]", "}"))
+        text = tidy(text.replace("\ufeff", "").rstrip("\x1a"))
         lines = text.removesuffix("\n").split("\n")
         header = dialect.header_line.rstrip("\n")
-        if text.endswith("\n") and not _needs_sifting(text, header):
+        if text.endswith("\n") and not dialect.headed and not _needs_sifting(text, header):
             yield lines, range(done + 1, done + len(lines) + 1)
             done += len(lines)
             continue
         kept = [i for i, line in enumerate(lines) if line.strip(" ") and line != header]
         if dialect.separator != "\t":
             kept = [i for i in kept if not lines[i].isspace()]
+        if dialect.headed:
+            kept = [i for i in kept if lines[i].isspace() or not HEADING.fullmatch(lines[i])]
         if "#" in text or "%" in text or "//" in text:
             if comments := [i for i in kept if is_comment(lines[i])]:
                 remarks.setdefault(
                     "Comments among the rows were skipped, from line {}.", done + comments[0] + 1
                 )
             kept = sorted(set(kept).difference(comments))
-        if (
-            len(kept) > 1
-            and not text.endswith("\n")
-            and _cut_short(lines[kept[-1]], lines[kept[-2]], dialect)
-        ):
-            remarks["The last line, {}, is cut short and was left out."] = done + kept.pop() + 1
+        if len(kept) > 1 and kept[-1] == len(lines) - 1 and not text.endswith("\n"):
+            *above, last = (split(lines[i], dialect.separator) for i in kept[-_SAMPLE_LINES:])
+            if len(last) < min(len(dialect.headers), len(above[-1])) or (
+                not ended and cut_number(last, above)
+            ):
+                remarks["The last line, {}, is cut short and was left out."] = done + kept.pop() + 1
+            elif not ended:
+                remarks[OPEN_END] = 0
         if kept:
             yield [lines[i] for i in kept], [done + i + 1 for i in kept]
         done += len(lines)
@@ -183,9 +235,13 @@ def _needs_sifting(text: str, header: str) -> bool:
     return text[0].isspace() or any(mark in text for mark in marks) or bool(re.search(r"\n\s*\n", text))
 
 
-def _cut_short(last: str, previous: str, dialect: Dialect) -> bool:
-    full = min(len(dialect.headers), len(split(previous, dialect.separator)))
-    return len(split(last, dialect.separator)) < full
+def cut_number(last: list[str], above: list[list[str]]) -> bool:
+    """Whether a row ends in a number with too few digits, by the way in which the rows above it are written."""
+    cells = [row[len(last) - 1] for row in above if last and len(row) >= len(last)]
+    if len(cells) < 8 or not all(map(is_number, cells)) or not re.fullmatch(r"[-+.,\deE]*", last[-1]):
+        return False
+    own, *others = (len(re.sub(r"^[^.,]*", "", cell)) for cell in (last[-1], *cells))
+    return not is_number(last[-1]) or own < (min(others) if min(others) == max(others) else min(others) / 2)
 
 
 def _parse(

@@ -39,9 +39,9 @@ def test_a_trex_folder(flock):
     for animal in range(4):
         x, y, _ = flock.positions[:, animal].T
         arrays = {
-            "X": x,
+            "X": x + 1,
             "Y": y,
-            "X#wcentroid": x + 1,
+            "X#wcentroid": x,
             "Y#wcentroid": y,
             "frame": np.arange(12),
             "id": [animal],
