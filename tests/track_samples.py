@@ -12,6 +12,7 @@ from xml.sax.saxutils import escape
 import h5py
 import numpy as np
 from scipy.io import savemat
+from simulated_files import LAYOUTS, SLOW_LAYOUTS, Run
 
 from flockcore.tracks import write_csv, write_xyz
 
@@ -411,6 +412,34 @@ SAME_FLOCK = {
     **dict.fromkeys([trex, idtrackerai], (2, True)),
     **dict.fromkeys([sleap_hdf5, sleap_csv, fasttrack, deeplabcut, mesa, netlogo_worlds], (2, False)),
 }
-SAMPLES = [*SAME_FLOCK, gpx, movebank, two_arenas]
+
+
+def simulated(layout):
+    def sample(flock):
+        return (LAYOUTS | SLOW_LAYOUTS)[layout](Run(flock.folder, extra="theta", frames=10, animals=7))
+
+    sample.__name__ = layout
+    return sample
+
+
+SIMULATED = [
+    *(
+        "t, header, by frame",
+        "id, header, by animal",
+        "no keys, bare, by frame",
+        "named frames",
+        "frames after count",
+    ),
+    *(
+        "xyz bare",
+        "array (2, 0, 1)",
+        "named file for each frame",
+        "bare file for each frame",
+        "square brackets",
+    ),
+    *("behaviorspace", "json frames", "json lines", "json points", "json keyed", "json records"),
+]
+SLOW_SIMULATED = [*map(simulated, SLOW_LAYOUTS)]
+SAMPLES = [*SAME_FLOCK, gpx, movebank, two_arenas, *map(simulated, SIMULATED), *SLOW_SIMULATED]
 # Each of these starts a child process, and so costs a hundred times as much to read.
-SLOW = {workbook, compound_hdf5, struct_array, flydra, flydra_hdf5, sleap_hdf5}
+SLOW = {workbook, compound_hdf5, struct_array, flydra, flydra_hdf5, sleap_hdf5, *SLOW_SIMULATED}

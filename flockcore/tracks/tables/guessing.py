@@ -177,12 +177,8 @@ class _Guesser:
         if self.constant_ids() or (blocks is not None and 0 < blocks[-1] < self.count / 2):
             return
         # The x of an animal that flies straight rises almost as evenly as a clock, so both are tried.
-        doubtful = (
-            clock is not None
-            and clock in free
-            and clock not in self.whole
-            and self._unevenness(None, clock) != 0
-        )
+        ticks = np.diff(self.columns[clock or 0])
+        doubtful = clock in free and clock not in self.whole and np.ptp(ticks) > 1e-3 * ticks.mean()
         fits = []
         for own, axes in product((clock, None) if doubtful else (clock,), ("xy", "xyz")):
             members = np.array([c for c in free if c != own], np.int64)
