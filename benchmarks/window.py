@@ -94,13 +94,13 @@ class _Opened:
 
 def _measuring() -> None:
     opened = _Opened("topological", 5000)
-    workspace, plots = opened.workspace, opened.workspace.plots
+    workspace, plots = opened.workspace, opened.workspace.display.plots
     opened.window.transport.set_speed(8.0)  # so that the machine sets the pace, not the clock
     opened.wait(5)
     rates = {True: [], False: []}
     for on in (True, False) * 5:
         workspace.settings.show_map = on
-        workspace.show(plots=plots if on else [])
+        workspace.display.show(plots=plots if on else [])
         opened.wait(1)
         rates[on].append(opened.rates(3)[0])
     opened.window.close()
@@ -113,9 +113,9 @@ def _comparing() -> None:
     opened, rates = _Opened("dusk"), {False: [], True: []}
     opened.wait(8)
     for _ in range(8):
-        opened.workspace.toggle_comparing()
+        opened.workspace.sides.toggle_comparing()
         opened.wait(2)
-        rates[opened.workspace.comparing].append(opened.rates(4))
+        rates[opened.workspace.sides.comparing].append(opened.rates(4))
     step_length = opened.workspace.status.source.step_length(opened.workspace.status.frame)
     opened.window.close()
     (_, one), (steps, two) = (
@@ -157,11 +157,17 @@ def _experiment(opened: _Opened, minute: int) -> float:
     """A minute's changes, all undone in the end so that each minute flies the same rule. Gives the frame rate."""
     workspace, pictures = opened.workspace, []
     changes = (
-        lambda: workspace.set({"separation": 1 + minute % 3}),
-        lambda: workspace.provoke(("startle", "dive", "turn")[minute % 3]),
+        lambda: workspace.steering.set({"separation": 1 + minute % 3}),
+        lambda: workspace.steering.provoke(("startle", "dive", "turn")[minute % 3]),
     )
-    workspace.choose((minute % 2,))
-    for act in (*changes, workspace.undo, workspace.redo, workspace.undo, workspace.undo):
+    workspace.sides.choose((minute % 2,))
+    for act in (
+        *changes,
+        workspace.steering.undo,
+        workspace.steering.redo,
+        workspace.steering.undo,
+        workspace.steering.undo,
+    ):
         act()
         pictures.append(opened.rates(3)[1])
     return statistics.mean([*pictures, *(opened.rates(3)[1] for _ in range(14))])
@@ -169,9 +175,9 @@ def _experiment(opened: _Opened, minute: int) -> float:
 
 def _endurance() -> None:
     opened, minutes = _Opened("dusk"), []
-    opened.workspace.split()
+    opened.workspace.sides.split()
     opened.wait(5)
-    history, before = opened.workspace.player.history, _megabytes()
+    history, before = opened.workspace._player.history, _megabytes()
     for minute in range(30):
         minutes.append((_experiment(opened, minute), _megabytes()))
         print(

@@ -10,7 +10,7 @@ from flockview.view.composer import Look, Moment
 from flockview.view.painting.offscreen import hidden_canvas
 from flockview.view.painting.painter import Painter
 from flockview.view.split import SplitComposer
-from flockview.workspace.lessons import Lesson
+from flockview.workspace.lesson_steps import Lesson
 from flockview.workspace.library import ASSETS, built_in, find_scene
 from flockview.workspace.opening import open_flocks, open_step
 

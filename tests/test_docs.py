@@ -9,7 +9,7 @@ import pytest
 
 from flockcore.scenes.scene_files import parse_scene
 from flockview.cli import main
-from flockview.workspace.lessons import Lesson
+from flockview.workspace.lesson_steps import Lesson
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

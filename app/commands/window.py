@@ -9,7 +9,7 @@ from flockcore.scenes.scene import Scene
 
 from ..desktop.importing import no_collecting
 from ..desktop.system import prefer_x11, window_problem
-from ..workspace.lessons import Lesson
+from ..workspace.lesson_steps import Lesson
 from ..workspace.library import OPENING_SCENE
 from ..workspace.scene_sides import sides_of
 from .scene_options import SCENE_HELP, add_scene_options, chosen_sides

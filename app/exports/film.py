@@ -13,13 +13,13 @@ from flockcore.flights.inspection import inspect
 from flockcore.measures.measured_frame import Options
 from flockcore.measures.running.neighbour_map import MAP_SPAN
 
+from ..playback.differences import differences
 from ..playback.measure_history import MAP, MeasureHistory
 from ..playback.side import Side
 from ..view.camera import Camera
 from ..view.composer import Look, Moment
 from ..view.shot import Pixels, Shot
 from ..view.split import SplitComposer
-from ..workspace.differences import differences
 
 FRAME_RATES = {".png": 30, ".gif": 20, ".mp4": 30}
 SMALLEST_SIDE, LARGEST_SIDE = 16, 8192

@@ -17,13 +17,13 @@ from flockcore.base.frame import Frame, Space
 from flockcore.flights.source import Source
 
 from ..desktop.theme import rgb
+from ..playback.provoking import LOOK, POINTERS, Aim
 from ..playback.side import Status
 from ..view.camera import Camera
 from ..view.composer import Look, Moment, ShotComposer
 from ..view.painting.painter import Painter
 from ..view.shot import Pixels, Shot
 from ..view.split import SplitComposer
-from ..workspace.provoking import LOOK, POINTERS, Aim
 from ..workspace.signals import Signal
 from ..workspace.workspace import Workspace
 
@@ -64,13 +64,13 @@ class FlockCanvas:
         self._seen: object = None
         self._drawn_at = self._changed_at = self._rested_at = time.perf_counter()
         self._requests: deque[tuple[Sequence[Shot], Future[Pixels]]] = deque()
-        workspace.view_changed.connect(self.wake)
-        workspace.view_changed.connect(self._show_cursor)
+        workspace.display.changed.connect(self.wake)
+        workspace.display.changed.connect(self._show_cursor)
 
     @property
     def composer(self) -> ShotComposer:
         """Of the first chosen side."""
-        return self.split.composers[min(self.workspace.places[0], len(self.split.composers) - 1)]
+        return self.split.composers[min(self.workspace.sides.places[0], len(self.split.composers) - 1)]
 
     def wake(self) -> None:
         self._changed_at = time.perf_counter()
@@ -89,9 +89,9 @@ class FlockCanvas:
             workspace.view,
             workspace.theme,
             scale,
-            workspace.presenting,
-            workspace.setting("show_map"),
-            workspace.setting("captions"),
+            workspace.display.presenting,
+            workspace.display.setting("show_map"),
+            workspace.display.setting("captions"),
             self.most_birds,
             workspace.settings.map_bins,
         )
@@ -147,7 +147,7 @@ class FlockCanvas:
         self.frame_rate += (1 / max(elapsed, 1e-3) - self.frame_rate) * min(elapsed, 1.0)
 
     def _moment(self, place: int, status: Status) -> Moment:
-        if (replay := self.workspace.replay) and (stage := replay.stage_of(place, status)):
+        if (replay := self.workspace.replays.current) and (stage := replay.stage_of(place, status)):
             return Moment(status.frame, status.lead, stage=stage)
         shown = readout.neighbour_map if (readout := self.workspace.readout(status)) else None
         return Moment(status.frame, status.lead, status.events, shown, status.picked, status.inside)
@@ -192,7 +192,7 @@ class FlockCanvas:
 
     def _show_cursor(self) -> None:
         shapes = Qt.CursorShape
-        usual = shapes.ArrowCursor if self.workspace.pointer == LOOK else shapes.CrossCursor
+        usual = shapes.ArrowCursor if self.workspace.display.pointer == LOOK else shapes.CrossCursor
         self.widget.setCursor(shapes.PointingHandCursor if self.widget.toolTip() else usual)
 
     def _on_mouse_release(self, event: Any) -> None:
@@ -206,21 +206,25 @@ class FlockCanvas:
         elif event.button == LEFT_BUTTON and self._over_map(event):
             self.map_clicked.emit()
         elif event.button == LEFT_BUTTON:
-            self._deed(self.workspace.pointer, place, pixel)()
+            self._deed(self.workspace.display.pointer, place, pixel)()
 
     def _deed(self, pointer: str, place: int, pixel: tuple[float, float]) -> Callable[[], None]:
         """What a pointer does at a pixel of the picture now shown. Both sides are aimed at alike."""
         if pointer != LOOK:
-            return partial(self.workspace.provoke, pointer, self._aims(pointer, pixel), place)
+            return partial(self.workspace.steering.provoke, pointer, self._aims(pointer, pixel), place)
         bird = self.split.composers[place].bird_at(*pixel, 14 * self.widget.devicePixelRatioF())
-        return (lambda: None) if self.workspace.replay else partial(self.workspace.pick, place, bird)
+        return (
+            (lambda: None)
+            if self.workspace.replays.current
+            else partial(self.workspace.sides.pick, place, bird)
+        )
 
     def _aims(self, kind: str, pixel: tuple[float, float] | None) -> dict[int, Aim]:
         return {place: composer.aim(kind, pixel) for place, composer in enumerate(self.split.composers)}
 
     def provoke(self, kind: str) -> None:
         """Provoke the flock where suits it, in a way that can be seen from here."""
-        self.workspace.provoke(kind, self._aims(kind, None))
+        self.workspace.steering.provoke(kind, self._aims(kind, None))
 
     def _offer(self, place: int, pixel: tuple[float, float], on_screen: QPoint) -> None:
         menu = QMenu(self.widget.window())

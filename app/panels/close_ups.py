@@ -92,7 +92,7 @@ class LargeMap(_CloseUp):
                 each.setAlignment(Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignTop)
         self.bins = QCheckBox("Counted bins")
         self.bins.setToolTip(rich("Show the raw counts in bins of equal area, instead of the smoothed map."))
-        self.bins.clicked.connect(lambda: workspace.toggle_setting("map_bins"))
+        self.bins.clicked.connect(lambda: workspace.display.toggle_setting("map_bins"))
         tools = row(
             self.bins,
             None,
@@ -103,7 +103,7 @@ class LargeMap(_CloseUp):
         layout = column(row(*self._sides), tools, margin=10)
         layout.setStretch(0, 1)
         self.setLayout(layout)
-        fit_on_screen(self, *((1200, 470) if workspace.comparing else (880, 640)))
+        fit_on_screen(self, *((1200, 470) if workspace.sides.comparing else (880, 640)))
 
     def follow(self) -> None:
         workspace, ratio = self.workspace, self.devicePixelRatioF()
@@ -148,7 +148,7 @@ class CloseUps:
 
     def show_map(self) -> None:
         if not self._workspace.settings.show_map:
-            self._workspace.toggle_setting("show_map")
+            self._workspace.display.toggle_setting("show_map")
         self.large_map = self.large_map or LargeMap(
             self._workspace, self._parent, self._save_map, self.show_scorecard
         )

@@ -62,13 +62,20 @@ class Documents:
 
     def real_tracks(self) -> dict[int, OpenedFile]:
         """The files of the real animals on screen by place, those of a chosen side first."""
-        statuses = self.workspace.chosen | dict(enumerate(self.workspace.statuses))
-        return {place: each.file for place, each in statuses.items() if each.file and not each.origin}
+        statuses = self.workspace.sides.chosen | dict(enumerate(self.workspace.statuses))
+        return {
+            place: each.file
+            for place, each in statuses.items()
+            if each.file and each.file.place is None and not each.origin
+        }
 
     def ask_units(self) -> None:
         if tracks := self.real_tracks():
-            place, (path, options) = next(iter(tracks.items()))
-            dialog, side = UnitsDialog(options, self.window), place if self.workspace.comparing else None
+            place, (path, options, _) = next(iter(tracks.items()))
+            dialog, side = (
+                UnitsDialog(options, self.window),
+                place if self.workspace.sides.comparing else None,
+            )
             self._show(dialog, lambda: self.workspace.open(path, options | dialog.units.options(), side))
 
     def ask_save(self, title: str, kinds: dict[str, str], save: Callable[[str], None]) -> None:
@@ -96,17 +103,20 @@ class Documents:
                 return work(progress)
 
         inputs = self._inputs()
-        self.workspace.run_job(f"Saving {Path(path).name}", guarded, done)
+        self.workspace.run_job(f"Saving {Path(path).name}", guarded, done).saves = True
 
     def _write_from_sides(
         self, path: str, work: Callable[[list[Side], Progress], str | None], reopens: bool = False
     ) -> None:
-        flocks = self.workspace.player.copy_of_flocks()
-        self._write(path, lambda progress: work(wait_for(flocks, progress).sides, progress), reopens)
+        def request() -> None:
+            sides = self.workspace.copy_of_sides()
+            self._write(path, lambda progress: work(sides(progress), progress), reopens)
+
+        self.workspace.loader.ask(request, waits=False, saves=True)
 
     def _write_from_source(self, path: str, work: Callable[[Source, Progress], str | None]) -> None:
         """A table holds one flock: of two, the first that is chosen."""
-        place = self.workspace.places[0]
+        place = self.workspace.sides.places[0]
 
         def from_side(sides: list[Side], progress: Progress) -> str:
             note = work(sides[min(place, len(sides) - 1)].source, progress) or ""
@@ -126,7 +136,7 @@ class Documents:
             self._write(path, lambda _: write_scene(path, scene), reopens=True)
 
     def save_lesson(self, path: str) -> None:
-        if lesson := self.workspace.lesson:
+        if lesson := self.workspace.display.lesson:
             self._write(path, lambda _: write_scene(path, lesson.scene), reopens=True)
 
     def ask_comparison(self) -> None:

@@ -11,10 +11,10 @@ from flockcore.measures.catalogue import MEASURES
 from flockcore.measures.events import Event
 
 from ..playback.measure_history import MAP_MEASURES, Readout
+from ..playback.replay import Replay
 from ..playback.side import SIDE_NAMES, Status
 from ..plots import wave_chart
 from ..plots.measure_charts import chart
-from ..workspace.replay import Replay
 from ..workspace.workspace import Workspace
 from .kit.qt_signal import signal
 from .kit.widgets import Choice, button, column, discard, holder, label, rich, row, scrolling
@@ -32,7 +32,7 @@ class MeasurePanel(QFrame):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self.workspace, self._dress = workspace, (workspace.theme, workspace.presenting)
+        self.workspace, self._dress = workspace, (workspace.theme, workspace.display.presenting)
         self.cards: dict[str, PlotCard] = {}
         self.setObjectName("side")
         self.setMinimumWidth(NARROWEST)
@@ -72,36 +72,38 @@ class MeasurePanel(QFrame):
         self._shown: dict[str, Readout] | None = None
         self._waiting: list[str] = []
         self._listed: list[tuple[float, int, Event]] | None = None
-        workspace.view_changed.connect(self._match_view)
+        workspace.display.changed.connect(self._match_view)
 
     def _add(self, name: str) -> None:
         self.adder.setCurrentIndex(-1)
-        self.workspace.show(plots=[name, *(other for other in self.workspace.plots if other != name)])
+        self.workspace.display.show(
+            plots=[name, *(other for other in self.workspace.display.plots if other != name)]
+        )
         self._area.ensureVisible(0, 0)
 
     def _match_view(self) -> None:
-        workspace, dress = self.workspace, (self.workspace.theme, self.workspace.presenting)
+        workspace, dress = self.workspace, (self.workspace.theme, self.workspace.display.presenting)
         for name in list(self.cards):
-            if name not in workspace.plots or dress != self._dress:
+            if name not in workspace.display.plots or dress != self._dress:
                 discard(self.cards.pop(name))
         if dress != self._dress:
             self._show_wave(None)
         self._dress, self._shown, self._listed = dress, None, None
-        called = None if workspace.all_controls else workspace.called
-        self._extras.setVisible(not (workspace.presenting or called))
+        called = None if workspace.display.all_controls else workspace.display.step_needs
+        self._extras.setVisible(not (workspace.display.presenting or called))
         for widget in (self._heading, self.events):
             widget.setVisible(called is None or called.events)
 
     def height_wanted(self) -> int:
         """For its first two charts to be read from afar, and the events."""
         wave = self.wave_card.minimumHeight() if self.wave_card else 0
-        plots = min(len(self.workspace.plots), 1 if wave else 2)
+        plots = min(len(self.workspace.display.plots), 1 if wave else 2)
         return 40 + wave + (0, 210, 2 * LOWEST + 40)[plots] + 106 * (not self.events.isHidden())
 
     def _card(self, title: str, tip: str, removed: Callable[[], object]) -> "PlotCard":
         from .plot_card import PlotCard  # pyqtgraph is slow to import, and the birds come first.
 
-        card = PlotCard(title, tip, self.workspace.theme, 1.3 if self.workspace.presenting else 1)
+        card = PlotCard(title, tip, self.workspace.theme, 1.3 if self.workspace.display.presenting else 1)
         card.removed.connect(removed)
         card.setMinimumHeight(LOWEST)
         card.export_asked.connect(lambda: self.export_asked.emit(card.chart))
@@ -112,7 +114,9 @@ class MeasurePanel(QFrame):
         return self._card(
             measure.title,
             measure.help,
-            lambda: workspace.show(plots=[other for other in workspace.plots if other != name]),
+            lambda: workspace.display.show(
+                plots=[other for other in workspace.display.plots if other != name]
+            ),
         )
 
     def _show_wave(self, replay: Replay | None) -> None:
@@ -121,7 +125,7 @@ class MeasurePanel(QFrame):
             discard(self.wave_card)
         self._replayed, self.wave_card = replay, None
         if replay and replay.stage.wave:
-            card = self.wave_card = self._card(wave_chart.TITLE, wave_chart.HELP, self.workspace.end_replay)
+            card = self.wave_card = self._card(wave_chart.TITLE, wave_chart.HELP, self.workspace.replays.end)
             card.setMinimumHeight(card.maximumHeight())
             card.resize(self._area.width() - 30, card.height())  # Its note is cut to its width.
             self._wave_slot.addWidget(card)
@@ -131,14 +135,14 @@ class MeasurePanel(QFrame):
     def follow(self, statuses: tuple[Status, ...]) -> None:
         """Do at most one plot's work, so that the canvas never waits for them all."""
         self._list(statuses)
-        if self.workspace.replay is not self._replayed:
-            self._show_wave(self.workspace.replay)
+        if self.workspace.replays.current is not self._replayed:
+            self._show_wave(self.workspace.replays.current)
         titles = [status.source.title for status in statuses]
         names = SIDE_NAMES if len(titles) > len(set(titles)) else titles
         readouts = {
             name: r for name, r in zip(names, map(self.workspace.readout, statuses), strict=False) if r
         }
-        plots = self.workspace.plots
+        plots = self.workspace.display.plots
         if missing := [name for name in plots if name not in self.cards]:
             self.cards[missing[0]], self._shown = self._new_card(missing[0]), None
             for place, name in enumerate(name for name in plots if name in self.cards):
@@ -180,4 +184,4 @@ class MeasurePanel(QFrame):
 
     def _replay(self, item: QListWidgetItem) -> None:
         _, place, event = item.data(Qt.ItemDataRole.UserRole)
-        self.workspace.replay_event(place, event)
+        self.workspace.replays.start(place, event)

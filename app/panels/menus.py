@@ -10,11 +10,11 @@ from PyQt6.QtWidgets import QAbstractButton, QApplication, QComboBox, QInputDial
 from flockcore.models import MODELS
 
 from ..desktop.settings import HISTORY_RANGE
+from ..playback.provoking import POINTERS
 from ..view.colouring import colouring_after
 from ..view.viewpoints import CAMERAS
-from ..workspace.provoking import POINTERS
-from ..workspace.state import BOTH
-from ..workspace.workspace import JUMP_SECONDS
+from ..workspace.sides import BOTH
+from ..workspace.time_controls import JUMP_SECONDS
 from .bars.transport import Transport
 from .close_ups import CloseUps
 from .dialogs.gallery import Gallery, add_scenes
@@ -73,11 +73,11 @@ class Menus:
     def _tick(self) -> None:
         for action, ticked in self._ticks.items():
             action.setChecked(ticked())
-        self.actions["Save a copy of this lesson"].setEnabled(self.workspace.lesson is not None)
+        self.actions["Save a copy of this lesson"].setEnabled(self.workspace.display.lesson is not None)
         self.actions["Frame rate and scale of the tracks"].setEnabled(bool(self._files.real_tracks()))
         self.actions["Go on from last time"].setEnabled(self.workspace.last_setup is not None)
-        self.actions["Save the comparison"].setEnabled(self.workspace.comparing)
-        for word, label in zip(("Undo", "Redo"), self.workspace.player.undo_labels, strict=True):
+        self.actions["Save the comparison"].setEnabled(self.workspace.sides.comparing)
+        for word, label in zip(("Undo", "Redo"), self.workspace.steering.undo_labels, strict=True):
             self.actions[word].setText(f"&{word} {label.replace('&', '&&')}")
 
     def _action(
@@ -151,16 +151,19 @@ class Menus:
         workspace, add = self.workspace, self._action
         self._fill(
             menu,
-            [add("&Undo", workspace.undo, "Ctrl+Z"), add("&Redo", workspace.redo, "Ctrl+Shift+Z Ctrl+Y")],
             [
-                add("Reset to the &scene's values", workspace.reset, "0"),
-                add("Reset to the &paper's defaults", workspace.reset_to_paper),
+                add("&Undo", workspace.steering.undo, "Ctrl+Z"),
+                add("&Redo", workspace.steering.redo, "Ctrl+Shift+Z Ctrl+Y"),
+            ],
+            [
+                add("Reset to the &scene's values", workspace.steering.reset, "0"),
+                add("Reset to the &paper's defaults", workspace.steering.reset_to_paper),
             ],
         )
 
     def _compare(self, menu: QMenu) -> None:
         workspace, add = self.workspace, self._action
-        split = add("&Split the view, or keep the chosen side", workspace.toggle_comparing, "S")
+        split = add("&Split the view, or keep the chosen side", workspace.sides.toggle_comparing, "S")
         menu.addAction(split)
         fill_when_opened(
             self._menu("Beside a s&cene", menu),
@@ -170,9 +173,9 @@ class Menus:
             menu,
             [add("Beside a recording or real &tracks…", partial(self._files.ask_open, place=1))],
             [
-                add("&Act on the next side, or both", workspace.choose_next, "X"),
-                add("&Hawk on both sides", partial(workspace.toggle, "hawk", BOTH), "Shift+H"),
-                add("&Pulse on both sides", partial(workspace.pulse, BOTH), "Shift+P"),
+                add("&Act on the next side, or both", workspace.sides.choose_next, "X"),
+                add("&Hawk on both sides", partial(workspace.steering.toggle, "hawk", BOTH), "Shift+H"),
+                add("&Pulse on both sides", partial(workspace.steering.pulse, BOTH), "Shift+P"),
             ],
             [add("Sa&ve the comparison…", self._files.ask_comparison)],
         )
@@ -185,7 +188,7 @@ class Menus:
         elif isinstance(focused, QComboBox):
             focused.showPopup()
         else:
-            self.workspace.player.play()
+            self.workspace.time.play()
 
     def _is_on(self, name: str) -> bool:
         return bool(self.workspace.status and self.workspace.status.frame.values.get(name))
@@ -196,33 +199,39 @@ class Menus:
             menu,
             [
                 add("&Play or pause", self._space, "Space"),
-                add("One step on", partial(workspace.step, 1), "."),
-                add("One step back", partial(workspace.step, -1), ","),
-                add("Back five seconds", partial(self.workspace.jump, -JUMP_SECONDS), "Backspace"),
-                add("To the latest moment", partial(self.workspace.jump, 1e12), "End"),
-                add("Replay the last &event", workspace.replay_latest, "W"),
+                add("One step on", partial(workspace.time.step, 1), "."),
+                add("One step back", partial(workspace.time.step, -1), ","),
+                add("Back five seconds", partial(self.workspace.time.jump, -JUMP_SECONDS), "Backspace"),
+                add("To the latest moment", partial(self.workspace.time.jump, 1e12), "End"),
+                add("Replay the last &event", workspace.replays.start_latest, "W"),
                 add("Slower", partial(transport.shift_speed, -1), "["),
                 add("Faster", partial(transport.shift_speed, 1), "]"),
-                add("&Restart", workspace.restart, "R"),
+                add("&Restart", workspace.steering.restart, "R"),
             ],
             [
-                add(f"{MODELS[name].title} rule", partial(workspace.switch, name), str(key))
+                add(f"{MODELS[name].title} rule", partial(workspace.steering.switch, name), str(key))
                 for key, name in enumerate(MAIN_RULES, 1)
             ],
             [
                 add(
                     "Release or recall the &hawk",
-                    partial(workspace.toggle, "hawk"),
+                    partial(workspace.steering.toggle, "hawk"),
                     "H",
                     partial(self._is_on, "hawk"),
                 ),
-                add("R&oost", partial(workspace.toggle, "roost"), "O", partial(self._is_on, "roost")),
-                add("Fire MTI's pulse", workspace.pulse, "P"),
+                add(
+                    "R&oost", partial(workspace.steering.toggle, "roost"), "O", partial(self._is_on, "roost")
+                ),
+                add("Fire MTI's pulse", workspace.steering.pulse, "P"),
                 self._provoke(),
             ],
             [
-                add("Next lesson step (else play or pause)", partial(workspace.clicker, 1), "PgDown"),
-                add("Lesson step before (else back five seconds)", partial(workspace.clicker, -1), "PgUp"),
+                add("Next lesson step (else play or pause)", partial(workspace.lessons.clicker, 1), "PgDown"),
+                add(
+                    "Lesson step before (else back five seconds)",
+                    partial(workspace.lessons.clicker, -1),
+                    "PgUp",
+                ),
             ],
             [add("History &memory…", self._ask_history)],
         )
@@ -232,7 +241,12 @@ class Menus:
 
         def pointing(name: str) -> QAction:
             text = f"A click will {POINTERS[name].lower()}"
-            return add(text, partial(workspace.point_with, name), "", lambda: workspace.pointer == name)
+            return add(
+                text,
+                partial(workspace.display.point_with, name),
+                "",
+                lambda: workspace.display.pointer == name,
+            )
 
         self._fill(
             menu,
@@ -240,7 +254,7 @@ class Menus:
                 add(deed.menu, partial(self._files.canvas.provoke, kind), deed.key)
                 for kind, deed in DEEDS.items()
             ],
-            [*map(pointing, POINTERS), add("&Next use of a click", workspace.next_pointer, "N")],
+            [*map(pointing, POINTERS), add("&Next use of a click", workspace.display.next_pointer, "N")],
         )
         action = menu.menuAction()
         assert action
@@ -264,29 +278,39 @@ class Menus:
         def of_view(text: str, name: str, key: str) -> QAction:
             return add(
                 text,
-                lambda: workspace.show(None, **{name: not getattr(workspace.view, name)}),
+                lambda: workspace.display.show(None, **{name: not getattr(workspace.view, name)}),
                 key,
                 lambda: getattr(workspace.view, name),
             )
 
         def of_settings(text: str, name: str, key: str) -> QAction:
-            return add(text, partial(workspace.toggle_setting, name), key, partial(workspace.setting, name))
+            return add(
+                text,
+                partial(workspace.display.toggle_setting, name),
+                key,
+                partial(workspace.display.setting, name),
+            )
 
         def next_camera() -> None:
             names = list(CAMERAS)
-            workspace.show(camera=names[(names.index(workspace.view.camera) + 1) % len(names)])
+            workspace.display.show(camera=names[(names.index(workspace.view.camera) + 1) % len(names)])
 
         def next_colour() -> None:
             frame = workspace.status.frame if workspace.status else None
-            workspace.show(colour=colouring_after(workspace.view.colour, frame))
+            workspace.display.show(colour=colouring_after(workspace.view.colour, frame))
 
         self._fill(
             menu,
             [
-                add("&Presenter mode", workspace.toggle_presenting, "F5 F11", lambda: workspace.presenting),
+                add(
+                    "&Presenter mode",
+                    workspace.display.toggle_presenting,
+                    "F5 F11",
+                    lambda: workspace.display.presenting,
+                ),
                 add(
                     "&Light theme for projectors",
-                    workspace.toggle_theme,
+                    workspace.display.toggle_theme,
                     "L",
                     lambda: workspace.theme.name == "daylight",
                 ),
@@ -304,14 +328,14 @@ class Menus:
                 of_settings("Neighbour &map", "show_map", "M"),
                 add(
                     "Plot&s",
-                    lambda: workspace.show_plots(not workspace.plots_shown),
+                    lambda: workspace.display.show_plots(not workspace.display.plots_shown),
                     "V",
-                    lambda: workspace.plots_shown,
+                    lambda: workspace.display.plots_shown,
                 ),
                 of_settings("&Event captions", "captions", "E"),
             ],
             [
-                add("Look &inside a bird, or stop", workspace.toggle_looking_inside, "I"),
+                add("Look &inside a bird, or stop", workspace.sides.toggle_looking_inside, "I"),
                 add("&Frame the flock", canvas.reframe, "F"),
                 add("Zoom in", partial(canvas.zoom, 1), "+ ="),
                 add("Zoom out", partial(canvas.zoom, -1), "-"),

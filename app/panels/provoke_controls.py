@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from PyQt6.QtWidgets import QWidget
 
-from ..workspace.provoking import POINTERS
+from ..playback.provoking import POINTERS
 from ..workspace.workspace import Workspace
 from .kit.widgets import Choice, button, column, label, row
 
@@ -49,7 +49,7 @@ class ProvokeControls(QWidget):
         for each in self.buttons.values():
             each.setObjectName("segment")
         tip = "What a click in the flock does. A right click offers them all. (N)"
-        self.pointer = Choice(tip, POINTERS, workspace.point_with)
+        self.pointer = Choice(tip, POINTERS, workspace.display.point_with)
         self.pointer.setAccessibleName("A click will")
         buttons = list(self.buttons.values())
         choice = row(label("A click will"), self.pointer)
@@ -57,5 +57,5 @@ class ProvokeControls(QWidget):
         self.setLayout(column(choice, row(*buttons[:2], spacing=2), row(*buttons[2:], spacing=2), spacing=3))
 
     def follow(self, dimensions: int) -> None:
-        self.pointer.select(self._workspace.pointer)
+        self.pointer.select(self._workspace.display.pointer)
         self.buttons["dive"].setEnabled(dimensions == 3)

@@ -16,7 +16,7 @@ from ..playback.side import Status
 from ..view.colouring import COLOURINGS
 from ..view.habitats import ANIMALS
 from ..view.viewpoints import CAMERAS
-from ..workspace.state import BOTH, LEFT, RIGHT
+from ..workspace.sides import BOTH, LEFT, RIGHT
 from ..workspace.workspace import Workspace
 from .kit.controls import Control, NumberControl, control_for
 from .kit.qt_signal import signal
@@ -64,7 +64,9 @@ class RuleControls(QFrame):
         self.rule_buttons: dict[str, QAbstractButton] = {}
         for name in MAIN_RULES:
             kind = MODELS[name]
-            self.rule_buttons[name] = toggle(kind.title, kind.summary, partial(workspace.switch, name))
+            self.rule_buttons[name] = toggle(
+                kind.title, kind.summary, partial(workspace.steering.switch, name)
+            )
             self.rule_buttons[name].setObjectName("segment")
         self._slot, self._body = column(), QWidget()
         self._slot.addWidget(self._body)
@@ -81,13 +83,13 @@ class RuleControls(QFrame):
 
     def _changed(self, name: str, value: Value) -> None:
         if name == "seed":
-            self.workspace.restart(seed=value)
+            self.workspace.steering.restart(seed=value)
         else:
-            self.workspace.set({name: value})
+            self.workspace.steering.set({name: value})
 
     def _pulse_button(self) -> QAbstractButton:
         tip = "Drop the threshold to 0.02 for 20 steps. A flock that has packed at threshold 1 explodes, once. (P)"
-        return button("Pulse", tip, self.workspace.pulse)
+        return button("Pulse", tip, self.workspace.steering.pulse)
 
     def _build(self, status: Status) -> QBoxLayout:
         raise NotImplementedError
@@ -100,7 +102,7 @@ class RuleControls(QFrame):
             self._slot.replaceWidget(old, self._body)
             discard(old)
             tab_in_layout_order(self)
-        if not self.workspace.player.settled or self.workspace.jobs:
+        if not self.workspace.settled:
             return  # The frame does not yet show what the user has just asked for.
         for name, each in self.rule_buttons.items():
             each.setChecked(name == frame.model)
@@ -123,23 +125,25 @@ class RulePanel(RuleControls):
         self.setMinimumWidth(250)
         self._heading, self._summary = label("Rule", "heading"), label("", "muted", wrap=True)
         others = {name: kind.title for name, kind in MODELS.items() if name not in MAIN_RULES}
-        self.more_models = Choice("The other rules of the five papers.", others, workspace.switch)
+        self.more_models = Choice("The other rules of the five papers.", others, workspace.steering.switch)
         self.more_models.setPlaceholderText("More models")
         self.more_models.setCurrentIndex(-1)
         self.provoking: ProvokeControls | None = None
         self._opened: dict[str, bool] = {}
-        self.undo = button("Undo", "Take back the last thing you did to the flock. (Ctrl+Z)", workspace.undo)
-        self.reset = button(
-            "Reset", "Go back to the scene's own rule and values: the ticks. (0)", workspace.reset
+        self.undo = button(
+            "Undo", "Take back the last thing you did to the flock. (Ctrl+Z)", workspace.steering.undo
         )
-        self.compare = toggle("Compare", _COMPARE_TIP, workspace.toggle_comparing)
+        self.reset = button(
+            "Reset", "Go back to the scene's own rule and values: the ticks. (0)", workspace.steering.reset
+        )
+        self.compare = toggle("Compare", _COMPARE_TIP, workspace.sides.toggle_comparing)
         for each in (self.undo, self.reset, self.compare):
             each.setObjectName("segment")
         ways = row(self.undo, self.reset, self.compare, spacing=2)
         top = self._heading, row(*self.rule_buttons.values(), spacing=2), self.more_models, self._summary
         content = column(*top, self._slot, self._view_fold(), None, margin=12, spacing=7)
         self.setLayout(column(scrolling(holder(content)), column(ways, margin=12), spacing=0))
-        workspace.view_changed.connect(self._show_view)
+        workspace.display.changed.connect(self._show_view)
         self._show_view()
 
     def _fold(self, title: str, tip: str, *items: QWidget | QBoxLayout) -> Fold:
@@ -150,35 +154,35 @@ class RulePanel(RuleControls):
     def _view_fold(self) -> Fold:
         workspace = self.workspace
         self.colour = Choice(
-            "What a bird's colour shows. (C)", COLOURINGS, lambda name: workspace.show(colour=name)
+            "What a bird's colour shows. (C)", COLOURINGS, lambda name: workspace.display.show(colour=name)
         )
         self.camera = Choice(
             "Fly along with the flock, stand on the ground and only pan, or look down on it and its path. (Q)",
             CAMERAS,
-            lambda name: workspace.show(camera=name),
+            lambda name: workspace.display.show(camera=name),
         )
         ranks = {order: "nearest" if order == 1 else f"number {order}" for order in range(1, ORDERS + 1)}
         self.order = Choice(
             "Which neighbour the map shows, counted from the nearest.",
             ranks,
-            lambda n: workspace.show(order=n),
+            lambda n: workspace.display.show(order=n),
         )
         self.border = Choice(
             "Birds at the edge have neighbours on one side only, which bends γ and the map. Use the birds well "
             "inside the flock (interior: the best, with a few hundred or more); all birds; those in its inscribed "
             "sphere (focal, as the paper does); or that sphere alone (cut).",
             BORDER_NAMES,
-            lambda border: workspace.show(border=border),
+            lambda border: workspace.display.show(border=border),
         )
         self.animal = Choice(
             "The shape that is drawn, and its backdrop. For real tracks the first choice is only a guess.",
             {name: build.title for name, build in ANIMALS.items()},
-            lambda name: workspace.show(animal=name),
+            lambda name: workspace.display.show(animal=name),
         )
         self.pull = Choice(
             "Inside a bird, draw the arrows of all its rules or of one alone.",
             {name: name for name in ("all", *PULLS)},
-            lambda name: workspace.show(pull=name),
+            lambda name: workspace.display.show(pull=name),
         )
         self.boxes = {"arrows": QCheckBox("Arrows"), "trails": QCheckBox("Trails")}
         self.boxes["arrows"].setToolTip(
@@ -187,7 +191,7 @@ class RulePanel(RuleControls):
         self.boxes["trails"].setToolTip(rich("Draw the last second of the path of up to 400 birds. (T)"))
         for name, box in self.boxes.items():
             box.setFocusPolicy(self.colour.focusPolicy())
-            box.clicked.connect(lambda on, name=name: workspace.show(**{name: on}))
+            box.clicked.connect(lambda on, name=name: workspace.display.show(**{name: on}))
         rows = []
         for text, choice in (
             ("Camera", self.camera),
@@ -243,7 +247,7 @@ class RulePanel(RuleControls):
             )
         more: list[QWidget] = [self._add(each) for each in kind.own_parameters if not each.main]
         tip = "Give the rule the values of its paper. The roost and the hawk stay as they are."
-        more.append(button("The paper's defaults", tip, self.workspace.reset_to_paper))
+        more.append(button("The paper's defaults", tip, self.workspace.steering.reset_to_paper))
         flock = self._add(_birds(kind)), self._add(_SEED, NumberControl(_SEED, with_slider=False))
         folds = [
             self._fold("More", "The rule's other parameters.", *more),
@@ -263,13 +267,13 @@ class RulePanel(RuleControls):
     def follow(self, status: Status) -> None:
         super().follow(status)
         workspace, heading = self.workspace, "Rule" if status.frame.model else "Fly on from here"
-        sides = {LEFT: "left side", RIGHT: "right side", BOTH: "both sides"}[workspace.places]
-        self._heading.setText(f"{heading}: {sides}" if workspace.comparing else heading)
+        sides = {LEFT: "left side", RIGHT: "right side", BOTH: "both sides"}[workspace.sides.places]
+        self._heading.setText(f"{heading}: {sides}" if workspace.sides.comparing else heading)
         if self.provoking:
             self.provoking.follow(status.frame.space.dimensions)
-        self.compare.setChecked(workspace.comparing)
-        self.undo.setEnabled(bool(workspace.player.undo_labels[0]))
-        if self.workspace.player.settled and not self.workspace.jobs:
+        self.compare.setChecked(workspace.sides.comparing)
+        self.undo.setEnabled(bool(workspace.steering.undo_labels[0]))
+        if self.workspace.settled:
             self.more_models.select(status.frame.model)
 
 

@@ -8,8 +8,8 @@ from flockcore.kernels.pool import LAST_CORE
 
 from ..desktop.own_windows import draw_apart
 from ..desktop.settings import save_settings
+from ..playback.provoking import LOOK
 from ..workspace.library import ASSETS
-from ..workspace.provoking import LOOK
 from ..workspace.workspace import Workspace
 from .bars.banner import Banner
 from .bars.compare_bar import CompareBar
@@ -86,7 +86,7 @@ class Window(QMainWindow):
         self.measures.scorecard_wanted.connect(self.menus.close_ups.show_scorecard)
         self._hinted = self._presenting = self._teaching = False
         self._scale = 1.0  # of presenter mode, against 1280×720
-        workspace.view_changed.connect(self._follow_view)
+        workspace.display.changed.connect(self._follow_view)
 
         self._restore_layout()
         self.canvas.widget.setFocus()
@@ -145,26 +145,29 @@ class Window(QMainWindow):
                 for controls in (self.rules, self.strip, self.step_controls):
                     if not controls.isHidden():
                         controls.follow(status)
-                if self.workspace.plots_shown:
+                if self.workspace.display.plots_shown:
                     self.measures.follow(self.workspace.statuses)
 
     def _follow_view(self) -> None:
         workspace = self.workspace
         if workspace.theme is not self._theme:
             self._dress()
-        mode, called = (workspace.presenting, workspace.lesson is not None), workspace.called
+        mode, called = (
+            (workspace.display.presenting, workspace.display.lesson is not None),
+            workspace.display.step_needs,
+        )
         changed = mode != (self._presenting, self._teaching)
-        if changed or workspace.plots_shown == self.measures.isHidden():
+        if changed or workspace.display.plots_shown == self.measures.isHidden():
             self._note_layout()
-        self.measures.setVisible(workspace.plots_shown)
-        self.side.setVisible(workspace.plots_shown or called is not None)
-        rules_shown = workspace.all_controls or not any(mode)
+        self.measures.setVisible(workspace.display.plots_shown)
+        self.side.setVisible(workspace.display.plots_shown or called is not None)
+        rules_shown = workspace.display.all_controls or not any(mode)
         changed |= rules_shown == self.rules.isHidden()
         self.rules.setVisible(rules_shown)
-        self.strip.setVisible(workspace.presenting and called is None)
-        self.step_controls.call_for(called.controls if called and not workspace.all_controls else ())
-        if workspace.presenting != self._presenting:
-            self._present(workspace.presenting)
+        self.strip.setVisible(workspace.display.presenting and called is None)
+        self.step_controls.call_for(called.controls if called and not workspace.display.all_controls else ())
+        if workspace.display.presenting != self._presenting:
+            self._present(workspace.display.presenting)
         if changed:
             self._teaching = called is not None
             self.side.setMaximumWidth(QWIDGETSIZE_MAX)
@@ -177,7 +180,7 @@ class Window(QMainWindow):
             self.side.setFixedWidth(width)
             self._share_width()
         self.go_on_bar.hide()
-        taken = self.measures.height_wanted() * self.workspace.plots_shown
+        taken = self.measures.height_wanted() * self.workspace.display.plots_shown
         taken += 0 if self.step_controls.isHidden() else self.step_controls.sizeHint().height()
         self.lesson_bar.fit(width, self.side.height() - taken, width // (12 if self._presenting else 16))
 
@@ -197,14 +200,14 @@ class Window(QMainWindow):
     def escape(self) -> None:
         if self.banner.problem:
             self.banner.clear()
-        elif self.workspace.replay:
-            self.workspace.end_replay()
-        elif self.workspace.pointer != LOOK:
-            self.workspace.point_with(LOOK)
-        elif self.workspace.looking_inside:
-            self.workspace.player.pick(None)
-        elif self.workspace.presenting:
-            self.workspace.toggle_presenting()
+        elif self.workspace.replays.current:
+            self.workspace.replays.end()
+        elif self.workspace.display.pointer != LOOK:
+            self.workspace.display.point_with(LOOK)
+        elif self.workspace.sides.looking_inside:
+            self.workspace.sides.look_away()
+        elif self.workspace.display.presenting:
+            self.workspace.display.toggle_presenting()
         self.banner.clear()
         self.canvas.widget.setFocus()
 

@@ -2,12 +2,14 @@
 
 from typing import Any
 
+from flockcore.base.errors import UserError
 from flockcore.base.frame import Frame
 from flockcore.base.parameters import Values
-from flockcore.flights.setups import departures
+from flockcore.flights.setups import departures, without_pulse
 from flockcore.models import MODELS, model_named, surroundings
 from flockcore.scenes.scene import Scene
 
+from .flocks import Flocks
 from .side import Side
 
 
@@ -24,12 +26,23 @@ def needing_restart(frame: Frame, values: Values) -> dict[str, Any]:
 
 
 def set_values(side: Side, values: Values) -> None:
-    if side.flight:
-        side.flight.change(in_flight(side.frame.model, values), at=side.frame.step)
+    if not (flight := side.flight):
+        return
+    frame, values = side.frame, in_flight(side.frame.model, values)
+    after_pulse = without_pulse(flight.changes, frame).values
+    if any(frame.values[name] == value != after_pulse[name] for name, value in values.items()):
+        # The value that a pulse has in force is no change, and so would last only until the pulse ends.
+        flight.change({name: after_pulse[name] for name in values}, at=frame.step)
+    flight.change(values, at=frame.step)
 
 
-def surround(side: Side, name: str, on: bool) -> None:
-    if side.frame.space.dimensions == 3:
+def toggle(flocks: Flocks, name: str, places: tuple[int, ...]) -> None:
+    """Give the roost or the hawk, on all the sides, the opposite of its value on the first."""
+    able = [side for side in flocks.chosen(places) if side.flight and side.frame.space.dimensions == 3]
+    if not able:
+        raise UserError(f"The {name} needs a simulated flock in three dimensions.")
+    on = not able[0].frame.values[name]
+    for side in able:
         set_values(side, {name: on})
 
 
@@ -54,7 +67,7 @@ def switch_rule(side: Side, model: str) -> None:
     if not side.flight or frame.model in (None, model) or not can_take_over(frame, model):
         return
     assert frame.model
-    left = in_flight(frame.model, departures(frame))
+    left = in_flight(frame.model, departures(without_pulse(side.flight.changes, frame)))
     side.remembered[frame.model] = {k: value for k, value in left.items() if k not in surroundings.NAMES}
     values = dict(side.remembered.get(model, {}))
     if "dimensions" in MODELS[model].parameters():
@@ -96,8 +109,7 @@ def reset_to_scene(side: Side) -> None:
         side.remembered.clear()
 
 
-def paper_values(model: str | None) -> dict[str, Any]:
+def reset_to_paper(side: Side) -> None:
     """The roost and the hawk are no part of a paper, and are left as they are."""
-    return in_flight(
-        model, {each.name: each.default for each in MODELS[model].own_parameters} if model else {}
-    )
+    if model := side.frame.model:
+        set_values(side, {each.name: each.default for each in model_named(model).own_parameters})

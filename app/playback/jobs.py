@@ -17,6 +17,7 @@ class Job:
         failed: Callable[[Exception], None],
     ) -> None:
         self.label, self.share, self.cancelled = label, 0.0, False
+        self.saves = False  # If so, the program finishes it before it quits.
         self._done, self._failed = done, failed
         self._outcome: Future[Any] = Future()
         self._thread = threading.Thread(target=self._run, args=(work,), name="flock-job")

@@ -5,10 +5,11 @@ import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 from flockcore.base.errors import UserError, describe
 from flockcore.base.files import Cancelled
@@ -43,11 +44,11 @@ class Player:
         self.undo_labels = ("", "")  # of what undo and redo would do
         self.edits = 0  # how many have been made, undone or redone
         self.messages: deque[tuple[str, bool]] = deque()  # text, and whether it reports a problem
-        self.contexts: deque[object] = deque()  # those that undo has brought back
+        self.contexts: deque[Any] = deque()  # those that undo has brought back
         self.speed = 1.0
         self.history = UndoHistory()
         self._history_bytes, self._on_rewrite = history_bytes, on_rewrite
-        self._commands: deque[Callable[[], object] | Edit] = deque()
+        self._commands: deque[Callable[[], object]] = deque()
         self._wake, self._closing = threading.Event(), False
         self._lock = threading.Lock()
         self._asked = self._answered = self._published = 0
@@ -60,9 +61,9 @@ class Player:
     @property
     def settled(self) -> bool:
         """Whether `statuses` reflect every command given."""
-        return bool(self.statuses) and self._published == self._asked
+        return self._published == self._asked
 
-    def _ask(self, command: Callable[[], object] | Edit) -> None:
+    def _ask(self, command: Callable[[], object]) -> None:
         with self._lock:
             self._asked += 1
             self._commands.append(command)
@@ -73,24 +74,22 @@ class Player:
         self._ask(lambda: self._flocks and work(self._flocks))
 
     def load(
-        self, flocks: Flocks, playing: bool = True, label: str = "opening", context: object = None
+        self, flocks: Flocks, playing: bool | None = True, label: str = "opening", context: object = None
     ) -> None:
+        """Show other flocks. If `playing` is None, they play if the present ones do."""
+
         def command() -> None:
             if self._flocks:
                 self.history.add(UndoStep(label, self._flocks.copy(), context))
                 self.edits += 1
             self._show(flocks)
-            self._playing, self._pace, self._debt = playing, self.speed, 0.0
+            self._playing = self._playing if playing is None else playing
+            self._pace, self._debt = self.speed, 0.0
 
         self._ask(command)
 
     def edit(self, edit: Edit) -> None:
-        with self._lock:
-            last = self._commands[-1] if self._commands else None
-            if isinstance(last, Edit) and edit.gesture is not None and last.gesture == edit.gesture:
-                self._commands[-1] = edit  # A dragged slider must not queue up behind slow steps.
-                return
-        self._ask(edit)
+        self._ask(partial(self._edit, edit))
 
     def undo(self, backwards: bool, context: object) -> None:
         """Undo, or else redo. `context` comes back in `contexts` if this in turn is reversed."""
@@ -100,20 +99,13 @@ class Player:
         """Play or pause; with no argument, the opposite of now."""
         self.do(lambda flocks: self._play(flocks, not self._playing if playing is None else playing))
 
-    def seek(self, seconds: float) -> None:
-        self.do(lambda flocks: flocks.seek(seconds, self._failed))
+    def seek(self, seconds: float, relative: bool = False) -> None:
+        self.do(lambda flocks: flocks.seek(flocks.clock + seconds if relative else seconds, self._failed))
 
     def step(self, count: int, place: int = 0) -> None:
         def command(flocks: Flocks) -> None:
             self._play(flocks, False)
             flocks.step(place, count, self._failed)
-
-        self.do(command)
-
-    def pick(self, bird: int | None, places: Sequence[int] = (0, 1)) -> None:
-        def command(flocks: Flocks) -> None:
-            for side in flocks.chosen(places):
-                side.picked = bird
 
         self.do(command)
 
@@ -148,9 +140,7 @@ class Player:
             while self._commands and not self._closing:
                 with self._lock:
                     command = self._commands.popleft()
-                self._guarded(
-                    partial(self._edit, command) if isinstance(command, Edit) else command, UserError
-                )
+                self._guarded(command, UserError)
                 self._answered += 1
                 if self._playing and not self._commands:
                     self._guarded(self._publish)  # The next step may be a slow one.
@@ -219,13 +209,13 @@ class Player:
                     self.history.add(UndoStep(edit.label, before, edit.context, edit.gesture))
 
     def _undo(self, flocks: Flocks, backwards: bool, context: object) -> None:
-        word = "undo" if backwards else "redo"
+        word, done = ("undo", "Undone") if backwards else ("redo", "Redone")
         if (step := self.history.swap(backwards, flocks, context)) is None:
             self.messages.append((f"There is nothing to {word}.", False))
             return
         self._show(step.flocks)
         self.contexts.extend([step.context] if step.context else [])
-        self.messages.append((f"{word.capitalize()}ne: {step.label}.", False))
+        self.messages.append((f"{done}: {step.label}.", False))
         self.edits += 1
 
     def _play(self, flocks: Flocks, playing: bool) -> None:
@@ -242,6 +232,7 @@ class Player:
 
     def _publish(self) -> None:
         if (flocks := self._flocks) is None:
+            self._published = self._answered
             return
         for side in flocks.sides:
             if side.flight:

@@ -18,6 +18,7 @@ from flockcore.measures.events import Event
 from flockcore.scenes.scene import Scene
 
 SIDE_NAMES = ("left", "right")
+FLOWN_ON = ", flown on"
 # Of a step. Clock times are sums of floats, and must not fall just short of the step they name.
 _ROUNDING = 1e-6
 
@@ -25,6 +26,19 @@ _ROUNDING = 1e-6
 class OpenedFile(NamedTuple):
     path: str
     options: dict[str, Any]
+    place: int | None = None  # of the side, if the file is a saved comparison
+
+
+class RealStart(NamedTuple):
+    """The frame of real animals from which a simulated flock flew on."""
+
+    frame: Frame
+    name: str
+    file: OpenedFile | None
+
+    @property
+    def title(self) -> str:
+        return self.name.removesuffix(FLOWN_ON) + FLOWN_ON
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +61,8 @@ class Status:
     inside: Inspection | None
     origin: Scene | None
     file: OpenedFile | None
+    real_start: RealStart | None
+    birds: object
     waiting: str  # why it stands still while the clock runs
     key: int
 
@@ -66,15 +82,17 @@ class Status:
     @property
     def inputs(self) -> frozenset[Path]:
         """The files that the side was read from, or their folder."""
-        return self.source.inputs or frozenset([Path(self.file.path)] if self.file else [])
+        file = self.file or (self.real_start and self.real_start.file)
+        return self.source.inputs or frozenset([Path(file.path)] if file else [])
 
 
 class Side:
     def __init__(self, source: Source, origin: Scene | None = None, file: OpenedFile | None = None) -> None:
         self.source, self.file, self.frame = source, file, source.frames[0]
-        self.origin = origin or (
-            source.scene if isinstance(source, Flight) else None
-        )  # what Reset goes back to
+        # What Reset goes back to.
+        self.origin = origin or (source.scene if isinstance(source, Flight) else None)
+        self.real_start: RealStart | None = None
+        self.birds = object()  # the same object on two sides that share their birds
         self.offset = 0.0
         self.key = 0  # 0 or 1; it stays with the side when the other one is closed
         self.picked: int | None = None
@@ -170,6 +188,8 @@ class Side:
             inside=inside,
             origin=self.origin,
             file=self.file,
+            real_start=self.real_start,
+            birds=self.birds,
             waiting=self.waiting(clock),
             key=self.key,
         )

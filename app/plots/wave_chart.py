@@ -4,7 +4,7 @@ import numpy as np
 
 from flockcore.base.chart import Chart, Series
 
-from ..workspace.replay import Stage
+from ..playback.replay import Stage
 
 TITLE = "Distance by delay"
 HELP = (

@@ -11,7 +11,7 @@ from flockcore.flights.turning import bird_turning
 from flockcore.models.makiguchi_inoue import bird_weights
 
 from ..desktop.theme import Theme, rgb
-from ..workspace.replay import Stage
+from ..playback.replay import Stage
 from .camera import Lens
 from .placed_flock import PlacedFlock
 

@@ -12,7 +12,7 @@ from flockcore.flights.source import Source
 from flockcore.models.provocations import dive_in, provoked_birds
 
 from ..desktop.theme import Theme, rgb
-from ..workspace.provoking import Aim
+from ..playback.provoking import Aim
 from . import provoked, strokes, viewpoints
 from .camera import Camera, Lens
 from .colouring import Colourist, by_delay, fluctuations

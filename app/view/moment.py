@@ -10,7 +10,7 @@ from flockcore.measures.running.neighbour_map import NeighbourMap
 from flockcore.scenes.scene import View
 
 from ..desktop.theme import Theme
-from ..workspace.replay import Stage
+from ..playback.replay import Stage
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from flockcore.models.evasion import across, left_of
 from flockcore.models.provocations import Pillar, pillar_in
 
 from ..desktop.theme import Theme, rgb
-from ..workspace.provoking import Aim
+from ..playback.provoking import Aim
 from .camera import Lens
 from .placed_flock import PlacedFlock
 from .strokes import Strokes, lines

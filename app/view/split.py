@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from flockcore.flights.source import Source
 
-from ..workspace.replay import Stage
+from ..playback.replay import Stage
 from .camera import Camera
 from .composer import Look, Moment, ShotComposer
 from .overlays.captions import Announcer

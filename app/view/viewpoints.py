@@ -13,7 +13,7 @@ from flockcore.base.frame import Space
 from flockcore.flights.provoking import UP
 from flockcore.models.evasion import across
 
-from ..workspace.replay import Stage
+from ..playback.replay import Stage
 from .camera import HALF_VIEW, START_YAW, Camera, Lens
 from .flock_path import FlockPath
 from .placed_flock import SMALLEST_RADIUS, PlacedFlock

@@ -51,6 +51,9 @@ class FirstStart:
         heir, self._heir, self._recording = self._heir, None, None
         return heir
 
+    def close(self) -> None:
+        self.preparation.stop()
+
     def progress(self) -> tuple[str, float] | None:
         """Words on how far compiling has got, and its share. None if no other process is at it."""
         if awaited := self._awaited:

@@ -8,51 +8,71 @@ from typing import Any, Literal, Self
 from pydantic import BaseModel, Field
 
 from flockcore.base.errors import UserError
-from flockcore.base.files import Progress, part_of, write_text
+from flockcore.base.files import Progress, write_text
 from flockcore.scenes.scene import View
 from flockcore.scenes.scene_files import parse_scene, scene_text
 
 from ..desktop import settings
 from ..playback.flocks import Flocks
-from ..playback.side import OpenedFile, Side, Status
-from .opening import begin_side, open_side
+from ..playback.side import OpenedFile, RealStart, Side, Status
+from .lesson_steps import Lesson
+from .opening import open_flocks
+from .side_setup import SideSetup, begin_sides
 
 
-class SideSetup(BaseModel):
-    """A simulated flock's scene as it stands and as it was opened, in TOML; or a file of real tracks."""
+class KeptSide(BaseModel):
+    """A simulated flock's scene as it stands and as it was opened, in TOML; a file of real tracks; or both."""
 
     scene: str = ""
     origin: str = ""
     path: str = ""
     options: dict[str, Any] = {}
+    place: int | None = Field(default=None, ge=0, le=1)  # if the file is a saved comparison
+    frame: int = 0  # of the tracks, from which the simulated flock flew on
 
     @classmethod
     def of(cls, status: Status) -> Self:
+        keys: dict[str, Any] = {}
+        file = status.file
         if status.origin:
-            return cls(scene=scene_text(status.setup()), origin=scene_text(status.origin))
-        if status.file is None:
-            raise UserError("these tracks were read from a saved comparison")
-        return cls(path=str(Path(status.file.path).resolve()), options=status.file.options)
+            keys = {"scene": scene_text(status.setup()), "origin": scene_text(status.origin)}
+            file = status.real_start and status.real_start.file
+        if file:
+            keys |= {"path": str(Path(file.path).resolve()), "options": file.options, "place": file.place}
+        return cls(**keys, frame=status.real_start.frame.step if status.real_start else 0)
 
-    def open(self, threads: int, progress: Progress) -> Side:
+    def read(self, birds: object, progress: Progress) -> SideSetup | Side:
+        if not self.path:
+            return SideSetup(parse_scene(self.scene), parse_scene(self.origin), None, birds)
+        sides = open_flocks(OpenedFile(self.path, self.options), None, progress).sides
+        side = sides[min(self.place or 0, len(sides) - 1)]
         if not self.scene:
-            return open_side(OpenedFile(self.path, self.options), threads, progress)
-        side = begin_side(parse_scene(self.scene), threads, progress)
-        side.origin = parse_scene(self.origin)
-        return side
+            return side
+        source = side.source
+        frame = source.frame_at(min(max(self.frame, source.frames[0].step), source.latest.step))
+        start = RealStart(frame, source.title, side.file)
+        return SideSetup(parse_scene(self.scene), parse_scene(self.origin), start, birds)
 
 
 class LastSetup(BaseModel):
     format_version: Literal[1] = 1
     title: str
-    sides: list[SideSetup] = Field(min_length=1, max_length=2)
+    sides: list[KeptSide] = Field(min_length=1, max_length=2)
     view: View
+    same_birds: bool = False
+    lesson: str = ""  # in TOML
+    lesson_step: int = Field(default=0, ge=0)
 
     def open(self, threads: int, progress: Progress) -> Flocks:
-        count = len(self.sides)
-        return Flocks(
-            *(side.open(threads, part_of(progress, at, count)) for at, side in enumerate(self.sides))
-        )
+        shared = object()
+        setups = [side.read(shared if self.same_birds else object(), progress) for side in self.sides]
+        return Flocks(*begin_sides(setups, threads, progress))
+
+    def read_lesson(self) -> Lesson | None:
+        lesson = Lesson(parse_scene(self.lesson)) if self.lesson else None
+        if lesson and self.lesson_step >= len(lesson.steps):
+            raise UserError("the last set-up is damaged: its lesson has no such step")
+        return lesson
 
 
 def _path() -> Path:
@@ -66,8 +86,17 @@ def load_last_setup() -> LastSetup | None:
         return None
 
 
-def save_last_setup(title: str, statuses: Sequence[Status], view: View) -> None:
+def save_last_setup(
+    title: str, statuses: Sequence[Status], lesson: Lesson | None, lesson_step: int, view: View
+) -> None:
     with suppress(OSError, ValueError):  # With no writable home there is nothing to go on from.
-        setup = LastSetup(title=title, sides=[SideSetup.of(status) for status in statuses], view=view)
+        setup = LastSetup(
+            title=f"{lesson.scene.title}, step {lesson_step + 1}" if lesson else title,
+            sides=[KeptSide.of(status) for status in statuses],
+            view=view,
+            same_birds=statuses[0].birds is statuses[-1].birds,
+            lesson=scene_text(lesson.scene) if lesson else "",
+            lesson_step=lesson_step,
+        )
         _path().parent.mkdir(parents=True, exist_ok=True)
         write_text(_path(), setup.model_dump_json(indent=2))

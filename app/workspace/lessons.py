@@ -1,93 +1,100 @@
-"""A lesson's steps: where each begins, and how each is shown."""
+"""Starting a lesson and turning its pages. A step's words are shown only once its flock is there."""
 
-import re
-from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
-from flockcore.base.checks import one_of
-from flockcore.base.errors import UserError
-from flockcore.models import MODELS
-from flockcore.scenes.scene import LessonStep, Scene, View
-from flockcore.scenes.scene_files import varied, varied_by
-
-from .scene_sides import built_in_scene, sides_of
-
-_CALLING_KEYS = {"show_map", "show_events", "controls"}
-
-
-class Called(NamedTuple):
-    """What a step calls for, besides the flock and its own words."""
-
-    plots: bool
-    map: bool
-    events: bool
-    controls: tuple[str, ...]
+from ..playback.flocks import Flocks
+from ..playback.player import Edit, Player
+from .display import Display
+from .lesson_steps import Lesson
+from .loader import Load, Loader
+from .opening import open_step, take_step
+from .replays import Replays
+from .sides import BOTH, LEFT, RIGHT, Sides
+from .time_controls import JUMP_SECONDS, TimeControls
 
 
-@dataclass(frozen=True)
-class Lesson:
-    scene: Scene
-
-    def __post_init__(self) -> None:
-        """A mistake in the last step is reported on opening, not in front of the class."""
-        for index, step in enumerate(self.steps):
-            try:
-                if self.begins_afresh(index):
-                    sides = (sides_of(self.flock_for(index)) * 2)[:2]
-                for place in step.places:
-                    sides[place] = varied_by(sides[place], step.switch, step.set)
-                    if provocation := step.provocation():
-                        provocation.check(sides[place].rule().space.dimensions)
-                known = [name for side in sides for name in MODELS[side.model].parameters()]
-                for name in step.controls:
-                    one_of("control", name, dict.fromkeys([*known, "rule", "pulse"]))
-            except UserError as error:
-                raise UserError(f"in lesson step {index + 1}: {error}") from None
-
-    @property
-    def steps(self) -> list[LessonStep]:
-        return self.scene.lesson
-
-    def begins_afresh(self, index: int) -> bool:
-        step = self.steps[index]
-        return index == 0 or step.restart or step.scene is not None or step.n is not None
-
-    def leading_to(self, index: int) -> range:
-        """The steps from the last fresh start up to this one."""
-        return range(max(earlier for earlier in range(index + 1) if self.begins_afresh(earlier)), index + 1)
-
-    def flock_for(self, index: int) -> Scene:
-        """The scene that a step's flock started from."""
-        step = self.steps[self.leading_to(index)[0]]
-        scene, size = (
-            built_in_scene(step.scene) if step.scene else self.scene,
-            {} if step.n is None else {"n": step.n},
-        )
-        return varied(scene, size, lesson=[], seed=self.scene.seed)
-
-    def view_for(self, index: int) -> View:
-        view = self.flock_for(index).view
-        for step in (self.steps[earlier] for earlier in self.leading_to(index)):
-            view = view.model_copy(update=step.view.model_dump(exclude_unset=True)) if step.view else view
-        return view
-
-    def called_by(self, index: int, presenting: bool) -> Called:
-        """A lesson that never calls for anything, as none could in format 1, may speak of whatever was then in view."""
-        step = self.steps[index]
-        if any(each.model_fields_set & _CALLING_KEYS for each in self.steps):
-            return Called(step.show_plots, step.show_map, step.show_events, tuple(step.controls))
-        switches = [self.steps[earlier].switch for earlier in self.leading_to(index)]
-        model = next(filter(None, reversed(switches)), self.flock_for(index).model)
-        return Called(step.show_plots or not presenting, True, True, _controls_named_by(step, model))
+class _Page(NamedTuple):
+    lesson: Lesson
+    step: int
 
 
-def _controls_named_by(step: LessonStep, model: str) -> tuple[str, ...]:
-    """Those that its words name; failing that, all the main ones if it asks the class to try something."""
-    declared = MODELS[model].parameters().values()
-    words = [(each.name, word) for each in declared for word in (each.label, each.symbol) if word[1:]]
-    words += [("pulse", "pulse"), *(("rule", kind.title) for kind in MODELS.values())]
-    text = step.suggestion or step.caption
-    named = [name for name, word in words if re.search(rf"\b{re.escape(word)}\b", text, re.IGNORECASE)]
-    if not named and step.suggestion:
-        named = [each.name for each in MODELS[model].own_parameters if each.main]
-    return tuple(dict.fromkeys(named))
+class Lessons:
+    def __init__(
+        self,
+        player: Player,
+        loader: Loader,
+        sides: Sides,
+        time: TimeControls,
+        display: Display,
+        replays: Replays,
+        threads: int,
+    ) -> None:
+        self._player, self._loader, self._sides, self._time = player, loader, sides, time
+        self._display, self._replays, self._threads = display, replays, threads
+
+    def start(self, lesson: Lesson, index: int) -> None:
+        """Reach a step from a fresh start."""
+
+        def done(flocks: Flocks) -> None:
+            playing = self._time.on_arrival(load)
+            self._player.load(flocks, playing, "the lesson's step", self._display.snapshot())
+            self._replays.end(go_back=False)
+            self._show(lesson, index)
+
+        work = partial(open_step, lesson, index, self._threads)
+        load = Load(f"Starting {lesson.scene.title}", work, done, setup=_Page(lesson, index))
+        self._loader.start(load)
+
+    def turn_page(self, by: int) -> None:
+        """The next step acts on the flocks in flight if it can; any other is reached from a fresh start."""
+        pending = self._loader.pending
+        if not (pending and isinstance(page := pending.setup, _Page)) or self._loader.waiting:
+            self._loader.ask(partial(self._turn_page, by))
+        elif 0 <= page.step + by < len(page.lesson.steps):
+            self.start(page.lesson, page.step + by)
+
+    def _turn_page(self, by: int) -> None:
+        lesson, index = self._display.lesson, self._display.lesson_step + by
+        if lesson is None or not 0 <= index < len(lesson.steps):
+            return
+        self._replays.end()
+        step = lesson.steps[index]
+        # The class may have chosen another rule, which lacks the parameters that the step sets.
+        strayed = any(s.origin and s.origin.model != s.frame.model for s in self._player.statuses)
+        if by != 1 or lesson.begins_afresh(index) or (strayed and step.set and not step.switch):
+            self.start(lesson, index)
+            return
+        take = partial(take_step, lesson=lesson, index=index)
+        self._player.edit(Edit("the lesson's step", take, self._display.snapshot()))
+        self._player.play(True)
+        self._show(lesson, index)
+
+    def _show(self, lesson: Lesson, index: int) -> None:
+        step = lesson.steps[index]
+        self._display.show_step(lesson, index, lesson.view_for(index))
+        self._sides.choose({"left": LEFT, "right": RIGHT}.get(step.side or "", BOTH))
+        self._replays.wait_for(step.replay)
+        if step.pick:
+            self._sides.pick_central(unless_picked=True)
+        else:
+            self._sides.look_away()
+
+    def clicker(self, by: int) -> None:
+        """A presenter's two buttons."""
+        pending = self._loader.pending
+        if self._display.lesson or (pending and isinstance(pending.setup, _Page)):
+            self.turn_page(by)
+        elif by > 0:
+            self._time.play()
+        else:
+            self._time.jump(-JUMP_SECONDS)
+
+    def end(self) -> None:
+        """Leave the lesson. The flock flies on."""
+
+        def request() -> None:
+            self._replays.wait_for(None)
+            self._display.show_step(None, 0, None)
+
+        self._loader.ask(request)

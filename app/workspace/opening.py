@@ -4,21 +4,23 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from flockcore.base.errors import UserError
 from flockcore.base.files import Progress, no_progress, part_of
-from flockcore.base.frame import Frame
 from flockcore.flights.comparison import is_comparison, read_comparison
 from flockcore.flights.flight import FRAME_OVERHEAD, Flight
-from flockcore.flights.inspection import inspect
 from flockcore.flights.opening import open_file
+from flockcore.flights.source import Source
 from flockcore.scenes.scene import Scene
 from flockcore.scenes.scene_files import varied, varied_by
 
 from ..playback.flocks import Flocks
-from ..playback.side import OpenedFile, Side
-from .lessons import Lesson
+from ..playback.side import FLOWN_ON, OpenedFile, RealStart, Side
+from .lesson_steps import Lesson
 from .library import find_scene, is_scene
 from .scene_sides import sides_of
+from .side_setup import SideSetup, begin_sides
 
 # A scene; or a built-in name, a model's name or a path, with the options for reading tracks.
 Openable = Scene | OpenedFile
@@ -32,35 +34,34 @@ def title_of(what: Openable) -> str:
     return what.title if isinstance(what, Scene) else Path(what.path).name
 
 
-def begin_side(scene: Scene, threads: int | None, progress: Progress, start: Frame | None = None) -> Side:
-    """One flock: a lesson's first, or the left of a comparison."""
-    scene = scene.model_copy(update={"beside": None, "lesson": []})
-    flight = Flight.begin(scene, threads, progress=progress, start=start)
-    inspect(
-        scene, flight.latest, 0
-    )  # One step of a copy loads the rule's kernels, or the birds would show frozen.
-    return Side(flight)
-
-
 def _from_scene(scene: Scene, threads: int | None, progress: Progress) -> Flocks:
     if (beside := scene.beside) is None:
-        return Flocks(begin_side(scene, threads, progress))
-    origins, apart = sides_of(scene), beside.scene is not None
-    left = begin_side(origins[0], threads, part_of(progress, 0, 1 + apart))
-    if apart or left.flight is None:
-        return Flocks(left, begin_side(origins[1], threads, part_of(progress, 1, 2)))
+        return Flocks(SideSetup(scene).begin(threads, progress))
+    origins = sides_of(scene)
+    if beside.scene is not None:
+        left_setup = SideSetup(origins[0])
+        right_setup = SideSetup(origins[1], birds=left_setup.birds if beside.same_birds else object())
+        return Flocks(*begin_sides([left_setup, right_setup], threads, progress))
+    left = SideSetup(origins[0]).begin(threads, progress)
+    assert left.flight
     # The same birds. What is set on the right is held there, whatever the schedule says.
     held = origins[0] if beside.switch else varied(origins[0], beside.set)
     twin = Flight(replace(left.flight.recording(), scene=held), threads)
     twin.title = origins[1].title
     twin.change(beside.set, beside.switch)
-    return Flocks(left, Side(twin, origins[1]))
+    right = Side(twin, origins[1])
+    right.birds = left.birds
+    return Flocks(left, right)
 
 
-def _held(side: Side) -> Side:
-    side.opened_bytes = (
-        sum(frame.nbytes + FRAME_OVERHEAD for frame in side.flight.frames) if side.flight else 0
-    )
+def _from_file(source: Source, file: OpenedFile) -> Side:
+    side = Side(source, file=file)
+    if flight := side.flight:
+        side.opened_bytes = sum(frame.nbytes + FRAME_OVERHEAD for frame in flight.frames)
+        if flight.title.endswith(
+            FLOWN_ON
+        ):  # Its first frame is all that the recording has of the real animals.
+            side.real_start = RealStart(flight.frames[0], flight.title, file)
     return side
 
 
@@ -68,9 +69,12 @@ def open_flocks(what: Openable, threads: int | None = None, progress: Progress =
     if isinstance(what, Scene):
         return _from_scene(what, threads, progress)
     if not is_comparison(what.path):
-        return Flocks(_held(Side(open_file(what.path, what.options, progress), file=what)))
+        return Flocks(_from_file(open_file(what.path, what.options, progress), what))
     saved = read_comparison(what.path, progress)
-    flocks = Flocks(*(_held(Side(source)) for source, _ in saved))
+    flocks = Flocks(*(_from_file(source, what._replace(place=at)) for at, (source, _) in enumerate(saved)))
+    left, right = flocks.sides
+    if np.array_equal(left.frame.positions, right.frame.positions):
+        right.birds = left.birds
     flocks.line_up([offset for _, offset in saved])
     return flocks
 

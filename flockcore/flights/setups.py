@@ -1,10 +1,12 @@
 """The scene that a changed flight amounts to."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from ..base.frame import Frame
 from ..models import model_named
+from ..models.mti import PULSE_THRESHOLD
 from ..scenes.scene import Scene
 from ..scenes.scene_files import scene_from, varied
 from .scheduled_flock import Change
@@ -22,6 +24,12 @@ def departures(frame: Frame) -> dict[str, Any]:
     return values
 
 
+def without_pulse(changes: Sequence[Change], frame: Frame) -> Frame:
+    """A frame with the values that will be back once a pulse that is under way has ended."""
+    ends = [change for change in changes if change.made_at <= frame.step < change.step]
+    return replace(frame, values={**frame.values, **ends[-1].values}) if ends else frame
+
+
 def present_setup(scene: Scene, changes: Sequence[Change], frame: Frame) -> Scene:
     """The scene with its user's changes up to a frame made from the start. A pulse is not a setting."""
     pulses = {change.made_at for change in changes if change.made_at < change.step}
@@ -29,9 +37,10 @@ def present_setup(scene: Scene, changes: Sequence[Change], frame: Frame) -> Scen
     n = len(frame.positions)
     if any(change.model for change in made):
         keys = {"title": model_named(frame.model).title, "model": frame.model, "n": n, "seed": scene.seed}
-        return scene_from(keys | {"parameters": departures(frame)})
+        return scene_from(keys | {"parameters": departures(without_pulse(changes, frame))})
     values: dict[str, Any] = {"n": n}
     for change in made:
-        if change.made_at not in pulses or change.values.keys() != {"threshold"}:
+        begins_pulse = change.made_at in pulses and change.values == {"threshold": PULSE_THRESHOLD}
+        if change.made_at == change.step and not begins_pulse:
             values |= change.values
     return varied(scene, values)

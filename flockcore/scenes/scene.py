@@ -168,6 +168,7 @@ class Beside(SceneTable):
     scene: "str | Scene | None" = None  # a built-in scene's name, or a whole scene
     switch: str | None = None
     set: dict[str, Any] = {}
+    same_birds: bool = False  # whether a scene of its own starts from the same birds as the left
     titles: Annotated[list[str], Field(min_length=2, max_length=2)] | None = None  # of the left and the right
 
     @field_validator("scene", mode="before")

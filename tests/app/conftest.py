@@ -1,4 +1,5 @@
 import time
+from operator import attrgetter
 
 import pytest
 
@@ -11,7 +12,7 @@ class Driver:
 
     def __init__(self, **settings):
         self.workspace, self.said = Workspace(Settings(plots=[], show_map=False, **settings)), []
-        self.workspace.player.speed = 0.0
+        self.workspace.time.speed = 0.0
         self.workspace.said.connect(lambda text, problem: self.said.append(text) if problem else None)
 
     def until(self, condition):
@@ -21,21 +22,18 @@ class Driver:
             time.sleep(0.001)
 
     def do(self, action, *arguments, **keys):
+        """Call a method, such as "steering.set", or a function of the workspace; and wait for its outcome."""
         workspace = self.workspace
-        action(workspace, *arguments, **keys)
-        self.until(
-            lambda: (
-                not workspace.jobs and (workspace.player.settled or (not workspace.statuses and self.said))
-            )
-        )
+        attrgetter(action)(workspace)(*arguments, **keys) if isinstance(action, str) else action(workspace)
+        self.until(lambda: not workspace.jobs and workspace.settled)
         workspace.poll()
         return workspace.statuses
 
     def fly(self, steps):
-        return self.do(Workspace.step, steps)
+        return self.do("time.step", steps)
 
     def seek(self, seconds):
-        return self.do(lambda workspace: workspace.player.seek(seconds))
+        return self.do(lambda workspace: workspace.time.seek(seconds))
 
     @property
     def frames(self):
@@ -50,7 +48,7 @@ def driver(no_thread_left):
     def make(opened=None, **settings):
         made.append(new := Driver(**settings))
         if opened:
-            new.do(Workspace.open if isinstance(opened, str) else Workspace.open_scene, opened)
+            new.do("open" if isinstance(opened, str) else "open_scene", opened)
         return new
 
     yield make

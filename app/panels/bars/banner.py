@@ -38,6 +38,7 @@ class Banner(QFrame):
         self.message, self._until, self._idle_at = "", 0.0, time.monotonic()
         self.problem = False
         workspace.said.connect(self._say)
+        workspace.opening.connect(self.clear)
         # It has a timer of its own, because the bug may be in what the window's timer does.
         self._bugs_seen, watch = BUG_REPORTS.count, QTimer(self)
         watch.timeout.connect(self._look_for_bugs)

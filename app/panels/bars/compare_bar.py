@@ -6,9 +6,9 @@ from functools import partial
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QAbstractButton, QFrame, QMenu, QSizePolicy
 
+from ...playback.differences import differences
 from ...playback.side import SIDE_NAMES, Status
-from ...workspace.differences import differences
-from ...workspace.state import BOTH, LEFT, RIGHT
+from ...workspace.sides import BOTH, LEFT, RIGHT
 from ...workspace.workspace import Workspace
 from ..dialogs.gallery import add_scenes
 from ..kit.widgets import button, column, label, menu_button, rich, row, toggle
@@ -22,12 +22,14 @@ class CompareBar(QFrame):
         words = {LEFT: "the left flock", BOTH: "both flocks at once", RIGHT: "the right flock"}
         self.choosers = {
             places: toggle(
-                name, f"Let the controls act on {words[places]}. (X)", partial(workspace.choose, places)
+                name, f"Let the controls act on {words[places]}. (X)", partial(workspace.sides.choose, places)
             )
             for places, name in ((LEFT, "Left"), (BOTH, "Both"), (RIGHT, "Right"))
         }
         tip = "Close the other side, and go on with this flock alone."
-        self.keepers = [button("Keep", tip, partial(workspace.keep, place), flat=True) for place in (0, 1)]
+        self.keepers = [
+            button("Keep", tip, partial(workspace.sides.keep, place), flat=True) for place in (0, 1)
+        ]
         self.openers = [self._opener(place) for place in (0, 1)]
         self.lines = [label(wrap=True), label(wrap=True)]
         for line in self.lines:
@@ -57,8 +59,10 @@ class CompareBar(QFrame):
             return
         workspace = self.workspace
         for places, chooser in self.choosers.items():
-            chooser.setChecked(places == workspace.places)
-        tools = workspace.all_controls or not (workspace.presenting or workspace.lesson)
+            chooser.setChecked(places == workspace.sides.places)
+        tools = workspace.display.all_controls or not (
+            workspace.display.presenting or workspace.display.lesson
+        )
         self._layout.setContentsMargins(6, 6 * tools, 6, 6 * tools)
         for tool in (*self.keepers, *self.openers, *self.choosers.values()):
             tool.setVisible(tools)
@@ -66,11 +70,11 @@ class CompareBar(QFrame):
         texts = [
             f"{text} ({s.waiting})" if s.waiting else text for text, s in zip(texts, statuses, strict=True)
         ]
-        if (said := (texts, workspace.theme, workspace.places)) != self._said:
+        if (said := (texts, workspace.theme, workspace.sides.places)) != self._said:
             self._said = said
             for place, (line, text) in enumerate(zip(self.lines, texts, strict=True)):
                 colour = workspace.theme.series[place]
-                edge = colour if place in workspace.places else "transparent"
+                edge = colour if place in workspace.sides.places else "transparent"
                 line.setStyleSheet(f"color: {colour}; border-top: 3px solid {edge}")
                 line.setText(text)
                 line.setToolTip(

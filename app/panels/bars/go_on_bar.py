@@ -28,5 +28,5 @@ class GoOnBar(QFrame):
         self.setLayout(row(text, None, self.accept, dismiss, margin=6))
 
     def follow(self) -> None:
-        if not self.workspace.last_setup or self.workspace.player.edits or time.monotonic() > self._until:
+        if not self.workspace.last_setup or self.workspace.changed or time.monotonic() > self._until:
             self.hide()

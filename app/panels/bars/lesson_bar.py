@@ -34,21 +34,21 @@ class LessonBar(QFrame):
             text.setWordWrap(True)
             text.setTextFormat(Qt.TextFormat.RichText)
             text.setMinimumWidth(1)
-        self.back = button("Back", "The step before (Page Up)", lambda: workspace.turn_page(-1))
-        self.next = button("Next", "The next step (Page Down)", lambda: workspace.turn_page(1))
+        self.back = button("Back", "The step before (Page Up)", lambda: workspace.lessons.turn_page(-1))
+        self.next = button("Next", "The next step (Page Down)", lambda: workspace.lessons.turn_page(1))
         tip = "Show all the controls and plots, not only those that this step needs."
-        self.everything = toggle("All controls", tip, workspace.toggle_all_controls)
-        leave = button("Leave", "End the lesson; the flock flies on.", workspace.end_lesson, flat=True)
+        self.everything = toggle("All controls", tip, workspace.display.toggle_all_controls)
+        leave = button("Leave", "End the lesson; the flock flies on.", workspace.lessons.end, flat=True)
         self._top = column(self.title, row(self.back, self.next, None, self.everything, leave, spacing=4))
         self.words = scrolling(holder(column(self.caption, self.advice, None, spacing=GAP)))
         self.setLayout(column(self._top, self.words, margin=MARGIN, spacing=GAP))
         self._fitted: object = None
-        workspace.lesson_changed.connect(self.show_step)
+        workspace.display.changed.connect(self.show_step)
 
     def show_step(self) -> None:
-        lesson, index = self.workspace.lesson, self.workspace.lesson_step
+        lesson, index = self.workspace.display.lesson, self.workspace.display.lesson_step
         self.setVisible(lesson is not None)
-        self.everything.setChecked(self.workspace.all_controls)
+        self.everything.setChecked(self.workspace.display.all_controls)
         if lesson:
             self.title.setText(f"{index + 1} of {len(lesson.steps)} · {lesson.scene.title}")
             self.back.setEnabled(index > 0)
@@ -56,8 +56,8 @@ class LessonBar(QFrame):
 
     def fit(self, width: int, height: int, largest: int) -> None:
         """Set the words in the largest type that fits, up to so many pixels. If none does, they scroll."""
-        lesson = self.workspace.lesson
-        step = lesson.steps[self.workspace.lesson_step] if lesson else None
+        lesson = self.workspace.display.lesson
+        step = lesson.steps[self.workspace.display.lesson_step] if lesson else None
         if step is None or (fitted := (step, width, height, largest, self.workspace.theme)) == self._fitted:
             return
         self._fitted, parts = fitted, {"Try": step.suggestion, "Notice": step.notice}

@@ -44,7 +44,7 @@ class Timeline(QWidget):
     def _seek(self, event: QMouseEvent | None) -> None:
         if event and self.workspace.statuses:
             (start, length), share = self._span(), (event.position().x() - EDGE) / (self.width() - 2 * EDGE)
-            self.workspace.player.seek(start + share * length)
+            self.workspace.time.seek(start + share * length)
 
     def _event_under(self, point: QPointF) -> tuple[int, Event] | None:
         """The place of a side, and its event whose triangle is at a point."""
@@ -64,26 +64,26 @@ class Timeline(QWidget):
         marked = self._event_under(event.position()) if event else None
         self._dragging = not marked
         if marked:
-            self.workspace.replay_event(*marked)
+            self.workspace.replays.start(*marked)
             return
         self._resume = bool(self.workspace.status and self.workspace.status.playing)
-        self.workspace.end_replay(go_back=False)
-        self.workspace.player.play(False)
+        self.workspace.replays.end(go_back=False)
+        self.workspace.time.play(False)
         self._seek(event)
 
     def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
-        if self._dragging and self.workspace.player.settled:  # Seeks must not pile up behind a large flock.
+        if self._dragging and self.workspace.time.caught_up:  # Seeks must not pile up behind a large flock.
             self._seek(event)
 
     def mouseReleaseEvent(self, event: QMouseEvent | None) -> None:
         if self._dragging:
             self._seek(event)
-            self.workspace.player.play(self._resume)
+            self.workspace.time.play(self._resume)
 
     def keyPressEvent(self, event: QKeyEvent | None) -> None:
         moves: dict[int, float] = {Qt.Key.Key_Left: -1.0, Qt.Key.Key_Right: 1.0}
         if event and event.key() in moves:
-            self.workspace.jump(moves[event.key()])
+            self.workspace.time.jump(moves[event.key()])
         else:
             super().keyPressEvent(event)
 
@@ -93,7 +93,7 @@ class Timeline(QWidget):
             for name, status in zip(SIDE_NAMES, self.workspace.statuses, strict=False):
                 marked: list[Event | Mark] = [*status.events, *status.marks]
                 near = [each for each in marked if abs(self.x_of(status, each.time) - event.x()) < 5]
-                side = f", {name}" * self.workspace.comparing
+                side = f", {name}" * self.workspace.sides.comparing
                 lines += [rich(f"{each.time + status.offset:.1f} s{side}: {each.text}") for each in near[-6:]]
             QToolTip.showText(event.globalPos(), "<br>".join(lines) or self.toolTip(), self)
             return True

@@ -49,10 +49,10 @@ class Transport(QFrame):
         self.workspace, self._canvas = workspace, canvas
         self.setObjectName("transport")
         self.buttons = {
-            "back": button("", "One step back (,)", lambda: workspace.step(-1)),
-            "play": button("", "Play or pause (Space)", workspace.player.play),
-            "forward": button("", "One step on (.)", lambda: workspace.step(1)),
-            "restart": button("", "Restart with the present values (R)", workspace.restart),
+            "back": button("", "One step back (,)", lambda: workspace.time.step(-1)),
+            "play": button("", "Play or pause (Space)", workspace.time.play),
+            "forward": button("", "One step on (.)", lambda: workspace.time.step(1)),
+            "restart": button("", "Restart with the present values (R)", workspace.steering.restart),
         }
         for name, each in self.buttons.items():
             each.setAccessibleName(name)
@@ -64,7 +64,7 @@ class Transport(QFrame):
         self.pace, self.facts = label("", "warning"), label("", "muted")
         self.clock.setMinimumWidth(128)
         tip = "Keep this flight on the left, and make your change on the right. (S)"
-        self.branch = button("Fly it beside", tip, workspace.split)
+        self.branch = button("Fly it beside", tip, workspace.sides.split)
         self.branch.hide()
         # Its width is fixed, or the timeline would shrink under the pointer that drags into the past.
         notes = holder(row(None, self.pace, self.branch, self.facts))
@@ -83,7 +83,7 @@ class Transport(QFrame):
         self._dress(playing=False)
 
     def set_speed(self, speed: float) -> None:
-        self.workspace.player.speed = speed
+        self.workspace.time.speed = speed
         self.speed.select(speed)
 
     def shift_speed(self, by: int) -> None:
@@ -99,7 +99,7 @@ class Transport(QFrame):
 
     def follow(self, status: Status) -> None:
         self._dress(status.playing)
-        if (speed := self.workspace.player.speed) in SPEEDS and speed != self.speed.currentData():
+        if (speed := self.workspace.time.speed) in SPEEDS and speed != self.speed.currentData():
             self.speed.select(speed)  # A replay sets it too.
         if status.playing and time.monotonic() - self._written_at < 0.12:
             return
@@ -108,13 +108,13 @@ class Transport(QFrame):
         if (place := (ends, workspace.theme)) != self._place:
             self._place = place
             self.timeline.update()
-        steps = "" if workspace.comparing else f" · {'step' if frame.model else 'frame'} {frame.step:,}"
+        steps = "" if workspace.sides.comparing else f" · {'step' if frame.model else 'frame'} {frame.step:,}"
         self.clock.setText(f"{status.clock:.1f} s{steps}")
-        past = any(each.in_past for each in workspace.chosen.values())
-        slow = status.playing and status.pace < 0.9 * workspace.player.speed
+        past = any(each.in_past for each in workspace.sides.chosen.values())
+        slow = status.playing and status.pace < 0.9 * workspace.time.speed
         self.pace.setText("A change will branch from here" if past else f"only {status.pace:.2g}×" * slow)
         self.pace.setToolTip(rich(_PAST_TIP if past else _SLOW_TIP))
-        self.branch.setVisible(past and not workspace.comparing)
+        self.branch.setVisible(past and not workspace.sides.comparing)
         self.facts.setVisible(not past)
         drawn, birds = (
             self._canvas.most_birds,

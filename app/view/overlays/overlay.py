@@ -13,7 +13,8 @@ from flockcore.kernels.probe import APPROACHED, AVOIDED, FOLLOWED
 from flockcore.measures.events import Event
 from flockcore.models.provocations import under_way
 
-from ...workspace.replay import Stage
+from ...desktop.theme import Theme
+from ...playback.replay import Stage
 from .. import strokes
 from ..camera import Lens
 from ..colouring import Legend

@@ -38,7 +38,7 @@ class User:
 
     def settle(self):
         """Wait until all that was asked for has been done, and drawn."""
-        self.until(lambda: not self.workspace.jobs and self.workspace.player.settled)
+        self.until(lambda: not self.workspace.jobs and self.workspace.settled)
         canvas = self.window.canvas
         pictures = canvas.pictures
         canvas.wake()
@@ -48,7 +48,7 @@ class User:
         self.workspace.open(str(name), options)
         self.settle()
         if paused:
-            self.workspace.player.play(False)
+            self.workspace.time.play(False)
             self.settle()
 
     def do(self, action):
@@ -57,9 +57,9 @@ class User:
 
     def fly(self, seconds):
         goal = self.frame.time + seconds
-        self.workspace.player.play(True)
+        self.workspace.time.play(True)
         self.until(lambda: self.frame.time >= goal)
-        self.workspace.player.play(False)
+        self.workspace.time.play(False)
         self.settle()
 
     def pixels(self):

@@ -31,7 +31,7 @@ def test_the_scorecard_shows_what_the_command_would_for_each_side(user):
     user.settle()
     user.window.transport.set_speed(8.0)
     user.fly(10.5)
-    user.workspace.player.seek(10.4)
+    user.workspace.time.seek(10.4)
     user.window.measures.scorecard.click()
     table = user.window.menus.close_ups.scorecard.table
     user.until(lambda: all("1 of 12 snapshots" in line.text() for line in table.headlines))
@@ -42,6 +42,6 @@ def test_the_scorecard_shows_what_the_command_would_for_each_side(user):
     assert (
         table.values["speed"][1].text() == "–" and table.reasons["speed"].text() == "this rule has no metres"
     )
-    user.workspace.keep(1)
+    user.workspace.sides.keep(1)
     user.until(table.headlines[1].isHidden)
     assert table.values["speed"][0].text() == "–" and not user.said

@@ -37,8 +37,8 @@ def tracks_file(tmp_path):
 
 def test_a_saved_scene_and_recording_open_as_they_were(user, tmp_path):
     user.open("topological")
-    user.workspace.set({"neighbours": 9})
-    user.workspace.show(colour="speed")
+    user.workspace.steering.set({"neighbours": 9})
+    user.workspace.display.show(colour="speed")
     user.fly(0.5)
     end = user.frame
     user.window.menus.actions["Save the scene"].trigger()
@@ -140,12 +140,12 @@ def test_a_saved_plot_is_captioned_with_the_moment_it_shows(user, tmp_path):
 
 def test_a_bird_picked_in_a_larger_flock_is_let_go(user, tmp_path):
     user.open("metric", paused=True)
-    user.workspace.player.pick(99)
+    user.workspace._player.pick(99)
     user.settle()
     # The picture is asked for after the restart, and before the window has heard of it.
-    user.workspace.player.load(Flocks(Side(Flight.begin(Scene(model="metric", n=7)))), playing=False)
+    user.workspace._player.load(Flocks(Side(Flight.begin(Scene(model="metric", n=7)))), playing=False)
     user.window.documents.save_film(str(tmp_path / "few.png"), (200, 120), 0, 0)
-    user.workspace.player.pick(99)
+    user.workspace._player.pick(99)
     user.settle()
     assert Image.open(tmp_path / "few.png").size == (200, 120)
     assert user.status.picked is None and not user.said
@@ -160,19 +160,19 @@ def test_dropped_tracks_play_and_fly_on_beside_themselves(user, tracks_file):
         )
     )
     user.settle()
-    user.workspace.pick_central()
+    user.workspace.sides.pick_central()
     user.until(lambda: not user.status.playing)
     for frame in (50, 35):
-        user.workspace.player.seek(frame / 25)
+        user.workspace.time.seek(frame / 25)
         user.settle()
     real = user.frame
     assert real.model is None and len(real.positions) == 29 and np.isfinite(user.bird_pixels()).all()
     user.do("Split the view, or keep the chosen side")
-    user.workspace.player.speed = 0.0
-    user.workspace.switch("metric")
+    user.workspace.time.speed = 0.0
+    user.workspace.steering.switch("metric")
     user.settle()
     np.testing.assert_allclose(units(user.frame.velocities), units(real.velocities), atol=1e-12)
-    user.workspace.show(plots=["pair_distribution"])
+    user.workspace.display.show(plots=["pair_distribution"])
     cards = user.window.measures.cards
     user.until(
         lambda: (

@@ -21,7 +21,7 @@ def test_a_click_startles_once_the_pointer_is_chosen_and_a_right_click_always_ca
     assert (np.abs(user.pixels() - (212, 20, 46)).sum(axis=2) < 40).sum() > 30
     user.do("Undo")
     user.do(ESCAPE)
-    assert user.workspace.pointer == "look" and not under_way(user.frame.memory)
+    assert user.workspace.display.pointer == "look" and not under_way(user.frame.memory)
     qtbot.mouseClick(canvas, Qt.MouseButton.RightButton, pos=at)
     menu = QApplication.activePopupWidget()
     next(action for action in menu.actions() if "pillar" in action.text()).trigger()
@@ -32,14 +32,16 @@ def test_a_click_startles_once_the_pointer_is_chosen_and_a_right_click_always_ca
 
 def test_a_turns_triangle_replays_it_slowly_with_its_chart_until_escape(user, qtbot):
     user.open("turns-without-a-leader", paused=True)
-    user.workspace.end_lesson()
+    user.workspace.lessons.end()
     user.do("Turn a few birds at an edge")
-    user.workspace.step(600)
+    user.workspace.time.step(600)
     user.settle()
     before, transport, measures = user.status, user.window.transport, user.window.measures
     x = transport.timeline.x_of(before, before.events[0].time)
     tip = QPoint(round(x), transport.timeline.height() // 2 - 8)
-    user.workspace.view_changed.connect(lambda: user.workspace.replay and user.workspace.player.play(False))
+    user.workspace.display.changed.connect(
+        lambda: user.workspace.replays.current and user.workspace.time.play(False)
+    )
     qtbot.mouseClick(transport.timeline, Qt.MouseButton.LeftButton, pos=tip)
     user.until(lambda: measures.wave_card and transport.speed.currentData() == 0.25)
     assert measures.wave_card.values[0].text().endswith("units/step") and user.frame.time < before.clock - 3

@@ -97,7 +97,7 @@ class RandomUser:
             slider.held.emit(False)
 
     def switch(self):
-        self.workspace.switch(self.random.choice(list(MODELS)))
+        self.workspace.steering.switch(self.random.choice(list(MODELS)))
 
     def _click_in(self, widget):
         point = QPoint(self.random.randrange(widget.width()), self.random.randrange(widget.height()))
@@ -150,11 +150,11 @@ class RandomUser:
         if events.count():
             events.itemClicked.emit(events.item(self.random.randrange(events.count())))
         elif len(self.user.frame.positions) <= 200:
-            self.workspace.provoke("turn")
-            self.workspace.step(400)
+            self.workspace.steering.provoke("turn")
+            self.workspace.time.step(400)
 
     def dress(self):
-        if self.workspace.lesson:
+        if self.workspace.display.lesson:
             bar = self.window.lesson_bar
             self.random.choice([bar.next, bar.next, bar.back, bar.everything]).click()
         choice = self.random.choice([self.window.rules.animal, self.window.rules.pull])
@@ -162,7 +162,7 @@ class RandomUser:
 
     def plots(self):
         border, order = self.random.choice(BORDERS), self.random.randint(1, 25)
-        self.workspace.show(
+        self.workspace.display.show(
             plots=self.random.sample(list(MEASURES), self.random.randint(0, 4)), border=border, order=order
         )
 
@@ -218,7 +218,7 @@ def test_a_random_user_meets_no_exception_hang_or_nan(user, tmp_path):
         someone.act()
         user.qtbot.wait(someone.random.choice([1, 10, 40]))
         if count % 25 == 0:
-            user.until(lambda: user.workspace.player.settled)
+            user.until(lambda: user.workspace.settled)
         assert all(np.isfinite(status.frame.positions).all() for status in user.workspace.statuses)
         assert not user.window.canvas.failure
         assert not [text for text in user.said if "Error" in text or "after an error" in text]

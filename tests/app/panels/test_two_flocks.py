@@ -30,7 +30,7 @@ def test_a_split_shows_the_same_picture_twice_until_one_side_is_changed(user, qt
     assert [line.text() for line in window.compare_bar.lines] == ["separation 1", "separation 0"]
     left, right = (np.argwhere(half[:350].sum(axis=2) < 150)[:, 1].std() for half in halves(user.pixels()))
     assert right < left / 2 and window.canvas.widget.parent() is parent
-    workspace.show(plots=["nearest_distance"])
+    workspace.display.show(plots=["nearest_distance"])
     cards = window.measures.cards
     user.until(lambda: "nearest_distance" in cards and "m" in cards["nearest_distance"].values[1].text())
     assert [series.colour for series in cards["nearest_distance"].chart.series] == [0, 1]
@@ -45,7 +45,8 @@ def test_a_split_shows_the_same_picture_twice_until_one_side_is_changed(user, qt
     qtbot.mouseClick(window.canvas.widget, LEFT, pos=QPoint(*place.round().astype(int)))
     user.settle()
     assert (
-        workspace.places == (0,) and workspace.statuses[0].picked == workspace.statuses[1].picked is not None
+        workspace.sides.places == (0,)
+        and workspace.statuses[0].picked == workspace.statuses[1].picked is not None
     )
     qtbot.mouseClick(window.compare_bar.keepers[1], LEFT)
     user.settle()
@@ -57,7 +58,7 @@ def test_a_split_shows_the_same_picture_twice_until_one_side_is_changed(user, qt
 def test_a_drag_looks_changed_and_one_undo_takes_it_back(user, qtbot):
     user.open("topological")
     user.fly(0.5)
-    user.workspace.player.seek(0.2)
+    user.workspace.time.seek(0.2)
     user.settle()
     transport, control = user.window.transport, user.window.rules.controls["alignment"]
     assert "branch from here" in transport.pace.text() and transport.branch.isVisible()
@@ -79,7 +80,7 @@ def test_a_drag_looks_changed_and_one_undo_takes_it_back(user, qtbot):
 def test_the_next_start_offers_to_go_on_with_no_dialog(user, qtbot):
     user.open("metric")
     assert not user.window.go_on_bar.isVisible()
-    user.workspace.set({"cohesion": 0.4})
+    user.workspace.steering.set({"cohesion": 0.4})
     user.settle()
     user.window.close()
     user.window = Window(Workspace(Settings()))

@@ -35,7 +35,7 @@ def test_the_units_and_names_of_tracks(user, tmp_path):
     ids = [f"{WORD}{number}" for number in range(30)]
     write_csv(tmp_path / "a.csv", samples, count=8, dimensions=3, length_unit=WORD, ids=ids)
     user.open(tmp_path / "a.csv")
-    user.workspace.show(plots=["pair_distribution", "speed"])
+    user.workspace.display.show(plots=["pair_distribution", "speed"])
     cards = user.window.measures.cards
     user.until(lambda: all(name in cards and cards[name].chart for name in ("pair_distribution", "speed")))
     assert_shown_whole(user.window, least=1)

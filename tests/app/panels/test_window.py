@@ -57,7 +57,7 @@ def test_a_slider_and_typing_change_the_flight_and_bad_typing_does_not(user, qtb
         user.settle()
         assert user.frame.values["separation"] == expected and control.entry.text() == "1.25"
     assert len(user.said) == 3 and "from 0 to 1000" in user.window.banner.text.text()
-    user.workspace.reset()
+    user.workspace.steering.reset()
     user.settle()
     assert user.frame.values["separation"] == 1
 
@@ -75,7 +75,7 @@ def test_switching_rule_keeps_the_birds_and_the_picture(user, qtbot):
 
 def test_a_value_that_needs_a_restart_says_so_and_keeps_the_other_changes(user, qtbot):
     user.open("metric")
-    user.workspace.set({"cohesion": 0.5})
+    user.workspace.steering.set({"cohesion": 0.5})
     user.settle()
     birds = user.window.rules.controls["n"]
     birds.entry.selectAll()
@@ -104,7 +104,7 @@ def test_keys_pause_step_and_restart(user, qtbot):
     )
     assert (
         press(Qt.Key.Key_BracketLeft) == step
-        and user.workspace.player.speed == 0.5
+        and user.workspace.time.speed == 0.5
         and press(Qt.Key.Key_R) == 0
     )
 
@@ -112,8 +112,8 @@ def test_keys_pause_step_and_restart(user, qtbot):
 @pytest.mark.parametrize("plots", [[], list(MEASURES)], ids=["no plots", "every plot"])
 def test_the_window_flies_the_same_flight_as_the_library(user, plots):
     user.open("mti")
-    user.workspace.show(plots=plots)
-    user.workspace.pick_central()
+    user.workspace.display.show(plots=plots)
+    user.workspace.sides.pick_central()
     user.fly(1.5)
     cards = user.window.measures.cards
     user.until(
@@ -142,8 +142,8 @@ def test_rewinding_replays_the_same_flight_and_a_change_continues_from_there(use
     straight = Simulation("topological")
     straight.step(user.frame.step)
     assert np.array_equal(user.frame.positions, straight.positions)
-    user.workspace.player.seek(past.time)
-    user.workspace.set({"cohesion": 0.3})
+    user.workspace.time.seek(past.time)
+    user.workspace.steering.set({"cohesion": 0.3})
     user.settle()
     assert user.status.last.step == past.step and [mark.step for mark in user.status.marks] == [past.step]
     user.until(lambda: user.readout.marks == [0.0])
@@ -154,14 +154,14 @@ def test_an_explosion_is_captioned_listed_and_replayed_on_a_click(user, qtbot):
     user.until(lambda: any(event.kind == "explosion" for event in user.status.events))
     user.fly(0.1)
     event, events = next(e for e in user.status.events if e.kind == "explosion"), user.window.measures.events
-    user.workspace.player.seek(event.time + 0.2)
+    user.workspace.time.seek(event.time + 0.2)
     user.settle()
     captioned = user.pixels()
     user.do("Event captions")
     assert (np.abs(captioned - user.pixels())[:150].sum(axis=2) > 100).sum() > 3000
     item = events.findItems("Explosion", Qt.MatchFlag.MatchContains)[0]
     events.scrollToItem(item)
-    user.workspace.player.speed = 0.02
+    user.workspace.time.speed = 0.02
     qtbot.mouseClick(events.viewport(), LEFT, pos=events.visualItemRect(item).center())
     user.settle()
     assert user.status.playing and event.time - 2.1 < user.frame.time < event.time - 1
@@ -185,9 +185,9 @@ def test_clicking_a_bird_draws_a_line_to_each_neighbour_of_its_step(user, qtbot)
 def test_every_model_flies_draws_and_has_help(user):
     user.open("metric")
     for model, kind in MODELS.items():
-        user.workspace.switch(model)
+        user.workspace.steering.switch(model)
         user.settle()
-        user.workspace.pick_central()
+        user.workspace.sides.pick_central()
         user.fly(0.1)
         user.do("This rule")
         user.until(lambda: user.readout.space == user.frame.space)
@@ -205,7 +205,7 @@ def test_each_colouring_arrows_and_trails_change_the_picture(user):
     pictures = []
     names = [name for name in COLOURINGS if name not in WEIGHT_COLOURINGS]  # MTI's birds have no weights
     for change in [*({"colour": name} for name in names), {"arrows": True}, {"trails": False}]:
-        user.workspace.show(**change)
+        user.workspace.display.show(**change)
         user.settle()
         pictures.append(user.pixels())
     assert all((np.abs(one - other).sum(axis=2) > 60).sum() > 300 for one, other in pairwise(pictures))
@@ -233,7 +233,7 @@ def test_a_lesson_is_opened_from_the_gallery_and_presented_with_a_clicker(user, 
         user.do(
             next(name for name in user.window.menus.actions if name.startswith(action) and "step" in name)
         )
-        assert (user.workspace.lesson_step, user.frame.values["separation"]) == (step, separation)
+        assert (user.workspace.display.lesson_step, user.frame.values["separation"]) == (step, separation)
         assert (user.status.picked is not None) == (step < 4)
         assert user.window.measures.isVisible() == (step > 3)
     assert find_scene("three-rules").lesson[3].caption[:30] in user.window.lesson_bar.caption.text()
@@ -241,7 +241,7 @@ def test_a_lesson_is_opened_from_the_gallery_and_presented_with_a_clicker(user, 
     user.do("Plots")
     assert user.window.measures.isVisible() and not user.window.rules.isVisible()
     user.do("Plots")
-    user.workspace.turn_page(-1)
+    user.workspace.lessons.turn_page(-1)
     user.do("Light theme for projectors")
     assert user.pixels()[:100].mean() > 200
     user.do("Light theme for projectors")
@@ -249,7 +249,7 @@ def test_a_lesson_is_opened_from_the_gallery_and_presented_with_a_clicker(user, 
 
 def test_the_correlation_length_that_is_marked_on_its_curve_is_the_one_that_is_plotted(user):
     user.open("topological")
-    user.workspace.show(plots=["velocity_correlation", "correlation_length"])
+    user.workspace.display.show(plots=["velocity_correlation", "correlation_length"])
     user.fly(3)
     cards = user.window.measures.cards
     user.until(lambda: cards.get("velocity_correlation") and (cards["velocity_correlation"].chart or 0))
@@ -275,7 +275,7 @@ def test_presenter_mode_fits_a_small_projector(user, monkeypatch):
 
 def test_a_flock_too_large_to_keep_up_with_flies_slower_and_says_so(user):
     user.open("metric")
-    user.workspace.restart({"n": 20_000})
+    user.workspace.steering.restart({"n": 20_000})
     user.window.transport.set_speed(8.0)
     user.settle()
     user.until(lambda: user.status.pace < 4 and "only" in user.window.transport.pace.text())
@@ -287,7 +287,7 @@ def test_an_error_in_flight_pauses_it_and_the_history_can_be_saved(user, monkeyp
     user.fly(0.3)
     with monkeypatch.context() as patch:
         patch.setattr(Flight, "_observe", lambda *_: 1 / 0)
-        user.workspace.player.play(True)
+        user.workspace.time.play(True)
         user.until(lambda: user.said and not user.status.playing)
     user.window.documents.save_recording(str(tmp_path / "rescued.npz"))
     user.fly(0.3)
@@ -319,7 +319,7 @@ def test_every_control_has_a_tooltip_and_is_reached_by_tab(user):
 
 def test_settings_are_remembered_and_damaged_ones_are_replaced(user, own_settings):
     user.open("metric")
-    user.workspace.show(plots=["speed"])
+    user.workspace.display.show(plots=["speed"])
     user.do("Neighbour map")
     user.window.close()
     settings = load_settings()

@@ -13,8 +13,7 @@ from flockcore.flights.flight import FRAME_OVERHEAD, Flight
 from flockcore.scenes.scene import Scene
 from flockview.playback.changing import scene_values
 from flockview.workspace.library import find_scene
-from flockview.workspace.state import BOTH, LEFT, RIGHT
-from flockview.workspace.workspace import Workspace
+from flockview.workspace.sides import BOTH, LEFT, RIGHT
 
 SMALL = Scene(title="Small", model="topological", n=30, parameters={"cohesion": 0.07, "roost": True})
 
@@ -49,18 +48,18 @@ def test_any_changes_undone_give_back_the_earlier_flights_bit_for_bit(driver, se
     user, dice = driver(SMALL), random.Random(seed)
     workspace = user.workspace
     actions = [
-        lambda w: w.set({"cohesion": dice.random()}),
-        lambda w: w.set({"n": dice.randint(5, 40)}),
-        lambda w: w.switch(dice.choice(["metric", "topological", "mti"])),
-        lambda w: w.toggle("hawk"),
+        lambda w: w.steering.set({"cohesion": dice.random()}),
+        lambda w: w.steering.set({"n": dice.randint(5, 40)}),
+        lambda w: w.steering.switch(dice.choice(["metric", "topological", "mti"])),
+        lambda w: w.steering.toggle("hawk"),
         lambda w: w.open(dice.choice(["metric", "mti"])),
         lambda w: w.compare_with(SMALL),
         *(
-            Workspace.pulse,
-            Workspace.restart,
-            Workspace.reset,
-            Workspace.reset_to_paper,
-            Workspace.toggle_comparing,
+            "steering.pulse",
+            "steering.restart",
+            "steering.reset",
+            "steering.reset_to_paper",
+            "sides.toggle_comparing",
         ),
     ]
     before = []
@@ -68,10 +67,10 @@ def test_any_changes_undone_give_back_the_earlier_flights_bit_for_bit(driver, se
         user.fly(dice.randint(0, 35))
         if dice.random() < 0.35:
             user.seek(workspace.status.clock * dice.random())
-        workspace.choose(dice.choice([LEFT, RIGHT, BOTH]))
-        state, edits = everything(workspace), workspace.player.edits
+        workspace.sides.choose(dice.choice([LEFT, RIGHT, BOTH]))
+        state, edits = everything(workspace), workspace._player.edits
         user.do(dice.choice(actions))
-        if workspace.player.edits == edits:
+        if workspace._player.edits == edits:
             assert everything(workspace) == state
         else:
             before.append(state)
@@ -79,14 +78,14 @@ def test_any_changes_undone_give_back_the_earlier_flights_bit_for_bit(driver, se
     after = []
     for state in reversed(before):
         after.append(everything(workspace))
-        user.do(Workspace.undo)
+        user.do("steering.undo")
         assert everything(workspace) == state
-    assert workspace.player.undo_labels[0] == ""
+    assert workspace.steering.undo_labels[0] == ""
     for state in reversed(after):
-        user.do(Workspace.redo)
+        user.do("steering.redo")
         assert everything(workspace) == state
     for _ in before:
-        user.do(Workspace.undo)
+        user.do("steering.undo")
     [flown], alone = user.fly(200), driver(SMALL)
     [untouched] = alone.fly(flown.frame.step)
     assert bits(flown.frame) == bits(untouched.frame) and flown.events == untouched.events
@@ -97,9 +96,9 @@ def test_a_change_in_the_past_is_announced_and_its_lost_future_comes_back(driver
     [end] = user.fly(300)
     [past] = user.seek(1.0)
     assert past.in_past and not end.in_past
-    [branched] = user.do(Workspace.set, {"alignment": 0.2})
+    [branched] = user.do("steering.set", {"alignment": 0.2})
     assert branched.last.step == past.frame.step and not branched.in_past
-    [back] = user.do(Workspace.undo)
+    [back] = user.do("steering.undo")
     assert back.frame.step == past.frame.step and bits(back.last) == bits(end.frame)
 
 
@@ -108,42 +107,42 @@ def test_a_drag_is_one_step_of_undo_and_two_drags_are_two(driver):
     for values in ((0.1, 0.2, 0.3), (0.4, 0.5)):
         user.workspace.grab(True)
         for value in values:
-            user.do(Workspace.set, {"cohesion": value})
+            user.do("steering.set", {"cohesion": value})
             user.fly(3)
         user.workspace.grab(False)
-    assert user.workspace.player.undo_labels == ("the change of cohesion", "")
-    assert [user.do(Workspace.undo)[0].frame.values["cohesion"] for _ in range(3)] == [0.3, 0.07, 0.07]
+    assert user.workspace.steering.undo_labels == ("the change of cohesion", "")
+    assert [user.do("steering.undo")[0].frame.values["cohesion"] for _ in range(3)] == [0.3, 0.07, 0.07]
 
 
 def test_undoing_an_opening_brings_back_the_view_and_the_lesson(driver):
     user = driver("three-rules")
     workspace = user.workspace
-    user.do(Workspace.turn_page, 1)
-    workspace.show(colour="speed")
-    user.do(Workspace.open, "metric")
-    assert workspace.lesson is None and workspace.view.colour == "natural"
-    user.do(Workspace.undo)
-    assert (workspace.lesson.scene, workspace.lesson_step) == (find_scene("three-rules"), 1)
+    user.do("lessons.turn_page", 1)
+    workspace.display.show(colour="speed")
+    user.do("open", "metric")
+    assert workspace.display.lesson is None and workspace.view.colour == "natural"
+    user.do("steering.undo")
+    assert (workspace.display.lesson.scene, workspace.display.lesson_step) == (find_scene("three-rules"), 1)
     assert workspace.view.colour == "speed"
-    user.do(Workspace.redo)
-    assert workspace.lesson is None and workspace.title == "Metric"
+    user.do("steering.redo")
+    assert workspace.display.lesson is None and workspace.title == "Metric"
 
 
 def test_reset_goes_back_to_the_scene_and_the_papers_defaults_keep_the_roost(driver):
     user = driver(SMALL)
     [start] = user.fly(20)
-    user.do(Workspace.set, {"cohesion": 0.5, "roost": False})
-    user.do(Workspace.switch, "mti")
-    [reset] = user.do(Workspace.reset)
+    user.do("steering.set", {"cohesion": 0.5, "roost": False})
+    user.do("steering.switch", "mti")
+    [reset] = user.do("steering.reset")
     assert (reset.frame.model, reset.frame.values, reset.frame.step) == (
         "topological",
         start.frame.values,
         20,
     )
-    [paper] = user.do(Workspace.reset_to_paper)
+    [paper] = user.do("steering.reset_to_paper")
     assert (paper.frame.values["cohesion"], paper.frame.values["roost"]) == (0.05, True)
-    user.do(Workspace.set, {"n": 12})
-    [again] = user.do(Workspace.reset)
+    user.do("steering.set", {"n": 12})
+    [again] = user.do("steering.reset")
     assert again.frame.values == start.frame.values and len(again.frame.positions) == 30
 
 
@@ -168,32 +167,32 @@ def held_bytes(others):
 def test_history_and_undo_share_one_cap_and_the_oldest_goes_first(driver):
     others = {id(each): each for each in gc.get_objects() if type(each) is Frame}
     user, cap = driver(SMALL), 2 << 20
-    user.workspace.player.limit_history(cap)
+    user.workspace._player.limit_history(cap)
     workspace, seconds = user.workspace, 0.1 * cap / (FRAME_OVERHEAD + 30 * 48)
     steps = round(seconds / user.workspace.status.source.step_length(user.frames[0]))
 
     def is_full():
         user.until(
-            lambda: all(workspace.measurer.sides[s.key].source is s.source for s in workspace.statuses)
+            lambda: all(workspace._measurer.sides[s.key].source is s.source for s in workspace.statuses)
         )
         # The seconds before a flight's history, by which a turn under way is timed, are outside the cap.
-        sides = [side for step in workspace.player.history.done for side in step.flocks.sides]
+        sides = [side for step in workspace._player.history.done for side in step.flocks.sides]
         flights = [each.source for each in (*workspace.statuses, *sides)]
         before = {id(frame): frame for flight in flights for frame in flight.recording().witnesses}
         return 0.85 * cap < held_bytes(others | before) < 1.02 * cap
 
     user.fly(steps * 6 // 10)
-    user.do(Workspace.open_scene, SMALL)
+    user.do("open_scene", SMALL)
     assert user.fly(steps * 7 // 10)[0].first.step == 0 and is_full()
-    first = user.do(Workspace.undo)[0].first.time
+    first = user.do("steering.undo")[0].first.time
     assert first == pytest.approx(0.3 * seconds, abs=0.06 * seconds)
-    user.do(Workspace.redo)
-    user.do(Workspace.split)
+    user.do("steering.redo")
+    user.do("sides.split")
     for _ in range(4):
         user.fly(steps // 5)
-        user.do(Workspace.set, {"cohesion": 0.01 + user.frames[1].values["cohesion"]})
+        user.do("steering.set", {"cohesion": 0.01 + user.frames[1].values["cohesion"]})
     assert is_full()
-    labels = [step.label for step in workspace.player.history.done]
+    labels = [step.label for step in workspace._player.history.done]
     assert "opening Small" not in labels and labels[-1] == "the change of cohesion"
 
 
@@ -209,13 +208,13 @@ def test_copies_of_a_large_flight_share_what_they_keep_of_forgotten_frames():
 
 def test_the_next_start_can_go_on_from_the_set_up_even_after_a_crash(driver):
     crashed = driver(SMALL)
-    crashed.do(Workspace.split)
-    crashed.do(Workspace.set, {"alignment": 0.4})
-    crashed.workspace.show(colour="speed")
+    crashed.do("sides.split")
+    crashed.do("steering.set", {"alignment": 0.4})
+    crashed.workspace.display.show(colour="speed")
     crashed.until(lambda: crashed.workspace._kept == (2, crashed.workspace.view))
     driver("metric").workspace.close()  # A start that changes nothing leaves it alone.
     user = driver("metric")
-    left, right = user.do(Workspace.go_on)
+    left, right = user.do("go_on")
     assert [each.frame.values["alignment"] for each in (left, right)] == [1.0, 0.4]
     assert user.workspace.view.colour == "speed" and right.origin.parameters == SMALL.parameters
     assert np.array_equal(left.frame.positions, crashed.frames[0].positions)

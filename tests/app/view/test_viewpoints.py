@@ -14,13 +14,13 @@ from flockcore.models.provocations import dive_in, pillar_in, provoked_birds
 from flockcore.scenes.scene import View
 from flockcore.scenes.scene_files import scene_from
 from flockview.desktop.theme import DUSK
+from flockview.playback.replay import prepare
 from flockview.playback.side import Side
 from flockview.plots.wave_chart import wave_chart
 from flockview.view.composer import Look, Moment
 from flockview.view.overlays.overlay import scale_bar
 from flockview.view.split import SplitComposer
 from flockview.workspace.opening import open_flocks
-from flockview.workspace.replay import prepare
 
 START, SIZE = ellipsoid(150), (640, 480)
 TIP = int(START[:, 1].argmax())

@@ -7,7 +7,6 @@ from flockcore.flights.opening import open_file
 from flockcore.measures.catalogue import take_readings
 from flockcore.measures.measured_frame import Options
 from flockview.workspace.animals import guess_animal
-from flockview.workspace.workspace import Workspace
 
 
 def tracks(path, dimensions, drift):
@@ -39,15 +38,15 @@ def test_flat_flocks_open_with_plots_that_have_values_and_the_usual_ones_come_ba
     user, usual = driver(), ["gamma1", "gamma", "velocity_correlation"]
     workspace = user.workspace
     workspace.settings.plots = usual
-    workspace.show_plots(False)
-    user.do(Workspace.open, tracks(tmp_path / "tank.npy", 2, 5))
+    workspace.display.show_plots(False)
+    user.do("open", tracks(tmp_path / "tank.npy", 2, 5))
     frame = user.frames[0]
-    readings = take_readings(frame, workspace.plots, Options())
+    readings = take_readings(frame, workspace.display.plots, Options())
     assert len(readings) == 3 and not [each for each in readings.values() if isinstance(each, str)]
     assert workspace.view.animal == "fish" and workspace.settings.plots == usual
-    user.do(Workspace.open, "metric")
-    assert workspace.plots == usual and workspace.view.animal == "bird"
-    user.do(Workspace.switch, "eyesight")
-    assert "gamma1" not in workspace.plots
-    workspace.show(plots=["gamma1"])
-    assert workspace.plots == ["gamma1"]
+    user.do("open", "metric")
+    assert workspace.display.plots == usual and workspace.view.animal == "bird"
+    user.do("steering.switch", "eyesight")
+    assert "gamma1" not in workspace.display.plots
+    workspace.display.show(plots=["gamma1"])
+    assert workspace.display.plots == ["gamma1"]

@@ -11,12 +11,11 @@ from flockcore.flights.flight import Flight
 from flockcore.flights.recording import write_recording
 from flockcore.scenes.scene import Scene
 from flockcore.scenes.scene_files import parse_scene, scene_text
+from flockview.playback.differences import SAME, differences
 from flockview.playback.measure_history import MeasureHistory
-from flockview.workspace.differences import SAME, differences
 from flockview.workspace.opening import named
 from flockview.workspace.scene_sides import sides_of
-from flockview.workspace.state import BOTH, LEFT
-from flockview.workspace.workspace import Workspace
+from flockview.workspace.sides import BOTH, LEFT
 
 
 def lines(statuses):
@@ -41,11 +40,11 @@ def tracks(tmp_path):
 def test_untouched_sides_stay_equal_to_each_other_and_to_the_flight_alone(driver, model):
     user = driver(model)
     user.fly(37)
-    user.do(Workspace.split)
-    user.workspace.player.speed = 4.0
-    user.do(lambda workspace: workspace.player.play(True))
+    user.do("sides.split")
+    user.workspace.time.speed = 4.0
+    user.do(lambda workspace: workspace.time.play(True))
     user.until(lambda: user.frames[0].time > 2)
-    left, right = user.do(lambda workspace: workspace.player.play(False))
+    left, right = user.do(lambda workspace: workspace.time.play(False))
     assert left.source is not right.source and lines([left, right]) == [SAME, SAME]
     for status in (left, right):
         assert np.array_equal(status.frame.positions, alone(model, left.frame.step))
@@ -53,36 +52,36 @@ def test_untouched_sides_stay_equal_to_each_other_and_to_the_flight_alone(driver
 
 def test_controls_act_on_the_chosen_side_and_the_lines_name_what_differs(driver):
     user = driver("metric")
-    user.do(Workspace.split)
-    assert lines(user.do(Workspace.set, {"cohesion": 0.5})) == ["cohesion 0.234", "cohesion 0.5"]
-    user.workspace.choose(BOTH)
-    user.do(Workspace.set, {"view_radius": 4.0})
-    user.workspace.choose(LEFT)
-    statuses = user.do(Workspace.toggle, "hawk", BOTH)
+    user.do("sides.split")
+    assert lines(user.do("steering.set", {"cohesion": 0.5})) == ["cohesion 0.234", "cohesion 0.5"]
+    user.workspace.sides.choose(BOTH)
+    user.do("steering.set", {"view_radius": 4.0})
+    user.workspace.sides.choose(LEFT)
+    statuses = user.do("steering.toggle", "hawk", BOTH)
     assert [(s.frame.values["view_radius"], s.frame.values["hawk"]) for s in statuses] == [(4.0, True)] * 2
     assert lines(statuses) == ["cohesion 0.234", "cohesion 0.5"]
     user.fly(60)
-    left, _ = lines(user.do(Workspace.set, {"cohesion": 0.5}))
+    left, _ = lines(user.do("steering.set", {"cohesion": 0.5}))
     assert left == "since cohesion = 0.5 at 0.3 s"
-    left, right = lines(user.do(Workspace.switch, "topological"))
+    left, right = lines(user.do("steering.switch", "topological"))
     assert left.startswith("Topological rule · cohesion 0.05 · alignment 1 ·") and "hawk" not in left + right
     frame = user.frames[1]
-    [kept] = user.do(Workspace.keep, 1)
+    [kept] = user.do("sides.keep", 1)
     assert kept.frame is frame and not user.said
 
 
 def test_the_pulse_strikes_both_at_once(driver):
     user = driver("mti")
-    user.do(Workspace.split)
-    assert [status.frame.values["threshold"] for status in user.do(Workspace.pulse, BOTH)] == [0.02, 0.02]
+    user.do("sides.split")
+    assert [status.frame.values["threshold"] for status in user.do("steering.pulse", BOTH)] == [0.02, 0.02]
 
 
 def test_a_branch_flies_beside_the_original_which_keeps_its_future(driver):
     user = driver("metric")
     user.fly(200)
     user.seek(0.25)
-    user.do(Workspace.split)
-    left, right = user.do(Workspace.set, {"alignment": 0.0})
+    user.do("sides.split")
+    left, right = user.do("steering.set", {"alignment": 0.0})
     assert (left.last.step, right.last.step) == (200, 50)
     left, right = user.fly(200)
     assert left.frame.step == right.frame.step == 250 and np.array_equal(
@@ -94,20 +93,20 @@ def test_a_branch_flies_beside_the_original_which_keeps_its_future(driver):
 def test_a_flat_flock_joins_a_solid_one_at_the_present_time(driver):
     user = driver("metric")
     user.fly(200)
-    left, right = user.do(Workspace.compare_with, "mtc")
+    left, right = user.do("compare_with", "mtc")
     assert (right.frame.space.dimensions, right.frame.time, right.offset) == (2, 0.0, 1.0)
     left, right = user.fly(20)
     assert left.frame.time == pytest.approx(1 + right.frame.time) and right.frame.step == 20
-    user.do(Workspace.toggle, "hawk", BOTH)
+    user.do("steering.toggle", "hawk", BOTH)
     assert user.frames[0].values["hawk"] and not user.said
     assert [status.waiting for status in user.seek(0.3)] == ["", "not begun yet"]
-    assert [(status.frame.step, status.offset) for status in user.do(Workspace.restart)] == [(0, 0.0)] * 2
+    assert [(status.frame.step, status.offset) for status in user.do("steering.restart")] == [(0, 0.0)] * 2
 
 
 def test_short_tracks_with_no_clock_end_while_the_other_side_flies_on(driver, tracks):
     user = driver("metric")
-    user.do(Workspace.compare_with, tracks)
-    user.workspace.choose(LEFT)
+    user.do("compare_with", tracks)
+    user.workspace.sides.choose(LEFT)
     left, right = user.fly(300)
     assert (left.frame.step, right.frame.step, right.waiting) == (300, 25, "ended")
     assert lines([left, right]) == [
@@ -125,17 +124,17 @@ def test_two_recordings_pause_at_the_end_of_the_longer(driver, tmp_path):
         flight.advance(steps)
         write_recording(tmp_path / f"{name}.npz", flight.recording())
     user = driver()
-    user.workspace.player.speed = 8.0
-    user.do(Workspace.open_pair, *(named(str(tmp_path / f"{name}.npz")) for name in ("short", "long")))
+    user.workspace.time.speed = 8.0
+    user.do("open_pair", *(named(str(tmp_path / f"{name}.npz")) for name in ("short", "long")))
     user.until(lambda: not user.workspace.status.playing)
     assert [frame.step for frame in user.frames] == [80, 80]
 
 
 def test_a_side_that_fails_leaves_the_other_flying(driver, bugs):
     user = driver("metric")
-    _, right = user.do(Workspace.split)
+    _, right = user.do("sides.split")
     right.source.advance = lambda count: 1 / 0
-    user.workspace.player.speed = 4.0
+    user.workspace.time.speed = 4.0
     user.until(lambda: user.frames[0].time > 0.5)
     left, right = user.workspace.statuses
     assert left.playing and (right.frame.step, right.waiting) == (0, "stopped after an error")
@@ -146,7 +145,7 @@ def test_a_side_that_fails_leaves_the_other_flying(driver, bugs):
 def test_a_comparison_is_saved_whole_and_opened_again(driver, tmp_path, tracks, other):
     user = driver("metric")
     user.fly(20)
-    user.do(Workspace.compare_with, tracks if other == "tracks" else other)
+    user.do("compare_with", tracks if other == "tracks" else other)
     before = user.fly(10)
     write_comparison(path := tmp_path / "pair.npz", [(status.source, status.offset) for status in before])
     again = driver(str(path))
@@ -161,15 +160,15 @@ def test_a_comparison_is_saved_whole_and_opened_again(driver, tmp_path, tracks, 
         with zipfile.ZipFile(path) as whole, zipfile.ZipFile(tmp_path / "damaged.npz", "w") as damaged:
             for name in set(whole.namelist()) - {lost}:
                 damaged.writestr(name, whole.read(name))
-        again.do(Workspace.open, str(tmp_path / "damaged.npz"))
+        again.do("open", str(tmp_path / "damaged.npz"))
         assert "is missing" in again.said.pop()
 
 
 def test_both_set_ups_are_saved_as_one_scene(driver):
     user = driver("metric")
-    user.do(Workspace.split)
-    user.do(Workspace.switch, "topological")
-    before = user.do(Workspace.set, {"neighbours": 9})
+    user.do("sides.split")
+    user.do("steering.switch", "topological")
+    before = user.do("steering.set", {"neighbours": 9})
     again = driver(parse_scene(scene_text(user.workspace.whole_scene())))
     assert [(f.model, f.values) for f in again.frames] == [(s.frame.model, s.frame.values) for s in before]
 
@@ -204,7 +203,7 @@ def test_a_mistake_in_the_second_side_is_named(beside, message):
 def test_equal_sides_show_equal_figures_and_a_split_or_an_undo_keeps_the_plots(driver, monkeypatch):
     user = driver("optimised")
     workspace = user.workspace
-    workspace.show(plots=["gamma1"])
+    workspace.display.show(plots=["gamma1"])
 
     def plotted(count):
         def series():
@@ -217,10 +216,10 @@ def test_equal_sides_show_equal_figures_and_a_split_or_an_undo_keeps_the_plots(d
     [before] = plotted(21)
     measured, measure = [], MeasureHistory.measure
     monkeypatch.setattr(MeasureHistory, "measure", lambda *given: measured.append(1) or measure(*given))
-    user.do(Workspace.split)
+    user.do("sides.split")
     user.fly(100)
     left, right = plotted(26)
     np.testing.assert_array_equal(left, right)
-    user.do(Workspace.undo)
+    user.do("steering.undo")
     np.testing.assert_array_equal(plotted(21), [before])
     assert len(measured) == 2 * 5

@@ -14,9 +14,9 @@ from flockcore.measures.catalogue import average, take_readings
 from flockcore.measures.measured_frame import Options
 from flockcore.models.provocations import Provocation, provoked_birds
 from flockcore.scenes.scene_files import parse_scene, varied
+from flockview.playback.differences import differences
 from flockview.playback.measure_history import MAP, MeasureHistory
-from flockview.workspace.differences import differences
-from flockview.workspace.lessons import Lesson
+from flockview.workspace.lesson_steps import Lesson
 from flockview.workspace.library import built_in, find_scene
 from flockview.workspace.opening import open_step, take_step
 

@@ -5,7 +5,7 @@ from PyQt6.QtCore import QSize
 from PyQt6.QtGui import QScreen
 
 from flockcore.scenes.scene_files import parse_scene
-from flockview.workspace.lessons import Lesson
+from flockview.workspace.lesson_steps import Lesson
 from flockview.workspace.library import built_in, find_scene
 
 SCREEN = QSize(1280, 720)
@@ -29,13 +29,13 @@ def projector(user, monkeypatch):
     """Presenter mode keeps the window's size, as if it filled the screen."""
     monkeypatch.setattr(QScreen, "size", lambda _: SCREEN)
     monkeypatch.setattr(user.window, "setWindowState", lambda _: None)
-    user.workspace.player.speed = 0.0
+    user.workspace.time.speed = 0.0
     return user
 
 
 def laid_out(user):
     window = user.window
-    user.until(lambda: not user.workspace.jobs and user.workspace.player.settled)
+    user.until(lambda: not user.workspace.jobs and user.workspace.settled)
     for _ in range(4):
         window._tick()
         user.qtbot.wait(1)
@@ -55,13 +55,13 @@ def test_every_step_leaves_the_canvas_65_percent_and_shows_only_what_it_calls_fo
     monkeypatch.setattr(Lesson, "flock_for", without_warm_up(Lesson.flock_for))
     monkeypatch.setattr(window.canvas, "tick", lambda: setattr(window.canvas, "pictures", 9))
     if presenting:
-        workspace.toggle_presenting()
+        workspace.display.toggle_presenting()
     compared = 0
     for name in built_in("lessons"):
         workspace.open(name)
         for number, step in enumerate(find_scene(name).lesson, 1):
             share, look, place = laid_out(projector), window.canvas.look(), (name, number)
-            assert workspace.lesson_step == number - 1 and share >= 0.65, place
+            assert workspace.display.lesson_step == number - 1 and share >= 0.65, place
             assert window.lesson_bar.words.verticalScrollBar().maximum() == 0, place
             shown = window.measures.isVisible(), look.show_map, look.captions
             assert shown == (step.show_plots, step.show_map, step.show_events), place
@@ -69,7 +69,7 @@ def test_every_step_leaves_the_canvas_65_percent_and_shows_only_what_it_calls_fo
             assert sliders == [name for name in step.controls if name not in ("rule", "pulse")], place
             assert not (window.rules.isVisible() or window.strip.isVisible()), place
             compared += window.compare_bar.isVisible()
-            workspace.turn_page(1)
+            workspace.lessons.turn_page(1)
     assert compared >= 4 and not projector.said
 
 
@@ -85,12 +85,12 @@ def test_a_lesson_of_format_1_shows_what_it_speaks_of_and_leaving_brings_the_pan
     projector.do("Neighbour map")
     assert projector.frame.values["separation"] == 0
     assert not window.canvas.look().show_map and workspace.settings.show_map
-    workspace.turn_page(1)
+    workspace.lessons.turn_page(1)
     assert laid_out(projector) >= 0.65 and window.canvas.look().show_map
     assert list(window.step_controls.controls) == ["cohesion", "alignment", "separation"]
     window.lesson_bar.everything.click()
     assert window.rules.isVisible() and not window.step_controls.isVisible()
-    workspace.end_lesson()
+    workspace.lessons.end()
     laid_out(projector)
     assert window.splitter.sizes() == widths and window.measures.adder.isVisible()
 

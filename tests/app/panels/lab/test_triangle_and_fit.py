@@ -65,7 +65,7 @@ def test_the_dot_and_the_sliders_follow_each_other(user, qtbot):
     )
     assert "collides" in window.reading.text()
 
-    user.workspace.undo()
+    user.workspace.steering.undo()
     user.settle()
     assert weights(user) == before
     user.window.rules.controls["alignment"].slider.setValue(0)
@@ -81,18 +81,18 @@ def test_it_says_when_the_flock_differs_and_computes_an_atlas_for_it(user, tool,
     monkeypatch.setattr("flockcore.experiments.atlases.surveyed_run", flight)
     user.open("topological", paused=True)
     window = tool(TriangleWindow)
-    user.workspace.set({"inertia": 7.0})
+    user.workspace.steering.set({"inertia": 7.0})
     user.until(lambda: "inertia 7" in window.differs.text())
     window.match_button.click()
     user.until(lambda: user.frame.values["inertia"] == 2 and window.differs.isHidden())
-    user.workspace.set({"inertia": 7.0})
+    user.workspace.steering.set({"inertia": 7.0})
     user.until(window.differs.isVisible)
     window.divisions.setValue(3)
     run(user, window)
     assert window.differs.isHidden() and "inertia = 7" in window.holds.text()
     assert window.view.triangle.values == pytest.approx([0.7] * 10)
 
-    user.workspace.switch("mti")
+    user.workspace.steering.switch("mti")
     user.until(lambda: window.view.dot is None)
     assert "Click the triangle" in window.differs.text()
 

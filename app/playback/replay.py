@@ -16,7 +16,7 @@ from flockcore.measures.motion import mean_heading
 from flockcore.measures.turns import swept
 from flockcore.measures.waves import Wave
 
-from ..playback.side import Status
+from .side import Status
 
 # Seconds shown before and after an event: round its start and end, or else round the moment it was detected.
 MARGINS = 0.7, 0.8
