@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Annotated, Literal
 
 from platformdirs import user_config_path
-from pydantic import BaseModel, Field, field_validator
+from pydantic import BaseModel, Field, PrivateAttr, field_validator
 
 from flockcore.base.files import write_text
 from flockcore.flights.flight import HISTORY_BYTES
@@ -29,6 +29,7 @@ class Settings(BaseModel):
     history_mb: int = Field(default=HISTORY_BYTES >> 20, ge=HISTORY_RANGE[0], le=HISTORY_RANGE[1])
     recent: list[str] = []
     folder: str = ""
+    _as_loaded: "Settings | None" = PrivateAttr(default=None)
 
     @field_validator("plots")
     @classmethod
@@ -48,12 +49,26 @@ def settings_path() -> Path:
 def load_settings() -> Settings:
     """The saved settings, or the defaults if they are absent or damaged."""
     try:
-        return Settings.model_validate_json(settings_path().read_bytes())
+        settings = Settings.model_validate_json(settings_path().read_bytes())
     except (OSError, ValueError):
-        return Settings()
+        settings = Settings()
+    settings._as_loaded = settings.model_copy(deep=True)
+    return settings
 
 
 def save_settings(settings: Settings) -> None:
+    """Write only what has changed since loading, so that another window's changes are kept."""
+    before, saved = settings._as_loaded or Settings(), load_settings()
+    changed = {name: value for name, value in settings if value != getattr(before, name)}
+    if "recent" in changed:
+        # Files opened here stand before those that are still in their old order.
+        fresh = list(settings.recent)
+        for path in reversed(before.recent):
+            if fresh and fresh[-1] == path:
+                fresh.pop()
+        changed["recent"] = list(dict.fromkeys([*fresh, *saved.recent, *settings.recent]))[:MOST_RECENT]
     with suppress(OSError, ValueError):  # With no writable home they last for this run only.
         settings_path().parent.mkdir(parents=True, exist_ok=True)
-        write_text(settings_path(), settings.model_dump_json(indent=2), disposable=True)
+        write_text(
+            settings_path(), saved.model_copy(update=changed).model_dump_json(indent=2), disposable=True
+        )

@@ -4,13 +4,14 @@ import math
 from collections.abc import Callable
 
 from PyQt6.QtCore import Qt, QTimer
-from PyQt6.QtGui import QHideEvent, QImage, QPixmap, QShowEvent
+from PyQt6.QtGui import QHideEvent, QImage, QKeySequence, QPixmap, QShortcut, QShowEvent
 from PyQt6.QtWidgets import QCheckBox, QDialog, QLabel, QSizePolicy, QWidget
 
 from ..playback.scorer import Scorer
 from ..playback.side import SIDE_NAMES
 from ..view.overlays.map_card import HEIGHT, WIDTH, map_card
 from ..workspace.workspace import Workspace
+from .kit.focus import FocusKeeper
 from .kit.widgets import button, column, fit_on_screen, holder, label, rich, row, scrolling
 from .scorecard_table import ScorecardTable, ScoredFlock
 
@@ -25,11 +26,17 @@ class _CloseUp(QDialog):
         self.workspace = workspace
         self._shown: object = None
         self.setWindowTitle(title)
+        QShortcut(QKeySequence("Space"), self).activated.connect(self._space)
+        self._focus = FocusKeeper(self, self)
         self._timer = QTimer(self)
         self._timer.timeout.connect(self.follow)
 
     def follow(self) -> None:
         raise NotImplementedError
+
+    def _space(self) -> None:
+        if not self._focus.work_control():
+            self.workspace.time.play()
 
     def _titles(self) -> list[str]:
         titles = [status.source.title for status in self.workspace.statuses]

@@ -27,6 +27,7 @@ from flockcore.tracks.options import SUFFIXES
 from ..exports.film import Film, make_film
 from ..playback.jobs import wait_for
 from ..playback.side import SIDE_NAMES, OpenedFile, Side, Status
+from ..workspace.saved_scenes import holds_lesson, words_for
 from ..workspace.workspace import Workspace
 from .canvas import FlockCanvas
 from .dialogs.file_dialogs import ask_to_open, ask_to_save
@@ -35,6 +36,7 @@ from .dialogs.track_units import UnitsDialog
 
 _PATTERNS = " ".join(f"*{suffix}" for suffix in (".toml", *SUFFIXES, ".zip", ".tar", ".tgz"))
 _OPENABLE = f"Scenes, recordings and tracks ({_PATTERNS});;All files (*)"
+_WITHOUT_ANIMALS = "A scene holds the rule and its values, but not the real animals. A recording keeps them."
 _PICTURES = {".png": "PNG picture", ".svg": "SVG drawing"}
 
 
@@ -84,7 +86,8 @@ class Documents:
         stem = re.sub(r"\W+", "-", Path(self.workspace.title).stem.lower()).strip("-")
         # An export of b.csv is proposed as b-measures.csv, say, and never under the name of an input.
         taken = {path.name.lower() for path in self._inputs()}
-        while any(stem + suffix in taken for suffix in kinds):
+        folder = Path(self.workspace.settings.folder)
+        while any(stem + suffix in taken or holds_lesson(folder / (stem + suffix)) for suffix in kinds):
             stem += f"-{title.split()[-1].lower()}"
         ask_to_save(self.window, title, self.workspace.settings.folder, stem, kinds, save)
 
@@ -128,12 +131,24 @@ class Documents:
         return Options(self.workspace.view.border, self.workspace.view.order)
 
     def save_scene(self, path: str) -> None:
-        try:
-            scene = varied(self.workspace.whole_scene(), title=Path(path).stem, description="")
-        except UserError as error:
-            self.workspace.refuse(error)
-        else:
-            self._write(path, lambda _: write_scene(path, scene), reopens=True)
+        """It waits for a flock that is loading, so that the scene has the last value given to each control."""
+        workspace = self.workspace
+
+        def request() -> None:
+            if holds_lesson(Path(path)):
+                raise UserError(
+                    f"{Path(path).name} is a lesson, and would lose its steps. Choose another name"
+                )
+            scene = varied(workspace.whole_scene(), **words_for(Path(path)))
+            note = _WITHOUT_ANIMALS if any(status.real_start for status in workspace.statuses) else None
+
+            def work(_: Progress) -> str | None:
+                write_scene(path, scene)
+                return note
+
+            self._write(path, work, reopens=True)
+
+        workspace.loader.ask(request, saves=True)
 
     def save_lesson(self, path: str) -> None:
         if lesson := self.workspace.display.lesson:

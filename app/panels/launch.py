@@ -1,6 +1,7 @@
 """Starting Qt, and running the window until it closes."""
 
 import signal
+import threading
 from collections.abc import Callable
 from importlib import import_module
 
@@ -43,11 +44,20 @@ def run_window(begin: Callable[[Workspace], None]) -> int:
     if workspace.showing_recording:
         # pyqtgraph is slow to import. Left until the live flock's first plot, it would make the handover stumble.
         QTimer.singleShot(PLOTS_AFTER_MILLISECONDS, lambda: import_module(".plot_card", __package__))
+
+    def end(*_: object) -> None:
+        """Saves are finished first, unless the signal comes a second time."""
+        if signalled.is_set():
+            workspace.cancel_jobs()
+        signalled.set()
+        application.exit()
+
+    signalled = threading.Event()
     for number in (signal.SIGINT, *ENDING_SIGNALS):
         if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
-            signal.signal(number, lambda *_: application.exit())
+            signal.signal(number, end)
     try:
         window.show()
         return application.exec()
     finally:
-        window.close()
+        window.shut_down()

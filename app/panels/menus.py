@@ -5,7 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from PyQt6.QtGui import QAction, QKeySequence
-from PyQt6.QtWidgets import QAbstractButton, QApplication, QComboBox, QInputDialog, QMenu, QMenuBar
+from PyQt6.QtWidgets import QInputDialog, QMenu, QMenuBar
 
 from flockcore.models import MODELS
 
@@ -44,7 +44,9 @@ class Menus:
         files: Documents,
         transport: Transport,
         escape: Callable[[], None],
+        space: Callable[[], None],
     ) -> None:
+        self._space = space
         self._bar, self._files, self.window, self.workspace = bar, files, files.window, files.workspace
         self.actions: dict[str, QAction] = {}
         self.lab: Lab | None = None
@@ -179,16 +181,6 @@ class Menus:
             ],
             [add("Sa&ve the comparison…", self._files.ask_comparison)],
         )
-
-    def _space(self) -> None:
-        """Space plays, unless Tab has led to a control that Space works."""
-        focused = QApplication.focusWidget()
-        if isinstance(focused, QAbstractButton):
-            focused.click()
-        elif isinstance(focused, QComboBox):
-            focused.showPopup()
-        else:
-            self.workspace.time.play()
 
     def _is_on(self, name: str) -> bool:
         return bool(self.workspace.status and self.workspace.status.frame.values.get(name))

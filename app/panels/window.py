@@ -1,6 +1,6 @@
 """The main window: its layout, and the timer that keeps every panel in step with the flight."""
 
-from PyQt6.QtCore import QByteArray, Qt, QTimer
+from PyQt6.QtCore import QByteArray, QEventLoop, Qt, QTimer
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PyQt6.QtWidgets import QWIDGETSIZE_MAX, QApplication, QMainWindow, QMenuBar, QSplitter, QWidget
 
@@ -18,6 +18,7 @@ from .bars.lesson_bar import LessonBar, StepControls
 from .bars.transport import Transport
 from .canvas import FlockCanvas
 from .documents import Documents
+from .kit.focus import FocusKeeper
 from .kit.style import apply_theme, presenting_sheet
 from .kit.widgets import column, fit_on_screen, holder
 from .measure_panel import NARROWEST, MeasurePanel
@@ -81,7 +82,7 @@ class Window(QMainWindow):
         self.go_on_bar.follow()
         self.rules.provoked.connect(self.canvas.provoke)
         self.measures.export_asked.connect(self.documents.ask_chart)
-        self.menus = Menus(self.menu_bar, self.documents, self.transport, self.escape)
+        self.menus = Menus(self.menu_bar, self.documents, self.transport, self.escape, self._space)
         self.rules.triangle_wanted.connect(lambda: self.menus.the_lab().open_triangle())
         self.measures.scorecard_wanted.connect(self.menus.close_ups.show_scorecard)
         self._hinted = self._presenting = self._teaching = False
@@ -89,7 +90,12 @@ class Window(QMainWindow):
         workspace.display.changed.connect(self._follow_view)
 
         self._restore_layout()
+        self._follow_view()
+        self._focus = FocusKeeper(self, self.canvas.widget)
         self.canvas.widget.setFocus()
+        self._quitting = False  # once the files that are being saved are finished
+        workspace.said.connect(self._stay_on_problem)
+        self.banner.cancel.clicked.connect(lambda: self._stay_on_problem("", True))
         self._timer = QTimer(self)
         self._timer.setTimerType(Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
@@ -121,6 +127,8 @@ class Window(QMainWindow):
             self._follow_flight()
         finally:
             LAST_CORE.lend()
+        if self._quitting and not self.workspace.saving:
+            self.close()
 
     def _follow_flight(self) -> None:
         self.workspace.poll()
@@ -197,6 +205,10 @@ class Window(QMainWindow):
             hint = "Esc leaves, V shows the plots, L gives a light theme, and ? lists every key."
             self.workspace.said.emit(hint, False)
 
+    def _space(self) -> None:
+        if not self._focus.work_control():
+            self.workspace.time.play()
+
     def escape(self) -> None:
         if self.banner.problem:
             self.banner.clear()
@@ -227,8 +239,23 @@ class Window(QMainWindow):
             self.workspace.settings.panel_widths = left, right
         self.workspace.settings.geometry = self.saveGeometry().toBase64().data().decode()
 
+    def _stay_on_problem(self, _: str, problem: bool) -> None:
+        """If a save fails, the flight is still only here."""
+        self._quitting = self._quitting and not problem
+
+    def shut_down(self) -> None:
+        """Close without fail, as when the system ends the program. Saves are finished first; a film needs our timer."""
+        while self._timer.isActive() and self.workspace.saving:
+            QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+        self.close()
+
     def closeEvent(self, event: QCloseEvent | None) -> None:
         if not self._timer.isActive():
+            return
+        if event and self.workspace.saving:
+            self._quitting = True
+            self.workspace.said.emit("Flockview will quit as soon as it has finished saving.", False)
+            event.ignore()
             return
         self._timer.stop()
         self._note_layout()

@@ -166,9 +166,9 @@ class Workspace:
         return settled
 
     def close(self) -> None:
-        """End every thread. Saves are finished first, and so are changes that only wait for the next step."""
+        """End every thread and cancel every job. A change that only waits for the next step is still kept."""
         deadline = monotonic() + 1.0
-        while self.saving or not (self.settled or self.loader.pending or monotonic() > deadline):
+        while not (self.settled or self.loader.pending or monotonic() > deadline):
             self.poll()
             sleep(0.002)
         self._keep_setup()

@@ -31,7 +31,7 @@ from .recording_checks import LONGEST_TEXT, MOST_FRAMES, check_count, check_reco
 from .scheduled_flock import Change
 from .source import Mark
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 LARGEST_BYTES = 8 * 2**30
 
 OFFSETS = "offsets"  # the array that only a comparison has

@@ -14,7 +14,7 @@ from ..models import model_named
 from ..models.provocations import Provocation
 from ..models.rule import Rule
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 # These bound the work that a file can ask for in one step, and in being checked.
 MOST_ENTRIES, MOST_AT_ONCE = 2000, 16
 

@@ -4,7 +4,8 @@ import html
 import math
 import re
 
-from PyQt6.QtCore import Qt
+from PyQt6.QtCore import QEvent, Qt
+from PyQt6.QtGui import QKeyEvent
 from PyQt6.QtWidgets import QCheckBox, QLabel, QLineEdit, QWidget
 
 from flockcore.base.errors import UserError
@@ -93,12 +94,21 @@ class ChoiceControl(Control):
         self.choice.select(value)
 
 
+class _NumberEntry(QLineEdit):
+    def event(self, event: QEvent | None) -> bool:
+        """Space is left to the window, to play or pause, unless a number such as 10 000 is being typed."""
+        is_space = isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Space
+        if event and is_space and event.type() == QEvent.Type.ShortcutOverride and not self.isModified():
+            return False
+        return super().event(event)
+
+
 class NumberControl(Control):
     """Typing reaches the whole allowed range; the slider covers its useful part."""
 
     def __init__(self, parameter: Parameter, with_slider: bool = True) -> None:
         super().__init__(parameter)
-        self.entry, self.slider = QLineEdit(), Slider(Qt.Orientation.Horizontal, self)
+        self.entry, self.slider = _NumberEntry(), Slider(Qt.Orientation.Horizontal, self)
         self.entry.setFixedWidth(62)
         self.entry.setAlignment(Qt.AlignmentFlag.AlignRight)
         self.entry.editingFinished.connect(self._typed)

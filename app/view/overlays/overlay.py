@@ -13,7 +13,6 @@ from flockcore.kernels.probe import APPROACHED, AVOIDED, FOLLOWED
 from flockcore.measures.events import Event
 from flockcore.models.provocations import under_way
 
-from ...desktop.theme import Theme
 from ...playback.replay import Stage
 from .. import strokes
 from ..camera import Lens

@@ -76,5 +76,6 @@ class User:
 def user(qtbot, no_thread_left):
     user = User(qtbot)
     yield user
-    user.window.close()
+    user.workspace.cancel_jobs()
+    user.window.shut_down()
     user.window.deleteLater()

@@ -119,7 +119,9 @@ def test_a_film_stopped_half_way_leaves_the_old_file_whole(user, tmp_path, how):
     (path := tmp_path / "film.mp4").write_bytes(b"old")
     user.window.documents.save_film(str(path), (640, 360), 0, 2)
     user.until(lambda: user.workspace.jobs[0].share > 0.1)
-    user.window.banner.cancel.click() if how == "cancel" else user.window.close()
+    if how == "close":
+        user.window.close()
+    user.window.banner.cancel.click()
     user.until(lambda: not user.workspace.jobs)
     assert path.read_bytes() == b"old" and list(tmp_path.iterdir()) == [path]
 
@@ -140,12 +142,12 @@ def test_a_saved_plot_is_captioned_with_the_moment_it_shows(user, tmp_path):
 
 def test_a_bird_picked_in_a_larger_flock_is_let_go(user, tmp_path):
     user.open("metric", paused=True)
-    user.workspace._player.pick(99)
+    user.workspace.sides.pick(0, 99)
     user.settle()
     # The picture is asked for after the restart, and before the window has heard of it.
     user.workspace._player.load(Flocks(Side(Flight.begin(Scene(model="metric", n=7)))), playing=False)
     user.window.documents.save_film(str(tmp_path / "few.png"), (200, 120), 0, 0)
-    user.workspace._player.pick(99)
+    user.workspace.sides.pick(0, 99)
     user.settle()
     assert Image.open(tmp_path / "few.png").size == (200, 120)
     assert user.status.picked is None and not user.said

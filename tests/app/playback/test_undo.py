@@ -211,7 +211,7 @@ def test_the_next_start_can_go_on_from_the_set_up_even_after_a_crash(driver):
     crashed.do("sides.split")
     crashed.do("steering.set", {"alignment": 0.4})
     crashed.workspace.display.show(colour="speed")
-    crashed.until(lambda: crashed.workspace._kept == (2, crashed.workspace.view))
+    crashed.until(lambda: crashed.workspace._kept == (2, crashed.workspace.display.snapshot()))
     driver("metric").workspace.close()  # A start that changes nothing leaves it alone.
     user = driver("metric")
     left, right = user.do("go_on")
