@@ -99,4 +99,4 @@ def save_last_setup(
             lesson_step=lesson_step,
         )
         _path().parent.mkdir(parents=True, exist_ok=True)
-        write_text(_path(), setup.model_dump_json(indent=2))
+        write_text(_path(), setup.model_dump_json(indent=2), disposable=True)

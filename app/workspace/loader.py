@@ -7,6 +7,7 @@ quickly therefore gives the same set-up as waiting after each action.
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 from flockcore.base.files import Progress
@@ -99,9 +100,11 @@ class Loader:
             self.act(lambda: then(outcome))
 
         self.cancel()
-        failed = load.failed or self._refuse
         job = Job(
-            load.label, load.work, lambda made: finish(load.done, made), lambda why: finish(failed, why)
+            load.label,
+            load.work,
+            partial(finish, load.done),
+            lambda why: finish(load.failed or self._refuse, why),
         )
         self._running = load, job
         self._jobs.append(job)

@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import Any
 
 from flockcore.base.decoding import read_text
 from flockcore.base.errors import UserError
@@ -18,7 +19,7 @@ def holds_lesson(path: Path) -> bool:
         return False
 
 
-def words_for(path: Path) -> dict[str, str]:
+def words_for(path: Path) -> dict[str, Any]:
     """The title and description for a scene that is saved to a path. Those of a scene already there are kept."""
     try:
         old = parse_scene(read_text(path))

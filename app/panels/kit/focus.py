@@ -1,6 +1,7 @@
 """Keeps Space meaning play or pause, except on a control that the user has reached with Tab."""
 
 from collections.abc import Callable
+from typing import Any
 
 from PyQt6.QtCore import QEvent, QObject, Qt
 from PyQt6.QtGui import QKeyEvent
@@ -10,7 +11,7 @@ _TABS = (Qt.Key.Key_Tab, Qt.Key.Key_Backtab)
 
 
 class _ClickWatcher(QObject):
-    def __init__(self, parent: QObject, clicked: Callable[[], None]) -> None:
+    def __init__(self, parent: Any, clicked: Callable[[], None]) -> None:
         super().__init__(parent)
         self._clicked = clicked
 
@@ -26,10 +27,10 @@ class FocusKeeper(QObject):
     So the focus is sent back to `home` instead, and only a real Tab key makes Space work a control.
     """
 
-    def __init__(self, window: QWidget, home: QWidget) -> None:
+    def __init__(self, window: Any, home: QWidget) -> None:
+        # PyQt's stubs allow a parent or an event filter only of the object's own class, hence Any.
         super().__init__(window)
-        application = QApplication.instance()
-        assert isinstance(application, QApplication)
+        application: Any = QApplication.instance()
         self._application, self._window, self._home = application, window, home
         self._tabbed_to: QWidget | None = None
         self._clicks = _ClickWatcher(self, self._forget)
