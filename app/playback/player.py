@@ -174,6 +174,8 @@ class Player:
         return False
 
     def _failed(self, side: Side | None, error: Exception) -> None:
+        if isinstance(error, Cancelled):  # The player is closing.
+            return
         sides = self._flocks.sides if self._flocks else []
         if side and not all(each.failed for each in sides):
             text = f"The {SIDE_NAMES[sides.index(side)]} side has stopped after an error; the other flies on."
