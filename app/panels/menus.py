@@ -212,7 +212,10 @@ class Menus:
                     partial(self._is_on, "hawk"),
                 ),
                 add(
-                    "R&oost", partial(workspace.steering.toggle, "roost"), "O", partial(self._is_on, "roost")
+                    "&Wheeling",
+                    partial(workspace.steering.toggle, "wheeling"),
+                    "O",
+                    partial(self._is_on, "wheeling"),
                 ),
                 add("Fire MTI's pulse", workspace.steering.pulse, "P"),
                 self._provoke(),

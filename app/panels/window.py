@@ -2,7 +2,7 @@
 
 from PyQt6.QtCore import QByteArray, QEventLoop, Qt, QTimer
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
-from PyQt6.QtWidgets import QWIDGETSIZE_MAX, QApplication, QMainWindow, QMenuBar, QSplitter, QWidget
+from PyQt6.QtWidgets import QWIDGETSIZE_MAX, QApplication, QDialog, QMainWindow, QMenuBar, QSplitter, QWidget
 
 from flockcore.kernels.pool import LAST_CORE
 
@@ -266,6 +266,8 @@ class Window(QMainWindow):
         if self.menus.help:
             self.menus.help.close()
         self.menus.close_ups.close()
+        for dialog in self.findChildren(QDialog):  # One may be reading a file on a thread of its own.
+            dialog.reject()
         self.workspace.close()
 
 

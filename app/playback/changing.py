@@ -37,10 +37,10 @@ def set_values(side: Side, values: Values) -> None:
 
 
 def toggle(flocks: Flocks, name: str, places: tuple[int, ...]) -> None:
-    """Give the roost or the hawk, on all the sides, the opposite of its value on the first."""
+    """Give a switch such as the hawk, on all the sides, the opposite of its value on the first."""
     able = [side for side in flocks.chosen(places) if side.flight and side.frame.space.dimensions == 3]
     if not able:
-        raise UserError(f"The {name} needs a simulated flock in three dimensions.")
+        raise UserError(f"Only a simulated flock in three dimensions can have the {name} turned on.")
     on = not able[0].frame.values[name]
     for side in able:
         set_values(side, {name: on})

@@ -204,7 +204,7 @@ class Steering:
         return SideSetup(scene_from(keys), real_start=start)
 
     def toggle(self, name: str, places: tuple[int, ...] = ()) -> None:
-        """Turn the roost or the hawk on or off."""
+        """Turn wheeling, the roost or the hawk on or off."""
 
         def request() -> None:
             toggle = partial(changing.toggle, name=name, places=places or self._sides.places)
