@@ -2,10 +2,13 @@
 
 from argparse import ArgumentParser, Namespace
 from functools import partial
+from pathlib import Path
+from typing import Any
 
 from flockcore.base.errors import UserError
+from flockcore.base.files import check_writable
 from flockcore.experiments.sweep_measures import RUN_MEASURES
-from flockcore.experiments.sweeping import SEEDS, sweep
+from flockcore.experiments.sweeping import SEEDS, Sweep, sweep
 from flockcore.measures.anisotropy import BORDERS
 from flockcore.measures.catalogue import MEASURES
 
@@ -33,6 +36,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_scene_options(parser)
     add_timing_options(parser)
     parser.add_argument("--border", choices=BORDERS, help="which birds γ uses (default: the scene's)")
+    parser.add_argument("--runs", metavar="FILE.csv", help="save each run's value, with its seed")
     add_output_options(parser)
 
 
@@ -62,4 +66,15 @@ def run(args: Namespace) -> None:
         first_step=args.first,
         border=args.border,
     )
-    conduct(args, "Sweeping", experiment, table=True)
+    if args.runs and check_writable(args.runs).suffix.lower() != ".csv":
+        raise UserError(f"--runs {args.runs} is not allowed: the name must end in .csv")
+    if args.runs and args.out and Path(args.runs).resolve() == Path(args.out).resolve():
+        raise UserError("--runs and --out must name different files")
+
+    def sweep_and_save_runs(**where: Any) -> Sweep:
+        result = experiment(**where)
+        if args.runs:
+            result.write_runs(args.runs)
+        return result
+
+    conduct(args, "Sweeping", sweep_and_save_runs, table=True)

@@ -54,7 +54,7 @@ class Share(Estimate):
         if not self.trials:
             return "undefined"
         low, high = self.interval()
-        return f"{round(self.mean * self.trials)} of {self.trials} ({low:.2f} to {high:.2f})"
+        return f"{round(self.mean * self.trials)} of {self.trials} (95%: {low:.2f} to {high:.2f})"
 
     def interval(self) -> tuple[float, float]:
         """Wilson's 95% interval, which has a width even when every trial gave the same answer."""

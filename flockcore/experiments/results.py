@@ -66,7 +66,9 @@ class Result(Plottable):
 
     def write_csv(self, path: PathLike) -> None:
         """Save the table, and its set-up beside it. An undefined value is an empty cell."""
-        rows = self.rows()
+        self._write_rows(path, self.rows())
+
+    def _write_rows(self, path: PathLike, rows: list[dict[str, Any]]) -> None:
         with self.provenance.beside(path), csv_file(path) as file:
             table = csv.writer(file)
             table.writerows(rows[:1])

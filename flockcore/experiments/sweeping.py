@@ -18,11 +18,11 @@ from ..measures.anisotropy import BORDERS
 from ..models import model_named
 from ..scenes.describing import scene_provenance
 from ..scenes.scene import Scene
-from .estimates import Estimate, estimate, numbers
+from .estimates import Estimate, Share, estimate, numbers, share
 from .results import Result, experiment, plain
 from .runner.trials import Bench, Trial, run_trials, seed_range
 from .scene_runs import essentials, first_measured, resolved
-from .sweep_measures import chosen_measure, measured_run, usual_measure
+from .sweep_measures import RUN_MEASURES, chosen_measure, measured_run, usual_measure
 
 SEEDS, MOST_VALUES = 8, 1000
 
@@ -73,7 +73,8 @@ class Sweep(Result):
         count = math.prod(map(len, self.vary.values()))
         found = [outcome and outcome[measure] for outcome in self.outcomes]
         known = [None if isinstance(value, str) else value for value in found]
-        return [estimate(known[point::count]) for point in range(count)]
+        of_runs = share if measure in RUN_MEASURES and RUN_MEASURES[measure].yes_or_no else estimate
+        return [of_runs(known[point::count]) for point in range(count)]
 
     def undefined(self) -> dict[str, str]:
         """For each measure that no run gave a value, a reason."""
@@ -84,8 +85,27 @@ class Sweep(Result):
         rows: list[dict[str, Any]] = self.points
         for measure in self.measures:
             for row, found in zip(rows, self.estimates(measure), strict=True):
-                row |= found.named(f"measured_{measure}" if measure in self.vary else measure)
+                row |= found.named(self._column(measure))
         return plain(rows)
+
+    def _column(self, measure: str) -> str:
+        return f"measured_{measure}" if measure in self.vary else measure
+
+    def runs(self) -> list[dict[str, Any]]:
+        """A row for each finished run: its point, its seed and its values, with None for what is undefined."""
+        return [
+            {**point, "seed": seed}
+            | {
+                self._column(name): None if isinstance(outcome[name], str) else outcome[name]
+                for name in self.measures
+            }
+            for (seed, point), outcome in zip(product(self.seeds, self.points), self.outcomes, strict=True)
+            if outcome
+        ]
+
+    def write_runs(self, path: PathLike) -> None:
+        """Save `runs()` as CSV."""
+        self._write_rows(path, self.runs())
 
     def flown(self) -> Provenance:
         return scene_provenance(self.scene, self.seeds, self.vary.get("n", ()))
@@ -101,6 +121,7 @@ class Sweep(Result):
             "from_step": self.first_step,
             "border": self.border,
             "rows": self.rows(),
+            "runs": self.runs(),
             "undefined": self.undefined(),
         }
 
@@ -114,10 +135,12 @@ class Sweep(Result):
         if np.isfinite(means).any():
             top = int(np.nanargmax(means))
             where = ", ".join(f"{name} = {value_text(value)}" for name, value in self.points[top].items())
-            runs = f"{found[top].trials} run{'s' * (found[top].trials > 1)}"
-            sentences.insert(
-                0, f"{self._label(self.measures[0])} is highest at {where}: {found[top]}, in {runs}."
-            )
+            label, highest = self._label(self.measures[0]), found[top]
+            runs = "1 run" if highest.trials == 1 else f"{highest.trials} runs"
+            value = f"{highest}" if isinstance(highest, Share) else f"{highest}, in {runs}"
+            level = len(means) > 1 and (means == highest.mean).all()
+            place = "is the same at every point" if level else f"is highest at {where}"
+            sentences.insert(0, f"{label} {place}: {value}.")
         return " ".join(sentences)
 
     def _named_only(self, name: str) -> bool:

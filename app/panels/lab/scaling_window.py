@@ -26,7 +26,7 @@ class ScalingWindow(LabWindow):
 
     def follow(self, scene: Scene) -> None:
         self.flock.setText(flock_text(scene))
-        self.timing.follow(scene)
+        self.timing.follow(scene, self.host.statuses)
 
     def experiment(self) -> Experiment:
         return partial(

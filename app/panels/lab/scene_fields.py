@@ -1,9 +1,12 @@
 """The controls that say which flock a tool flies, and for how long."""
 
+from collections.abc import Sequence
 from typing import Any
 
+from flockcore.flights.flight import Flight
 from flockcore.scenes.scene import Scene
 
+from ...playback.side import Status
 from .form import LARGEST, Form
 
 
@@ -15,10 +18,17 @@ class SceneFields:
         self._steps = form.whole("Steps", "The length of a run. Its second half is measured.", 0, 0)
         self._followed: tuple[int, int] | None = None
 
-    def follow(self, scene: Scene) -> None:
-        if self._followed != (scene.warm_up, scene.steps):
-            self._followed = scene.warm_up, scene.steps
-            self._warm_up.setValue(min(scene.warm_up, LARGEST))
+    def follow(self, scene: Scene, statuses: Sequence[Status]) -> None:
+        warm_up = scene.warm_up
+        for status in statuses:
+            # A switch of rule leaves the scene behind, but the new rule needs as many seconds to settle.
+            source = status.source
+            if isinstance(source, Flight) and status.frame.model == scene.model != source.scene.model:
+                seconds = source.scene.warm_up / source.scene.rule().steps_per_second
+                warm_up = warm_up or round(seconds * scene.rule().steps_per_second)
+        if self._followed != (warm_up, scene.steps):
+            self._followed = warm_up, scene.steps
+            self._warm_up.setValue(min(warm_up, LARGEST))
             self._steps.setValue(min(scene.steps, LARGEST))
 
     def values(self) -> dict[str, Any]:

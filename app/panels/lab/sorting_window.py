@@ -29,7 +29,7 @@ class SortingWindow(LabWindow):
 
     def follow(self, scene: Scene) -> None:
         self.flock.setText(flock_text(scene))
-        self.timing.follow(scene)
+        self.timing.follow(scene, self.host.statuses)
         if (spread := scene.rule().values.get("weight_spread")) and spread != self._spread_followed:
             self._spread_followed = spread
             self.spread.setValue(spread)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from PyQt6.QtCore import QPointF
+from PyQt6.QtWidgets import QWidget
 
 from flockcore.base.errors import UserError
 from flockcore.base.parameters import Parameter, value_text
@@ -79,8 +80,18 @@ class SweepWindow(LabWindow):
         self.load_button = button("Load", "Give the live flock this point's values.", self._load_point)
         self.actions_row.addWidget(self.point, 4)
         self.actions_row.addWidget(self.load_button)
+        self.runs_button = button(
+            "Save runs…", "Save each run's value, with its seed, as CSV.", self._save_runs
+        )
+        self.actions_row.addWidget(self.runs_button)
         self.plots.setToolTip("Click a point to load its values into the live flock.")
         self.plots.clicked.connect(self._clicked)
+
+    def savers(self) -> list[QWidget]:
+        return [*super().savers(), self.runs_button]
+
+    def _save_runs(self) -> None:
+        self.save({".csv": "Table"}, lambda path, result: result.write_runs(path))
 
     def _measure_changed(self) -> None:
         measure = MEASURES.get(self.measure.currentData())
@@ -91,7 +102,7 @@ class SweepWindow(LabWindow):
     def follow(self, scene: Scene) -> None:
         rule = scene.rule()
         self.flock.setText(flock_text(scene))
-        self.timing.follow(scene)
+        self.timing.follow(scene, self.host.statuses)
         if rule.n != self._birds_followed:
             self._birds_followed = rule.n
             self.birds.setValue(rule.n)

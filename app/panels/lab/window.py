@@ -23,6 +23,7 @@ from ..kit.bug_report import CopyReportButton
 from ..kit.widgets import button, column, fit_on_screen, holder, label, row, scrolling, tab_in_layout_order
 from .form import Form
 from .host import Host
+from .time_left import TimeLeft
 
 # It is called with `bench`, `progress` and `watch`.
 Experiment = Callable[..., Result]
@@ -51,6 +52,7 @@ class LabWindow(QDialog):
         self.job: Job | None = None
         self.shown: Shown | None = None
         self._latest: Shown | None = None  # set by the job's thread
+        self._time_left = TimeLeft()
         self._timer = QTimer(self)
         self._timer.setInterval(POLL_MILLISECONDS)
         self._timer.timeout.connect(self._look_in)
@@ -59,7 +61,7 @@ class LabWindow(QDialog):
         self.headline, self.remark = label(wrap=True), label("", "muted", wrap=True)
         self.problem = label("", "warning", wrap=True)
         self.bar = QProgressBar()
-        self.bar.setToolTip("How much of the work is done.")
+        self.bar.setToolTip("How much of the work is done, and about how long the rest will take.")
         self.start_button = button("Start", "Run the trials on all cores; the flock flies on.", self.start)
         assert isinstance(self.start_button, QPushButton)
         self.start_button.setDefault(True)
@@ -140,6 +142,7 @@ class LabWindow(QDialog):
             self.bar.setValue(100)
             self._tell(remark)
 
+        self._time_left = TimeLeft()
         self.job = Job(self.title, work, done, lambda error: self._tell(problem=describe(error)))
         self._timer.start()
         self._tell()
@@ -150,6 +153,8 @@ class LabWindow(QDialog):
             return
         finished = job.finished  # read first, so that a last result cannot arrive unseen
         self.bar.setValue(round(100 * job.share))
+        left = "" if finished else self._time_left.text(job.share)
+        self.bar.setFormat(f"%p%, {left}" if left else "%p%")
         if (latest := self._latest) is not self.shown:
             self._present(latest)
         if not finished:

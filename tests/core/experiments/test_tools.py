@@ -2,14 +2,16 @@
 
 import csv
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from PIL import Image
-from scipy.stats import linregress
+from scipy.stats import binomtest, linregress
 
 from flockcore.experiments import scale_free, sweep
 from flockcore.experiments.estimates import estimate, fit_line, jackknife
+from flockcore.experiments.sweep_measures import RUN_MEASURES
 from flockcore.experiments.sweeping import sweep_values
 from flockcore.flights.flight import Flight
 from flockcore.scenes.scene import Scene
@@ -26,6 +28,32 @@ def test_a_point_of_a_sweep_is_the_mean_of_its_runs(command):
         "gamma:3_error": pytest.approx(abs(values[0] - values[1]) / 2),
         "gamma:3_trials": 2,
     }
+
+
+def test_a_sweep_gives_each_runs_value(command, tmp_path):
+    line = "metric --set n=20 --steps 100 --json"
+    alone = command(f"run {line} --set separation=1 --seed 5")[1]["measures"]["polarisation"]
+    line = f"sweep {line} --vary separation=0.7,1 --seed 5 --seeds 2 --measure polarisation"
+    runs = command(line, "--runs", tmp_path / "runs.csv")[1]["runs"]
+    assert runs[1] == {"separation": 1, "seed": 5, "polarisation": pytest.approx(alone)} and len(runs) == 4
+    with (tmp_path / "runs.csv").open(encoding="utf-8", newline="") as file:
+        assert [{name: float(cell) for name, cell in row.items()} for row in csv.DictReader(file)] == runs
+
+
+def test_no_collision_in_twenty_runs_is_not_called_certain(bench):
+    found = sweep(
+        "optimised", {"separation": [2]}, "collided", seeds=20, settings={"n": 5}, steps=20, bench=bench
+    )
+    assert found.rows()[0]["collided"] == 0 and found.rows()[0]["collided_error"] == pytest.approx(1 / 21)
+    wilson = binomtest(0, 20).proportion_ci(method="wilson")
+    assert found.estimates("collided")[0].interval() == pytest.approx(wilson)
+    assert "0 of 20 (95%: 0.00 to 0.16)" in found.headline() and "± 0" not in str(estimate([3, 3]))
+
+
+def test_susceptibility_is_the_birds_times_the_variance_of_the_polarisation():
+    together, opposed = np.tile([1.0, 0, 0], (40, 1)), np.resize([[1.0, 0, 0], [-1.0, 0, 0]], (40, 3))
+    frames = [SimpleNamespace(positions=v, velocities=v) for v in (together, opposed)]
+    assert RUN_MEASURES["susceptibility"].compute(frames, []) == pytest.approx(40 * 0.25)
 
 
 def test_separation_has_a_best_value_and_ends_collisions(command):

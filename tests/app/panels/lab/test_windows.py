@@ -2,6 +2,7 @@
 
 import multiprocessing
 import threading
+from types import SimpleNamespace
 
 import pytest
 from PyQt6.QtCore import QPointF, Qt
@@ -16,15 +17,20 @@ from PyQt6.QtWidgets import (
     QMenu,
 )
 
+from flockcore.flights.flight import Flight
+from flockcore.flights.setups import present_setup
 from flockcore.scenes.scene import Scene
 from flockview.desktop.theme import DAYLIGHT, DUSK
 from flockview.panels.kit.style import apply_theme
 from flockview.panels.lab import Lab
+from flockview.panels.lab.time_left import TimeLeft
 
 TOOLS = ("Sweep", "Optimise", "Threshold ramp", "Scale-free test", "Reproduce the papers")
 
 
 class Host:
+    statuses = ()
+
     def __init__(self):
         self.theme, self.applied = DUSK, []
         self.scene = Scene(model="metric", n=30, steps=60, title="<b>$5 & $6", parameters={"inertia": 3.0})
@@ -110,6 +116,27 @@ def test_a_click_on_a_point_loads_it(opened, finish, host, qtbot, second, place,
     assert host.applied == [("metric", {"inertia": 3.0, "cohesion": 1.0, **expected})]
     window.load_button.click()
     assert host.applied[1] == host.applied[0]
+
+
+def test_a_sweep_starts_from_the_scenes_warm_up_even_after_a_switch_of_rule(opened, host):
+    host.scene = Scene(model="metric", n=20, warm_up=300)
+    window = opened("Sweep")
+    assert window.timing.values()["warm_up"] == 300
+    flight = Flight.begin(host.scene, 1)
+    flight.change({}, "mti")
+    host.scene = present_setup(flight.scene, flight.changes, flight.latest)
+    host.statuses = [SimpleNamespace(source=flight, frame=flight.latest)]
+    window.catch_up()
+    assert window.timing.values()["warm_up"] == 150  # the same 1.5 s
+
+
+def test_the_time_left_goes_by_the_pace_since_the_first_progress():
+    now = [0.0]
+    left = TimeLeft(lambda: now[0])
+    texts = []
+    for now[0], share in ((9, 0), (10, 0.5), (16, 0.51), (17, 0.51), (100, 0.9)):
+        texts.append(left.text(share))
+    assert texts == ["", "", "about 5 min left", "about 5 min left", "about 20 s left"]
 
 
 def test_the_sweep_follows_the_live_rule_and_explains_bad_values(opened, finish, host):
