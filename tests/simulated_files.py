@@ -128,6 +128,14 @@ def bracketed_long(run):
     return run.save("".join(f"{k},{i},({line(run.state[k, i], ', ')})\n" for k, i in places))
 
 
+def bare_rows(by_animal):
+    def write(run):
+        state = run.state.swapaxes(0, 1) if by_animal else run.state.swapaxes(1, 2)
+        return run.save(lines(state.reshape(len(state), -1) if by_animal else np.concatenate(state)))
+
+    return write
+
+
 def coordinate_rows(run):
     text = "step,coordinate," + ",".join(f"boid{i}" for i in range(run.state.shape[1])) + "\n"
     for k, frame in enumerate(run.state):
@@ -259,6 +267,9 @@ LAYOUTS = {
     "printed lists": wide("[{}]", ", ", ", ", "[{}]"),
     "bracketed long": bracketed_long,
     "coordinate rows": coordinate_rows,
+    "bare coordinate rows": bare_rows(by_animal=False),
+    "a row for each animal": bare_rows(by_animal=True),
+    "quoted points": wide('"({})"', ",", ", "),
     "behaviorspace": behaviorspace,
     **{
         f"json {shape}": as_json(shape)

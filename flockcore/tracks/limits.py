@@ -7,6 +7,8 @@ MOST_ROWS = 50_000_000
 MOST_COLUMNS = 100_000
 MOST_NUMBERS = 200_000_000
 MOST_FILES = 20_000
+# Where nothing names them, the most values that are taken to describe one animal in one frame.
+MOST_VALUES = 12
 # JSON is parsed whole, into objects that take some ten times the space of its text.
 LARGEST_JSON = 256 * 2**20
 DEEPEST_JSON = 20

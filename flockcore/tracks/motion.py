@@ -55,9 +55,9 @@ class Steps:
         relative = _length(moves[self._one] - moves[self._other]) / apart if apart > 1e-3 * spread else 0
         return float(np.fmax(_length(moves) / spread, relative)) if np.nansum(np.abs(moves)) else np.nan
 
-    def jumps(self) -> bool:
-        """Whether there are enough steps to say that x and y are no plausible motion."""
-        return len(self) >= _FEWEST_STEPS and self.jumpiness([0, 1]) > PLAUSIBLE
+    def jumps(self, columns: Sequence[int] = (0, 1)) -> bool:
+        """Whether there are enough steps to say that these columns are no plausible motion."""
+        return len(self) >= _FEWEST_STEPS and self.jumpiness(columns) > PLAUSIBLE
 
     def _short_moves(self, column: int) -> Floats:
         """The steps along one axis, with NaN for a leap through a periodic wall."""
@@ -94,8 +94,10 @@ class Steps:
                     # Heights differ between animals as well, but not in step with their directions.
                     alike = _cosine(ways[one] - ways[other], headings[one] - headings[other])
                     miss = _typical(np.abs(ways - headings))
-                    loosely = (fills_circle or erratic) and miss < 1 and alike > 0.1 + 4 / np.sqrt(len(one))
-                    if loosely or (miss < 0.3 * spread and alike > 0.6):
+                    likely = (fills_circle or erratic) and alike > 0.1 + 4 / np.sqrt(len(one))
+                    if miss < 1 and (likely or (fills_circle and erratic)):
+                        return True
+                    if miss < 0.3 * spread and alike > 0.6:
                         return True
         return False
 

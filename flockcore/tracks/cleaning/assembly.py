@@ -80,6 +80,10 @@ def _check_motion(found: Sightings, options: TrackOptions, readings: Floats) -> 
             )
         else:
             drop_z(found, "The third value is the heading and not a height")
+    elif found.positions.shape[1] == 3 and steps.jumps([2]) and not steps.jumps():
+        found.notes.append(
+            "z jumps about from frame to frame. If it is not a height, leave it out with --columns."
+        )
 
 
 def _oriented(

@@ -7,6 +7,7 @@ from itertools import chain, takewhile
 import numpy as np
 
 from ...base.errors import UserError
+from ..limits import MOST_VALUES
 from ..motion import Steps
 from ..sightings import Sightings, TrackFile
 from ..tables.layouts import table_sightings
@@ -24,7 +25,6 @@ _VECTORS = {
     "velocity": "v",
     "velocities": "v",
 }
-_MOST_VALUES = 12
 _NUMBERS = ("x", "y", "z", "vx", "vy", "vz")
 
 
@@ -32,18 +32,27 @@ def read(source: TrackFile) -> Sightings | None:
     opening = re.match(r"\s*\d+[ \t]*\n(.*)\n(.*)", source.head)
     plain = source.path.suffix.lower() in (".xyz", ".extxyz")
     extended = opening and "properties" in (key.lower() for key, _ in _KEY.findall(opening[1][:10_000]))
-    if not opening or not (plain or extended):
+    # Under another suffix, the count has to come again where the second frame should start.
+    count, *rest = source.head.split("\n")
+    recurs = count.strip().isdecimal() and len(count) < 9 and rest[int(count) + 1 :][:1] == [count]
+    if not opening or not (
+        extended
+        or (
+            (plain or (recurs and not re.search(r"\bx\s+y\b", opening[1])))
+            and not re.search("[,;(]", opening[2])
+        )
+    ):
         return None
     # Plain XYZ names no columns, so they are numbered until their contents have been seen.
     numbered = [str(column) for column in range(len(opening[2].split()))]
     texts = [name for name, cell in zip(numbered, opening[2].split(), strict=True) if not is_number(cell)]
-    numbers = (*_NUMBERS, *(name for name in numbered[:_MOST_VALUES] if name not in texts))
+    numbers = (*_NUMBERS, *(name for name in numbered[:MOST_VALUES] if name not in texts))
     frames = read_snapshots(source, lambda lines: _heading(lines, numbered), numbers, ("id", "name", *texts))
     keys = [heading.facts for heading in frames.headings]
     if extended:
         columns = {"id": _ids(frames), **{n: c for n, c in frames.columns.items() if n not in ("id", "name")}}
     elif not (columns := _standard_columns(frames, source)):
-        own = [frames.columns[name] for name in numbered[:_MOST_VALUES]]
+        own = [frames.columns[name] for name in numbered[:MOST_VALUES]]
         blocks = frames.each(range(len(keys))).astype(np.int64)
         table = array_table(own, [""] * len(own), ["An XYZ file.", *frames.notes], blocks, framed=True)
     steps, times = _of_each(keys, "timestep", "step", "frame"), _of_each(keys, "time", "t")

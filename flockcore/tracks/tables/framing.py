@@ -70,6 +70,22 @@ def _period(values: Floats) -> int:
     return best + 1 if 2 * misses[best] < misses[0] else 1
 
 
+def other_way_round(values: Floats) -> tuple[int, int] | None:
+    """For a wide table whose rows are not frames: the axis along which x recurs, and after how many places.
+
+    Along axis 0, each row is one coordinate of a frame. Along axis 1, each row is the track of one animal.
+    """
+    steps = {
+        (axis, size): roughness(np.moveaxis(values, axis, 0)[::size], 1)
+        for axis in (0, 1)
+        for size in (2, 3, 4, 6)
+        if values.shape[axis] >= 4 * size and values.shape[1] >= 5 and not (axis and values.shape[1] % size)
+    }
+    best = min(steps, key=steps.__getitem__, default=None)
+    as_frames = values[:, :: best[1]] if best and best[0] else values
+    return best if best and 0 < 3 * steps[best] < roughness(as_frames, 1) else None
+
+
 def wide_groups(values: Floats, axes: int) -> tuple[Ints, float] | None:
     """The columns of each animal's position, in a table with a row for each frame and no headers.
 

@@ -163,10 +163,8 @@ def _read_all(
 
 
 def _ask_alike(doubts: dict[str, UserError]) -> bool:
-    """Whether these are the elements of one cell or struct array, whose columns can be asked for once."""
-    shapes = {
-        (re.sub(r"\(\d+\)", "", name), getattr(error, "headers", None)) for name, error in doubts.items()
-    }
+    """Whether these are numbered tables, such as the cells of an array, whose columns can be asked for once."""
+    shapes = {(re.sub(r"\d+", "", name), getattr(error, "headers", None)) for name, error in doubts.items()}
     return len(shapes) == 1 and all(type(error) is AmbiguousColumns for error in doubts.values())
 
 

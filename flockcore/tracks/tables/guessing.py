@@ -12,10 +12,11 @@ import numpy as np
 from ...base.arrays import Floats, Ints
 from ...base.errors import UserError
 from ...base.files import no_progress
+from ..limits import MOST_VALUES
 from ..motion import PLAUSIBLE, Steps
 from ..options import SKIP
 from ..sightings import Sightings, TrackFile
-from .framing import count_within, order_of_rows, wide_groups
+from .framing import count_within, order_of_rows, other_way_round, wide_groups
 from .questions import AmbiguousColumns, SeveralFlocks
 from .spelling import looks_dated, number
 from .table import Table, array_table
@@ -128,9 +129,20 @@ class _Guesser:
         orders += [(c, None) for c in ids if falls[c]] + [(None, c) for c in clocks if not falls[c]]
         orders += [(c, None) for c in ids if not falls[c]]
         orders += [(None, c) for c in clocks if (np.diff(self.columns[c]) > 0).mean() > 0.8]
-        for order in (*orders, (None, None), *((c, clock) for c in self.constant_ids()[:1])):
+        for order in orders:
             yield self._long(*order), None
-        if animal is None and not (in_folder or self.sample.framed or {"x", "lon", "id"} & set(self.roles)):
+        may_be_wide = animal is None and not (
+            in_folder or self.sample.framed or {"x", "lon", "id"} & set(self.roles)
+        )
+        if may_be_wide and (way := other_way_round(self.sample.values[:200])):
+            axes = "xy" if way[1] % 3 else "xyz"
+            whole = len(self.roles) // len(axes)
+            yield [*axes * whole, *[SKIP] * (len(self.roles) % len(axes))], axes
+        if len(self.roles) <= MOST_VALUES:
+            yield self._long(None, None), None
+        for column in self.constant_ids()[:1]:
+            yield self._long(column, clock), None
+        if may_be_wide:
             yield from self._wide(clock)
 
     def _with_clock(self, clock: int | None) -> list[str]:
@@ -183,6 +195,10 @@ class _Guesser:
         for own, axes in product((clock, None) if doubtful else (clock,), ("xy", "xyz")):
             members = np.array([c for c in free if c != own], np.int64)
             if (fit := wide_groups(self.sample.values[:, members], len(axes))) and len(fit[0]) > 1:
+                places = self.sample.values[:, members[fit[0]].ravel()]
+                jumpy = np.quantile(np.abs(np.diff(places, axis=0)), 0.7, axis=0) > places.std(axis=0)
+                if jumpy.mean() > 0.2:
+                    continue
                 size = len(members) // len(fit[0])
                 fits.append((self.sample.point_size != size, fit[1], axes, own, members[fit[0]]))
         fits.sort(key=lambda fit: fit[:2])

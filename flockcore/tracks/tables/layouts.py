@@ -20,7 +20,8 @@ from .text import OPEN_END
 
 
 def table_sightings(table: Table, source: TrackFile) -> Sightings:
-    table = table if "x" in source.options.by_position else unpivoted(table)
+    if (turned := unpivoted(table, source.options)) is not table:
+        table, source = turned, source.given(wide=None, by_position=())
     planner = Planner(table, source, table_sightings)
     plan = planner.plan()
     signed = tuple(table.headers[-len(SIGNATURE) :]) == SIGNATURE

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...base.errors import UserError
-from ..limits import MOST_COLUMNS, check_files, check_places, check_rows
-from ..motion import roughness, time_runs_across
+from ..limits import MOST_COLUMNS, MOST_VALUES, check_files, check_places, check_rows
+from ..motion import block_steps, roughness, time_runs_across
 from ..sightings import Sightings, TrackFile, Variables
 from .gathering import Reader, gather
 from .layouts import table_sightings
@@ -26,8 +26,6 @@ _NOT_TRACKS = re.compile(
     r"v|vel|velocit(y|ies)|acc|accelerations?|forces?|headings?|orientations?|directions?|angles?|thetas?|"
     r"confidences?|likelihoods?|scores?|colou?rs?"
 )
-# The most values that an array may hold for each animal in each frame.
-_MOST_VALUES = 12
 _UNIT_NAME = re.compile(r"(length_?|spatial_?)?units?")
 _LOOSE = "vectors"
 _PLURALS = {"t": "times", "frame": "frame numbers", "id": "ids"}
@@ -57,7 +55,9 @@ def matrix_sightings(variables: Variables, source: TrackFile, likely: str | None
         roles = set(map(_role, vectors))
         if (plain := {"x", "y"} <= roles or {"lon", "lat"} <= roles) or (len(vectors) > 1 and not matrices):
             tables[parent or _LOOSE] = partial(_heeding, facts, parent, partial(_from_vectors, vectors))
-            named += [parent or _LOOSE] * plain
+            # Beside whole tracks, an x and a y with no time are the start, the end or some obstacles.
+            if plain and (roles & {"t", "frame"} or all(array.ndim < 3 for array in variables.values())):
+                named.append(parent or _LOOSE)
         # Times and ids may stand beside an array, or in any of the groups around it. The nearest come first.
         outer = [parent.rsplit(".", up)[0] for up in range(parent.count(".") + 1)]
         near = {name: array for group in (*outer, "") for name, array in labels.get(group, {}).items()}
@@ -187,9 +187,20 @@ def _value_axis(shape: tuple[int, ...], source: TrackFile) -> int:
             f"either of two axes of its {shape} array could hold the coordinates; pass --wide xy or "
             "--wide xyz, or save it as (frames, animals, 2 or 3)"
         )
-    if len(shape) != 3 or not 3 < min(shape) <= _MOST_VALUES:
+    if len(shape) != 3 or not 3 < min(shape) <= MOST_VALUES:
         raise Misfit(f"it holds an array of shape {shape}; {LOAD_ARRAY}")
     return 2 if shape[2] <= 7 else 2 - int(np.argmin(shape[::-1]))
+
+
+def _holds_more_than_points(block: Array) -> bool:
+    """Whether one of three values is a time, or the first is an id or a heading."""
+    start = block[:200].astype(np.float64)
+    if min(start.shape[:2]) < 3:
+        return False
+    timed = ((start == start[:, :1]).all(axis=(0, 1)) & (np.diff(start[:, 0], axis=0) > 0).all(axis=0)).any()
+    counted = (np.diff(np.sort(start[..., 0])) == 1).all() and not np.ptp(start[..., 0].min(axis=1))
+    moving = (np.ptp(start, axis=0) > 0).any(axis=0).sum()
+    return bool((timed and moving == 3) or (counted and moving > 1)) or block_steps(block).is_heading(0, 1, 2)
 
 
 def _from_block(array: Array, what: str, source: TrackFile, matlab: bool, labels: Variables) -> Sightings:
@@ -223,7 +234,7 @@ def _from_block(array: Array, what: str, source: TrackFile, matlab: bool, labels
     named = 0 < len(options.by_position) <= values or any(
         isinstance(c, int) for c in options.by_header.values()
     )
-    if named or values > 3:
+    if named or values > 3 or (values == 3 and not options.wide and _holds_more_than_points(block)):
         blocks = np.repeat(np.arange(frames), animals)
         table = array_table(list(rows.T), [""] * values, notes, blocks, framed=True)
         found = table_sightings(table, source.given(wide=None, where={}))

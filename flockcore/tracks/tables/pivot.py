@@ -1,4 +1,4 @@
-"""Tables with a row for each coordinate, as in NetLogo's BehaviorSpace lists, turned into long tables."""
+"""Tables with a row for each coordinate or for each animal's whole track, turned into long tables."""
 
 import re
 
@@ -6,6 +6,9 @@ import numpy as np
 
 from ...base.errors import UserError
 from ..limits import check_numbers, check_rows
+from ..options import TrackOptions
+from .framing import other_way_round
+from .guessing import Sample
 from .names import TRIAL, meaning, plain_words
 from .spelling import is_number
 from .table import Table, array_table
@@ -19,8 +22,29 @@ def _axis(cell: str) -> str:
     return found.role if found.role in ("x", "y", "z") and not found.label else ""
 
 
-def unpivoted(table: Table) -> Table:
-    """The table with x, y and z side by side; the table itself if no column names coordinates."""
+def unpivoted(table: Table, options: TrackOptions) -> Table:
+    """The table with x, y and z side by side, or the table itself if they are so already."""
+    if options.wide and not any(table.headers) and not {"t", "frame"} & set(options.by_position):
+        sample = Sample.of(table, 200)
+        if not sample.texts and (way := other_way_round(sample.values)) and way[1] >= len(options.wide):
+            return _by_motion(table, options.wide, *way)
+    return table if "x" in options.by_position else _by_name(table)
+
+
+def _by_motion(table: Table, axes: str, along: int, size: int) -> Table:
+    cells = table.load(range(len(table.headers)), ())
+    matrix = np.column_stack([cells.numbers[column] for column in range(len(table.headers))])
+    whole = matrix.shape[along] // size * size
+    planes = [matrix.take(range(axis, whole, size), along) for axis in range(len(axes))]
+    note = "Each row is the track of one animal." if along else "Each row holds one coordinate of a frame."
+    blocks = np.repeat(np.arange(len(planes[0])), planes[0].shape[1])
+    return array_table(
+        [plane.ravel() for plane in planes], list(axes), [*table.notes, *cells.notes, note], blocks
+    )
+
+
+def _by_name(table: Table) -> Table:
+    """A column says which coordinate each row holds, as in NetLogo's BehaviorSpace lists."""
     roles = [meaning(header).role for header in table.headers]
     naming = [
         column

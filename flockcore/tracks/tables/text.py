@@ -32,7 +32,7 @@ _LONGEST_LINE = 2**22
 _SAMPLE_LINES = 200
 _SAMPLE_SIZE = 2**16
 _POINT = re.compile(r"[(\[{<] *(?:np\.\w+\()?[-+]?[\d.][-+\d.eE]{0,30}\)?[,; ] *(?:np|[-+]?[\d.])")
-_WRAPPING = re.compile(r"np\.\w+|array|P?Vec(?:tor)?[23]?[df]?|[()\[\]{}<>,;]")
+_WRAPPING = re.compile(r"np\.\w+|array|P?Vec(?:tor)?[23]?[df]?|[()\[\]{}<>,;\"]")
 
 
 def text_table(source: TrackFile, tiers: Tiers | None = None) -> Table:
@@ -42,7 +42,9 @@ def text_table(source: TrackFile, tiers: Tiers | None = None) -> Table:
         lines = _first_lines(file)
     # Brackets around points say nothing that the order of the numbers does not. In quotes, a point is one cell.
     data = [line for line in lines[-10:] if not is_comment(line)]
-    points = [line for line in data if _POINT.search(line) and not re.search(r'"[(\[]', line)]
+    points = [
+        line for line in data if _POINT.search(line) and line.count('"(') + line.count('"[') not in (1, 2)
+    ]
     bracketed = 2 * len(points) > sum(bool(re.search(r"\d\W+\d", line)) for line in data) and not _in_cells(
         points
     )

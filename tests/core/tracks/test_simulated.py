@@ -71,6 +71,16 @@ def test_columns_choose_among_the_values_of_an_array(tmp_path):
     assert np.array_equal(read_tracks(path, "y,_,x").positions[..., :2], run.positions[..., [2, 0]])
 
 
+@pytest.mark.parametrize("first", ["id", "time", "heading"])
+def test_a_first_value_that_is_no_coordinate(tmp_path, first):
+    run = Run(tmp_path, extra="theta")
+    frames, animals = np.indices(run.state.shape[:2])
+    run.state = np.dstack(
+        [{"id": animals, "time": frames / 10, "heading": run.state[..., 2]}[first], run.positions]
+    )
+    assert run.matches(read_as_told(LAYOUTS["array (0, 1, 2)"](run)))
+
+
 def test_a_heading_that_is_named_as_z_is_kept_with_a_note(tmp_path):
     tracks = read_tracks(LAYOUTS["array (0, 1, 2)"](Run(tmp_path, extra="theta")), "x,y,z")
     assert tracks.dimensions == 3
