@@ -22,7 +22,7 @@ from flockcore.measures.measured_frame import Options
 from flockcore.measures.summary import write_measures
 from flockcore.scenes.scene_files import varied, write_scene
 from flockcore.tracks import AmbiguousColumns
-from flockcore.tracks.options import SUFFIXES
+from flockcore.tracks.options import JSON_SUFFIXES, SUFFIXES
 
 from ..exports.film import Film, make_film
 from ..playback.jobs import wait_for
@@ -34,7 +34,7 @@ from .dialogs.file_dialogs import ask_to_open, ask_to_save
 from .dialogs.film_dialog import FilmDialog
 from .dialogs.track_units import UnitsDialog
 
-_PATTERNS = " ".join(f"*{suffix}" for suffix in (".toml", *SUFFIXES, ".zip", ".tar", ".tgz"))
+_PATTERNS = " ".join(f"*{suffix}" for suffix in (".toml", *SUFFIXES, *JSON_SUFFIXES, ".zip", ".tar", ".tgz"))
 _OPENABLE = f"Scenes, recordings and tracks ({_PATTERNS});;All files (*)"
 _WITHOUT_ANIMALS = "A scene holds the rule and its values, but not the real animals. A recording keeps them."
 _PICTURES = {".png": "PNG picture", ".svg": "SVG drawing"}
