@@ -37,6 +37,19 @@ COMMANDS = {
     "launcher": "add Flockview, with its icon, to this computer's programs",
     "doctor": "report versions, the OpenGL renderer and anything missing",
 }
+_MAY_RUN_RULES = (
+    None,
+    "compare",
+    "run",
+    "render",
+    "measure",
+    "score",
+    "sweep",
+    "sorting",
+    "fit",
+    "scale-free",
+)
+_FILE_ARGUMENTS = ("scene", "source", "left", "right", "file", "flock", "to")
 FAILED, BAD_INPUT, BUG, INTERRUPTED = 1, 2, 70, 130
 # What writing to an open stream can meet: a full disk or quota, a lost device, or a stream open only for reading.
 _STREAM_FAILURES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBADF)
@@ -70,6 +83,16 @@ def _refuse_misspelt_command(word: str) -> None:
         raise UserError(f"there is no command or scene '{word}'. Did you mean the command '{near[0]}'?")
 
 
+def _trusted(args: argparse.Namespace) -> argparse.Namespace:
+    """--trust covers the files on the command line, and none that is opened later in the window."""
+    if getattr(args, "trust", False):
+        from flockcore import trust
+
+        for name in filter(None, (getattr(args, key, None) for key in _FILE_ARGUMENTS)):
+            trust(name)
+    return args
+
+
 def _run(words: list[str]) -> int:
     command = words.pop(0) if words and words[0] in COMMANDS else None
     with no_collecting():
@@ -78,12 +101,16 @@ def _run(words: list[str]) -> int:
         module = import_module(f".commands.{(command or 'window').replace('-', '_')}", __package__)
     parser = _parser(command)
     module.add_arguments(parser)
+    if command in _MAY_RUN_RULES:
+        text = "run the Python rules that a scene or a recording names; they can do anything that you can"
+        parser.add_argument("--trust", action="store_true", help=text)
+    args = parser.parse_args(words)
     try:
         # The window guards its own inputs, since saving a scene over itself is no mistake there.
         if command in (None, "compare"):
-            return module.run(parser.parse_args(words)) or 0
+            return module.run(_trusted(args)) or 0
         with guarding_inputs(), reporting_files_in_use_last():
-            return module.run(parser.parse_args(words)) or 0
+            return module.run(_trusted(args)) or 0
     finally:
         sys.stdout.flush()
 

@@ -7,6 +7,7 @@ from drawing import drawing, inside
 from lab_workers import workers
 from largest import real_time_in_window
 from opening import opening
+from python_rules import readable_rule, vicsek
 from starting import first_start, start_up
 from stepping import dusk, dusk_threads, eyesight, mesa, metric, mti, real_time, scaling, threads, topological
 from tracks import track_scaling, track_speed
@@ -17,6 +18,8 @@ SPEED = (dusk, topological, metric, mti, eyesight, dusk_threads, large_dusk, com
 USUAL = (
     *SPEED,
     mesa,
+    vicsek,
+    readable_rule,
     threads,
     scaling,
     drawing,

@@ -12,11 +12,25 @@ from .base.version import VERSION
 
 if TYPE_CHECKING:
     from .flights.opening import read_tracks
+    from .flights.trusting import trust
     from .measures import correlation, gamma
+    from .models.python_rules.birds import unit
+    from .models.python_rules.declaring import rule, slider
     from .neighbours.nearest import nearest
     from .simulation import Simulation
 
-__all__ = ["Simulation", "UserError", "correlation", "gamma", "nearest", "read_tracks"]
+__all__ = [
+    "Simulation",
+    "UserError",
+    "correlation",
+    "gamma",
+    "nearest",
+    "read_tracks",
+    "rule",
+    "slider",
+    "trust",
+    "unit",
+]
 __version__ = VERSION
 
 load_cpp_runtime()
@@ -28,11 +42,15 @@ _HOMES = {
     "gamma": ".measures",
     "nearest": ".neighbours.nearest",
     "read_tracks": ".flights.opening",
+    "rule": ".models.python_rules.declaring",
+    "slider": ".models.python_rules.declaring",
+    "trust": ".flights.trusting",
+    "unit": ".models.python_rules.birds",
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("measures", "tracks", "experiments"):
+    if name in ("measures", "tracks", "experiments", "portable"):
         return import_module(f".{name}", __name__)
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -9,19 +9,21 @@ from .base.arrays import Floats, as_vectors
 from .base.checks import LARGEST_SEED, MOST_STEPS, whole_number
 from .base.errors import UserError
 from .flights.flock import Flock
-from .models import model_named
+from .models import Model, chosen_model, model_named
+from .models.python_rules.birds import remembered_as
 
 
 class Simulation:
     """A flock whose flight is a function of its model, parameters and seed, and of nothing else.
 
+    `model` is a model's name, the path of a rule file, or a function marked with `@rule`.
     Give `n` for the model's own start, or `positions` and `velocities` for a start that is used as
     it is. Other keywords set the model's parameters. `threads` changes only the speed.
     """
 
     def __init__(
         self,
-        model: str = "metric",
+        model: Model = "metric",
         n: int | None = None,
         seed: int = 1,
         *,
@@ -30,7 +32,7 @@ class Simulation:
         threads: int | None = None,
         **parameters: Any,
     ) -> None:
-        kind = model_named(model)
+        kind = model_named(chosen_model(model))
         seed = whole_number("seed", seed, 0, LARGEST_SEED)
         if positions is None and velocities is None:
             self._flock = Flock.started(kind(kind.default_n if n is None else n, parameters), seed, threads)
@@ -44,7 +46,9 @@ class Simulation:
             parameters.setdefault("dimensions", 3)
         rule = kind(len(x), parameters)
         if not flat and rule.space.dimensions == 2:
-            raise UserError(f"positions and velocities must have z = 0: {model} flies in 2 dimensions here")
+            raise UserError(
+                f"positions and velocities must have z = 0: {kind.name} flies in 2 dimensions here"
+            )
         self._flock = Flock.given(rule, x, v, seed, threads)
 
     @property
@@ -95,6 +99,12 @@ class Simulation:
         modes = self._flock.birds.memory.get("topological")
         return None if modes is None else modes.copy()
 
+    @property
+    def memory(self) -> dict[str, Floats]:
+        """A copy of each array that a rule in Python has asked to remember, by name."""
+        found = ((remembered_as(key, self.n), array) for key, array in self._flock.birds.memory.items())
+        return {name[0]: array.copy() for name, array in found if name}
+
     def step(self, count: int = 1) -> None:
         """Take some steps. One call of 200 gives the same flight as 200 calls of one."""
         self._flock.step(whole_number("count", count, 0, MOST_STEPS))
@@ -103,11 +113,11 @@ class Simulation:
         """Change parameters from the next step on. If one is refused, none changes."""
         self._flock.set(parameters)
 
-    def switch(self, model: str, **parameters: Any) -> None:
+    def switch(self, model: Model, **parameters: Any) -> None:
         """Let the same birds fly on under another rule, with its defaults unless others are given.
 
         Positions are scaled about the flock's centre by the ratio of the rules' natural spacings.
         Birds keep their order and headings, and take the new cruising speed. A roost or a hawk
         stays. Only a switch between 2D and 3D starts the flock afresh.
         """
-        self._flock.switch(model, parameters)
+        self._flock.switch(chosen_model(model), parameters)

@@ -19,12 +19,12 @@ def _models() -> str:
     ]
     sections = []
     for name, kind in MODELS.items():
-        dt = f"{kind.dt:g} s" if kind.in_metres else "1"
+        dt = f"{kind.dt:g} s" if kind.dt != 1 else "1"
         scales = f"{kind.steps_per_second} | {kind.spacing:g} | {kind.link:g} | {kind.touch:g} | {kind.largest_n:,}"
         rows.append(f"| [`{name}`](../assets/help/{name}.md) | {kind.summary} | {dt} | {scales} |")
         sections.append(f"### `{name}`\n\n{parameter_table(kind.own_parameters)}")
     sections.append(f"### Every rule in three dimensions\n\n{parameter_table(surroundings.PARAMETERS)}")
-    return "\n\n".join(["## The ten models", "\n".join(rows), "## Parameters", *sections])
+    return "\n\n".join(["## The models", "\n".join(rows), "## Parameters", *sections])
 
 
 def _measures() -> str:

@@ -16,7 +16,7 @@ from ..workspace.opening import Openable
 from .console import warn
 from .track_options import track_options
 
-SCENE_HELP = "a built-in scene, a model's name or a TOML file"
+SCENE_HELP = "a built-in scene, a model's name, a TOML file or a rule in Python"
 
 
 def add_scene_options(parser: ArgumentParser, steps: bool = True) -> None:

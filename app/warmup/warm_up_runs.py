@@ -9,12 +9,12 @@ from functools import partial
 from flockcore.base.errors import UserError
 from flockcore.base.frame import Frame
 from flockcore.base.parameters import Parameter, Value
+from flockcore.flights.clock import next_sampled
 from flockcore.flights.flight import Flight
 from flockcore.flights.flock import Flock
 from flockcore.flights.inspection import inspect
 from flockcore.measures.anisotropy import BORDERS
 from flockcore.measures.catalogue import MEASURES, take_readings
-from flockcore.measures.events import SAMPLES_PER_SECOND
 from flockcore.measures.grouping import groups
 from flockcore.measures.measured_frame import Options
 from flockcore.measures.scorecard import snapshot
@@ -39,7 +39,7 @@ def _opening() -> Scene:
 def _flown(scene: Scene, threads: int = 1) -> Flight:
     """Far enough for events to be looked for, and with a look inside a bird."""
     flight = Flight.begin(scene, threads)
-    flight.advance(MODELS[scene.model].steps_per_second // SAMPLES_PER_SECOND)
+    flight.advance(next_sampled(0, MODELS[scene.model].steps_per_second))
     inspect(scene, flight.latest, 0)
     flight.close()
     return flight

@@ -23,6 +23,7 @@ class Space:
     length_unit: str
     time_unit: str
     dt: float
+    stray: float | None = None  # how far from the centre of 100 birds one has left them, if the model says so
 
     @property
     def box(self) -> float | None:
@@ -32,7 +33,11 @@ class Space:
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """Immutable, arrays included. A simulated frame holds all that is needed to fly on from it."""
+    """Immutable, arrays included. A simulated frame holds all that is needed to fly on from it.
+
+    A rule gets the measures and colours of two modes by keeping "topological", "was_topological" and
+    "topological_steps" in `memory`, and MTI's detectors and fluctuation by adding "q" and "last_headings".
+    """
 
     step: int
     time: float  # seconds at playback speed 1

@@ -4,23 +4,24 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from ..base.checks import whole_number
-from ..base.files import PathLike, no_progress
+from ..base.files import no_progress
 from ..base.frame import Frame
 from ..base.parameters import Values
 from ..flights.flight import Flight
 from ..flights.scheduled_flock import ScheduledFlock
+from ..models import Model
 from ..scenes.library import find_scene
 from ..scenes.scene import Scene
-from ..scenes.scene_files import read_scene, scene_from, varied
+from ..scenes.scene_files import scene_from, varied
 
 # Every worker keeps a flight's frames, so each gets less than the window does.
 HISTORY_BYTES = 128 * 2**20
 
 
-def resolved(scene: Scene | PathLike, settings: Values | None, **keys: int | None) -> Scene:
-    """A scene, a built-in scene's name, a model's name or a TOML file, with some values held and keys replaced."""
+def resolved(scene: Scene | Model, settings: Values | None, **keys: int | None) -> Scene:
+    """A scene, or anything that `find_scene` takes, with some values held and keys replaced."""
     if not isinstance(scene, Scene):
-        scene = find_scene(scene) if isinstance(scene, str) else read_scene(scene)
+        scene = find_scene(scene)
     return varied(scene, settings, **{key: value for key, value in keys.items() if value is not None})
 
 

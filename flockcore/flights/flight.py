@@ -24,10 +24,11 @@ from ..measures.sampling import SAMPLES_PER_SECOND, Sample, take_sample
 from ..measures.turns import LONGEST_TURN
 from ..measures.waves import LEAD
 from ..models import model_named
-from ..models.mti import PULSE_STEPS, PULSE_THRESHOLD
 from ..models.provocations import Provocation
+from ..models.python_rules.running import RuleError
 from ..scenes.describing import scene_provenance
 from ..scenes.scene import Scene
+from .clock import is_sampled, next_sampled, sample_number
 from .flock import Flock
 from .handover import hand_over
 from .provoking import provoke
@@ -63,10 +64,14 @@ class Recording:
     samples: Floats
     witnesses: tuple[Frame, ...] = ()  # what a turn still needs of frames that are not held; never saved
 
+    def models(self) -> list[str]:
+        """The name of every rule that it has flown under."""
+        names = (each.model for part in ([self.scene], self.changes, self.frames) for each in part)
+        return [name for name in dict.fromkeys(names) if name]
 
-def _stride(frame: Frame) -> int:
-    """Steps from one sample to the next."""
-    return model_named(frame.model).steps_per_second // SAMPLES_PER_SECOND
+
+def _rate(frame: Frame) -> float:
+    return model_named(frame.model).steps_per_second
 
 
 def _last_by(frames: Sequence[Frame], step: int) -> Frame:
@@ -177,7 +182,7 @@ class Flight(Source):
         count = min(count, len(self._frames) - 1)
         self._bytes -= sum(frame.nbytes + FRAME_OVERHEAD for frame in self._frames[:count])
         self._witnesses.extend(
-            kept_of(frame) for frame in self._frames[:count] if frame.step % _stride(frame) == 0
+            kept_of(frame) for frame in self._frames[:count] if is_sampled(frame.step, _rate(frame))
         )
         del self._frames[:count]
 
@@ -186,17 +191,22 @@ class Flight(Source):
         self._head.flock.pool.close()
 
     def advance(self, count: int) -> None:
-        head, goal = self._head, self._head.step + count
-        stride = _stride(self._latest)
+        """Fly on. After a RuleError the flight ends at the last step that worked, and can go on from there."""
+        head, goal, rate = self._head, self._head.step + count, _rate(self._latest)
         while head.step < goal:
-            done = head.go_towards(min(goal, (head.step // stride + 1) * stride), self.changes)
-            sampled = head.step % stride == 0
+            try:
+                done = head.go_towards(min(goal, next_sampled(head.step, rate)), self.changes)
+            except RuleError:
+                if head.step > self._latest.step:
+                    self._latest = replace(head.frame(), turning=self._latest.turning)
+                raise
+            sampled = is_sampled(head.step, rate)
             if not (sampled or done or head.step == goal):
                 continue
             frame = replace(head.frame(), turning=self._latest.turning)
             self._latest = self._observe(frame) if sampled else frame
             self.marks += [Mark(frame.step, frame.time, text) for text in done]
-            if head.step % (stride * self._every) == 0 or done:
+            if (sampled and sample_number(head.step, rate) % self._every == 0) or done:
                 self._store(self._latest)
             if sampled and self._every > 1:
                 self._witnesses.append(witnessed(self._latest))
@@ -245,7 +255,7 @@ class Flight(Source):
         if step >= self._latest.step:
             return self._latest
         stored = _last_by(self._frames, step)
-        if step <= stored.step:
+        if step <= stored.step or not model_named(stored.model).can_run():
             return stored
         self._replay = self._flown(self._replay, stored, step, self.interrupt)
         return replace(self._replay.frame(), turning=stored.turning)
@@ -266,7 +276,8 @@ class Flight(Source):
 
     def _too_far(self, replay: ScheduledFlock | None, stored: Frame, step: int) -> bool:
         start = replay.step if replay and stored.step < replay.step <= step else stored.step
-        return (step - start) * max(self.bird_count, SMALL_FLOCK) > REACH
+        work = (step - start) * max(self.bird_count, SMALL_FLOCK)
+        return work > REACH or not model_named(stored.model).can_run()
 
     def within_reach(self, step: int) -> int:
         stored = _last_by(self._frames, step)
@@ -297,7 +308,7 @@ class Flight(Source):
 
     def step_at(self, time: float) -> int:
         stored = self._frames[max(bisect_right(self._frames, time, key=_TIME) - 1, 0)]
-        later = math.floor((time - stored.time) * model_named(stored.model).steps_per_second + 1e-6)
+        later = math.floor((time - stored.time) * _rate(stored) + 1e-6)
         return min(stored.step + max(later, 0), self._latest.step)
 
     def steps_between(self, start: float, end: float) -> list[int]:
@@ -311,7 +322,7 @@ class Flight(Source):
         return frames[index] if index < len(frames) and frames[index].step == step else None
 
     def step_length(self, frame: Frame) -> float:
-        return 1 / model_named(frame.model).steps_per_second
+        return 1 / _rate(frame)
 
     def change(self, values: Values, model: str | None = None, at: int | None = None) -> None:
         """Set parameters or switch rule, now or at a past step; what followed that step is forgotten.
@@ -336,6 +347,21 @@ class Flight(Source):
             c for c in self.changes if c.step <= frame.step or not (switched or c.values.keys() & differing)
         ]
         self._note(Change(frame.step, frame.step, after.name if switched else None, differing))
+
+    def edit_rule(self, model: str, at: int | None = None) -> None:
+        """Give the same birds another version of their rule, now or at a past step, as one change.
+
+        One step is tried on a copy first. If that raises a RuleError, nothing has changed.
+        """
+        base = self.frame_at(self._latest.step if at is None else at)
+        if model == base.model:
+            return
+        edited = ScheduledFlock.resumed(self.scene, base, self._threads)
+        edited.flock.edit(model)
+        ScheduledFlock.resumed(self.scene, edited.frame(), 1).flock.step(1)
+        frame = self._go_on_from(edited, math.nan)
+        self.changes = [change for change in self.changes if change.step <= frame.step]
+        self._note(Change(frame.step, frame.step, model, edited=True))
 
     def provoke(self, provocation: Provocation, at: int | None = None) -> None:
         """Do something to the flock, now or at a past step. Like a change, it forgets what followed."""
@@ -363,13 +389,13 @@ class Flight(Source):
         self.marks.append(Mark(change.step, self._latest.time, change.text))
 
     def pulse(self, at: int | None = None) -> None:
-        """Drop MTI's threshold for a moment, and then put it back."""
+        """Make the rule's pulse, which for MTI drops the threshold for a moment and then puts it back."""
         frame = self.frame_at(self._latest.step if at is None else at)
-        if frame.model != "mti":
+        if not (pulse := model_named(frame.model).pulse):
             raise UserError(f"the pulse belongs to mti, and this flock flies {frame.model}")
-        if (usual := frame.values["threshold"]) != PULSE_THRESHOLD:
-            self.change({"threshold": PULSE_THRESHOLD}, at=frame.step)
-            self.changes.append(Change(frame.step + PULSE_STEPS, frame.step, None, {"threshold": usual}))
+        if (usual := frame.values[pulse.parameter]) != pulse.value:
+            self.change({pulse.parameter: pulse.value}, at=frame.step)
+            self.changes.append(Change(frame.step + pulse.steps, frame.step, None, {pulse.parameter: usual}))
 
     def recover(self) -> None:
         """After an error in mid-step, take up again from the last whole frame."""

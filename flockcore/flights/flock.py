@@ -14,7 +14,7 @@ from ..models import model_named, surroundings
 from ..models.evasion import evade
 from ..models.provocations import under_way
 from ..models.rule import Birds, Rule
-from .handover import hand_over
+from .handover import hand_over, hand_to_edit, kept_values
 
 # Compiled code cannot be interrupted, so long runs come back to Python after this many bird-steps.
 _BATCH = 500_000
@@ -85,6 +85,16 @@ class Flock:
             rule, birds = hand_over(self.frame(), kind, {**carried, **values}, self.birds.seed)
         birds.steps = self.birds.steps
         self._adopt(rule, birds)
+
+    def edit(self, model: str) -> None:
+        """Fly on under another version of the rule, with the same birds, memories and slider values."""
+        kind, old = model_named(model), self.rule
+        if (2 if kind.always_flat else 3) != old.space.dimensions:
+            values = kept_values(old, kind)
+            self.switch(model, {name: values[name] for name in values.keys() - surroundings.NAMES})
+        else:
+            rule = kind(old.n, kept_values(old, kind))
+            self._adopt(rule, hand_to_edit(self.birds, old, rule))
 
 
 def _new_birds(rule: Rule, x: Floats, v: Floats, seed: int) -> Birds:

@@ -1,13 +1,17 @@
 """Handing a frame's birds, simulated or real, to another rule."""
 
+from contextlib import suppress
+from typing import Any
+
 import numpy as np
 
-from ..base.arrays import lengths, nearest_image, units
+from ..base.arrays import lengths, middle, nearest_image, units
 from ..base.errors import UserError
 from ..base.frame import Frame
 from ..base.parameters import AUTOMATIC, Values
 from ..measures.grouping import gathered
 from ..models.provocations import carried_over
+from ..models.python_rules.birds import remembered_as
 from ..models.rule import Birds, Rule
 from ..models.wheeling import CLOCK, DELAYS, TURNS
 
@@ -45,3 +49,39 @@ def hand_over(frame: Frame, kind: type[Rule], values: Values, seed: int) -> tupl
     memory |= {name: np.array(frame.memory[name]) for name in (CLOCK, TURNS, DELAYS) if name in frame.memory}
     memory |= carried_over(frame.memory, old_centre, old.box, centre, ratio)
     return rule, Birds(x, rule.cruising(headings, memory), seed, 0, memory)
+
+
+def kept_values(old: Rule, kind: type[Rule]) -> dict[str, Any]:
+    """The values that an edit keeps: each slider that has been moved, within its new limits.
+
+    A slider still at its default follows the text, and so does the box if the text gives another.
+    """
+    before, values = old.parameters(), {}
+    for name, declared in kind.parameters().items():
+        if name not in before or (value := old.values[name]) == before[name].default:
+            continue
+        if declared.restart and declared.default != before[name].default:
+            continue
+        if declared.is_number and before[name].is_number:
+            value = min(max(value, declared.bounds[0]), declared.bounds[1])
+        with suppress(UserError, TypeError):  # It has become another kind of parameter.
+            values[name] = declared.checked(round(value) if declared.is_whole else value)
+    return values
+
+
+def hand_to_edit(birds: Birds, old: Rule, rule: Rule) -> Birds:
+    """The birds exactly as they are, unless the new version of their rule has another box or speed."""
+    x, v, box = birds.x, birds.v * (rule.level_speed / old.level_speed), rule.space.box
+    if box and box != old.space.box:
+        centre = np.where(np.arange(3) < rule.space.dimensions, box / 2, 0.0)
+        x = (x * (box / old.space.side) if old.space.side else x - middle(x, None) + centre) % box
+    elif old.space.box and not box:
+        x = gathered(x, old.link, old.space.box)
+    first = rule.first_memory(v, birds.seed)
+    dropped = old.first_memory(v, birds.seed).keys() - first.keys()
+    kept = {
+        key: a for key, a in birds.memory.items() if key not in dropped and not remembered_as(key, rule.n)
+    }
+    return Birds(
+        np.ascontiguousarray(x), v, birds.seed, birds.steps, first | kept | rule.inherited(birds.memory)
+    )

@@ -6,7 +6,7 @@ import sys
 import zipfile
 import zlib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any, TypeVar
@@ -24,6 +24,10 @@ from ..measures.events import Event
 from ..measures.sampling import Sample
 from ..models import model_named, surroundings
 from ..models.provocations import is_sound, memory_shapes
+from ..models.python_rules.birds import remembered_as
+from ..models.python_rules.declaring import Declaration
+from ..models.python_rules.loading import describe_untrusted, rules_named_in
+from ..models.python_rules.running import RuleSource
 from ..models.rule import Rule
 from ..scenes.scene_files import explained, parse_scene, scene_text
 from .flight import Recording
@@ -32,7 +36,7 @@ from .scheduled_flock import Change
 from .source import Mark
 
 FORMAT_VERSION = 3
-LARGEST_BYTES = 8 * 2**30
+LARGEST_BYTES, MOST_RULES = 8 * 2**30, 5000
 
 OFFSETS = "offsets"  # the array that only a comparison has
 _SURROGATES = 0xD800 >> 11
@@ -52,13 +56,21 @@ def write_arrays(archive: zipfile.ZipFile, prefix: str, arrays: Mapping[str, Any
             np.lib.format.write_array(member, np.asarray(value), allow_pickle=False)
 
 
+def _setup_of(frame: Frame) -> dict[str, Any]:
+    remembers = [key for key in frame.memory if remembered_as(key, 0)]
+    return {"model": frame.model, "values": dict(frame.values), "remembers": remembers}
+
+
 def write_flight(archive: zipfile.ZipFile, prefix: str, recording: Recording, progress: Progress) -> None:
     frames = recording.frames
-    setups = [json.dumps({"model": frame.model, "values": dict(frame.values)}) for frame in frames]
+    setups = [json.dumps(_setup_of(frame)) for frame in frames]
+    scene = scene_text(recording.scene, with_rules=False)
+    rules = rules_named_in(" ".join([scene, *recording.models()]))
     numbers = {setup: number for number, setup in enumerate(dict.fromkeys(setups))}
     whole: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
-        "scene": scene_text(recording.scene),
+        "scene": scene,
+        "rules": json.dumps([asdict(_RecordedRule(kind.source.text, kind.declaration)) for kind in rules]),
         "seed": recording.scene.seed,
         "changes": json.dumps([asdict(change) for change in recording.changes]),
         "marks": json.dumps(recording.marks),
@@ -93,12 +105,37 @@ def read_recording(path: PathLike, progress: Progress = no_progress) -> Recordin
     return read_archive(path, recording_from, progress)
 
 
+@dataclass
+class _RecordedRule:
+    source: str
+    declaration: Declaration
+
+
+def _recorded_rules(text: NDArray[Any]) -> list[_RecordedRule]:
+    check_count("characters of rules", text.nbytes // 4, LONGEST_TEXT)
+    rules = TypeAdapter(list[_RecordedRule]).validate_json(str(text))
+    check_count("rules", len(rules), MOST_RULES)
+    return rules
+
+
+def recorded_sources(path: PathLike) -> list[RuleSource]:
+    """The texts of the rules in Python that a recording, or either side of a comparison, holds."""
+
+    def sources(arrays: Arrays) -> list[RuleSource]:
+        texts = [array for name, array in arrays.items() if name.rpartition("/")[2] == "rules"]
+        return [RuleSource(each.source) for text in texts for each in _recorded_rules(text)]
+
+    return read_archive(path, sources, no_progress)
+
+
 def recording_from(arrays: Arrays) -> Recording:
     if OFFSETS in arrays:
         raise UserError("it holds two flocks side by side: open it in the window, or give it to render")
     check_count("frames", len(arrays["steps"]), MOST_FRAMES)
     for name in ("scene", "setups", "changes", "marks", "events"):
         check_count(f"characters of {name}", arrays[name].nbytes // 4, LONGEST_TEXT)
+    for each in _recorded_rules(arrays["rules"]) if "rules" in arrays else ():
+        describe_untrusted(each.declaration, RuleSource(each.source))
     check_recording(recording := _assemble(_migrated(arrays)))
     return recording
 
@@ -206,6 +243,7 @@ def _memory_like(rule: Rule) -> dict[str, NDArray[Any]]:
 class _Setup:
     model: str
     values: dict[str, Any]
+    remembers: list[str] = field(default_factory=list)
 
 
 def _assemble(arrays: Arrays) -> Recording:
@@ -240,6 +278,11 @@ def _assemble(arrays: Arrays) -> Recording:
         for name, like in (likes[_memory_kind(rule)] | held).items():
             taken[name] = row = taken.get(name, -1) + 1
             memory[name] = fitting(name, arrays[f"memory_{name}"][row], like.shape, like.dtype)
+        for name in setups[setup[index]].remembers:
+            if not (found := remembered_as(name, n)):
+                raise UserError("it is damaged: a rule's memory has no proper name")
+            taken[name] = row = taken.get(name, -1) + 1
+            memory[name] = fitting(name, arrays[f"memory_{name}"][row], found[1], float, finite=False)
         if held and not is_sound(memory):
             raise UserError("it is damaged: a hawk's dive or a pillar has no size or no direction")
         state = x[index], v[index], rule.space, rule.name, rule.values, MappingProxyType(memory)

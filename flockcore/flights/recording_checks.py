@@ -11,14 +11,14 @@ import numpy as np
 
 from ..base.errors import UserError
 from ..measures.events import KINDS, Event
-from ..measures.sampling import SAMPLES_PER_SECOND, Sample
-from ..models import MODELS, model_named
+from ..measures.sampling import Sample
+from ..models import model_named
 from ..scenes.scene import MOST_AT_ONCE
+from .clock import stride
 from .flight import Recording
 
 # Each is several times what a full history holds.
 MOST_FRAMES, MOST_CHANGES, LONGEST_TEXT = 200_000, 500_000, 2**27
-_STRIDE = max(kind.steps_per_second for kind in MODELS.values()) // SAMPLES_PER_SECOND
 
 
 def check_count(what: str, count: int, most: int) -> None:
@@ -41,16 +41,19 @@ def check_recording(recording: Recording) -> None:
 
 def _check_clock(recording: Recording) -> None:
     frames, samples = recording.frames, Sample(*recording.samples.T)
-    if (gaps := np.diff(samples.step, append=frames[-1].step)).max() > _STRIDE:
-        after = int(recording.samples[np.argmax(gaps > _STRIDE), 0])
+    flown = {model_named(name).steps_per_second for name in recording.models()}
+    longest = math.ceil(stride(max(flown)))
+    if (gaps := np.diff(samples.step, append=frames[-1].step)).max() > longest:
+        after = int(recording.samples[np.argmax(gaps > longest), 0])
         raise UserError(
             f"it is damaged: it ends at step {frames[-1].step:,}, but has no trace of a flight after step {after:,}"
         )
     rates = [model_named(frame.model).steps_per_second for frame in frames[:-1]]
     lasted = np.diff([frame.step for frame in frames]) / rates
     with np.errstate(invalid="ignore", over="ignore"):
-        regular = np.abs(np.diff(samples.time) - 1 / SAMPLES_PER_SECOND) < 1e-3
-        regular |= np.diff(samples.stretch) > 0
+        regular = np.diff(samples.stretch) > 0
+        for rate in flown:
+            regular |= np.abs(np.diff(samples.time) - gaps[:-1] / rate) < 1e-3
     if not (regular.all() and np.allclose(np.diff([frame.time for frame in frames]), lasted, atol=1e-3)):
         raise UserError("it is damaged: its times do not match its steps")
     if np.isinf(recording.samples).any() or (np.abs(samples.heading) > 1.001).any():

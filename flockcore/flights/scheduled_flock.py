@@ -8,13 +8,12 @@ from typing import Any, Self
 from ..base.errors import UserError
 from ..base.frame import Frame
 from ..base.parameters import value_text
+from ..models import model_named
 from ..models.provocations import Provocation
 from ..scenes.scene import Scene
+from .clock import TICKS_PER_SECOND, ticks_per_step
 from .flock import Flock
 from .provoking import provoke
-
-# The clock counts whole ticks, so that it reads the same however a flight was resumed.
-TICKS_PER_SECOND = 1000
 
 
 @dataclass(frozen=True)
@@ -26,13 +25,16 @@ class Change:
     model: str | None = None
     values: dict[str, Any] = field(default_factory=dict)
     provocation: Provocation | None = None
+    edited: bool = False  # `model` is another version of the rule that was flying
 
     @property
     def text(self) -> str:
         if self.provocation:
             return self.provocation.text
+        if self.edited:
+            return f"edit of {model_named(self.model).title}"
         if self.model:
-            return f"switch to {self.model}"
+            return f"switch to {self.model.partition('@')[0]}"
         return ", ".join(f"{name} = {value_text(value)}" for name, value in self.values.items())
 
 
@@ -55,9 +57,12 @@ class ScheduledFlock:
             change.step for change in pending
         ]
         count = min([goal, *stops]) - self.step
-        self.flock.step(count)
-        self.step += count
-        self.ticks += count * (TICKS_PER_SECOND // self.flock.rule.steps_per_second)
+        before = self.flock.birds.steps
+        try:
+            self.flock.step(count)
+        finally:  # A rule in Python may fail after some of the steps.
+            self.step += (taken := self.flock.birds.steps - before)
+            self.ticks += taken * ticks_per_step(self.flock.rule.steps_per_second)
         done = self.follow_schedule(changes)
         for change in pending:
             if change.step == self.step and self._try(change.values):

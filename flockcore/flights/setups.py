@@ -6,7 +6,6 @@ from typing import Any
 
 from ..base.frame import Frame
 from ..models import model_named
-from ..models.mti import PULSE_THRESHOLD
 from ..scenes.scene import Scene
 from ..scenes.scene_files import scene_from, varied
 from .scheduled_flock import Change
@@ -38,9 +37,11 @@ def present_setup(scene: Scene, changes: Sequence[Change], frame: Frame) -> Scen
     if any(change.model for change in made):
         keys = {"title": model_named(frame.model).title, "model": frame.model, "n": n, "seed": scene.seed}
         return scene_from(keys | {"parameters": departures(without_pulse(changes, frame))})
+    pulse = model_named(scene.model).pulse
+    pulsed = pulse and {pulse.parameter: pulse.value}
     values: dict[str, Any] = {"n": n}
     for change in made:
-        begins_pulse = change.made_at in pulses and change.values == {"threshold": PULSE_THRESHOLD}
+        begins_pulse = change.made_at in pulses and change.values == pulsed
         if change.made_at == change.step and not begins_pulse:
             values |= change.values
     return varied(scene, values)

@@ -69,8 +69,8 @@ def _collisions(measured: MeasuredFrame) -> float:
 def _break_up(measured: MeasuredFrame) -> float:
     space = measured.space
     # Other flocks scale the starlings' limit by their link length.
-    scale = 1.0 if measured.frame.model in ("metric", "topological") else space.link / 3.27
-    return has_stray(measured.x, BREAK_UP_LIMIT * scale, space.box, space.dimensions)
+    limit = space.stray or BREAK_UP_LIMIT * (space.link / 3.27)
+    return has_stray(measured.x, limit, space.box, space.dimensions)
 
 
 def _turning(measured: MeasuredFrame) -> float:

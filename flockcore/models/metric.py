@@ -172,6 +172,7 @@ class Metric(MakiguchiInoueRule):
         HEADINGS,
     )
     spacing, link, touch = 1.09, 3.27, 0.2
+    stray: ClassVar[float | None] = 15.0
     density, mean_speed = 0.13, 10.1
     dt, steps_per_second, in_metres = 1 / 200, 200, True
     nested: ClassVar[bool] = True  # the steering is made a unit vector before inertia is added
@@ -219,6 +220,7 @@ class Boids(Metric):
         HEADINGS,
     )
     spacing, link, touch = 20.0, 200.0, 0.5
+    stray = None
     density, mean_speed = 100 / (4 / 3 * np.pi * 180**3), 4.5
     dt, steps_per_second, in_metres = 1.0, 50, False
     largest_n = 20_000

@@ -25,12 +25,9 @@ from ..neighbours.grid import Cells, Grid, bird_in, move_slot, new_cells, short_
 from ..neighbours.search import Search, k_nearest, new_search, two_at_random
 from ..neighbours.sums import note_zones, shares_of_means, sums_by_zone
 from .modes import counting_modes, mode_memory
-from .rule import Birds, Memory, Numbers, Rule, Zone, neighbours_parameter, random_headings
+from .rule import Birds, Memory, Numbers, Pulse, Rule, Zone, neighbours_parameter, random_headings
 
 PAPER_BOX, COMPACT_SIDE = 2000.0, 700.0
-
-# The pulse: a brief drop of the threshold, which makes a flock packed at threshold 1 explode.
-PULSE_THRESHOLD, PULSE_STEPS = 0.02, 20
 
 
 class _Options(NamedTuple):
@@ -250,6 +247,7 @@ class Mti(Rule):
     )
     spacing, link, touch = 80.0, 300.0, 8.0
     largest_n = 20_000
+    pulse = Pulse("threshold", 0.02, 20)  # This makes a flock that is packed at threshold 1 explode.
     _reach: Floats | None = None
 
     def check(self) -> None:

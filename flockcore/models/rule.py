@@ -21,6 +21,9 @@ from ..kernels.wheeling import Wheeling
 from . import surroundings, wheeling
 from .wheeling import Memory as Memory
 
+# The usual names of the rows of `Probe.pulls`.
+PULLS = ("cohesion", "alignment", "separation", "global cohesion")
+
 # In a kernel, `p.cohesion` reads the parameter of that name.
 Numbers = Any
 
@@ -45,6 +48,14 @@ class Zone(NamedTuple):
     angle: float = 2 * np.pi
 
 
+class Pulse(NamedTuple):
+    """A brief change of one parameter, which the window offers as a button."""
+
+    parameter: str
+    value: float
+    steps: int
+
+
 class Rule(ABC):
     """A model with a value for each parameter. It may cache things, but nothing that changes a result."""
 
@@ -58,9 +69,13 @@ class Rule(ABC):
     largest_n: ClassVar[int]
     default_n: ClassVar[int] = 100
     dt: ClassVar[float] = 1.0
-    steps_per_second: ClassVar[int] = 100  # at playback speed 1
+    steps_per_second: ClassVar[float] = 100  # at playback speed 1
     in_metres: ClassVar[bool] = False  # and seconds; otherwise in the model's own units and steps
+    in_seconds: ClassVar[bool] = False  # even though its lengths are not metres
     always_flat: ClassVar[bool] = False
+    stray: ClassVar[float | None] = None  # see `Space.stray`
+    pulse: ClassVar[Pulse | None] = None
+    pull_names: tuple[str, ...] = PULLS  # of the last step that had a probe; "" for a row that is not used
     # Whether `advance` applies the surroundings too, which saves a second pass.
     bends_itself: ClassVar[bool] = False
 
@@ -68,6 +83,11 @@ class Rule(ABC):
     def parameters(cls) -> dict[str, Parameter]:
         extra = () if cls.always_flat else surroundings.PARAMETERS
         return {parameter.name: parameter for parameter in cls.own_parameters + extra}
+
+    @classmethod
+    def can_run(cls) -> bool:
+        """False for a recording's rule in Python, until the user has agreed to run it."""
+        return True
 
     @classmethod
     def checked(cls, given: Values) -> dict[str, Value]:
@@ -99,8 +119,9 @@ class Rule(ABC):
             link=self.link,
             touch=self.touch,
             length_unit="m" if self.in_metres else "",
-            time_unit="s" if self.in_metres else "step",
+            time_unit="s" if self.in_metres or self.in_seconds else "step",
             dt=self.dt,
+            stray=self.stray,
         )
         surroundings.check(values, self.space)
 
@@ -132,6 +153,10 @@ class Rule(ABC):
 
     def first_memory(self, v: Floats, seed: int) -> Memory:
         """What birds carry from step to step besides position and velocity."""
+        return {}
+
+    def inherited(self, memory: Memory) -> Memory:
+        """What it adds to `first_memory` when it takes over from an earlier version of itself."""
         return {}
 
     def conform(self, birds: Birds) -> None:  # noqa: B027

@@ -106,7 +106,7 @@ def metre(space: Space) -> float:
 
 def starling_scale(values: Values, space: Space, cruising: float) -> StarlingScale:
     scale = metre(space)
-    seconds = space.dt if space.time_unit == "s" else cruising * space.dt / (STARLING_SPEED * scale)
+    seconds = space.dt if space.length_unit == "m" else cruising * space.dt / (STARLING_SPEED * scale)
     radius = min(values["roost_radius"], 0.2 * (space.side or math.inf) / scale)
     return StarlingScale(scale, seconds, space.spacing / scale, radius, cruising, space.dt, space.box or 0.0)
 

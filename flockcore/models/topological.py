@@ -193,7 +193,7 @@ class Topological(MakiguchiInoueRule):
         WEIGHT_SPREAD,
         HEADINGS,
     )
-    spacing, link, touch = 1.8, 6.75, 0.2
+    spacing, link, touch, stray = 1.8, 6.75, 0.2, 15.0
     density, mean_speed = 0.54, 11.1
     dt, steps_per_second, in_metres = 1 / 200, 200, True
     _verlet: VerletLists | None = None

@@ -6,9 +6,9 @@ from pathlib import Path
 from ..base.checks import suggestion
 from ..base.errors import UserError
 from ..base.file_kinds import holds_scene, is_recording
-from ..models import MODELS
+from ..models import MODELS, Model, is_python_rule
 from .scene import Scene
-from .scene_files import read_scene
+from .scene_files import model_scene, read_scene
 
 # The scenes are data that is installed with the program. None of the program's code is imported.
 ASSETS = Path(str(files("flockview.assets")))
@@ -31,7 +31,7 @@ def scene_names() -> list[str]:
 def is_scene(name: str) -> bool:
     """Whether a name stands for a scene, rather than for a recording or tracks."""
     path = Path(name)
-    if name in scene_names() or name.lower().endswith((".toml", ".toml.txt")):
+    if name in scene_names() or name.lower().endswith((".toml", ".toml.txt", ".py")):
         return True
     return holds_scene(path) if _exists(path) else not path.suffix
 
@@ -43,13 +43,20 @@ def _exists(path: Path) -> bool:
         return False
 
 
-def find_scene(name: str) -> Scene:
-    """A built-in scene, a model with its defaults, or a TOML file."""
+def find_scene(name: Model) -> Scene:
+    """A built-in scene, a model with its defaults, or a TOML file.
+
+    A rule file is run, so the name must come from the user, and never from inside a file.
+    """
+    if callable(name) or is_python_rule(name):
+        return model_scene(name)
+    if not isinstance(name, str):
+        return read_scene(name)
     known = _all_built_in()
     if name in known:
         return read_scene(known[name])
     if name in MODELS:
-        return Scene(model=name, title=MODELS[name].title, description=MODELS[name].summary)
+        return model_scene(name)
     if kind := "a recording" if is_recording(Path(name)) else _NOT_SCENES.get(Path(name).suffix.lower()):
         raise UserError(
             f"{name} is {kind}, not a scene: open it in the window, or give it to measure or render"

@@ -12,9 +12,11 @@ from ..base.checks import shown
 from ..base.decoding import read_text
 from ..base.errors import UserError
 from ..base.files import PathLike, write_text
-from ..base.parameters import Values
-from ..models import model_named, surroundings
+from ..base.parameters import Values, typed_value
+from ..models import Model, chosen_model, model_named, surroundings
+from ..models.python_rules.running import NeedsTrust
 from .scene import FORMAT_VERSION, Scene, check_schedule_length
+from .scene_rules import name_rules, rule_texts
 
 MOST_CHARACTERS = 1_000_000
 
@@ -53,6 +55,12 @@ def explained(errors: ValidationError) -> str:
     return f"{place} = {shown(error['input'])} is not allowed: {wanted}"
 
 
+def model_scene(model: Model) -> Scene:
+    """The scene of a model that the user has given in person, with its defaults. A rule file is run."""
+    kind = model_named(chosen_model(model))
+    return Scene(model=kind.name, title=kind.title, description=kind.summary)
+
+
 def varied(scene: Scene, values: Values | None = None, **keys: Any) -> Scene:
     """A scene with some parameters (n too) held at other values, and some keys replaced."""
     return scene_from(scene.holding(values or {}) | keys)
@@ -70,7 +78,8 @@ def varied_by(scene: Scene, switch: str | None, values: Values) -> Scene:
     return scene_from(keys | {"parameters": carried | dict(values), "view": scene.view.model_dump()})
 
 
-def parse_scene(text: str) -> Scene:
+def parse_scene(text: str, folder: Path | None = None) -> Scene:
+    """Rule files are looked for in `folder`. NeedsTrust is raised for a rule that the user has not agreed to run."""
     # Both are known before the parser has spent seconds on a huge file.
     check_schedule_length(len(re.findall(r"^\[\[schedule\]\]", text, re.MULTILINE)))
     if len(text) > MOST_CHARACTERS:
@@ -81,6 +90,7 @@ def parse_scene(text: str) -> Scene:
         raise UserError("it is nested too deeply to be a scene") from None
     except ValueError as error:
         raise UserError(f"it is not valid TOML: {error}{_hint(text, str(error))}") from None
+    name_rules(table, folder)
     return scene_from(table)
 
 
@@ -92,23 +102,40 @@ def _hint(text: str, error: str) -> str:
         return '. Use straight quotes (") round text'
     if "\u00a0" in line:
         return ". That line holds a non-breaking space; type an ordinary one"
-    value = line.partition("=")[2].strip()
+    value = re.sub(r'"[^"]*"|\'[^\']*\'', '""', line[:1000]).partition("#")[0].partition("=")[2].strip()
+    if found := re.search(r"(?:^|[=,\[])\s*([–—−‐‑])\s*([\d.]+)", value):
+        return f". Write -{found[2]} with the plain minus sign of the keyboard, not {found[1]}"
+    if found := re.search(
+        r"(?i)(?:^|=)\s*(?!(?-i:true|false)\b)(true|false|yes|no|on|off)\s*(?:$|[,}])", value
+    ):
+        return f". Write {str(typed_value(found[1])).lower()}, in small letters, in place of {found[1]}"
+    if found := re.search(r"(?<![\w.])\.\d+|(?<![\w.])\d+\.(?!\d)", value):
+        return f". Write {float(found[0])} in place of {found[0]}: a decimal point needs a digit on each side"
+    if found := re.search(r"(?:^|=)\s*(-?\d+),(\d+)\s*(?:$|[,}])", value):
+        whole = f", or {found[1]}{found[2]} with no thousands separator" if len(found[2]) == 3 else ""
+        return f". Write {found[1]}.{found[2]} with a decimal point{whole}, in place of {found[1]},{found[2]}"
     if "," in value and value.replace(",", "").isdigit():
-        return f". Write {value} with a decimal point and no thousands separator"
+        return f". Write {value.replace(',', '')}, with no thousands separator"
     return ". Text needs quotes round it" if value[:1].isalpha() else ""
 
 
 def read_scene(path: PathLike) -> Scene:
     text = read_text(path)
     try:
-        scene = parse_scene(text)
+        scene = parse_scene(text, Path(path).parent)
+    except NeedsTrust:
+        raise
     except UserError as error:
         raise UserError(f"cannot read the scene {Path(path).name}: {error}") from None
     return scene if scene.title else scene.model_copy(update={"title": Path(path).stem})
 
 
-def scene_text(scene: Scene) -> str:
-    return tomli_w.dumps({key: value for key, value in scene.as_table().items() if value not in ([], {})})
+def scene_text(scene: Scene, with_rules: bool = True) -> str:
+    """Its TOML, which ends with the text of any rule in Python that it needs."""
+    table = scene.as_table()
+    text = tomli_w.dumps({key: value for key, value in table.items() if value not in ([], {})})
+    rules = rule_texts(table) if with_rules else {}
+    return f"{text}\n{tomli_w.dumps({'rules': rules}, multiline_strings=True)}" if rules else text
 
 
 def write_scene(path: PathLike, scene: Scene) -> None:

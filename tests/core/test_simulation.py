@@ -12,11 +12,23 @@ each_model = pytest.mark.parametrize("model", MODELS)
 
 
 def test_the_public_names_are_only_those_we_mean_to_keep():
-    assert flockcore.__all__ == ["Simulation", "correlation", "gamma", "nearest", "read_tracks"]
+    assert flockcore.__all__ == [
+        "Simulation",
+        "UserError",
+        "correlation",
+        "gamma",
+        "nearest",
+        "read_tracks",
+        "rule",
+        "slider",
+        "trust",
+        "unit",
+    ]
     public = {name for name in dir(Simulation) if not name.startswith("_")}
     assert public == {
         "box",
         "dt",
+        "memory",
         "model",
         "modes",
         "n",

@@ -135,7 +135,7 @@ def eyesight_run(reading: str, seed: int, seconds: int) -> Outcome:
     """Whether a speed ran away; if none did, means over the second half of the flight, a sample a second."""
     flock = _started(reading, {}, seed, READINGS[reading].default_n)
     fastest, samples = 2 * flock.rule.values["top_speed"], []
-    for step in range(1, seconds * flock.rule.steps_per_second + 1):
+    for step in range(1, seconds * round(flock.rule.steps_per_second) + 1):
         with np.errstate(over="ignore", invalid="ignore"):
             flock.step(1)
             if not lengths(flock.birds.v).max() < fastest:

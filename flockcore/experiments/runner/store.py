@@ -11,6 +11,8 @@ import numba
 import numpy as np
 from platformdirs import user_cache_path
 
+from ...models.python_rules.loading import FOLDER as RULES_FOLDER
+
 FOLDER_VARIABLE = "FLOCKVIEW_TRIALS"
 
 
@@ -24,7 +26,7 @@ def source_digest(package: Path) -> str:
 
 
 # Taken on import, so that it describes the code that is running, whatever is edited later.
-SOURCE = source_digest(Path(__file__).parents[2])
+SOURCE = source_digest(Path(__file__).parents[2]) + source_digest(RULES_FOLDER)[:4]
 
 
 def usual_folder() -> Path:

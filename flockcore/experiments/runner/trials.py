@@ -14,6 +14,7 @@ from ...base.checks import LARGEST_SEED, whole_number
 from ...base.errors import UserError
 from ...base.files import PathLike, Progress, no_progress
 from ...kernels.pool import core_count
+from ...models.python_rules.loading import ensure_loaded, sources_to_send
 from ..results import plain
 from .store import SOURCE, Store, usual_folder
 from .workers import dask_cluster, local_processes
@@ -30,7 +31,10 @@ class Trial:
 
     def __init__(self, function: Callable[..., Outcome], **settings: Any) -> None:
         self.function, self.settings = function, plain(settings)
-        call = json.dumps([function.__module__, function.__name__, self.settings], sort_keys=True)
+        # Any rule in Python that the settings name travels with the trial, and its text is part of the key.
+        self.rules = sources_to_send(json.dumps(self.settings, sort_keys=True, ensure_ascii=False))
+        texts = [source.text for source in self.rules]
+        call = json.dumps([function.__module__, function.__name__, self.settings, *texts], sort_keys=True)
         self.key = hashlib.sha256(call.encode()).hexdigest()[:32]
 
 
@@ -40,6 +44,7 @@ def _carry_out(trial: Trial, source: str) -> Outcome:
             "the workers have other Flockview code than this program: "
             "restart it after an update, and give a cluster the same version"
         )
+    ensure_loaded(trial.rules)
     return plain(trial.function(**trial.settings))
 
 

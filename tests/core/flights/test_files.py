@@ -10,6 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from flockcore import UserError
 from flockcore.base.files import Cancelled
 from flockcore.flights.comparison import read_comparison
 from flockcore.flights.flight import Flight
@@ -68,7 +69,7 @@ def test_save_open_and_continue_is_the_same_flight(saved):
 
 def test_numpy_opens_a_recording_as_plain_arrays(saved):
     with np.load(saved, allow_pickle=False) as arrays:
-        assert arrays["format_version"] == 2 and arrays["seed"] == 9
+        assert arrays["format_version"] == 3 and arrays["seed"] == 9
         assert np.array_equal(arrays["positions"][-1], eventful_flight().latest.positions)
 
 
@@ -117,7 +118,7 @@ def test_files_of_format_2_still_open_whole():
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"format_version": 3}, "format 3, from a newer Flockview"),
+        ({"format_version": 4}, "format 4, from a newer Flockview"),
         ({"format_version": None}, "not a Flockview recording"),
         ({"format_version": "x"}, "damaged: format_version"),
         ({"setups": np.array([0x7FFFFFFF], "u4").view("U1")}, "setups.npy is not text"),
@@ -195,7 +196,7 @@ def test_a_scene_typed_in_notepad_reads_the_same(tmp_path, encoding):
         ('model = "mti"\n[view]\ncolor = "mode"', "in view: unknown key 'color'. Did you mean 'colour'"),
         ('model = "mti"\n[view]\nplots = ["gama"]', "Did you mean 'gamma'"),
         ('model = "mti"\nn = "many"', "n = 'many' is not allowed"),
-        ('model = "mti"\nformat_version = 3\nnew_key = 1', "newer Flockview"),
+        ('model = "mti"\nformat_version = 4\nnew_key = 1', "newer Flockview"),
         ('model = "mti"\n[[schedule]]\nstep = 5\nset = { box = 100 }', "box.*restart"),
         ('model = "mti"\n[[schedule]]\nstep = 5\nramp = { threshold = [0, 1] }', "needs 'until'"),
         ('model = "mti"\n[[schedule]]\nstep = 5\nuntil = 9\nramp = { threshold = [0, 9] }', "threshold = 9"),
@@ -223,8 +224,31 @@ def test_a_mangled_scene_flies_or_is_refused(data):
     try:
         scene = parse_scene("\n".join(lines))
     except ValueError as error:
-        assert type(error) is ValueError
+        assert type(error) is UserError
     else:
         flight = Flight.begin(scene)
         flight.advance(45)
         assert np.isfinite(flight.latest.positions).all()
+
+
+@pytest.mark.parametrize(
+    ("line", "advice"),
+    [
+        ("roost = True", "Write true, in small letters"),
+        ("roost = no  # for now", "Write false, in small letters"),
+        ("set = { roost = FALSE, hawk = true }", "Write false, in small letters"),
+        ("cohesion = .5", "Write 0.5 in place of .5"),
+        ("cohesion = 5.", "Write 5.0 in place of 5."),
+        ("point = [1, -.25, 0]", "Write 0.25 in place of .25"),
+        ("point = [–1.5, 0, 0]", "Write -1.5 with the plain minus sign"),
+        ("cohesion = −2", "Write -2 with the plain minus sign"),
+        ("cohesion = 1,5", "Write 1.5 with a decimal point, in place of 1,5"),
+        ("set = { cohesion = 1,5 }", "Write 1.5 with a decimal point"),
+        ("n = 2,000", "or 2000 with no thousands separator"),
+        ("title = Online – 1", "Text needs quotes"),
+    ],
+)
+def test_a_slip_of_habit_in_a_scene_is_told_what_to_write(line, advice):
+    with pytest.raises(UserError) as refusal:
+        parse_scene(f'model = "metric"\n[parameters]\n{line}\n')
+    assert advice in str(refusal.value)
