@@ -130,7 +130,7 @@ def _status_of(words: list[str]) -> int:
     try:
         return _run(words)
     except UserError as error:
-        _complain(str(error))
+        _complain(str(error).replace("first_step", "--from"))  # the one option whose names differ
         return BAD_INPUT
     except KeyboardInterrupt:
         _complain("interrupted")

@@ -7,10 +7,11 @@ from contextlib import contextmanager
 from typing import Any
 
 from flockcore.base.files import Progress
+from flockcore.base.version import VERSION
 
 
 def print_json(result: dict[str, Any]) -> None:
-    print(json.dumps(result, allow_nan=False))
+    print(json.dumps(result | {"version": VERSION}, allow_nan=False))
 
 
 def warn(text: str) -> None:

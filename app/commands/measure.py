@@ -3,10 +3,10 @@
 from argparse import ArgumentParser, Namespace
 
 from flockcore.base.errors import UserError
-from flockcore.flights.playback import Playback
+from flockcore.scenes.library import is_scene
 
-from ..workspace.library import is_scene, open_file
-from .console import progress_bar, warn
+from ..scripting.sources import load
+from .console import progress_bar
 from .report import add_report_options, check_outputs, report
 from .track_options import add_track_options, track_options
 
@@ -22,11 +22,8 @@ def run(args: Namespace) -> None:
         raise UserError(f"there are no tracks at '{args.file}'. To measure a scene, use flockview run")
     check_outputs(args)
     with progress_bar("Reading") as progress:
-        source = open_file(args.file, track_options(args), progress)
+        flock = load(args.file, **track_options(args), progress=progress)
     check_outputs(args)  # again, now that it is known which files were read
-    animals = len(source.tracks.ids if isinstance(source, Playback) else source.latest.positions)
-    for note in source.notes:
-        warn(note)
-    frames, dimensions = len(source.all_frames), source.latest.space.dimensions
-    facts = {"animals": animals, "frames": frames, "dimensions": dimensions, "read_as": list(source.notes)}
-    report(source, args, f"{source.title}: {animals:,} animals in {dimensions}D, {frames:,} frames", facts)
+    animals, frames, dimensions = len(flock.ids), len(flock.times), flock.dimensions
+    facts = {"animals": animals, "frames": frames, "dimensions": dimensions, "read_as": list(flock.notes)}
+    report(flock, args, f"{flock.title}: {animals:,} animals in {dimensions}D, {frames:,} frames", facts)

@@ -5,19 +5,18 @@ from bisect import bisect_left
 from pathlib import Path
 from typing import Any
 
-from flockcore.base.checks import whole_number
 from flockcore.base.errors import UserError
-from flockcore.base.files import check_different, check_writable
-from flockcore.flights.exporting import WRITERS, export_tracks
-from flockcore.flights.flight import Flight
+from flockcore.base.files import check_different
 from flockcore.flights.playback import Playback
-from flockcore.flights.recording import write_recording
 from flockcore.flights.source import Source
 from flockcore.measures.anisotropy import BORDERS
 from flockcore.measures.catalogue import MEASURES
-from flockcore.measures.measured_frame import Curve, Options
-from flockcore.measures.summary import BY_RANK, summarise, write_measures
+from flockcore.measures.measured_frame import Curve
+from flockcore.measures.running.neighbour_map import BLOCKS
+from flockcore.measures.summary import BY_RANK
 
+from ..scripting.measurements import Measurements
+from ..scripting.trajectory import SAVED_SUFFIXES, Trajectory, save_source
 from .console import print_json, progress_bar, warn
 
 
@@ -36,70 +35,67 @@ def add_report_options(parser: ArgumentParser) -> None:
         "--out", metavar="FILE", help="save a recording (.npz), a long table (.csv) or extended XYZ (.xyz)"
     )
     parser.add_argument("--measures", metavar="FILE.csv", help="save each frame's measures")
+    parser.add_argument(
+        "--figure", metavar="FILE", help="save plots of the main measures (.png, .svg or .pdf)"
+    )
+    parser.add_argument(
+        "--map", metavar="FILE", help="save the neighbour map at the last step (.png, .svg or .pdf)"
+    )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
 def check_outputs(args: Namespace) -> None:
     """Refuse a bad destination before the work, not after it."""
-    if args.out and check_writable(args.out).suffix.lower() not in (".npz", *WRITERS):
+    check_different(args.out, args.measures, args.figure, args.map)
+    if args.out and Path(args.out).suffix.lower() not in SAVED_SUFFIXES:
         raise UserError(f"--out {args.out} is not allowed: the name must end in .npz, .csv or .xyz")
-    check_different(args.out, args.measures)
+    for path in filter(None, (args.figure, args.map)):
+        from flockcore.figures.charts import check_figure_path  # Matplotlib is slow to import.
+
+        check_figure_path(path)
 
 
-def _save(source: Source, args: Namespace, options: Options) -> None:
+def report(flock: Trajectory, args: Namespace, headline: str, facts: dict[str, Any]) -> None:
+    for note in flock.notes:
+        warn(note)
     if args.out:
         with progress_bar("Saving") as progress:
-            if Path(args.out).suffix.lower() != ".npz":
-                if note := export_tracks(args.out, source, progress):
-                    warn(note)
-            elif isinstance(source, Flight):
-                write_recording(args.out, source.recording(), progress)
-            else:
-                raise UserError(
-                    "only a simulated flight can be saved as .npz; save real tracks as .csv or .xyz"
-                )
+            if note := save_source(args.out, flock.source, progress):
+                warn(note)
     if args.measures:
         with progress_bar("Saving measures") as progress:
-            write_measures(args.measures, source.all_frames, options, progress)
-
-
-def report(source: Source, args: Namespace, headline: str, facts: dict[str, Any]) -> None:
-    frames, last, first, border = source.all_frames, source.latest, 0, "all"
-    if isinstance(source, Flight):
-        # Measures in different rules' units cannot be averaged.
-        switches = [change.step for change in source.changes if change.model]
-        first, border = max([(frames[0].step + last.step) // 2, *switches]), source.scene.view.border
-    options = Options(args.border or border)
-    _save(source, args, options)
-    if args.first is not None:
-        first = whole_number("--from", args.first, 0, last.step)
-    frames = frames[bisect_left(frames, first, key=lambda frame: frame.step) :]
+            flock.save_measures(args.measures, border=args.border, progress=progress)
     with progress_bar("Measuring") as progress:
-        summary = summarise(frames, options, progress=progress)
-    for note in summary.notes:
+        found = flock.summary(args.first, border=args.border, progress=progress)
+    for note in found.summary.notes:
         warn(note)
     if args.json:
-        events = [event.as_json() for event in source.events]
-        measured = {
-            "from_step": frames[0].step,
-            "to_step": last.step,
-            "frames": len(frames),
-            "border": options.border,
-        }
-        units = {"length": last.space.length_unit or None, "time": last.space.time_unit}
-        print_json(facts | summary.as_json() | {"events": events, "measured": measured, "units": units})
-        return
-    print(f"{headline}\nMeans over {len(frames):,} frames, steps {frames[0].step:,} to {last.step:,}:")
-    for name, mean in summary.means.items():
+        print_json(facts | found.as_json())
+    else:
+        print(headline)
+        _print_measures(found)
+        _print_events(flock.source)
+    if args.figure:
+        found.plot(args.figure)
+    if args.map:
+        found.neighbour_map.plot(args.map)
+
+
+def _print_measures(found: Measurements) -> None:
+    print(
+        f"Means over {len(found.steps):,} frames, steps {found.steps[0]:,} to {found.steps[-1]:,}, "
+        f"with standard errors from {BLOCKS} blocks of time:"
+    )
+    for name, mean in found.means.items():
         measure = MEASURES[name]
         if isinstance(mean, float):
-            print(f"  {measure.title:<28}{mean:.4g} {measure.unit_in(last.space)}".rstrip())
+            print(f"  {measure.title:<28}{found.text(name)}")
         elif isinstance(mean, Curve) and name in BY_RANK:
             title = f"{measure.title.replace('(n)', '(1)')} to {measure.title.replace('(n)', '(10)')}"
             print(f"  {title:<28}{' '.join(f'{value:.2f}' for value in mean.y[:10]).replace('nan', '–')}")
         elif isinstance(mean, str) and not measure.across and "MTI" not in mean:
             print(f"  {measure.title:<28}– ({mean})")
-    _print_events(source)
+    print(f"The neighbour map at the last step: {found.neighbour_map.text}.")
 
 
 def _print_events(source: Source) -> None:

@@ -2,11 +2,10 @@
 
 from argparse import ArgumentParser, Namespace
 
-from flockcore.flights.flight import Flight
-
-from .console import progress_bar, warn
+from ..scripting.sources import fly
+from .console import progress_bar
 from .report import add_report_options, check_outputs, report
-from .scene_options import SCENE_HELP, add_scene_options, chosen_scene, fly_to_end
+from .scene_options import SCENE_HELP, add_scene_options, chosen_scene
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -21,14 +20,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     scene = chosen_scene(args.scene, args)
     check_outputs(args)
-    if scene.beside:
-        warn(f"{args.scene} is a comparison, and only its left side is flown here.")
-    with progress_bar("Warming up") as progress:
-        flight = Flight.begin(scene, args.threads, progress=progress)
-    parameters = dict(flight.latest.values)
     with progress_bar("Flying") as progress:
-        fly_to_end(flight, progress)
-    n = len(flight.latest.positions)
+        flock = fly(scene, threads=args.threads, progress=progress)
+    n, parameters = len(flock.ids), dict(flock.source.frames[0].values)
     facts = {"model": scene.model, "n": n, "seed": scene.seed, "warm_up": scene.warm_up, "steps": scene.steps}
-    headline = f"{scene.title}: {n:,} birds under {scene.model}, seed {scene.seed}, {scene.steps:,} steps"
-    report(flight, args, headline, facts | {"parameters": parameters})
+    headline = f"{flock.provenance.caption}, {scene.steps:,} steps"
+    report(flock, args, headline, facts | {"parameters": parameters})

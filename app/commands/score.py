@@ -5,10 +5,11 @@ from argparse import ArgumentParser, Namespace
 from flockcore.base.errors import UserError
 from flockcore.experiments.scoring import score
 from flockcore.kernels.pool import core_count
-from flockcore.measures.running.scores import Scorecard, score_source
+from flockcore.measures.running.scores import Scorecard
 from flockcore.measures.scorecard import ROWS, SECOND_HAND
+from flockcore.scenes.library import is_scene
 
-from ..workspace.library import is_scene, open_file
+from ..scripting.sources import load
 from .console import print_json, progress_bar, warn
 from .scene_options import SCENE_HELP, add_scene_options, chosen_scene, refuse_scene_options
 from .track_options import add_track_options, track_options
@@ -35,12 +36,12 @@ def run(args: Namespace) -> None:
     else:
         refuse_scene_options(args, args.flock)
         with progress_bar("Reading") as progress:
-            source = open_file(args.flock, track_options(args), progress)
-        for note in source.notes:
+            flock = load(args.flock, **track_options(args), progress=progress)
+        for note in flock.notes:
             warn(note)
-        title, facts = source.title, {"read_as": list(source.notes)}
+        title, facts = flock.title, {"read_as": list(flock.notes)}
         with progress_bar("Scoring") as progress:
-            card = score_source(source, progress)
+            card = flock.score(progress)
     for note in card.notes:
         warn(note)
     if args.json:

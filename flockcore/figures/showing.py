@@ -26,5 +26,5 @@ class Plottable(ABC):
             figure.save(path)
         return figure
 
-    def _repr_png_(self) -> bytes:
+    def _repr_png_(self) -> bytes | None:
         return self.plot()._repr_png_()

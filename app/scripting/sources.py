@@ -1,0 +1,135 @@
+"""The two ways to get a `Trajectory`: fly a scene, or load what has flown already."""
+
+import os
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from flockcore.base.checks import LARGEST_SEED, MOST_STEPS, whole_number
+from flockcore.base.errors import UserError
+from flockcore.base.files import PathLike, Progress, guarding_inputs, no_progress
+from flockcore.base.parameters import Values
+from flockcore.flights.flight import Flight
+from flockcore.flights.opening import open_file
+from flockcore.flights.playback import Playback
+from flockcore.scenes.library import find_scene, is_scene
+from flockcore.scenes.scene import Scene
+from flockcore.scenes.scene_files import varied
+from flockcore.tracks import Tracks, read_tracks
+from flockcore.tracks.options import parse_options
+from flockcore.tracks.sightings import from_block
+
+from .trajectory import Trajectory
+
+
+def scene_of(
+    scene: Scene | PathLike, settings: Values | None = None, seed: int | None = None, steps: int | None = None
+) -> Scene:
+    if not isinstance(scene, Scene | str | os.PathLike):
+        raise UserError(
+            f"a {type(scene).__name__} is not a scene: give a scene's or a model's name, or a file"
+        )
+    keys = {} if seed is None else {"seed": whole_number("seed", seed, 0, LARGEST_SEED)}
+    if steps is not None:
+        keys["steps"] = whole_number("steps", steps, 0, MOST_STEPS)
+    return varied(scene if isinstance(scene, Scene) else find_scene(os.fspath(scene)), settings, **keys)
+
+
+def fly_to_end(flight: Flight, progress: Progress, steps: int | None = None) -> None:
+    """Fly all of a scene's steps, keeping frames from start to end even if they must be thinned."""
+    flight.thin, total = True, flight.scene.steps if steps is None else steps
+    batch = max(1, 100_000 // len(flight.latest.positions))
+    try:
+        while (done := flight.latest.step) < total:
+            progress(done / total)
+            flight.advance(min(batch, total - done))
+    finally:
+        flight.close()
+
+
+def fly(
+    scene: Scene | PathLike,
+    steps: int | None = None,
+    seed: int | None = None,
+    settings: Values | None = None,
+    *,
+    threads: int | None = None,
+    progress: Progress = no_progress,
+) -> Trajectory:
+    """Fly a built-in scene, a model with its defaults or a scene file, as `flockview run` does.
+
+    `steps` are counted after the scene's warm-up; they and `seed` are by default the scene's. `settings` holds
+    parameters, or the number of birds `n`. Ten frames are kept for each second of flight, and fewer if they
+    would take over 512 MB. `threads` changes only the speed.
+    """
+    with guarding_inputs() as inputs:
+        scene = scene_of(scene, settings, seed, steps)
+    warming = scene.warm_up / max(scene.warm_up + scene.steps, 1)
+    flight = Flight.begin(scene, threads, progress=lambda share: progress(warming * share))
+    fly_to_end(flight, lambda share: progress(warming + (1 - warming) * share))
+    flight.inputs = frozenset(inputs)
+    if scene.beside:
+        flight.notes = (f"{scene.title} is a comparison, and only its left side is flown here.",)
+    return Trajectory(flight)
+
+
+def load(
+    source: Any, fps: float | None = None, *, progress: Progress = no_progress, **options: Any
+) -> Trajectory:
+    """Open a file or folder of tracks, a recording, an array, a pandas table or the result of `read_tracks`.
+
+    An array has the shape (frames, animals, 2 or 3), with NaN where an animal is absent; its velocities are
+    worked out from the positions. `fps` is the frames per second. The other options are those of `read_tracks`,
+    such as `scale`, `up`, `box` and `columns`.
+    """
+    if isinstance(source, Trajectory):
+        return source
+    options = options if fps is None else {"fps": fps} | options
+    if isinstance(source, str | os.PathLike):
+        if is_scene(name := os.fspath(source)):
+            raise UserError(f"there are no tracks at '{name}'. A scene is flown with flockview.fly")
+        return Trajectory(open_file(name, options, progress))
+    if isinstance(source, Tracks):
+        if options:
+            raise UserError(f"these tracks have been read already: give {next(iter(options))} to read_tracks")
+        playback = Playback(source, "Tracks", progress)
+    elif hasattr(source, "to_csv"):
+        playback = Playback(_tracks_in_table(source, options), "A table", progress)
+    else:
+        playback = Playback(_tracks_in_array(source, options), "An array", progress)
+    playback.read_with = options
+    return Trajectory(playback)
+
+
+def _tracks_in_table(table: Any, options: dict[str, Any]) -> Tracks:
+    """By way of a file, so that its columns are recognised exactly as a file's would be."""
+    with tempfile.TemporaryDirectory(prefix="flockview-") as folder:
+        table.to_csv(path := Path(folder, "table.csv"), index=any(table.index.names))
+        try:
+            return read_tracks(path, **options)
+        except UserError as error:
+            raise UserError(str(error).replace(str(path), "the table")) from None
+
+
+def _tracks_in_array(array: Any, options: dict[str, Any]) -> Tracks:
+    from flockcore.tracks.cleaning.assembly import assemble  # It is slow to import.
+
+    wanted = "it must hold real numbers, in the shape (frames, animals, 2 or 3)"
+    try:
+        positions = np.ma.array(array).astype(np.float64, casting="same_kind").filled(np.nan)
+    except (TypeError, ValueError):
+        raise UserError(f"cannot load a {type(array).__name__}: {wanted}") from None
+    if positions.ndim != 3 or positions.shape[2] not in (2, 3) or not positions.size:
+        raise UserError(f"cannot load an array of shape {positions.shape}: {wanted}")
+    if for_tables := options.keys() & {"columns", "wide", "table", "where"}:
+        raise UserError(f"{min(for_tables)} says how to read a table, and this is an array")
+    ids = [str(animal) for animal in range(positions.shape[1])]
+    try:
+        with np.errstate(all="ignore"):
+            return assemble(
+                from_block(positions.swapaxes(0, 1), ids, None, []), parse_options(**options), no_progress
+            )
+    except UserError as error:
+        raise UserError(f"cannot load the array: {error}") from None
