@@ -27,7 +27,11 @@ def wave_chart(stage: Stage) -> Chart:
     if line := wave.line:
         ends = np.array([0.0, distances.max()])
         series.append(Series("fit", (line.intercept + line.slope * ends) / stage.tick, ends, style="line"))
-        note = f"A fit to {len(timed):,} birds" + f"; R² = {line.explained:.2f}" * bool(line.explained > 0)
+        note = f"A fit to {len(timed):,} birds"
+        if line.explained > 0:
+            note += f"; R² = {line.explained:.2f}"
+        if stage.event and stage.event.wave_range_text:
+            note += f"; the speed could be {stage.event.wave_range_text}"
     first, last = float(delays.min(initial=0.0)), float(delays.max(initial=0.0))
     margin = 0.04 * (last - first) or 0.1 / stage.tick
     return Chart(

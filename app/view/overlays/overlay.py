@@ -197,6 +197,8 @@ def _replay_key(stage: Stage, event: Event, look: Look) -> tuple[str, tuple[tupl
         )
     if event.kind == "turn":
         spread = f"It spread at {stage.speed_text}" if stage.speed_text else "No wave fits"
+        if event.wave_range_text:
+            spread += f" ({event.wave_range_text})"
         rows.append(("", "", spread if wave or stage.speed_text else "Its birds could not be timed"))
     if not look.filmed:
         rows.append(("", "", "Esc goes back"))
