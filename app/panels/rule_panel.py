@@ -237,7 +237,7 @@ class RulePanel(RuleControls):
         if model in TRIANGLE_RULES:
             tip = "See every choice of J1, J2 and J3 at once, and drag the flock among them."
             main.append(row(None, button("Triangle of weights…", tip, self.triangle_wanted.emit, flat=True)))
-        if model == "mti":
+        if kind.pulse:
             tip = "A flock explodes only once. This opens the explosion scene, which packs a new one and pulses it."
             main.append(
                 row(
@@ -293,4 +293,4 @@ class RuleStrip(RuleControls):
             control.setMinimumWidth(1)  # On a narrow screen the names give way, not the window's edge.
             if isinstance(control, NumberControl):
                 control.entry.setFixedWidth(self.fontMetrics().horizontalAdvance("0.0000") + 18)
-        return row(*main, *([self._pulse_button()] if model == "mti" else []), spacing=20)
+        return row(*main, *([self._pulse_button()] if model and MODELS[model].pulse else []), spacing=20)

@@ -9,6 +9,7 @@ from flockcore.base.frame import Frame
 from flockcore.flights.source import Source
 from flockcore.flights.turning import bird_turning
 from flockcore.models.makiguchi_inoue import bird_weights
+from flockcore.models.python_rules.birds import remembered_as
 
 from ..desktop.theme import Theme, rgb
 from ..playback.replay import Stage
@@ -26,7 +27,7 @@ COLOURINGS = {
     "heading": "Heading",
     "speed": "Speed",
     "turning": "Turning",
-    "mode": "MTI mode",
+    "mode": "Mode or memory",
     "fluctuation": "Fluctuation",
     **WEIGHT_COLOURINGS,
 }
@@ -106,6 +107,21 @@ def _by_weight(name: str, frame: Frame, theme: Theme) -> tuple[Floats | None, Le
     return along(ramp, (logs - low) / (high - low)), Legend(f"Each bird's {title}", ramp, labels)
 
 
+def _by_memory(frame: Frame, theme: Theme) -> tuple[Floats | None, Legend]:
+    """By the first single number for each bird that a rule in Python remembers, such as its species."""
+    for key, numbers in frame.memory.items():
+        if (found := remembered_as(key, len(numbers))) and numbers.ndim == 1:
+            numbers = np.clip(np.nan_to_num(numbers), -1e100, 1e100)
+            low, high, title = numbers.min(), numbers.max(), found[0].replace("_", " ").capitalize()
+            shares = (numbers - low) / ((high - low) or 1.0)
+            if low < high and ((numbers == low) | (numbers == high)).all():
+                pair = theme.series[0], theme.series[1]
+                return along(pair, shares), Legend(title, pair, (f"{low:.3g}", f"{high:.3g}"), True)
+            ramp, labels = _RAMP[theme.name], tuple(f"{value:.3g}" for value in np.linspace(low, high, 3))
+            return along(ramp, shares), Legend(title, ramp, labels)
+    return None, Legend("No modes to colour by: MTI and Eyesight have them")
+
+
 def colouring_after(name: str, frame: Frame | None) -> str:
     """The next colouring in turn. The weights take their turn only where birds differ."""
     weights = bird_weights(frame) if frame and frame.values.get("weight_spread") else {}
@@ -179,7 +195,7 @@ class Colourist:
                 "Mode", colours, ("metric", "topological"), True
             )
         if "turning" not in memory:
-            return None, Legend("No modes to colour by: only MTI and Eyesight have them")
+            return _by_memory(placed.frame, theme)
         # Most turnarounds are over in a few steps, so the highlight lingers.
         fading = self._glow * np.exp(-elapsed / 0.5) if len(self._glow) == len(placed.places) else 0.0
         self._glow = np.maximum(fading, memory["turning"] != 0)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from flockcore.base.arrays import Floats, lengths, nearest_image
-from flockcore.flights.inspection import PULLS, Inspection
+from flockcore.flights.inspection import Inspection
 from flockcore.kernels.probe import APPROACHED, AVOIDED, FOLLOWED
 from flockcore.models.rule import Zone
 
@@ -136,7 +136,7 @@ def pulls(placed: PlacedFlock, inside: Inspection, lens: Lens, theme: Theme, onl
 
     The strongest has a fixed length. The others go by the square root of their strength, so that a weak one is seen.
     """
-    sizes = lengths(inside.pulls) * [only in ("all", name) for name in PULLS]
+    sizes = lengths(inside.pulls) * [only in ("all", name) for name in inside.pull_names]
     drawn, longest = [], lens.distance / 4.8
     # Where arrows lie on one another, the shorter is on top.
     for pull in np.argsort(-sizes)[: np.count_nonzero(sizes)]:

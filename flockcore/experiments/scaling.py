@@ -11,13 +11,14 @@ from ..base.arrays import Floats
 from ..base.chart import Chart, Series
 from ..base.checks import one_of, whole_number
 from ..base.errors import UserError
-from ..base.files import PathLike, Progress, no_progress
+from ..base.files import Progress, no_progress
 from ..base.frame import Frame
 from ..base.parameters import Values
 from ..base.provenance import Provenance
 from ..measures.catalogue import average, take_readings
 from ..measures.correlating import without_rotation_and_expansion
 from ..measures.measured_frame import MeasuredFrame, Options, Undefined
+from ..models import Model
 from ..scenes.describing import scene_provenance
 from ..scenes.scene import Scene
 from .estimates import Line, estimate, fit_line, numbers
@@ -205,7 +206,7 @@ def _defined(reading: Any) -> Any:
 
 @experiment
 def scale_free(
-    scene: Scene | PathLike,
+    scene: Scene | Model,
     sizes: Iterable[int] | str = SIZES,
     *,
     quantity: str = "velocity",

@@ -7,18 +7,19 @@ from itertools import count
 import numpy as np
 
 from ..base.checks import whole_number
-from ..base.files import PathLike, Progress, no_progress
+from ..base.files import Progress, no_progress
 from ..base.frame import Frame
 from ..base.parameters import Values
 from ..measures.running.scores import SETTLING, SNAPSHOTS, Scorecard, sampled_scorecard
 from ..measures.scorecard import INTERVAL, VELOCITY_INTERVAL
+from ..models import Model
 from ..scenes.describing import scene_provenance
 from ..scenes.scene import Scene
 from .scene_runs import frames_at, resolved
 
 
 def score(
-    scene: Scene | PathLike,
+    scene: Scene | Model,
     settings: Values | None = None,
     *,
     seed: int | None = None,

@@ -14,11 +14,12 @@ import numpy as np
 from ..base.arrays import Floats, Ints, lengths, units
 from ..base.chart import Chart
 from ..base.errors import UserError
-from ..base.files import PathLike, Progress, no_progress
+from ..base.files import Progress, no_progress
 from ..base.frame import Frame
 from ..base.parameters import Values
 from ..base.provenance import Provenance
 from ..measures import groups
+from ..models import Model
 from ..models.makiguchi_inoue import bird_weights
 from ..scenes.describing import scene_provenance
 from ..scenes.scene import Scene
@@ -184,7 +185,7 @@ class Sorting(Result):
 
 @experiment
 def weight_sorting(
-    scene: Scene | PathLike,
+    scene: Scene | Model,
     *,
     seeds: int = SEEDS,
     seed: int | None = None,

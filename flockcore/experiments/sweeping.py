@@ -15,7 +15,7 @@ from ..base.files import PathLike, Progress, no_progress
 from ..base.parameters import AUTOMATIC, Parameter, Value, Values, typed_value, value_text
 from ..base.provenance import Provenance
 from ..measures.anisotropy import BORDERS
-from ..models import model_named
+from ..models import Model, model_named
 from ..scenes.describing import scene_provenance
 from ..scenes.scene import Scene
 from .estimates import Estimate, Share, estimate, numbers, share
@@ -204,7 +204,7 @@ def sweep_values(model: str, name: str, values: Iterable[Value] | str) -> list[A
 
 @experiment
 def sweep(
-    scene: Scene | PathLike,
+    scene: Scene | Model,
     vary: Mapping[str, Iterable[Value] | str],
     measures: Sequence[str] | str | None = None,
     *,

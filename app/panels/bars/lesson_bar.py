@@ -104,5 +104,5 @@ class StepControls(RuleControls):
             control.setMinimumWidth(1)
             if isinstance(control, NumberControl):
                 control.entry.setFixedWidth(self.fontMetrics().horizontalAdvance("0.0000") + 18)
-        pulse = [self._pulse_button()] if model == "mti" and "pulse" in self._names else []
+        pulse = [self._pulse_button()] if model and MODELS[model].pulse and "pulse" in self._names else []
         return column(*shown, *pulse, spacing=4)

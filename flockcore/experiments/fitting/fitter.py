@@ -16,6 +16,7 @@ from ...base.parameters import Values
 from ...flights.opening import open_file
 from ...flights.playback import Playback
 from ...flights.source import Source
+from ...models import Model
 from ...scenes.scene import Scene
 from ...tracks import Tracks
 from ..estimates import numbers
@@ -160,7 +161,7 @@ def _target(
 
 @experiment
 def fit(
-    scene: Scene | PathLike,
+    scene: Scene | Model,
     to: PathLike | Tracks | Source = STARLINGS,
     *,
     vary: Iterable[str] | str | None = None,
