@@ -22,6 +22,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import windows_folder
+from PIL import ImageGrab
 from platformdirs import user_cache_path
 from windows_folder import ROOT, pip_install, project_wheel
 
@@ -45,6 +46,7 @@ PROCESSORS = {
 }
 # Our own settings for NumPy and Numba must not reach the imitated computer.
 PLAIN = {name: text for name, text in os.environ.items() if not re.match("NUMBA|NPY|OPENBLAS|PYTHON", name)}
+PIPES = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
 
 
 def run(*words, **options):
@@ -53,6 +55,18 @@ def run(*words, **options):
 
 def output(*words, **options):
     return run(*words, stdout=subprocess.PIPE, text=True, errors="replace", **options).stdout
+
+
+def through_pipes(*words, **options):
+    """Show and return what a Windows program prints. Under Wine, Python cannot start with a file as a stream."""
+    lines = []
+    with subprocess.Popen(words, **PIPES, text=True, errors="replace", **options) as process:
+        for line in process.stdout:
+            print(line, end="", flush=True)
+            lines.append(line)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, [str(word) for word in words])
+    return "".join(lines)
 
 
 @contextmanager
@@ -170,27 +184,33 @@ def wine_session(folder, qt):
         run(wine, "winecfg", "-v", "win10", **quiet)
         add_missing_libraries(system := prefix / "drive_c/windows/system32", qt)
         (system / "msvcp140.dll").unlink(missing_ok=True)
+        # So would its desktop, which lasts only while some window is open.
+        subprocess.Popen([wine, "notepad"], **quiet)
+        wait_for_window("Notepad", env)
         yield wine, env
     finally:
         subprocess.run([server, "-k"], check=False, **quiet)
         display.terminate()
 
 
-def window_opens(wine, env, program, picture):
-    """Start it as a double click does, and wait until the title shows that the live flock has opened."""
-    started = subprocess.Popen([wine, program], env=env)
-    deadline = time.monotonic() + 600
-    while started.poll() is None and time.monotonic() < deadline:
-        if re.search(r'"\w.* Flockview"', output("xwininfo", "-root", "-tree", env=env)):
-            time.sleep(5)
-            from PIL import ImageGrab
-
-            ImageGrab.grab(xdisplay=env["DISPLAY"]).save(picture)
-            run(wine, "taskkill", "/f", "/im", "pythonw.exe", env=env, stdout=subprocess.DEVNULL)
-            print(f"The window opened: {picture}", flush=True)
+def wait_for_window(title, env, seconds=300):
+    for _ in range(seconds):
+        if re.search(title, output("xwininfo", "-root", "-tree", env=env)):
             return
         time.sleep(1)
-    sys.exit("The window did not open under Wine.")
+    sys.exit(f"No window with the title {title} opened under Wine.")
+
+
+def window_opens(wine, env, program, picture):
+    """Start it as a double click does. The title names the scene once the live flock flies."""
+    subprocess.Popen([wine, program], env=env, **PIPES)
+    try:
+        wait_for_window(r'"\w.* Flockview"', env)
+        time.sleep(5)
+    finally:
+        ImageGrab.grab(xdisplay=env["DISPLAY"]).save(picture)
+    through_pipes(wine, "taskkill", "/f", "/im", "pythonw.exe", env=env)
+    print(f"The window opened: {picture}", flush=True)
 
 
 def windows(folder, quick):
@@ -198,16 +218,18 @@ def windows(folder, quick):
     libraries = portable / "python/Lib/site-packages"
     if quick and portable.exists():
         renew_project(libraries)
+        with tempfile.TemporaryDirectory() as scratch:
+            windows_folder.add_programs(portable, Path(scratch))
     else:
         windows_folder.build(archive := folder / "Flockview-windows.zip")
         shutil.rmtree(portable, ignore_errors=True)
         shutil.unpack_archive(archive, portable.parent)
     with wine_session(folder, libraries / "PyQt6/Qt6") as (wine, env):
         python = wine, portable / "python/python.exe"
-        print(report := output(wine, portable / "flockview-console.exe", "doctor", env=env), flush=True)
+        report = through_pipes(wine, portable / "flockview-console.exe", "doctor", env=env)
         if "Nothing is missing" not in report:
             sys.exit("doctor found a problem under Wine.")
-        run(*python, CHECKSUMS, *(MAIN_RULES if quick else []), env=env)
+        through_pipes(*python, CHECKSUMS, *(MAIN_RULES if quick else []), env=env)
         window_opens(wine, env, portable / "Flockview.exe", folder / "window.png")
         if quick:
             return
@@ -219,7 +241,7 @@ def windows(folder, quick):
         # From here on Python lacks its own copy too, as one from python.org does.
         (portable / "python/msvcp140.dll").unlink()
         options = "-q", "-p", "no:cacheprovider"
-        run(
+        through_pipes(
             *python,
             "-P",
             "-m",

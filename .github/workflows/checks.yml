@@ -36,7 +36,7 @@ jobs:
             xargs sudo apt-get install -y --no-install-recommends xvfb xauth
       - name: Install a software renderer, since the runner has only OpenGL 1.1
         if: runner.os == 'Windows'
-        uses: ssciwr/setup-mesa-dist-win@v2
+        uses: ssciwr/setup-mesa-dist-win@v3
       - run: python scripts/bootstrap.py run doctor
       - run: python scripts/bootstrap.py test
 
