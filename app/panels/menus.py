@@ -1,5 +1,6 @@
 """The menus and every key. The page of shortcuts is written from them, so it cannot fall behind."""
 
+import sys
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
@@ -27,9 +28,10 @@ from .rule_panel import MAIN_RULES
 if TYPE_CHECKING:
     from .lab import Lab
 
+_NOT_ON_A_MACBOOK = ("End", "PgDown", "PgUp", "F1", "F5", "F11")
 _MOUSE = (
     ("Drag, or arrow keys", "Orbit"),
-    ("Wheel", "Zoom"),
+    ("Wheel, or pinch", "Zoom"),
     ("Click a bird", "Look inside it"),
     ("Right click", "Provoke the flock there"),
     ("Click the map", "See it large"),
@@ -63,7 +65,6 @@ class Menus:
         self._view(self._menu("&View"), escape)
         self._compare(self._menu("&Compare"))
         self.lab_menu = fill_when_opened(self._menu("&Lab"), lambda menu: self.the_lab().fill(menu))
-        self.lab_menu.addSeparator()  # macOS hides an empty menu.
         self._help(self._menu("&Help"))
 
     def _menu(self, title: str, parent: QMenu | None = None) -> QMenu:
@@ -86,7 +87,9 @@ class Menus:
         self, text: str, do: Callable[[], object], keys: str = "", ticked: Callable[[], bool] | None = None
     ) -> QAction:
         action = QAction(text, self.window)
-        action.setShortcuts([QKeySequence(key) for key in keys.split()])
+        # Menus and the page of keys show the first, so on a Mac that is one that a MacBook has.
+        listed = sorted(keys.split(), key=lambda key: sys.platform == "darwin" and key in _NOT_ON_A_MACBOOK)
+        action.setShortcuts([QKeySequence(key) for key in listed])
         action.triggered.connect(lambda: do())
         if ticked:
             action.setCheckable(True)
@@ -194,7 +197,7 @@ class Menus:
                 add("One step on", partial(workspace.time.step, 1), "."),
                 add("One step back", partial(workspace.time.step, -1), ","),
                 add("Back five seconds", partial(self.workspace.time.jump, -JUMP_SECONDS), "Backspace"),
-                add("To the latest moment", partial(self.workspace.time.jump, 1e12), "End"),
+                add("To the latest moment", partial(self.workspace.time.jump, 1e12), "End Ctrl+Down"),
                 add("Replay the last &event", workspace.replays.start_latest, "W"),
                 add("Slower", partial(transport.shift_speed, -1), "["),
                 add("Faster", partial(transport.shift_speed, 1), "]"),
@@ -221,11 +224,15 @@ class Menus:
                 self._provoke(),
             ],
             [
-                add("Next lesson step (else play or pause)", partial(workspace.lessons.clicker, 1), "PgDown"),
+                add(
+                    "Next lesson step (else play or pause)",
+                    partial(workspace.lessons.clicker, 1),
+                    "PgDown Ctrl+Right",
+                ),
                 add(
                     "Lesson step before (else back five seconds)",
                     partial(workspace.lessons.clicker, -1),
-                    "PgUp",
+                    "PgUp Ctrl+Left",
                 ),
             ],
             [add("History &memory…", self._ask_history)],
@@ -300,7 +307,7 @@ class Menus:
                 add(
                     "&Presenter mode",
                     workspace.display.toggle_presenting,
-                    "F5 F11",
+                    "F5 F11 Ctrl+Return",
                     lambda: workspace.display.presenting,
                 ),
                 add(
@@ -351,7 +358,7 @@ class Menus:
 
         pages = [
             self._action("&Keys and mouse", partial(self.show_help, KEYS), "?"),
-            self._action("This &rule", about_rule, "F1"),
+            self._action("This &rule", about_rule, "F1 Ctrl+I"),
         ]
         self._fill(
             menu,
