@@ -1,9 +1,14 @@
 """The large map and the scorecard, in the real window."""
 
+import json
+
+import pytest
 from PyQt6.QtCore import QPoint, Qt
 
+import flockview
 from flockcore.experiments import score
 from flockcore.scenes.scene import Scene
+from flockview.cli import main
 
 
 def test_a_click_opens_the_map_large_and_bins_are_a_choice(user):
@@ -45,3 +50,26 @@ def test_the_scorecard_shows_what_the_command_would_for_each_side(user):
     user.workspace.sides.keep(1)
     user.until(table.headlines[1].isHidden)
     assert table.values["speed"][0].text() == "–" and not user.said
+
+
+def test_the_window_the_json_and_python_give_one_gamma_map_and_score(user, tmp_path, capsys):
+    flight = flockview.fly("optimised", steps=3600, seed=2)
+    flight.save(path := tmp_path / "flight.npz")
+    printed = {}
+    for command in ("measure", "score"):
+        assert main([command, str(path), "--json"]) == 0
+        printed[command] = json.loads(capsys.readouterr().out)
+    expected, card = flight.neighbour_map(), flight.score()
+    assert printed["measure"]["neighbour_map"]["gamma"] == expected.gamma
+    assert printed["measure"]["neighbour_map"]["p_value"] == expected.p_value
+    assert printed["score"]["rows"] == card.as_json()["rows"]
+
+    user.open(path, paused=True)
+    user.workspace.time.seek(flight.times[-1])
+    user.window.measures.scorecard.click()
+    scorer = user.window.menus.close_ups.scorecard.scorers[0]
+    user.until(lambda: scorer.card and scorer.card.rows == card.rows)
+    user.until(
+        lambda: user.readout and user.readout.neighbour_map.gamma == pytest.approx(expected.gamma, abs=1e-12)
+    )
+    assert (user.readout.neighbour_map.pattern.counts == expected.pattern.counts).all()
