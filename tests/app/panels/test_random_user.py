@@ -1,4 +1,7 @@
-"""A seeded random user. FLOCKVIEW_ACTIONS and FLOCKVIEW_SEED make it longer or different."""
+"""A seeded random user, who does not wait. FLOCKVIEW_ACTIONS and FLOCKVIEW_SEED make it longer or different.
+
+Every menu entry, parameter and visible button is found by itself. For anything else, add a method with `@action`.
+"""
 
 import os
 import random
@@ -6,79 +9,237 @@ import random
 import numpy as np
 import pytest
 from PyQt6.QtCore import QPoint, Qt
-from PyQt6.QtWidgets import QApplication, QComboBox, QDialog, QLineEdit
+from PyQt6.QtTest import QTest
+from PyQt6.QtWidgets import QAbstractButton, QApplication, QComboBox, QDialog, QLineEdit, QToolButton
 from track_files import Flock
 from track_samples import two_arenas
 
+from flockcore.flights.setups import without_pulse
 from flockcore.measures.anisotropy import BORDERS
 from flockcore.measures.catalogue import MEASURES
 from flockcore.models import MODELS
+from flockcore.scenes.scene_files import read_scene, scene_from
 from flockview.panels.dialogs.column_chooser import ColumnChooser
-from flockview.panels.kit.controls import ChoiceControl, NumberControl
+from flockview.panels.kit.controls import ChoiceControl, Control, NumberControl
+from flockview.panels.kit.widgets import Fold
 from flockview.panels.lab.triangle_window import TriangleWindow
-from flockview.workspace.library import built_in
+from flockview.workspace.library import built_in, find_scene
+from flockview.workspace.scene_sides import sides_of
 
 ACTIONS = int(os.environ.get("FLOCKVIEW_ACTIONS", 300))
-MOST_BIRDS = 3000  # to keep the test short
+SEED = int(os.environ.get("FLOCKVIEW_SEED", 1))
+LEFT_BUTTON = Qt.MouseButton.LeftButton
+_ACTIONS = {}
+
+
+def action(weight, keeps_values=False):
+    """The weight is how often it is done. If it keeps values, those given before it must still hold after it."""
+
+    def register(method):
+        _ACTIONS[method] = weight, keeps_values
+        return method
+
+    return register
+
+
+def shrunk(table):
+    """A scene's table with few birds and a short warm-up, so that an action is cheap."""
+    if isinstance(table, list):
+        return [shrunk(each) for each in table]
+    if not isinstance(table, dict):
+        return table
+    limits = {"n": 60, "warm_up": 30}
+    return {key: min(value, limits[key]) if key in limits else shrunk(value) for key, value in table.items()}
+
+
+def small_scene(name):
+    return scene_from(shrunk(find_scene(name).as_table()))
 
 
 class RandomUser:
-    def __init__(self, user, folder):
+    def __init__(self, user, folder, monkeypatch):
         self.user, self.window, self.workspace, self.folder = user, user.window, user.workspace, folder
-        self.random = random.Random(int(os.environ.get("FLOCKVIEW_SEED", 1)))
+        self.random = random.Random(SEED)
+        self.given = {}  # the last value that each control announced
+        self.checked, self.plays, self.tabbed, self.done = 0, 0, False, []
+        announce, play = Control._announce, self.workspace.time.play
+
+        def note_value(control, value):
+            self.given[control.parameter.name] = value
+            self.done.append(f"{control.parameter.name} = {value}")
+            announce(control, value)
+
+        def note_play(*playing):
+            self.plays += 1
+            play(*playing)
+
+        monkeypatch.setattr(Control, "_announce", note_value)
+        monkeypatch.setattr(self.workspace.time, "play", note_play)
+        for module in ("opening", "scene_sides"):
+            monkeypatch.setattr(f"flockview.workspace.{module}.find_scene", small_scene)
+        # A refused value is not owed to the user, and the message does not say which it was.
+        self.workspace.said.connect(lambda text, problem: problem and self.given.clear())
 
     def act(self):
-        weights = {
-            self.menu: 12,
-            self.control: 12,
-            self.switch: 3,
-            self.scrub: 4,
-            self.click: 3,
-            self.provoke: 3,
-            self.replay: 2,
-            self.compare: 3,
-            self.drag: 1,
-            self.plots: 1,
-            self.triangle: 1,
-            self.dress: 2,
-            self.close_up: 1,
-            self.open: 2,
-            self.export: 2,
-            self.choose_tracks: 1,
-            self.resize: 0.5,
-            self.workspace.cancel_jobs: 1,
-        }
-        self.random.choices(list(weights), list(weights.values()))[0]()
+        [method] = self.random.choices(list(_ACTIONS), [weight for weight, _ in _ACTIONS.values()])
+        self.done.append(method.__name__)
+        method(self)
+        # A replay or a lesson may rewind by itself, and the past has its own values.
+        if not _ACTIONS[method][1] or any(status.in_past for status in self.workspace.statuses):
+            self.given.clear()
+        if popup := QApplication.activePopupWidget():
+            popup.close()
+        if QApplication.activeModalWidget():
+            self._close_dialogs()
 
-    def menu(self):
-        actions = self.window.menus.actions
-        actions[self.random.choice([name for name in actions if name != "Quit"])].trigger()
+    def check_values(self):
+        """The last value given to each control is the one that flies, and the one that is saved."""
+        path, workspace = self.folder / "checked.toml", self.workspace
+        path.unlink(missing_ok=True)
+        owed = dict(self.given)
+        if owed:
+            self.window.documents.save_scene(str(path))
+        self.user.until(lambda: workspace.settled and not workspace.saving)
+        workspace.poll()
+        status = workspace.status
+        if not (owed and self.given and status.origin) or status.in_past:
+            return
+        saved = sides_of(read_scene(path))[workspace.statuses.index(status)]
+        frame = without_pulse(status.changes, status.frame)
+        flying = {**frame.values, "n": len(frame.positions), "seed": frame.seed}
+        written = {**saved.rule().values, "n": saved.rule().n, "seed": saved.seed}
+        for name in (owed.keys() & flying.keys()) - set(status.origin.scheduled_names()):
+            assert flying[name] == written[name] == owed[name], f"{name}, after {self.done[-40:]}"
+            self.checked += 1
+
+    def _close_dialogs(self):
         for dialog in QApplication.topLevelWidgets():
-            if isinstance(dialog, QDialog):
+            if isinstance(dialog, QDialog) and dialog.isVisible():
                 dialog.reject()
 
+    def _focused(self):
+        """The widget that keys go to."""
+        while not self.window.isActiveWindow():
+            self._close_dialogs()
+            self.window.activateWindow()
+            QTest.qWait(5)
+        return QApplication.focusWidget() or self.window
+
+    def _press(self, keys):
+        if isinstance(self._focused(), QLineEdit):  # It would take the key as text.
+            QTest.keyClick(self._focused(), Qt.Key.Key_Return)
+        self.done.append(keys if isinstance(keys, str) else keys.toString())
+        QTest.keySequence(self._focused(), keys)
+
+    def _click_in(self, widget, anywhere=True):
+        point = QPoint(
+            self.random.randrange(widget.width() or 1), self.random.randrange(widget.height() or 1)
+        )
+        self.tabbed = False
+        QTest.mouseClick(widget, LEFT_BUTTON, pos=point if anywhere else widget.rect().center())
+
+    def _any_control(self, wanted=lambda control: True):
+        self._focused()
+        panels = self.window.step_controls, self.window.strip, self.window.rules
+        controls = next((each.controls for each in panels if each.isVisible()), {})
+        if not (names := sorted(name for name, control in controls.items() if wanted(control))):
+            return None
+        sizes = [
+            name for name in names if name in ("n", "seed")
+        ]  # These load a flock, which is when values get lost.
+        control = controls[self.random.choice(sizes if sizes and self.random.random() < 0.3 else names)]
+        for fold in self.window.rules.findChildren(Fold):
+            if fold.isAncestorOf(control):
+                fold.heading.setChecked(True)
+        return control if control.isEnabled() else None
+
+    @action(10)
+    def menu(self):
+        actions = self.window.menus.actions
+        chosen = actions[name := self.random.choice([name for name in actions if name != "Quit"])]
+        self.done.append(name)
+        self._press(chosen.shortcut()) if chosen.shortcuts() else chosen.trigger()
+        self._close_dialogs()
+
+    @action(7, keeps_values=True)
+    def key(self):
+        """Keys that must leave every value as it is."""
+        self._press(self.random.choice("RRRPCATQI."))
+
+    @action(4, keeps_values=True)
+    def space(self):
+        if self.tabbed:
+            self._click_in(self.window.transport.clock)
+        plays = self.plays
+        QTest.keyClick(self._focused(), Qt.Key.Key_Space)
+        assert self.plays == plays + 1, f"Space went to {self._focused()}, after {self.done[-20:]}"
+
+    @action(1)
+    def tab(self):
+        for _ in range(self.random.randint(1, 12)):
+            QTest.keyClick(self._focused(), Qt.Key.Key_Tab)
+        self.tabbed, focused = True, self._focused()
+        if not (isinstance(focused, QToolButton) and focused.menu()):  # Its menu would block the test.
+            QTest.keyClick(focused, Qt.Key.Key_Space)
+
+    @action(28, keeps_values=True)
     def control(self):
-        panels = self.window.step_controls, self.window.strip
-        controls = next((each for each in panels if each.isVisible()), self.window.rules).controls
-        if not controls:
+        if (control := self._any_control()) is None:
             return
-        control = controls[self.random.choice(sorted(controls))]
         if isinstance(control, ChoiceControl):
             control.choice.activated.emit(self.random.randrange(control.choice.count()))
         elif not isinstance(control, NumberControl):
             control.box.click()
-        elif control.parameter.name == "n" or self.random.random() < 0.25:
-            ends = (
-                (2, 3, 7, 150, MOST_BIRDS, 10**7)
-                if control.parameter.name == "n"
-                else control.parameter.bounds
-            )
-            control.entry.selectAll()
-            self.user.qtbot.keyClicks(control.entry, f"{self.random.choice([*ends, 'x', '-1'])}\r")
+        elif control.parameter.restart or self.random.random() < 0.3:
+            self._type_into(control)
         else:
-            top = control.slider.maximum()
-            control.slider.setValue(self.random.choice([0, top, self.random.randint(0, top)]))
+            self._click_in(control.slider)
+            QTest.keyClick(
+                control.slider, self.random.choice([Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_Home])
+            )
 
+    def _type_into(self, control):
+        name = control.parameter.name
+        usual = {"n": (2, 3, 7, 20, 45, 80, 150, 400), "seed": range(9)}.get(name, control.parameter.bounds)
+        typed = self.random.choice(["x", "-1e99", 10**30] if self.random.random() < 0.08 else usual)
+        self._click_in(control.entry)
+        control.entry.selectAll()
+        QTest.keyClicks(control.entry, f"{typed}\r")
+        assert self.given.get(name, typed) == typed
+
+    @action(3, keeps_values=True)
+    def drag(self):
+        if control := self._any_control(
+            lambda each: isinstance(each, NumberControl) and not each.parameter.restart
+        ):
+            slider, self.tabbed = control.slider, False
+            QTest.mousePress(slider, LEFT_BUTTON)
+            for _ in range(3):
+                slider.setValue(
+                    self.random.choice([slider.maximum(), self.random.randint(0, slider.maximum())])
+                )
+            QTest.mouseRelease(slider, LEFT_BUTTON)
+
+    @action(4)
+    def button(self):
+        buttons = [
+            each
+            for each in self.window.centralWidget().findChildren(QAbstractButton)
+            if each.isVisible() and each.isEnabled() and not (isinstance(each, QToolButton) and each.menu())
+        ]
+        self.done.append((chosen := self.random.choice(buttons)).text())
+        self._click_in(chosen, anywhere=False)
+
+    @action(0.5)
+    def cancel(self):
+        self.workspace.cancel_jobs()
+
+    @action(0.5, keeps_values=True)
+    def escape(self):
+        self._press("Esc")
+        self._press("Esc")
+
+    @action(3)
     def compare(self):
         rules, bar = self.window.rules, self.window.compare_bar
         buttons = [rules.undo, rules.reset, rules.compare, self.window.transport.branch, *bar.keepers]
@@ -87,22 +248,11 @@ class RandomUser:
         else:
             self.random.choice([*buttons, *bar.choosers.values(), self.window.go_on_bar.accept]).click()
 
-    def drag(self):
-        controls = [each for each in self.window.rules.controls.values() if isinstance(each, NumberControl)]
-        if live := [each.slider for each in controls if not each.parameter.restart]:
-            slider = self.random.choice(live)
-            slider.held.emit(True)
-            for _ in range(3):
-                slider.setValue(self.random.randint(0, slider.maximum()))
-            slider.held.emit(False)
-
+    @action(3)
     def switch(self):
         self.workspace.steering.switch(self.random.choice(list(MODELS)))
 
-    def _click_in(self, widget):
-        point = QPoint(self.random.randrange(widget.width()), self.random.randrange(widget.height()))
-        self.user.qtbot.mouseClick(widget, Qt.MouseButton.LeftButton, pos=point)
-
+    @action(0.3)
     def triangle(self):
         self.window.rules.triangle_wanted.emit()
         tool = self.window.menus.lab.windows[TriangleWindow]
@@ -113,12 +263,15 @@ class RandomUser:
             tool.match_button.click()
         tool.close()
 
+    @action(2)
     def scrub(self):
         self._click_in(self.window.transport.timeline)
 
+    @action(2)
     def click(self):
         self._click_in(self.window.canvas.widget)
 
+    @action(0.5, keeps_values=True)
     def close_up(self):
         """These stay open, until a menu is used."""
         windows = self.window.menus.close_ups
@@ -126,6 +279,7 @@ class RandomUser:
         if windows.large_map and self.random.random() < 0.5:
             windows.large_map.bins.click()
 
+    @action(2)
     def provoke(self):
         canvas, controls, way = (
             self.window.canvas.widget,
@@ -143,6 +297,7 @@ class RandomUser:
         else:
             self.random.choice(list(controls.buttons.values())).click()
 
+    @action(1)
     def replay(self):
         """Most flights here are too short for an event, so it flies on a little, and changes the camera too."""
         events, camera = self.window.measures.events, self.window.rules.camera
@@ -153,6 +308,7 @@ class RandomUser:
             self.workspace.steering.provoke("turn")
             self.workspace.time.step(400)
 
+    @action(2)
     def dress(self):
         if self.workspace.display.lesson:
             bar = self.window.lesson_bar
@@ -160,6 +316,7 @@ class RandomUser:
         choice = self.random.choice([self.window.rules.animal, self.window.rules.pull])
         choice.activated.emit(self.random.randrange(choice.count()))
 
+    @action(1, keeps_values=True)
     def plots(self):
         border, order = self.random.choice(BORDERS), self.random.randint(1, 25)
         self.workspace.display.show(
@@ -171,9 +328,11 @@ class RandomUser:
         names = self.random.choice([[*built_in("scenes"), *built_in("lessons")], [*saved, "absent.csv"]])
         return self.random.choice(names)
 
+    @action(2)
     def open(self):
         self.workspace.open(self._openable())
 
+    @action(0.3)
     def choose_tracks(self):
         flock = Flock(self.folder)
         self.workspace.open(
@@ -191,6 +350,7 @@ class RandomUser:
             self.user.qtbot.wait(self.random.choice([0, 300]))
             (chooser.accept if chooser.open_button.isEnabled() else chooser.reject)()
 
+    @action(1, keeps_values=True)
     def export(self):
         files, now = self.window.documents, self.user.frame.time
         saves = {
@@ -206,23 +366,34 @@ class RandomUser:
         name = self.random.choice(list(saves))
         saves[name](str(self.folder / name))
 
+    @action(0.3, keeps_values=True)
     def resize(self):
-        self.window.resize(self.random.randint(600, 1500), self.random.randint(400, 900))
+        self.window.resize(self.random.randint(600, 1100), self.random.randint(400, 700))
 
 
 @pytest.mark.timeout(300 + ACTIONS)
-def test_a_random_user_meets_no_exception_hang_or_nan(user, tmp_path):
+def test_a_random_user_loses_no_value_and_meets_no_bug_hang_or_nan(user, tmp_path, monkeypatch, bugs):
+    someone = RandomUser(user, tmp_path, monkeypatch)
+    user.window.resize(900, 560)
     user.open("metric")
-    someone = RandomUser(user, tmp_path)
-    for count in range(ACTIONS):
+    for _ in range(ACTIONS):
         someone.act()
-        user.qtbot.wait(someone.random.choice([1, 10, 40]))
-        if count % 25 == 0:
-            user.until(lambda: user.workspace.settled)
+        if (
+            someone.random.random() < 0.4
+        ):  # Otherwise the next action comes before the window has heard of this one.
+            user.qtbot.wait(someone.random.choice([1, 1, 20]))
+        if someone.random.random() < (0.3 if len(someone.given) > 1 else 0.05):
+            someone.check_values()
         assert all(np.isfinite(status.frame.positions).all() for status in user.workspace.statuses)
-        assert not user.window.canvas.failure
-        assert not [text for text in user.said if "Error" in text or "after an error" in text]
+        assert not user.window.canvas.failure and not bugs, someone.done[-20:]
+        assert not [text for text in user.said if "after an error" in text], someone.done[-20:]
+    print(f"{someone.checked} values were checked")
+    assert someone.checked > ACTIONS / 50
     user.workspace.open("mti-steady")
-    user.window.documents.save_film(str(tmp_path / "last.mp4"), (640, 360), 0, user.frame.time)
+    user.window.documents.save_film(
+        str(tmp_path / "last.mp4"), (320, 180), user.frame.time - 0.3, user.frame.time
+    )
     user.window.close()
+    user.workspace.cancel_jobs()
+    user.window.shut_down()
     assert not list(tmp_path.glob(".*partial*"))
