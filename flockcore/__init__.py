@@ -11,8 +11,7 @@ from .base.errors import UserError
 from .base.version import VERSION
 
 if TYPE_CHECKING:
-    from .flights.opening import read_tracks
-    from .flights.trusting import trust
+    from .flights.opening import read_tracks, trust
     from .measures import correlation, gamma
     from .models.python_rules.birds import unit
     from .models.python_rules.declaring import rule, slider
@@ -44,7 +43,7 @@ _HOMES = {
     "read_tracks": ".flights.opening",
     "rule": ".models.python_rules.declaring",
     "slider": ".models.python_rules.declaring",
-    "trust": ".flights.trusting",
+    "trust": ".flights.opening",
     "unit": ".models.python_rules.birds",
 }
 

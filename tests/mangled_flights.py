@@ -21,8 +21,9 @@ from flockcore.flights.comparison import write_comparison
 from flockcore.flights.flight import Flight
 from flockcore.flights.playback import Playback
 from flockcore.flights.recording import write_recording
-from flockcore.models import MODELS
+from flockcore.models import MODELS, chosen_model
 from flockcore.models.provocations import Provocation
+from flockcore.models.python_rules.loading import FOLDER
 from flockcore.scenes.scene_files import read_scene, scene_from
 from flockcore.tracks import Tracks
 from flockview.playback.changing import scene_values
@@ -169,6 +170,9 @@ def recording_samples(folder):
         for name in ("positions", "velocities")
     )
     real = Playback(Tracks(x, v, np.arange(4) / 10, tuple("abcdefghijkl"), 3), "real")
+    own = Flight.begin(scene_from({"model": chosen_model(FOLDER / "examples" / "spin.py"), "n": 12}), 1)
+    own.advance(9)
+    write_recording(folder / "python.npz", own.recording())
     write_comparison(folder / "pair.npz", [(flight, 0.0), (real, 0.1)])
     return [
         (path.read_bytes(), dict(np.load(path)))

@@ -170,11 +170,10 @@ class Side:
             unchanged = shown and shown.frame is frame and shown.picked == self.picked
             inside = shown.inside if shown and unchanged else inspect(flight.scene, frame, self.picked)
             self.picked = inside.bird if inside else None
-        lead = (clock - self.offset - frame.time) / source.step_length(frame)
         self._shown = Status(
             source=source,
             frame=frame,
-            lead=lead if playing and 0 < lead < 1 else 0.0,
+            lead=source.lead(frame, clock - self.offset) if playing else 0.0,
             playing=playing,
             pace=pace,
             clock=clock,

@@ -6,19 +6,18 @@ from bisect import bisect_left, bisect_right, insort
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from copy import deepcopy
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from operator import attrgetter
 from typing import Self
 
 import numpy as np
 
-from ..base.arrays import Floats
 from ..base.errors import UserError
 from ..base.files import Progress, no_progress
 from ..base.frame import Frame
 from ..base.parameters import Values
 from ..base.provenance import Provenance
-from ..measures.events import Detectors, Event
+from ..measures.events import Detectors
 from ..measures.motion import angle_between
 from ..measures.sampling import SAMPLES_PER_SECOND, Sample, take_sample
 from ..measures.turns import LONGEST_TURN
@@ -31,6 +30,7 @@ from ..scenes.scene import Scene
 from .clock import is_sampled, next_sampled, sample_number
 from .flock import Flock
 from .handover import hand_over
+from .history import Recording
 from .provoking import provoke
 from .scheduled_flock import Change, ScheduledFlock
 from .source import Mark, Source
@@ -50,24 +50,6 @@ CHECKPOINT_SAMPLES, MOST_CHECKPOINTS = 200, 60
 _TURN_SAMPLES = round((LEAD + LONGEST_TURN + 2) * SAMPLES_PER_SECOND)
 _STEP, _TIME = attrgetter("step"), attrgetter("time")
 _WIDTH = len(Sample._fields)
-
-
-@dataclass(frozen=True, eq=False)
-class Recording:
-    """All that a flight is made of, at one moment. The last frame is where it has got to."""
-
-    scene: Scene
-    frames: tuple[Frame, ...]
-    changes: tuple[Change, ...]
-    marks: tuple[Mark, ...]
-    events: tuple[Event, ...]
-    samples: Floats
-    witnesses: tuple[Frame, ...] = ()  # what a turn still needs of frames that are not held; never saved
-
-    def models(self) -> list[str]:
-        """The name of every rule that it has flown under."""
-        names = (each.model for part in ([self.scene], self.changes, self.frames) for each in part)
-        return [name for name in dict.fromkeys(names) if name]
 
 
 def _rate(frame: Frame) -> float:
@@ -323,6 +305,10 @@ class Flight(Source):
 
     def step_length(self, frame: Frame) -> float:
         return 1 / _rate(frame)
+
+    def steps_to_next(self, frame: Frame) -> int:
+        can_fly = model_named(frame.model).can_run() or frame is self._latest
+        return 1 if can_fly else next_sampled(frame.step, _rate(frame)) - frame.step
 
     def change(self, values: Values, model: str | None = None, at: int | None = None) -> None:
         """Set parameters or switch rule, now or at a past step; what followed that step is forgotten.

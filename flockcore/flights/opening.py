@@ -7,12 +7,16 @@ from typing import Any
 import numpy as np
 
 from ..base.arrays import Floats
-from ..base.file_kinds import is_recording
+from ..base.file_kinds import holds_scene, is_recording
 from ..base.files import PathLike, Progress, guarding_inputs, no_progress
+from ..models.python_rules.loading import trust_source
+from ..models.python_rules.running import NeedsTrust
+from ..scenes.scene_files import read_scene
 from ..tracks import Tracks
 from ..tracks import read_tracks as read_track_file
 from .comparison import read_source
 from .playback import Playback
+from .recording import recorded_sources
 from .source import Source
 
 
@@ -58,3 +62,19 @@ def read_tracks(path: PathLike, *arguments: Any, **options: Any) -> Tracks:
     if is_recording(Path(path)):  # It states its own units and box, so no option applies.
         return tracks_of(read_source(path, options.get("progress", no_progress)))
     return read_track_file(path, *arguments, **options)
+
+
+def trust(path: PathLike) -> None:
+    """Run the Python rules that a scene, a lesson or a recording names, so that it can fly in this process.
+
+    A rule is a program, and can do anything that you can. Trust only what you have read, or whose author you trust.
+    """
+    if is_recording(Path(path)):
+        for source in recorded_sources(path):
+            trust_source(source)
+    elif str(path).lower().endswith((".toml", ".toml.txt")) or holds_scene(Path(path)):
+        try:
+            read_scene(path)
+        except NeedsTrust as asked:
+            for source in asked.sources:
+                trust_source(source)

@@ -15,7 +15,7 @@ from ..measures.sampling import Sample
 from ..models import model_named
 from ..scenes.scene import MOST_AT_ONCE
 from .clock import stride
-from .flight import Recording
+from .history import Recording
 
 # Each is several times what a full history holds.
 MOST_FRAMES, MOST_CHANGES, LONGEST_TEXT = 200_000, 500_000, 2**27

@@ -79,5 +79,13 @@ class Source(ABC):
     def at(self, time: float) -> tuple[Frame, float]:
         """The frame in force at a time, and the part of its next step that has passed."""
         frame = self.frame_at(self.step_at(time))
-        lead = (time - frame.time) / self.step_length(frame)
-        return frame, lead if 1e-6 < lead < 1 else 0.0
+        return frame, self.lead(frame, time)
+
+    def lead(self, frame: Frame, time: float) -> float:
+        """How many steps a view should carry a frame's birds forward to show them at a time."""
+        steps = (time - frame.time) / self.step_length(frame)
+        return steps if 1e-6 < steps < self.steps_to_next(frame) else 0.0
+
+    def steps_to_next(self, frame: Frame) -> int:
+        """Steps from a frame to the next one that can be shown."""
+        return 1

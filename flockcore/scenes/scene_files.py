@@ -13,9 +13,9 @@ from ..base.decoding import read_text
 from ..base.errors import UserError
 from ..base.files import PathLike, write_text
 from ..base.parameters import Values, typed_value
-from ..models import Model, chosen_model, model_named, surroundings
+from ..models import MODELS, Model, chosen_model, model_named, surroundings
 from ..models.python_rules.running import NeedsTrust
-from .scene import FORMAT_VERSION, Scene, check_schedule_length
+from .scene import FORMAT_VERSION, Scene, View, check_schedule_length
 from .scene_rules import name_rules, rule_texts
 
 MOST_CHARACTERS = 1_000_000
@@ -58,7 +58,11 @@ def explained(errors: ValidationError) -> str:
 def model_scene(model: Model) -> Scene:
     """The scene of a model that the user has given in person, with its defaults. A rule file is run."""
     kind = model_named(chosen_model(model))
-    return Scene(model=kind.name, title=kind.title, description=kind.summary)
+    # Nobody knows what a new rule will do, so all of its flock is kept in view.
+    keys: dict[str, Any] = (
+        {} if kind.name in MODELS else {"view": View(camera="whole", plots=["polarisation"])}
+    )
+    return Scene(model=kind.name, title=kind.title, description=kind.summary, **keys)
 
 
 def varied(scene: Scene, values: Values | None = None, **keys: Any) -> Scene:

@@ -134,6 +134,8 @@ class Declaration:
     sliders: dict[str, SliderRange]
 
     def __post_init__(self) -> None:
+        if not re.fullmatch(r"\w{1,40}", self.name):
+            raise UserError(f"a rule cannot be called {shown(self.name)}: a name is a single word")
         if len(self.sliders) > MOST_SLIDERS:
             raise UserError(f"the rule has {len(self.sliders)} sliders, and the limit is {MOST_SLIDERS}")
         for name in self.sliders:

@@ -14,6 +14,7 @@ import sys
 import uuid
 from contextlib import suppress
 from dataclasses import replace
+from importlib.resources import files
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -36,9 +37,8 @@ from .running import GuardedCall, NeedsTrust, RuleError, RuleSource
 
 LONGEST_SOURCE = 200_000
 BUILT_IN = ("vicsek", "couzin")
-_PACKAGES = Path(__file__).parents[3]
-# The first is their place in an installed program, and the second in a checkout.
-FOLDER = next((f for f in [_PACKAGES / "flockview/assets/rules"] if f.is_dir()), _PACKAGES / "assets/rules")
+# They are data that is installed with the program. None of the program's code is imported.
+FOLDER = Path(str(files("flockview.assets") / "rules"))
 
 KNOWN: dict[str, type[PythonRule]] = {}
 _BUILT: dict[str, type[PythonRule]] = {}

@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 
 from flockcore.flights.flock import Flock
-from flockcore.models import MODELS
+from flockcore.models import MODELS, chosen_model
 from flockcore.models.makiguchi_inoue import bird_weights
+from flockcore.models.python_rules.loading import FOLDER
 from flockcore.scenes.scene import View
 from flockview.desktop.theme import DUSK
+from flockview.view import colouring
 from flockview.view.colouring import WEIGHT_COLOURINGS, Colourist, colouring_after
 from flockview.view.placed_flock import PlacedFlock
 
@@ -51,3 +53,11 @@ def test_the_key_passes_over_weights_that_do_not_differ():
     assert colouring_after("fluctuation", frame_of("metric")) == "natural"
     assert colouring_after("fluctuation", frame_of("metric", weight_spread=0.2)) == "cohesion"
     assert colouring_after("separation", frame_of("metric", weight_spread=0.2)) == "natural"
+
+
+def test_birds_are_coloured_by_what_their_rule_remembers():
+    flock = Flock.started(MODELS[chosen_model(FOLDER / "examples" / "leaders.py")](40, {}), 1)
+    flock.step(1)
+    colours, legend = colouring._by_memory(flock.frame(), DUSK)
+    assert (legend.title, legend.labels, legend.swatches) == ("Informed", ("0", "1"), True)
+    assert (colours != colours[-1]).any(axis=1).tolist() == [True] * 4 + [False] * 36

@@ -4,12 +4,14 @@ import multiprocessing
 import subprocess
 import sys
 import time
+from functools import partial
 
 import pytest
 
 from flockcore.base.files import Cancelled
 from flockcore.experiments import Bench, optimise, sweep
 from flockcore.experiments.runner.store import source_digest
+from flockcore.models.python_rules.loading import FOLDER
 
 SMALL_SEARCH = {"generations": 2, "population": 3, "runs": 3, "retests": 2, "warm_up": 100, "steps": 40}
 LONG_SWEEP = "sweep metric --vary separation=0.5:2:6 --seeds 4 --steps 1500 --workers 2"
@@ -40,6 +42,10 @@ def test_a_dask_cluster_gives_the_same_results(bench):
         with Bench(scheduler=cluster.scheduler_address, store=False) as remote:
             assert small_sweep(remote) == small_sweep(bench)
             assert remote.computed == 4
+            spin = partial(
+                sweep, FOLDER / "examples" / "spin.py", {"n": [9]}, "polarisation", seeds=2, steps=9
+            )
+            assert spin(bench=remote).outcomes == spin(bench=bench).outcomes
         assert len(cluster.workers) == 2
 
 

@@ -20,8 +20,9 @@ from flockcore.models.provocations import KINDS, Provocation
 from flockcore.models.python_rules import loading
 from flockcore.models.python_rules.loading import load_source
 from flockcore.models.python_rules.running import NeedsTrust, RuleError
+from flockcore.scenes.library import find_scene
 from flockcore.scenes.scene import Scene
-from flockcore.scenes.scene_files import read_scene, write_scene
+from flockcore.scenes.scene_files import read_scene, varied, write_scene
 
 TEXT = '''
 from flockcore import rule, slider, unit
@@ -106,6 +107,18 @@ def test_an_edit_keeps_the_birds_and_the_sliders_that_were_moved():
     flight.edit_rule(load_source(TEXT.replace("n=30", "dimensions=2")))
     assert not flight.latest.positions[:, 2].any() and flight.latest.values["noise"] == 1.0
     assert present_setup(flight.scene, flight.changes, flight.latest).parameters == {"noise": 1.0}
+
+
+def test_a_wheeling_flock_goes_on_wheeling_under_the_readable_copy_of_its_rule():
+    values = {"n": 80, "separation_spread": 0.0}  # The two draw different random numbers.
+    fast = Flight.begin(varied(find_scene("evening"), values, warm_up=0))
+    fast.advance(30)
+    (slow := fast.copy()).edit_rule(load_source(source_of("topological").text))
+    for flight in (fast, slow):
+        flight.provoke(Provocation("turn"))
+        flight.advance(60)
+    assert slow.latest.values.items() <= fast.latest.values.items() and slow.latest.values["wheeling"]
+    np.testing.assert_allclose(slow.latest.positions, fast.latest.positions, atol=1e-6)
 
 
 def test_an_edit_that_fails_at_once_changes_nothing():
@@ -204,6 +217,7 @@ def test_a_recording_plays_its_stored_frames_without_running_its_rule(tmp_path, 
         opened.frame_at(13).step == opened.within_reach(13) == 10
         and inspect(opened.scene, between, 0) is None
     )
+    assert opened.at(13.5 / 50)[1] == pytest.approx(3.5) and flight.scene == opened.scene
     write_recording(tmp_path / "again.npz", opened.recording())
     write_scene(tmp_path / "s.toml", opened.scene)
     for attempt in (
@@ -296,3 +310,22 @@ def test_the_command_line_runs_a_rule_that_it_is_given_and_asks_trust_for_a_scen
     status, was_run, said = command("run", "s.toml")
     assert (status, was_run) == (2, False) and "--trust" in said
     assert command("run", "s.toml", "--trust")[:2] == (0, True) and "metric" in MODELS
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ('"n": 30', '"n": -1'),
+        ('"dt": null', '"dt": 1e-9'),
+        ('"mine"', '"a b"'),
+        ('"low": 0.0', '"low": NaN'),
+        ("nearest", "x"),
+    ],
+)
+def test_a_damaged_description_of_a_rule_is_refused(old, new, tmp_path, new_process):
+    write_recording(path := tmp_path / "r.npz", flying(steps=5).recording())
+    arrays = dict(np.load(path))
+    np.savez(path, **arrays | {"rules": str(arrays["rules"]).replace(old, new)})
+    new_process()
+    with pytest.raises(UserError, match="cannot read the recording"):
+        read_recording(path)
