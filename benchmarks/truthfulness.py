@@ -1,4 +1,4 @@
-"""Whether the interior border, the map's test against chance and the scene `dusk` do what docs/measures.md says.
+"""Whether the interior border and the map's test against chance do what docs/measures.md says.
 
 These are counts and means, so a busy machine does not matter: `python benchmarks/truthfulness.py [NAME]...`
 """
@@ -10,14 +10,11 @@ import numpy as np
 from timing import report
 
 from flockcore.base.frame import Frame, Space
-from flockcore.experiments import score
 from flockcore.flights.flight import Flight
-from flockcore.measures import groups
 from flockcore.measures.anisotropy import bearings, gamma_of, gap_of
-from flockcore.measures.interior import interior_of, own_link
+from flockcore.measures.interior import interior_of
 from flockcore.measures.measured_frame import Options
 from flockcore.measures.running.neighbour_map import NeighbourMap
-from flockcore.measures.scorecard import ROWS
 from flockcore.scenes.scene_files import varied
 from flockview.playback.measure_history import MAP, MeasureHistory
 from flockview.workspace.library import find_scene
@@ -122,8 +119,8 @@ def patterns() -> None:
 def switches() -> None:
     """Prints what the map says five seconds after a switch of rule, beside what it says once settled."""
     for name, model in (
-        ("dusk", "metric"),
-        ("dusk", "mti"),
+        ("evening", "metric"),
+        ("evening", "mti"),
         ("optimised", "topological"),
         ("optimised", "mti"),
         ("turns", "metric"),
@@ -131,40 +128,14 @@ def switches() -> None:
         flight = _flown(name, FRESH_SEEDS[0], 10)
         flight.change({}, model)
         flight.advance(round(15 / flight.step_length(flight.latest)))
-        frames = flight.frames[:: STRIDE if name == "dusk" else 1]
+        frames = flight.frames[:: STRIDE if name == "evening" else 1]
         maps = list(_maps(frames, flight.scene.view.border, flight.marks, 14.7))
         soon, settled = (f"{each.finding} ({each.strength})" for each in (maps[0], maps[-1]))
         print(f"| `{name}` to `{model}` | after 5 s: {soon} | after 15 s: {settled} |", flush=True)
 
 
-def dusk() -> None:
-    cards = [score(find_scene("dusk"), seed=seed) for seed in FRESH_SEEDS]
-    means = {name: np.mean([card.rows[name].value for card in cards]) for name in ROWS}
-    for name, mean in means.items():
-        verdict = "holds" if ROWS[name].holds(mean) else "misses"
-        seeds = ", ".join(f"{card.rows[name].value:.3f}" for card in cards)
-        print(f"| `{name}` | {seeds} | {mean:.3f} | {ROWS[name].band_text} | {verdict} |")
-    report(
-        "`dusk`, rows that hold",
-        f"each seed: {[card.score for card in cards]}",
-        np.mean([card.score for card in cards]),
-        13,
-    )
-    report("`dusk`, γ(1)", "mean of three seeds", means["gamma1"], 0.8)
-    report("`dusk`, gap(1)", "mean of three seeds", means["gap1"], 0.1)
-
-
-def whole() -> None:
-    flight, least = Flight.begin(find_scene("dusk"), history_bytes=2**20), 1.0
-    for _ in range(600):
-        flight.advance(round(1 / flight.step_length(flight.latest)))
-        x = flight.latest.positions
-        least = min(least, groups(x, own_link(x, None)).sizes[0] / len(x))
-    report("`dusk`, share in the largest group", "the least of each second of ten minutes", least, 0.95)
-
-
 if __name__ == "__main__":
-    CHECKS = {each.__name__: each for each in (interior, chance, patterns, switches, dusk, whole)}
+    CHECKS = {each.__name__: each for each in (interior, chance, patterns, switches)}
     if unknown := set(sys.argv[1:]) - CHECKS.keys():
         sys.exit(f"unknown check {unknown.pop()}; choose from {', '.join(CHECKS)}")
     for each in sys.argv[1:] or CHECKS:

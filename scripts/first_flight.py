@@ -5,11 +5,13 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from flockcore.flights.flight import Flight
+from flockcore.kernels.wheeling import BEGUN, ENDED
+from flockcore.models.wheeling import DELAYS, TURNS
 from flockview.warmup.first_flight import KEYS_PER_SECOND, PATH, FirstFlight, fingerprint
 from flockview.workspace.library import OPENING_SCENE, find_scene
 
 # In keys: how long the flock is flown and left to settle, the shortest and longest lap, and its blended end.
-FLOWN, SETTLING, SHORTEST, LONGEST, BLEND = (KEYS_PER_SECOND * seconds for seconds in (80, 8, 18, 24, 4))
+FLOWN, SETTLING, SHORTEST, LONGEST, BLEND = (KEYS_PER_SECOND * seconds for seconds in (240, 8, 16, 24, 4))
 
 
 def best_lap(keys):
@@ -28,7 +30,10 @@ def best_lap(keys):
 def record(scene):
     flight = Flight.begin(scene, threads=1, history_bytes=0)
     stride, keys = scene.rule().steps_per_second // KEYS_PER_SECOND, []
+    turns = {}
     for _ in range(FLOWN):
+        memory = flight.latest.memory
+        turns |= {tuple(turn): delays for turn, delays in zip(memory[TURNS], memory[DELAYS], strict=True)}
         keys.append(flight.latest.positions)
         flight.advance(stride)
     keys = np.array(keys)
@@ -40,9 +45,13 @@ def record(scene):
     share = np.sin(np.linspace(0, np.pi / 2, BLEND, endpoint=False))[:, None, None] ** 2
     blended = ending + share * (run_in[:, successors] + shift - ending)
     lap = np.concatenate([keys[first : end - BLEND], blended])
-    return FirstFlight(
-        fingerprint(scene), first * stride, lap, successors, shift, flight.latest.memory["roost"]
+    during = sorted(
+        turn
+        for turn in turns
+        if turn[BEGUN] * KEYS_PER_SECOND < end and turn[ENDED] * KEYS_PER_SECOND > first
     )
+    wheeling = flight.latest.memory["roost"], np.array(during), np.array([turns[turn] for turn in during])
+    return FirstFlight(fingerprint(scene), first * stride, lap, successors, shift, *wheeling)
 
 
 if __name__ == "__main__":

@@ -29,7 +29,7 @@ DEEDS = {
         "Edge turn",
         "&Turn a few birds at an edge",
         "U",
-        "A few birds at an edge turn away. Does the flock follow?",
+        "A few birds at an edge turn away. Does the flock follow? Wheeling birds copy them, in a wave.",
     ),
     "pillar": ProvokeAction(
         "Pillar", "Put a &pillar in the way", "J", "Put a pillar just ahead of the flock."

@@ -106,6 +106,10 @@ class RuleControls(QFrame):
             return  # The frame does not yet show what the user has just asked for.
         for name, each in self.rule_buttons.items():
             each.setChecked(name == frame.model)
+        for name in self.controls.keys() & set(surroundings.NAMES):
+            # The old roost is only for the scenes and files that have it.
+            offered = name != "roost" or frame.values[name] or self._own.get(name)
+            self.controls[name].setVisible(bool(offered) and surroundings.in_use(name, frame.values))
         if origin := status.origin:
             values = {**frame.values, "n": len(frame.positions), "seed": frame.seed}
             if (own_for := (origin, frame.model, origin.schedule and frame.step)) != self._own_for:
@@ -246,7 +250,7 @@ class RulePanel(RuleControls):
                 )
             )
         more: list[QWidget] = [self._add(each) for each in kind.own_parameters if not each.main]
-        tip = "Give the rule the values of its paper. The roost and the hawk stay as they are."
+        tip = "Give the rule the values of its paper. Wheeling and the hawk stay as they are."
         more.append(button("The paper's defaults", tip, self.workspace.steering.reset_to_paper))
         flock = self._add(_birds(kind)), self._add(_SEED, NumberControl(_SEED, with_slider=False))
         folds = [
@@ -257,8 +261,8 @@ class RulePanel(RuleControls):
         note = label("Our additions: in none of the papers.", "muted", wrap=True)
         if status.frame.space.dimensions == 3:
             ours = [self._add(each) for each in surroundings.PARAMETERS]
-            tip = "Give the flock a roost or a hawk, startle it, or put a pillar in its way."
-            folds.append(self._fold("Roost and hawk", tip, note, self.provoking, *ours))
+            tip = "Let the flock wheel over a roost, send a hawk, startle it, or put a pillar in its way."
+            folds.append(self._fold("Wheeling and hawk", tip, note, self.provoking, *ours))
         else:
             tip = "Startle the flock, turn a few of its birds, or put a pillar in its way."
             folds.append(self._fold("Provoke", tip, note, self.provoking))

@@ -29,6 +29,8 @@ def set_values(side: Side, values: Values) -> None:
     if not (flight := side.flight):
         return
     frame, values = side.frame, in_flight(side.frame.model, values)
+    if values.get("wheeling") and frame.values["roost"]:
+        values = {"roost": False, **values}  # Wheeling takes the place of the old roost.
     after_pulse = without_pulse(flight.changes, frame).values
     if any(frame.values[name] == value != after_pulse[name] for name, value in values.items()):
         # The value that a pulse has in force is no change, and so would last only until the pulse ends.
@@ -110,6 +112,6 @@ def reset_to_scene(side: Side) -> None:
 
 
 def reset_to_paper(side: Side) -> None:
-    """The roost and the hawk are no part of a paper, and are left as they are."""
+    """Wheeling and the hawk are no part of a paper, and are left as they are."""
     if model := side.frame.model:
         set_values(side, {each.name: each.default for each in model_named(model).own_parameters})

@@ -14,6 +14,9 @@ import numpy as np
 from flockcore.base.arrays import Floats, Ints, frozen
 from flockcore.base.files import replacing
 from flockcore.base.frame import Frame
+from flockcore.base.parameters import Values
+from flockcore.kernels.wheeling import BEGUN, MICROSECOND
+from flockcore.models import wheeling
 from flockcore.scenes.scene import Scene
 
 from ..workspace.library import ASSETS
@@ -37,6 +40,8 @@ class FirstFlight:
     successors: Ints  # the row whose part each row takes over in the next lap
     shift: Floats  # of each lap from the one before
     roost: Floats
+    turns: Floats  # all that were under way during the lap, in order, as wheeling keeps them
+    delays: Floats
 
     def write(self, path: Path) -> None:
         # Birds fly smoothly, so second differences are small numbers, and pack well.
@@ -51,14 +56,27 @@ class FirstFlight:
         with np.load(path, allow_pickle=False) as file:
             keys = file["bends"].cumsum(axis=0, dtype=np.int32).cumsum(axis=0).transpose(0, 2, 1) * PRECISION
             made_from, first_step = str(file["made_from"]), int(file["first_step"])
-            return cls(made_from, first_step, keys, file["successors"], file["shift"], file["roost"])
+            others = (file[name] for name in ("successors", "shift", "roost", "turns", "delays"))
+            return cls(made_from, first_step, keys, *others)
 
-    def _positions(self, key: int) -> Floats:
-        laps, index = divmod(key, len(self.keys))
+    def _rows(self, laps: int) -> Ints:
         rows = np.arange(len(self.successors))
         for _ in range(laps):
             rows = self.successors[rows]
-        return self.keys[index][rows] + laps * self.shift
+        return rows
+
+    def _positions(self, key: int) -> Floats:
+        laps, index = divmod(key, len(self.keys))
+        return self.keys[index][self._rows(laps)] + laps * self.shift
+
+    def _memory(self, laps: int, recorded_time: float) -> Values:
+        """Wheeling as it was at that time of the recording, so that a live flock can finish its turn."""
+        memory = wheeling.first_memory(len(self.successors))
+        memory[wheeling.CLOCK][0] = round(recorded_time / MICROSECOND)
+        for latest in np.flatnonzero(self.turns[:, BEGUN] <= recorded_time)[-1:]:
+            memory[wheeling.TURNS][0] = self.turns[latest]
+            memory[wheeling.DELAYS][0] = self.delays[latest][self._rows(laps)]
+        return MappingProxyType(memory | {"roost": self.roost + laps * self.shift})
 
     def frame(self, scene: Scene, seconds: float) -> Frame:
         """The birds at any time, on a smooth curve through the keys. The scene gives their rule."""
@@ -69,7 +87,6 @@ class FirstFlight:
         x = start + t * (slope + t * (square + t * cube))
         v = (slope + t * (2 * square + 3 * t * cube)) * KEYS_PER_SECOND
         laps, index = divmod(int(passed), len(self.keys))
-        # The step is the one that was recorded, so that the roost's waves go on as they were.
         step = self.first_step + round((index + t) * rule.steps_per_second / KEYS_PER_SECOND)
-        memory = MappingProxyType({"roost": self.roost + laps * self.shift})
+        memory = self._memory(laps, step / rule.steps_per_second)
         return Frame(step, seconds, frozen(x), frozen(v), rule.space, rule.name, rule.values, memory)

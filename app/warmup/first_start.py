@@ -75,6 +75,7 @@ class FirstStart:
             self._stops_at = math.ceil((self._clock() + NOTICE_SECONDS) * KEYS_PER_SECOND) / KEYS_PER_SECOND
             last = recording.frame(what, self._stops_at)
             flock = Flock(*hand_over(last, MODELS[what.model], what.parameters, what.seed))
+            flock.birds.v[:] = last.velocities  # The rule is the same, so the birds keep their own speeds.
             self._heir = Flight.from_frame(what, flock.frame(last.step, last.time), threads)
             flocks = Flocks(Side(self._heir))
             time.sleep(max(last.time - self._clock(), 0.0))

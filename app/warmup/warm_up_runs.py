@@ -30,6 +30,7 @@ from ..workspace.library import OPENING_SCENE, built_in, find_scene
 # The first screen needs these, and nothing else.
 FOR_OPENING = ("the neighbour search", "the opening flock", "the map", "the first plots")
 MAIN_RULES = 3  # the first in the registry
+FIRST_TURN_STEPS = 600  # by when the opening flock has begun to turn
 
 
 def _opening() -> Scene:
@@ -110,7 +111,7 @@ def warm_up_runs() -> dict[str, Callable[[], object]]:
     """Each under a name for what it compiles."""
     opening: tuple[Callable[[], object], ...] = (
         _search,
-        lambda: _flown(_opening()),
+        lambda: _flown(_opening()).advance(FIRST_TURN_STEPS),
         partial(_measure_opening, []),
         lambda: _measure_opening(Settings().plots),
     )

@@ -5,4 +5,4 @@ from flockcore.scenes.library import ASSETS, built_in, find_scene, is_scene, sce
 
 __all__ = ["ASSETS", "OPENING_SCENE", "built_in", "find_scene", "is_scene", "open_file", "scene_names"]
 
-OPENING_SCENE = "dusk"
+OPENING_SCENE = "evening"

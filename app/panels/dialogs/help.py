@@ -16,7 +16,7 @@ def _pages(keys: str) -> dict[str, str]:
     pages = {KEYS: keys}
     for name, kind in MODELS.items():
         pages[kind.title] = f"{help_page(name)}\n\n## Parameters\n\n{parameter_table(kind.own_parameters)}"
-    pages["Roost and hawk"] = f"{help_page('surroundings')}\n\n{parameter_table(surroundings.PARAMETERS)}"
+    pages["Wheeling and hawk"] = f"{help_page('surroundings')}\n\n{parameter_table(surroundings.PARAMETERS)}"
     pages["Measures"] = "# Measures\n\n" + "\n\n".join(
         f"**{each.title}.** {each.help}" for each in MEASURES.values()
     )

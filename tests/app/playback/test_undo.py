@@ -128,6 +128,14 @@ def test_undoing_an_opening_brings_back_the_view_and_the_lesson(driver):
     assert workspace.display.lesson is None and workspace.title == "Metric"
 
 
+def test_wheeling_replaces_the_old_roost_and_undo_brings_it_back(driver):
+    user = driver(SMALL)
+    [wheeling] = user.do("steering.toggle", "wheeling")
+    [undone] = user.do("steering.undo")
+    switches = [(each.frame.values["wheeling"], each.frame.values["roost"]) for each in (wheeling, undone)]
+    assert switches == [(True, False), (False, True)]
+
+
 def test_reset_goes_back_to_the_scene_and_the_papers_defaults_keep_the_roost(driver):
     user = driver(SMALL)
     [start] = user.fly(20)
