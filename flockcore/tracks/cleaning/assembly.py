@@ -66,7 +66,8 @@ def _check_motion(found: Sightings, options: TrackOptions, readings: Floats) -> 
     if found.exported:
         return
     steps = Steps(found.animals, readings, found.positions)
-    if steps.jumps():
+    # Where only their order tells the animals apart, one that leaves mixes up all the frames after it.
+    if steps.jumps() or (found.by_order and Steps(found.animals, -readings, found.positions).jumps()):
         cause = f"{JUMPS}. Either the frames are far apart in time, or the animals are not told apart rightly"
         if found.by_order:
             raise UserError(

@@ -41,6 +41,14 @@ def order_of_rows(
         starts = np.flatnonzero(places == 0)[:500]
         block = values[np.minimum(starts[:, None] + np.arange(min(500, sizes[0])), len(values) - 1)]
         across = time_runs_across(block) or roughness(block.swapaxes(0, 1), 1) * 3 < roughness(block, 1)
+        ends = starts[1:] - 1
+        if across and not roughness(values[np.array([ends, ends + 1])], 1) > 3 * roughness(values, 1):
+            return None  # One track, with stray empty lines in it.
+        if not across and len(values) % sizes.max() == 0 and not places[:: sizes.max()].any():
+            blocks, places = np.divmod(
+                np.arange(len(values)), sizes.max()
+            )  # Stray empty lines split some frames.
+            sizes = np.bincount(blocks)
     if across:
         return (
             blocks,

@@ -71,6 +71,12 @@ class Sample:
         blocks = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
         return Sample(alike[0].headers, np.concatenate(parts), dict(texts), blocks)
 
+    @property
+    def numeric(self) -> list[int]:
+        return [
+            c for c, values in enumerate(self.values.T) if c not in self.texts and not np.isnan(values).all()
+        ]
+
     def table(self) -> Table:
         columns = [np.array(self.texts.get(c, values)) for c, values in enumerate(self.values.T)]
         return array_table(columns, self.headers, [], self.blocks, self.framed)
@@ -134,12 +140,18 @@ class _Guesser:
         may_be_wide = animal is None and not (
             in_folder or self.sample.framed or {"x", "lon", "id"} & set(self.roles)
         )
-        if may_be_wide and (way := other_way_round(self.sample.values[:200])):
+        plain = self._long(None, None) if len(self.roles) <= MOST_VALUES else self.roles
+        # A few animals in turn recur just as rows of x and of y do, but only they come with velocities.
+        if (
+            may_be_wide
+            and "vx" not in plain
+            and (way := other_way_round(self.sample.values[:200, self.sample.numeric]))
+        ):
             axes = "xy" if way[1] % 3 else "xyz"
-            whole = len(self.roles) // len(axes)
-            yield [*axes * whole, *[SKIP] * (len(self.roles) % len(axes))], axes
-        if len(self.roles) <= MOST_VALUES:
-            yield self._long(None, None), None
+            whole, rest = divmod(len(self.roles), len(axes))
+            yield [*axes * whole, *[SKIP] * rest], axes
+        else:
+            yield plain, None
         for column in self.constant_ids()[:1]:
             yield self._long(column, clock), None
         if may_be_wide:
@@ -177,16 +189,17 @@ class _Guesser:
         else:
             return roles
         steps = Steps(animals, frames if times is None else times, self.sample.values[:, :_MOST_SEARCHED])
-        for column, role in steps.roles(free).items():
+        found = steps.roles(free)
+        # With many more columns than one animal has use for, the columns are more likely the animals.
+        if animal is None and sum(steps.jumpiness([c]) < PLAUSIBLE for c in free if c not in found) > 3:
+            return roles
+        for column, role in found.items():
             roles[column] = SKIP if role in self.roles else role
         return roles
 
     def _wide(self, clock: int | None) -> Iterator[tuple[list[str], str]]:
-        filled = [c for c, values in enumerate(self.columns) if not np.isnan(values).all()]
-        free = [c for c in filled if self.roles[c] == SKIP and c not in self.texts]
-        # Rows that list one animal after another are smooth as well, but for the leaps between the animals.
-        blocks = self.sample.blocks
-        if self.constant_ids() or (blocks is not None and 0 < blocks[-1] < self.count / 2):
+        free = [c for c in self.sample.numeric if self.roles[c] == SKIP]
+        if self.constant_ids():
             return
         # The x of an animal that flies straight rises almost as evenly as a clock, so both are tried.
         ticks = np.diff(self.columns[clock or 0])

@@ -10,7 +10,7 @@ from ..options import TrackOptions
 from .framing import other_way_round
 from .guessing import Sample
 from .names import TRIAL, meaning, plain_words
-from .spelling import is_number
+from .spelling import NUMERAL, is_number
 from .table import Table, array_table
 
 
@@ -26,14 +26,15 @@ def unpivoted(table: Table, options: TrackOptions) -> Table:
     """The table with x, y and z side by side, or the table itself if they are so already."""
     if options.wide and not any(table.headers) and not {"t", "frame"} & set(options.by_position):
         sample = Sample.of(table, 200)
-        if not sample.texts and (way := other_way_round(sample.values)) and way[1] >= len(options.wide):
-            return _by_motion(table, options.wide, *way)
+        way = other_way_round(sample.values[:, sample.numeric])
+        if way and sample.texts.keys() <= {0} and way[1] >= len(options.wide):
+            return _by_motion(table, sample.numeric, options.wide, *way)
     return table if "x" in options.by_position else _by_name(table)
 
 
-def _by_motion(table: Table, axes: str, along: int, size: int) -> Table:
-    cells = table.load(range(len(table.headers)), ())
-    matrix = np.column_stack([cells.numbers[column] for column in range(len(table.headers))])
+def _by_motion(table: Table, columns: list[int], axes: str, along: int, size: int) -> Table:
+    cells = table.load(columns, ())
+    matrix = np.column_stack([cells.numbers[column] for column in columns])
     whole = matrix.shape[along] // size * size
     planes = [matrix.take(range(axis, whole, size), along) for axis in range(len(axes))]
     note = "Each row is the track of one animal." if along else "Each row holds one coordinate of a frame."
@@ -58,7 +59,10 @@ def _by_name(table: Table) -> Table:
         for column, header in enumerate(table.headers)
         if roles[column] in ("id", "t", "frame") or TRIAL.fullmatch("".join(plain_words(header)))
     ]
-    values = range(max(naming[:1] + keys) + 1, len(roles))
+    # The animals' headers differ only by a number. Failing such a series, the values follow the other columns.
+    stems = {c: NUMERAL.sub("", header) for c, header in enumerate(table.headers) if NUMERAL.search(header)}
+    values = [c for c, stem in stems.items() if stem == stems[max(stems)] and c not in keys]
+    values = values if len(values) > 1 else [*range(max(naming[:1] + keys) + 1, len(roles))]
     names = table.load((), naming[:1]).labels[naming[0]]
     named = names.each([" xyz".index(_axis(name)) for name in names.names], 0)
     rows = {axis: np.flatnonzero(named == k) for k, axis in enumerate("xyz", 1) if (named == k).any()}

@@ -31,7 +31,7 @@ _BLOCK = 2**22
 _LONGEST_LINE = 2**22
 _SAMPLE_LINES = 200
 _SAMPLE_SIZE = 2**16
-_POINT = re.compile(r"[(\[{<] *(?:np\.\w+\()?[-+]?[\d.][-+\d.eE]{0,30}\)?[,; ] *(?:np|[-+]?[\d.])")
+_POINT = re.compile(r"[(\[{<] *(?:np\.\w+\(|[-+]?[\d.][-+\d.eE]{0,30}[,;\t ] *[-+]?[\d.])")
 _WRAPPING = re.compile(r"np\.\w+|array|P?Vec(?:tor)?[23]?[df]?|[()\[\]{}<>,;\"]")
 
 

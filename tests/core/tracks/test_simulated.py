@@ -27,7 +27,7 @@ def read_as_told(path):
             path, **{flag[2:]: value for flag, value in zip(words[::2], words[1::2], strict=True)}
         )
         chosen = read_tracks(path, question.roles, wide=question.wide)
-        assert np.array_equal(chosen.positions, tracks.positions)
+        assert np.array_equal(chosen.positions, tracks.positions, equal_nan=True)
         return tracks
 
 
@@ -139,6 +139,15 @@ def test_an_oblong_canvas_keeps_its_positions_and_speeds(tmp_path, box):
     assert np.linalg.norm(tracks.velocities, axis=2) == pytest.approx(9, rel=1e-3)
     assert "640 × 360" in str(tracks.notes)
     assert "--box" not in str(tracks.notes)
+
+
+@pytest.mark.parametrize("layout", ["named frames", "square brackets"])
+def test_a_stray_empty_line_changes_nothing(tmp_path, layout):
+    run = Run(tmp_path)
+    path = LAYOUTS[layout](run)
+    rows = path.read_text().splitlines(keepends=True)
+    path.write_text("".join([*rows[:6], "\n", *rows[6:]]))
+    assert run.matches(read_as_told(path))
 
 
 def test_all_x_may_come_before_all_y(tmp_path):
