@@ -47,6 +47,7 @@ def test_example_commands_and_python_run(tmp_path, monkeypatch, capsys):
         ):  # These need a process of their own.
             assert main(words) == 0
     capsys.readouterr()
-    exec(blocks("commands.md", "python")[0], {})
+    for example in blocks("commands.md", "python"):
+        exec(example, {})
     gamma, length = map(float, capsys.readouterr().out.split())
     assert 0 <= gamma <= 1 and 0 < length < 6

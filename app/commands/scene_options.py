@@ -2,13 +2,10 @@
 
 from argparse import ArgumentParser, Namespace
 
-from flockcore.base.checks import LARGEST_SEED, MOST_STEPS, whole_number
 from flockcore.base.errors import UserError
-from flockcore.base.files import Progress
 from flockcore.base.parameters import Value, typed_value
-from flockcore.flights.flight import Flight
+from flockcore.scenes.library import scene_of
 from flockcore.scenes.scene import Scene
-from flockcore.scenes.scene_files import varied
 
 from ..playback.side import OpenedFile
 from ..workspace.library import find_scene, is_scene
@@ -46,12 +43,8 @@ def settings(pairs: list[str]) -> dict[str, Value]:
 
 
 def chosen_scene(name: str, args: Namespace) -> Scene:
-    scene, values, keys = find_scene(name), settings(args.set), {}
-    if args.seed is not None:
-        keys["seed"] = whole_number("seed", args.seed, 0, LARGEST_SEED)
-    if getattr(args, "steps", None) is not None:
-        keys["steps"] = whole_number("steps", args.steps, 0, MOST_STEPS)
-    result = varied(scene, values, **keys)
+    scene, values = find_scene(name), settings(args.set)
+    result = scene_of(scene, values, args.seed, getattr(args, "steps", None))
     for held in values.keys() & scene.scheduled_names():
         warn(f"{held} is held at {values[held]}; the scene's scheduled changes to it are left out.")
     return result
@@ -70,13 +63,3 @@ def chosen_sides(names: list[str], args: Namespace) -> list[Openable]:
         chosen_scene(name, args) if is_scene(name) else OpenedFile(name, track_options(args))
         for name in names
     ]
-
-
-def fly_to_end(flight: Flight, progress: Progress, steps: int | None = None) -> None:
-    """Fly all of a scene's steps, keeping frames from start to end even if they must be thinned."""
-    flight.thin, total = True, flight.scene.steps if steps is None else steps
-    batch = max(1, 100_000 // len(flight.latest.positions))
-    while (done := flight.latest.step) < total:
-        progress(done / total)
-        flight.advance(min(batch, total - done))
-    flight.close()

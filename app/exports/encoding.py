@@ -1,5 +1,7 @@
 """Pictures into files, one at a time, so that a long film needs no more memory than a short one."""
 
+import shutil
+import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
@@ -9,6 +11,7 @@ from typing import Any
 import av
 import numpy as np
 from PIL import Image
+from PIL.PngImagePlugin import PngInfo
 
 from ..view.shot import Pixels
 
@@ -16,8 +19,9 @@ from ..view.shot import Pixels
 _BT709, _LIMITED_RANGE = 1, 1
 
 
-def _png(path: Path, pictures: Iterable[Pixels], size: tuple[int, int], rate: int) -> None:
-    Image.fromarray(next(iter(pictures))).save(path, "PNG")
+def _png(path: Path, pictures: Iterable[Pixels], size: tuple[int, int], rate: int, about: str = "") -> None:
+    (notes := PngInfo()).add_text("Description", about)
+    Image.fromarray(next(iter(pictures))).save(path, "PNG", pnginfo=notes)
 
 
 @contextmanager
@@ -36,11 +40,12 @@ def _video(
         raise OSError(error.errno, error.strerror) from None
 
 
-def _mp4(path: Path, pictures: Iterable[Pixels], size: tuple[int, int], rate: int) -> None:
+def _mp4(path: Path, pictures: Iterable[Pixels], size: tuple[int, int], rate: int, about: str = "") -> None:
     # The colour layout that every player knows needs even sides; any other size is still kept exactly.
     layout = "yuv444p" if size[0] % 2 or size[1] % 2 else "yuv420p"
     # With its index at the front, a film starts to play before all of it has been fetched.
     with _video(path, "mp4", "h264", size, rate, layout, movflags="+faststart") as stream:
+        stream.container.metadata["comment"] = about
         stream.options = {"crf": "18", "preset": "veryfast"}
         # Without these tags a player guesses the colours from the film's size.
         codec = stream.codec_context
@@ -52,7 +57,7 @@ def _mp4(path: Path, pictures: Iterable[Pixels], size: tuple[int, int], rate: in
             stream.container.mux(stream.encode(frame))
 
 
-def _gif(path: Path, pictures: Iterable[Pixels], size: tuple[int, int], rate: int) -> None:
+def _gif(path: Path, pictures: Iterable[Pixels], size: tuple[int, int], rate: int, about: str = "") -> None:
     # One palette and a fixed dither pattern keep the sky smooth, and the same from picture to picture.
     pattern = np.array([[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]]) * 6 // 16 - 3
     dither = np.tile(pattern, (size[1] // 4 + 1, size[0] // 4 + 1))[: size[1], : size[0], None]
@@ -66,6 +71,20 @@ def _gif(path: Path, pictures: Iterable[Pixels], size: tuple[int, int], rate: in
             colours[:255, 1:] = np.reshape(palette.getpalette() or [], (-1, 3))
             paletted: Any = indices, colours
             stream.container.mux(stream.encode(av.VideoFrame.from_ndarray(paletted, "pal8")))
+    _comment_gif(path, about.encode())
+
+
+def _comment_gif(path: Path, comment: bytes) -> None:
+    """FFmpeg writes none. It goes in pieces of 255 bytes after the header and its palette, where readers look."""
+    pieces = (comment[at : at + 255] for at in range(0, len(comment), 255))
+    with tempfile.TemporaryFile(dir=path.parent) as rest, path.open("rb+") as file:
+        flags = file.read(13)[10]
+        start = file.seek(13 + (3 * 2 ** (1 + flags % 8) if flags >= 128 else 0))
+        shutil.copyfileobj(file, rest)
+        file.seek(start)
+        file.write(b"\x21\xfe" + b"".join(bytes([len(piece)]) + piece for piece in pieces) + b"\x00")
+        rest.seek(0)
+        shutil.copyfileobj(rest, file)
 
 
 def _palette(picture: Pixels) -> Image.Image:
@@ -77,4 +96,5 @@ def _palette(picture: Pixels) -> Image.Image:
     return palette
 
 
+# Each keeps `about` in the file's metadata.
 ENCODERS = {".png": _png, ".gif": _gif, ".mp4": _mp4}

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from flockcore.base.errors import UserError
 from flockcore.base.files import PathLike, Progress, check_writable, replacing
+from flockcore.base.provenance import Provenance
 from flockcore.flights.flight import Flight
 from flockcore.flights.inspection import inspect
 from flockcore.measures.measured_frame import Options
@@ -102,7 +103,13 @@ def make_film(
 
     check_destination(film.path, film.size)
     suffix = film.path.suffix.lower()
+    about = Provenance.of_sides(*(side.source.provenance for side in sides))
+    about = about.adding(film={"start": film.start, "end": film.end, "view": film.look.view.model_dump()})
     with replacing(film.path) as scratch:
         ENCODERS[suffix](
-            scratch, starmap(photograph, pictures(sides, film, progress)), film.size, FRAME_RATES[suffix]
+            scratch,
+            starmap(photograph, pictures(sides, film, progress)),
+            film.size,
+            FRAME_RATES[suffix],
+            about.as_text(),
         )

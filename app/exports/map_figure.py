@@ -8,8 +8,6 @@ from matplotlib.colors import LinearSegmentedColormap, Normalize
 from flockcore.base.arrays import Floats
 from flockcore.base.chart import PRINT_MUTED
 from flockcore.base.errors import UserError
-from flockcore.base.files import PathLike
-from flockcore.base.provenance import Provenance
 from flockcore.figures.charts import TracedFigure
 from flockcore.measures.running.neighbour_map import NeighbourMap
 
@@ -62,7 +60,3 @@ def _draw_sphere(axes: Axes, density: Floats, scale: ScalarMappable) -> None:
         rim = 0.5 - 0.5 * np.sqrt(1 - place**2) - 0.1 * (abs(place) == 1)
         leader = {"arrowstyle": "-", "color": PRINT_MUTED, "linewidth": 0.6}
         axes.annotate(text, (across, rim), (across, -0.12), "axes fraction", ha="center", arrowprops=leader)
-
-
-def save_map(path: PathLike, shown: NeighbourMap, about: str, bins: bool = False) -> None:
-    map_figure(shown, bins).captioned(Provenance(about)).save(path)

@@ -14,9 +14,9 @@ from PyQt6.QtWidgets import QDialog, QWidget
 from flockcore.base.chart import Chart
 from flockcore.base.errors import UserError
 from flockcore.base.files import Progress, guarding_inputs
-from flockcore.flights.comparison import write_comparison
+from flockcore.base.provenance import Provenance
+from flockcore.flights.comparison import write_comparison, write_source
 from flockcore.flights.exporting import export_tracks
-from flockcore.flights.recording import write_recording
 from flockcore.flights.source import Source
 from flockcore.measures.measured_frame import Options
 from flockcore.measures.summary import write_measures
@@ -37,7 +37,7 @@ from .dialogs.track_units import UnitsDialog
 _PATTERNS = " ".join(f"*{suffix}" for suffix in (".toml", *SUFFIXES, *JSON_SUFFIXES, ".zip", ".tar", ".tgz"))
 _OPENABLE = f"Scenes, recordings and tracks ({_PATTERNS});;All files (*)"
 _WITHOUT_ANIMALS = "A scene holds the rule and its values, but not the real animals. A recording keeps them."
-_PICTURES = {".png": "PNG picture", ".svg": "SVG drawing"}
+_PICTURES = {".png": "PNG picture", ".svg": "SVG drawing", ".pdf": "PDF"}
 
 
 class Documents:
@@ -164,54 +164,52 @@ class Documents:
         def work(sides: list[Side], progress: Progress) -> None:
             if len(sides) > 1:
                 write_comparison(path, [(side.source, side.offset) for side in sides], progress)
-            elif flight := sides[0].flight:
-                write_recording(path, flight.recording(), progress)
             else:
-                raise UserError(
-                    "only a simulated flight can be saved as a recording; export real tracks instead"
-                )
+                write_source(path, sides[0].source, progress)
 
         self._write_from_sides(path, work, reopens=True)
 
     def save_measures(self, path: str) -> None:
+        def work(source: Source, progress: Progress) -> None:
+            with source.provenance.adding(border=options.border).beside(path):
+                write_measures(path, source.all_frames, options, progress)
+
         options = self._options()
-        self._write_from_source(
-            path, lambda source, progress: write_measures(path, source.all_frames, options, progress)
-        )
+        self._write_from_source(path, work)
 
     def save_tracks(self, path: str) -> None:
         self._write_from_source(path, lambda source, progress: export_tracks(path, source, progress))
 
     def ask_chart(self, chart: Chart | None) -> None:
         if chart:
-            about = self._about(
-                self.workspace.statuses
-            )  # now, since the flock flies on while the dialog is open
+            about = self._about(self.workspace.statuses)  # The flock flies on while the dialog is open.
             self.ask_save("Save the plot", _PICTURES, lambda path: self.save_chart(path, chart, about))
 
-    def _about(self, statuses: Iterable[Status]) -> str:
+    def _about(self, statuses: Iterable[Status]) -> Provenance:
         """What a saved figure shows, so that it still means something on its own."""
-        lines = []
-        for status in statuses:
-            frame, title = status.frame, status.source.title
-            kind = f"birds under {frame.model}, seed {frame.seed}" if frame.model else "animals"
-            lines.append(f"{title}: {len(frame.positions):,} {kind}, at {frame.time:.1f} s")
-        return "\n".join(lines)
+        sides = [
+            status.source.provenance.adding(f"at {status.frame.time:.1f} s", step=status.frame.step)
+            for status in statuses
+        ]
+        return Provenance.of_sides(*sides).adding(
+            border=self.workspace.view.border, order=self.workspace.view.order
+        )
 
-    def save_chart(self, path: str, chart: Chart, about: str = "") -> None:
-        from ..plots.files import write_figure  # Matplotlib is slow to import.
+    def save_chart(self, path: str, chart: Chart, about: Provenance | None = None) -> None:
+        from flockcore.figures.charts import figure_of  # Matplotlib is slow to import.
 
-        self._write(path, lambda _: write_figure(path, [chart], about))
+        shown = about or self._about(self.workspace.statuses)
+        self._write(path, lambda _: figure_of([chart]).captioned(shown).save(path))
 
     def ask_map(self) -> None:
         self.ask_save("Save the map", _PICTURES, self.save_map)
 
     def save_map(self, path: str) -> None:
-        from ..exports.map_figure import save_map
+        from ..exports.map_figure import map_figure
 
         if (status := self.workspace.status) and (readout := self.workspace.readout(status)):
             about, bins = self._about([status]), self.workspace.settings.map_bins
-            self._write(path, lambda _: save_map(path, readout.neighbour_map, about, bins))
+            self._write(path, lambda _: map_figure(readout.neighbour_map, bins).captioned(about).save(path))
 
     def ask_film(self) -> None:
         if self.workspace.status is None:

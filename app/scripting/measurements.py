@@ -13,6 +13,7 @@ from flockcore.figures.showing import Plottable
 from flockcore.flights.source import Source
 from flockcore.measures.catalogue import MEASURES, Reading
 from flockcore.measures.measured_frame import Curve
+from flockcore.measures.running.directions import BIASED_BORDERS
 from flockcore.measures.running.neighbour_map import NeighbourMap
 from flockcore.measures.summary import Summary
 
@@ -119,6 +120,10 @@ class Measurements(Plottable):
             "rank": "Neighbour rank n",
             "distance": f"Distance r ({space.length_unit or 'units'})",
         }[measure.across]
+        note = mean if isinstance(mean, str) else ""
+        if measure.across == "rank" and not note:
+            edges = "edges bias the far ranks" if self.border in BIASED_BORDERS else ""
+            note = self.neighbour_map.caution or edges
         series, length = [], self.means["correlation_length"]
         if isinstance(mean, Curve):
             figure = (
@@ -140,11 +145,7 @@ class Measurements(Plottable):
             y_name=measure.title,
             reference=measure.reference,
             whole_x=measure.across == "rank",
-            note=mean
-            if isinstance(mean, str)
-            else self.neighbour_map.caution
-            if measure.across == "rank"
-            else "",
+            note=note,
         )
 
     def figure(self) -> "TracedFigure":

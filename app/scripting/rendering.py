@@ -9,7 +9,7 @@ from typing import Any
 from flockcore.base.checks import MOST_STEPS, one_of, shown, whole_number
 from flockcore.base.errors import UserError
 from flockcore.base.files import PathLike, Progress, guarding_inputs, no_progress, part_of
-from flockcore.scenes.library import is_scene
+from flockcore.scenes.library import scene_of
 from flockcore.scenes.scene import Scene
 
 from ..desktop.theme import THEMES
@@ -24,7 +24,7 @@ from ..view.painting.painter import Painter
 from ..view.viewpoints import CAMERAS
 from ..workspace.animals import first_view
 from ..workspace.opening import open_flocks, open_side
-from .sources import fly_to_end, load, scene_of
+from .sources import fly_to_end, is_flown, load
 from .trajectory import Trajectory
 
 # A larger film is not copied into a notebook.
@@ -54,9 +54,11 @@ class Rendered(os.PathLike[str]):
 
 
 def _wanted(flock: Any, steps: int | None) -> Scene | OpenedFile | Trajectory:
+    if is_flown(flock):
+        return scene_of(flock, steps=steps)
     if isinstance(flock, str | os.PathLike):
-        return scene_of(flock, steps=steps) if is_scene(name := os.fspath(flock)) else OpenedFile(name, {})
-    return flock if isinstance(flock, Scene | OpenedFile) else load(flock)
+        return OpenedFile(os.fspath(flock), {})
+    return flock if isinstance(flock, OpenedFile) else load(flock)
 
 
 def _flown(wanted: list[Scene | OpenedFile | Trajectory], progress: Progress) -> Flocks:

@@ -14,10 +14,14 @@ from typing import Any
 
 from flockcore.base.errors import UserError
 from flockcore.flights.comparison import write_source
-from flockcore.scenes.library import is_scene
+from flockcore.flights.recording import recorded_sources
+from flockcore.models.python_rules.loading import trusted_names
+from flockcore.models.python_rules.running import NeedsTrust
+from flockcore.scenes.library import scene_of
+from flockcore.scenes.scene_files import write_scene
 
 from ..desktop.system import window_problem
-from .sources import load, scene_of
+from .sources import is_flown, load
 
 # The first argument is a folder, which goes when the window has closed: the caller may have ended by then.
 _PROGRAM = """
@@ -58,6 +62,22 @@ def _is_interactive() -> bool:
     return hasattr(sys, "ps1") or bool(ipython and ipython.get_ipython())
 
 
+def _arguments(flock: Any, folder: Path, options: dict[str, Any]) -> list[str]:
+    """What the window opens. Any mistake is met here, and the window may run only rules that may run here."""
+    if is_flown(flock) and not options:
+        scene = scene_of(flock)
+        if isinstance(flock, str | os.PathLike):
+            return ["--trust", "--", os.fspath(flock)]
+        write_scene(path := folder / "flock.toml", scene)
+        return ["--trust", str(path)]
+    write_source(path := folder / "flock.npz", load(flock, **options).source)
+    try:
+        trusted_names(recorded_sources(path))
+    except NeedsTrust:
+        return [str(path)]
+    return ["--trust", str(path)]
+
+
 def show(flock: Any, *, block: bool | None = None, **options: Any) -> ShownWindow:
     """Open the window on a `Trajectory`, a scene, or anything that `load` takes, with `load`'s options.
 
@@ -68,11 +88,7 @@ def show(flock: Any, *, block: bool | None = None, **options: Any) -> ShownWindo
         raise UserError(problem)
     folder = tempfile.mkdtemp(prefix="flockview-")
     try:
-        if isinstance(flock, str | os.PathLike) and is_scene(name := os.fspath(flock)) and not options:
-            scene_of(name)  # A mistake is told here, and not in the other process.
-        else:
-            source = load(flock, **options).source
-            write_source(name := str(Path(folder, "flock.npz")), source)
+        arguments = _arguments(flock, Path(folder), options)
         # `render` sets this for itself, and it would leave the window with no surface to draw on.
         environment = {
             key: value for key, value in os.environ.items() if (key, value) != ("EGL_PLATFORM", "surfaceless")
@@ -80,7 +96,7 @@ def show(flock: Any, *, block: bool | None = None, **options: Any) -> ShownWindo
         block = not _is_interactive() if block is None else block
         # In a session of its own, the window outlives an interrupt that was meant for a notebook's cell.
         process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _PROGRAM, folder, "--", name],
+            [sys.executable, "-P", "-c", _PROGRAM, folder, *arguments],
             stdin=subprocess.DEVNULL,
             env=environment,
             start_new_session=not block,

@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from flockcore.base.checks import LARGEST_SEED, MOST_STEPS, whole_number
 from flockcore.base.errors import UserError
-from flockcore.base.files import PathLike, Progress, guarding_inputs, no_progress
+from flockcore.base.files import Progress, guarding_inputs, no_progress
 from flockcore.base.parameters import Values
 from flockcore.flights.flight import Flight
 from flockcore.flights.opening import open_file
 from flockcore.flights.playback import Playback
-from flockcore.scenes.library import find_scene, is_scene
+from flockcore.flights.trusting import trust as trust_file
+from flockcore.models import Model
+from flockcore.scenes.library import is_scene, scene_of
 from flockcore.scenes.scene import Scene
-from flockcore.scenes.scene_files import varied
 from flockcore.tracks import Tracks, read_tracks
 from flockcore.tracks.options import parse_options
 from flockcore.tracks.sightings import from_block
@@ -24,17 +24,11 @@ from flockcore.tracks.sightings import from_block
 from .trajectory import Trajectory
 
 
-def scene_of(
-    scene: Scene | PathLike, settings: Values | None = None, seed: int | None = None, steps: int | None = None
-) -> Scene:
-    if not isinstance(scene, Scene | str | os.PathLike):
-        raise UserError(
-            f"a {type(scene).__name__} is not a scene: give a scene's or a model's name, or a file"
-        )
-    keys = {} if seed is None else {"seed": whole_number("seed", seed, 0, LARGEST_SEED)}
-    if steps is not None:
-        keys["steps"] = whole_number("steps", steps, 0, MOST_STEPS)
-    return varied(scene if isinstance(scene, Scene) else find_scene(os.fspath(scene)), settings, **keys)
+def is_flown(flock: Any) -> bool:
+    """Whether this is for `fly`, rather than for `load`."""
+    if isinstance(flock, str | os.PathLike):
+        return is_scene(os.fspath(flock))
+    return isinstance(flock, Scene) or callable(flock)
 
 
 def fly_to_end(flight: Flight, progress: Progress, steps: int | None = None) -> None:
@@ -50,21 +44,25 @@ def fly_to_end(flight: Flight, progress: Progress, steps: int | None = None) -> 
 
 
 def fly(
-    scene: Scene | PathLike,
+    scene: Scene | Model,
     steps: int | None = None,
     seed: int | None = None,
     settings: Values | None = None,
     *,
+    trust: bool = False,
     threads: int | None = None,
     progress: Progress = no_progress,
 ) -> Trajectory:
-    """Fly a built-in scene, a model with its defaults or a scene file, as `flockview run` does.
+    """Fly a built-in scene, a scene file, a model, or a rule's file or function, as `flockview run` does.
 
     `steps` are counted after the scene's warm-up; they and `seed` are by default the scene's. `settings` holds
     parameters, or the number of birds `n`. Ten frames are kept for each second of flight, and fewer if they
-    would take over 512 MB. `threads` changes only the speed.
+    would take over 512 MB. `trust` lets a scene file run the Python rule that it names. `threads` changes only
+    the speed.
     """
     with guarding_inputs() as inputs:
+        if trust and isinstance(scene, str | os.PathLike):
+            trust_file(scene)
         scene = scene_of(scene, settings, seed, steps)
     warming = scene.warm_up / max(scene.warm_up + scene.steps, 1)
     flight = Flight.begin(scene, threads, progress=lambda share: progress(warming * share))
@@ -76,21 +74,29 @@ def fly(
 
 
 def load(
-    source: Any, fps: float | None = None, *, progress: Progress = no_progress, **options: Any
+    source: Any,
+    fps: float | None = None,
+    *,
+    trust: bool = False,
+    progress: Progress = no_progress,
+    **options: Any,
 ) -> Trajectory:
     """Open a file or folder of tracks, a recording, an array, a pandas table or the result of `read_tracks`.
 
     An array has the shape (frames, animals, 2 or 3), with NaN where an animal is absent; its velocities are
     worked out from the positions. `fps` is the frames per second. The other options are those of `read_tracks`,
-    such as `scale`, `up`, `box` and `columns`.
+    such as `scale`, `up`, `box` and `columns`. A recording of a Python rule opens without running it; `trust`
+    lets it run, to fill in the steps between the stored frames.
     """
     if isinstance(source, Trajectory):
         return source
+    if is_flown(source):
+        raise UserError(f"there are no tracks at '{source}'. A scene is flown with flockview.fly")
     options = options if fps is None else {"fps": fps} | options
     if isinstance(source, str | os.PathLike):
-        if is_scene(name := os.fspath(source)):
-            raise UserError(f"there are no tracks at '{name}'. A scene is flown with flockview.fly")
-        return Trajectory(open_file(name, options, progress))
+        if trust:
+            trust_file(source)
+        return Trajectory(open_file(os.fspath(source), options, progress))
     if isinstance(source, Tracks):
         if options:
             raise UserError(f"these tracks have been read already: give {next(iter(options))} to read_tracks")

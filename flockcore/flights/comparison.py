@@ -43,7 +43,11 @@ class _AboutTracks(BaseModel):
 def write_comparison(path: PathLike, sides: Sequence[Shifted], progress: Progress = no_progress) -> None:
     titles, offsets = [source.title for source, _ in sides], [float(offset) for _, offset in sides]
     with replacing(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
-        write_arrays(archive, "", {"format_version": FORMAT_VERSION, OFFSETS: offsets, "titles": titles})
+        write_arrays(
+            archive,
+            "",
+            {"format_version": FORMAT_VERSION, "version": VERSION, OFFSETS: offsets, "titles": titles},
+        )
         for done, (prefix, (source, _)) in enumerate(zip(_PREFIXES, sides, strict=True)):
             _write_source(archive, prefix, source, part_of(progress, done, 2))
 

@@ -20,6 +20,7 @@ from ..base.checks import MOST_STEPS
 from ..base.errors import UserError
 from ..base.files import PathLike, Progress, no_progress, note_input, replacing
 from ..base.frame import Frame
+from ..base.version import VERSION
 from ..measures.events import Event
 from ..measures.sampling import Sample
 from ..models import model_named, surroundings
@@ -69,6 +70,7 @@ def write_flight(archive: zipfile.ZipFile, prefix: str, recording: Recording, pr
     numbers = {setup: number for number, setup in enumerate(dict.fromkeys(setups))}
     whole: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
+        "version": VERSION,
         "scene": scene,
         "rules": json.dumps([asdict(_RecordedRule(kind.source.text, kind.declaration)) for kind in rules]),
         "seed": recording.scene.seed,

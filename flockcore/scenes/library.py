@@ -1,14 +1,16 @@
 """The built-in scenes and lessons, and what a name or a path given by a user refers to."""
 
+import os
 from importlib.resources import files
 from pathlib import Path
 
-from ..base.checks import suggestion
+from ..base.checks import LARGEST_SEED, MOST_STEPS, suggestion, whole_number
 from ..base.errors import UserError
 from ..base.file_kinds import holds_scene, is_recording
+from ..base.parameters import Values
 from ..models import MODELS, Model, is_python_rule
 from .scene import Scene
-from .scene_files import model_scene, read_scene
+from .scene_files import model_scene, read_scene, varied
 
 # The scenes are data that is installed with the program. None of the program's code is imported.
 ASSETS = Path(str(files("flockview.assets")))
@@ -64,3 +66,19 @@ def find_scene(name: Model) -> Scene:
     if Path(name).suffix or _exists(Path(name)):
         return read_scene(name)
     raise UserError(f"there is no scene, model or file '{name}'. {suggestion(name, scene_names())}")
+
+
+def scene_of(
+    scene: Scene | Model, settings: Values | None = None, seed: int | None = None, steps: int | None = None
+) -> Scene:
+    """Whatever stands for a scene, with some parameters held and perhaps another seed or length."""
+    if not (isinstance(scene, Scene | str | os.PathLike) or callable(scene)):
+        raise UserError(f"a {type(scene).__name__} is not a scene: give a name, a file or a rule's function")
+    keys = {} if seed is None else {"seed": whole_number("seed", seed, 0, LARGEST_SEED)}
+    if steps is not None:
+        keys["steps"] = whole_number("steps", steps, 0, MOST_STEPS)
+    return varied(
+        scene if isinstance(scene, Scene) else find_scene(scene if callable(scene) else os.fspath(scene)),
+        settings,
+        **keys,
+    )

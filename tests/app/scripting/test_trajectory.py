@@ -3,6 +3,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import av
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,10 +11,12 @@ from PIL import Image
 from staged_flocks import ellipsoid, turning
 
 import flockview
-from flockcore import Simulation, UserError, read_tracks
+from flockcore import Simulation, UserError, read_tracks, rule
 from flockcore.experiments import Bench, fit, sweep
 from flockcore.scenes.scene_files import scene_from
 from flockview.cli import main
+from flockview.playback.scorer import Scorer
+from flockview.view.overlays.map_style import map_picture
 
 RELEASED = Path(__file__).parents[2] / "core" / "released"
 VERSION = flockview.__version__
@@ -57,6 +60,59 @@ def test_python_and_the_command_line_give_the_same_json(flight, capsys):
     table = flight.measures(["polarisation", "gamma1", "gamma"])
     assert list(table)[:5] == ["step", "time", "polarisation", "gamma1", "gamma2"]
     assert table.gamma1[table.step >= 200].mean() == pytest.approx(printed["measures"]["gamma1"])
+
+
+def test_python_the_command_line_and_the_window_give_the_same_gamma_map_and_score(flight, driver, capsys):
+    flight.save("flight.npz")
+    printed = {}
+    for command in ("measure", "score"):
+        assert main([command, "flight.npz", "--json"]) == 0
+        printed |= json.loads(capsys.readouterr().out)
+    shown = flight.neighbour_map()
+    assert printed["neighbour_map"].items() <= shown.as_json().items() and shown.gamma is not None
+    assert printed["rows"] == flight.score().as_json()["rows"]
+
+    user, scorer = driver("flight.npz"), Scorer(pytest.fail)
+    user.do("display.toggle_setting", "show_map")
+    (status,) = user.seek(flight.times[-1])
+
+    def agrees():
+        found = (readout := user.workspace.readout(status)) and readout.neighbour_map
+        return found and found.as_json() == pytest.approx(printed["neighbour_map"])
+
+    user.until(agrees)
+    on_screen = user.workspace.readout(status).neighbour_map.pattern
+    np.testing.assert_allclose(map_picture(on_screen, True)[0], map_picture(shown.pattern, True)[0])
+    user.until(lambda: scorer.follow(status) or scorer.card)
+    scorer.close()
+    assert scorer.card.rows == flight.score().rows
+
+
+def test_a_rule_in_python_flies_from_its_function_and_from_a_scene_only_with_trust():
+    @rule(n=5)
+    def straight(birds):
+        return birds.velocities
+
+    assert flockview.fly(straight, steps=3).positions.shape[1] == 5
+    text = "import flockcore\nopen('ran', 'w').close()\n@flockcore.rule(n=4)\ndef r(birds): return birds.velocities"
+    Path("mine.py").write_text(text)
+    Path("mine.toml").write_text('model = "mine.py"\nsteps = 3\n')
+    with pytest.raises(UserError, match="trust"):
+        flockview.fly("mine.toml")
+    assert not Path("ran").exists()
+    assert "def r(birds)" in flockview.fly("mine.toml", trust=True).provenance.as_text()
+
+
+@pytest.mark.parametrize("suffix", ["png", "gif", "mp4"])
+def test_a_picture_or_a_film_can_be_traced(flight, suffix):
+    flockview.render(flight, name := f"a.{suffix}", (64, 48), first_step=380, show_map=False)
+    if suffix == "mp4":
+        with av.open(name) as film:
+            text = film.metadata["comment"]
+    else:
+        with Image.open(name) as picture:
+            text = picture.info["Description" if suffix == "png" else "comment"]
+    assert (json.loads(text)["version"], json.loads(text)["setup"]["seed"]) == (VERSION, 3)
 
 
 def test_errors_come_from_blocks_of_time_and_not_from_frames():
@@ -133,6 +189,7 @@ def test_measure_writes_its_figures(flight):
 def test_read_tracks_keeps_a_recordings_box_units_and_velocities(model):
     flown = flockview.fly(model, steps=30, settings={"n": 20})
     flown.save("flight.npz")
+    assert np.load("flight.npz")["version"] == VERSION
     tracks, simulation = read_tracks("flight.npz"), Simulation(model, 20)
     simulation.step(30)
     assert np.array_equal(tracks.velocities[-1], simulation.velocities) and tracks.box == simulation.box
