@@ -34,6 +34,7 @@ class Steps:
         rows = rows[np.lexsort((clock[rows], animals[rows]))]
         linked = np.random.default_rng(0).permutation(np.flatnonzero(np.diff(animals[rows]) == 0))
         self._before, self._after = values[rows[linked]], values[rows[linked + 1]]
+        self._animals = len(np.unique(animals[rows]))
         self._moves = self._after - self._before
         self.repeats = _typical(clock[rows[linked]] == clock[rows[linked + 1]]) > 0
         # Pairs of steps that two animals take at one time.
@@ -84,6 +85,8 @@ class Steps:
         if len(one) < 5:
             return False
         spread = _typical(np.abs(ways - ways[known].mean()))
+        # The steps of one animal resemble one another, so only a few of them count as separate evidence.
+        beyond_chance = 0.1 + 4 / np.sqrt(min(len(one), 4 * self._animals))
         for angles in (self._before[:, angle], self._after[:, angle]):
             # Where frames are saved seldom, a heading only resembles the step. It then has to look like an angle too.
             fills_circle = abs(np.ptp(angles[known]) / (2 * np.pi) - 1) < 0.02
@@ -94,10 +97,8 @@ class Steps:
                     # Heights differ between animals as well, but not in step with their directions.
                     alike = _cosine(ways[one] - ways[other], headings[one] - headings[other])
                     miss = _typical(np.abs(ways - headings))
-                    likely = (fills_circle or erratic) and alike > 0.1 + 4 / np.sqrt(len(one))
-                    if miss < 1 and (likely or (fills_circle and erratic)):
-                        return True
-                    if miss < 0.3 * spread and alike > 0.6:
+                    exact = miss < min(0.3 * spread, 0.15) and alike > 0.6
+                    if exact or ((fills_circle or erratic) and miss < 1 and alike > beyond_chance):
                         return True
         return False
 

@@ -81,6 +81,13 @@ def test_a_first_value_that_is_no_coordinate(tmp_path, first):
     assert run.matches(read_as_told(LAYOUTS["array (0, 1, 2)"](run)))
 
 
+def test_heights_that_span_a_circle_are_not_taken_for_headings(tmp_path):
+    for seed in range(20):
+        run = Run(tmp_path, seed, dimensions=3)
+        run.state = run.positions = run.positions * 2 * np.pi / run.positions.max()
+        assert run.matches(read_tracks(LAYOUTS["array (0, 1, 2)"](run)))
+
+
 def test_a_heading_that_is_named_as_z_is_kept_with_a_note(tmp_path):
     tracks = read_tracks(LAYOUTS["array (0, 1, 2)"](Run(tmp_path, extra="theta")), "x,y,z")
     assert tracks.dimensions == 3

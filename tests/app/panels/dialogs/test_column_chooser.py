@@ -3,6 +3,7 @@ import pytest
 import track_samples as samples
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QComboBox, QLabel, QLineEdit
+from simulated_files import LAYOUTS, Run
 
 from flockcore.tracks import AmbiguousColumns, read_tracks
 from flockview.panels.dialogs.column_chooser import ColumnChooser
@@ -42,6 +43,18 @@ def test_choosing_roles_opens_a_long_table(qtbot, flock):
     with qtbot.waitSignal(chooser.accepted):
         chooser.open_button.click()
     assert chooser.options()["scale"] == 0.5
+
+
+@pytest.mark.parametrize(
+    "layout",
+    ["frames after blank", "xyz bare", "array (2, 0, 1)", "square brackets", "bare file for each frame"],
+)
+def test_a_simulation_opens_with_the_roles_that_are_offered(qtbot, tmp_path, layout):
+    run = Run(tmp_path, extra="v")
+    path = LAYOUTS[layout](run)
+    chooser = chooser_for(qtbot, path)
+    assert chooser.open_button.isEnabled()
+    assert run.matches(read_tracks(path, **chooser.options()))
 
 
 def test_a_wide_table_regroups_around_its_time_column(qtbot, flock):
