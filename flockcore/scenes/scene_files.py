@@ -16,7 +16,7 @@ from ..base.parameters import Values, typed_value
 from ..models import MODELS, Model, chosen_model, model_named, surroundings
 from ..models.python_rules.running import NeedsTrust
 from .scene import FORMAT_VERSION, Scene, View, check_schedule_length
-from .scene_rules import name_rules, rule_texts
+from .scene_rules import name_rules, rules_toml
 
 MOST_CHARACTERS = 1_000_000
 
@@ -138,8 +138,7 @@ def scene_text(scene: Scene, with_rules: bool = True) -> str:
     """Its TOML, which ends with the text of any rule in Python that it needs."""
     table = scene.as_table()
     text = tomli_w.dumps({key: value for key, value in table.items() if value not in ([], {})})
-    rules = rule_texts(table) if with_rules else {}
-    return f"{text}\n{tomli_w.dumps({'rules': rules}, multiline_strings=True)}" if rules else text
+    return text + rules_toml(table) if with_rules else text
 
 
 def write_scene(path: PathLike, scene: Scene) -> None:

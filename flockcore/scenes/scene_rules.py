@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import tomli_w
+
 from ..base.errors import UserError
 from ..models import is_python_rule
 from ..models.python_rules.loading import read_source, rules_named_in, trusted_names
@@ -44,7 +46,15 @@ def name_rules(table: dict[str, Any], folder: Path | None) -> None:
         at[key] = names[at[key]]
 
 
-def rule_texts(table: dict[str, Any]) -> dict[str, str]:
-    """The `rules` table that makes a saved scene whole."""
+def rules_toml(table: dict[str, Any]) -> str:
+    """The `rules` table that makes a saved scene whole, or "" if it needs none."""
     names = json.dumps([at[key] for at, key in _mentions(table)], ensure_ascii=False)
-    return {kind.name: kind.source.text for kind in rules_named_in(names)}
+    entries = [_entry(kind.name, kind.source.text) for kind in rules_named_in(names)]
+    return "\n[rules]\n" + "".join(entries) if entries else ""
+
+
+def _entry(name: str, text: str) -> str:
+    """A literal string where TOML allows one, so that the rule reads as it was written, with no backslashes."""
+    if re.search(r"'''|[\x00-\x08\x0b-\x1f\x7f]", text):
+        return tomli_w.dumps({name: text}, multiline_strings=True)
+    return f"'{name}' = '''\n{text}'''\n"

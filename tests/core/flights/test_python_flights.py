@@ -194,6 +194,15 @@ def test_a_scene_runs_no_rule_until_it_is_trusted(scene, tmp_path, new_process):
         new_process()
 
 
+@pytest.mark.parametrize("ending", ["", "# é\\n 'a'", "x = '''a'''", "# \f ''"])
+def test_a_saved_scene_holds_its_rules_very_text(ending, tmp_path, new_process):
+    write_scene(path := tmp_path / "s.toml", Scene(model=load_source(TEXT + ending)))
+    new_process()
+    with pytest.raises(NeedsTrust) as asked:
+        read_scene(path)
+    assert asked.value.sources[0].text == TEXT + ending
+
+
 def test_trust_is_in_one_text_and_not_in_its_file(tmp_path):
     (tmp_path / "mine.py").write_text(TEXT)
     (path := tmp_path / "s.toml").write_text('model = "mine.py"')
