@@ -12,8 +12,8 @@ from flockcore.base.files import Progress, guarding_inputs, no_progress
 from flockcore.base.parameters import Values
 from flockcore.flights.flight import Flight
 from flockcore.flights.opening import open_file
+from flockcore.flights.opening import trust as trust_file
 from flockcore.flights.playback import Playback
-from flockcore.flights.trusting import trust as trust_file
 from flockcore.models import Model
 from flockcore.scenes.library import is_scene, scene_of
 from flockcore.scenes.scene import Scene
