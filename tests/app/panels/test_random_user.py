@@ -3,6 +3,7 @@
 Every menu entry, parameter and visible button is found by itself. For anything else, add a method with `@action`.
 """
 
+import itertools
 import os
 import random
 
@@ -77,6 +78,10 @@ class RandomUser:
         monkeypatch.setattr(self.workspace.time, "play", note_play)
         for module in ("opening", "scene_sides"):
             monkeypatch.setattr(f"flockview.workspace.{module}.find_scene", small_scene)
+        # Drawing and flying in real time would take most of the processor, the more so on a busy machine.
+        ticks, draw = itertools.count(), self.window.canvas.tick
+        monkeypatch.setattr(self.window.canvas, "tick", lambda: next(ticks) % 8 or draw())
+        self.workspace.time.speed = 0.1
         # A refused value is not owed to the user, and the message does not say which it was.
         self.workspace.said.connect(lambda text, problem: problem and self.given.clear())
 
@@ -99,7 +104,8 @@ class RandomUser:
         owed = dict(self.given)
         if owed:
             self.window.documents.save_scene(str(path))
-        self.user.until(lambda: workspace.settled and not workspace.saving)
+        while workspace.poll() or not workspace.settled or workspace.saving:
+            QTest.qWait(1)
         workspace.poll()
         status = workspace.status
         if not (owed and self.given and status.origin) or status.in_past:
@@ -230,6 +236,10 @@ class RandomUser:
         self.done.append((chosen := self.random.choice(buttons)).text())
         self._click_in(chosen, anywhere=False)
 
+    @action(1, keeps_values=True)
+    def slow_down(self):
+        self.window.transport.set_speed(0.1)
+
     @action(0.5)
     def cancel(self):
         self.workspace.cancel_jobs()
@@ -297,7 +307,7 @@ class RandomUser:
         else:
             self.random.choice(list(controls.buttons.values())).click()
 
-    @action(1)
+    @action(0.5)
     def replay(self):
         """Most flights here are too short for an event, so it flies on a little, and changes the camera too."""
         events, camera = self.window.measures.events, self.window.rules.camera
@@ -373,21 +383,22 @@ class RandomUser:
 
 @pytest.mark.timeout(300 + ACTIONS)
 def test_a_random_user_loses_no_value_and_meets_no_bug_hang_or_nan(user, tmp_path, monkeypatch, bugs):
+    user.open("metric")
     someone = RandomUser(user, tmp_path, monkeypatch)
     user.window.resize(900, 560)
-    user.open("metric")
-    for _ in range(ACTIONS):
+    for count in range(1, ACTIONS + 1):
         someone.act()
         if (
             someone.random.random() < 0.4
         ):  # Otherwise the next action comes before the window has heard of this one.
-            user.qtbot.wait(someone.random.choice([1, 1, 20]))
-        if someone.random.random() < (0.3 if len(someone.given) > 1 else 0.05):
+            user.qtbot.wait(someone.random.choice([1, 1, 1, 20]))
+        if someone.random.random() < (0.4 if len(someone.given) > 1 else 0.08):
             someone.check_values()
         assert all(np.isfinite(status.frame.positions).all() for status in user.workspace.statuses)
         assert not user.window.canvas.failure and not bugs, someone.done[-20:]
         assert not [text for text in user.said if "after an error" in text], someone.done[-20:]
-    print(f"{someone.checked} values were checked")
+        if count % 250 == 0:
+            print(f"{count} actions, {someone.checked} values checked", flush=True)
     assert someone.checked > ACTIONS / 50
     user.workspace.open("mti-steady")
     user.window.documents.save_film(
