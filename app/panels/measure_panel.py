@@ -171,8 +171,8 @@ class MeasurePanel(QFrame):
         self.events.clear()
         for entry in sorted(events, key=lambda entry: -entry[0]):
             clock, place, event = entry
-            side = f"{SIDE_NAMES[place]}   " * (len(statuses) > 1)
-            wave = ", a wave" * bool(event.wave_speed)
+            side = f"{SIDE_NAMES[place]}   " if len(statuses) > 1 else ""
+            wave = ", a wave" if event.wave_speed else ""
             item = QListWidgetItem(f"{clock:.1f} s   {side}{event.text}{wave}", self.events)
             item.setData(Qt.ItemDataRole.UserRole, entry)
             if side:

@@ -22,7 +22,7 @@ from .dialogs.gallery import Gallery, add_scenes
 from .dialogs.help import KEYS, Help
 from .documents import Documents
 from .kit.widgets import fill_when_opened
-from .provoke_controls import DEEDS
+from .provoke_controls import PROVOKE_ACTIONS
 from .rule_panel import MAIN_RULES
 
 if TYPE_CHECKING:
@@ -253,8 +253,8 @@ class Menus:
         self._fill(
             menu,
             [
-                add(deed.menu, partial(self._files.canvas.provoke, kind), deed.key)
-                for kind, deed in DEEDS.items()
+                add(provocation.menu, partial(self._files.canvas.provoke, kind), provocation.key)
+                for kind, provocation in PROVOKE_ACTIONS.items()
             ],
             [*map(pointing, POINTERS), add("&Next use of a click", workspace.display.next_pointer, "N")],
         )

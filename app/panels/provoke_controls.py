@@ -18,7 +18,7 @@ class ProvokeAction(NamedTuple):
     tip: str
 
 
-DEEDS = {
+PROVOKE_ACTIONS = {
     "startle": ProvokeAction(
         "Startle", "&Startle the birds", "Z", "The birds in the middle scatter for half a second."
     ),
@@ -43,8 +43,8 @@ class ProvokeControls(QWidget):
         super().__init__()
         self._workspace = workspace
         self.buttons = {
-            kind: button(deed.button, f"{deed.tip} ({deed.key})", partial(provoke, kind))
-            for kind, deed in DEEDS.items()
+            kind: button(provocation.button, f"{provocation.tip} ({provocation.key})", partial(provoke, kind))
+            for kind, provocation in PROVOKE_ACTIONS.items()
         }
         for each in self.buttons.values():
             each.setObjectName("segment")

@@ -54,7 +54,7 @@ def differences(flocks: Sequence[tuple[Source, Frame]]) -> list[str]:
         pasts = [_past(*flock) for flock in flocks]
         for line, past, other in zip(lines, pasts, map(set, pasts[::-1]), strict=True):
             if own := [mark for mark in past if mark not in other]:
-                more = f" and {len(own) - 1} more" * (len(own) > 1)
+                more = f" and {len(own) - 1} more" if len(own) > 1 else ""
                 line.append(f"since {own[0].text} at {own[0].time:.1f} s{more}")
             elif len(other) > len(past):
                 line.append("left alone")

@@ -14,6 +14,7 @@ from flockcore.scenes.scene import Scene
 
 from ..desktop.theme import THEMES
 from ..exports.film import Film, check_destination, make_film
+from ..playback.animals import first_view
 from ..playback.flocks import Flocks
 from ..playback.side import SIDE_NAMES, OpenedFile, Side
 from ..view.colouring import COLOURINGS
@@ -22,7 +23,6 @@ from ..view.habitats import ANIMALS
 from ..view.painting.offscreen import hidden_canvas
 from ..view.painting.painter import Painter
 from ..view.viewpoints import CAMERAS
-from ..workspace.animals import first_view
 from ..workspace.opening import open_flocks, open_side
 from .sources import fly_to_end, is_flown, load
 from .trajectory import Trajectory

@@ -34,7 +34,7 @@ class TimeControls:
         """Play or pause; with no argument, the opposite of now."""
 
         def request() -> None:
-            self._chosen_during = self._loader.pending
+            self._chosen_during = self._loader.pending if self._player.statuses else None
             self._player.play(playing)
 
         self._ask(request)

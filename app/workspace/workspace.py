@@ -18,13 +18,13 @@ from flockcore.tracks import AmbiguousColumns
 
 from ..desktop.settings import Settings
 from ..desktop.theme import Theme
+from ..playback.animals import first_view
 from ..playback.flocks import Flocks
 from ..playback.jobs import Job, wait_for
 from ..playback.measure_history import Readout
 from ..playback.measurer import Measurer
 from ..playback.player import Edit, Player
 from ..playback.side import Side, Status
-from .animals import first_view
 from .display import Display
 from .last_setup import load_last_setup, save_last_setup
 from .lesson_steps import Lesson

@@ -93,7 +93,7 @@ class Timeline(QWidget):
             for name, status in zip(SIDE_NAMES, self.workspace.statuses, strict=False):
                 marked: list[Event | Mark] = [*status.events, *status.marks]
                 near = [each for each in marked if abs(self.x_of(status, each.time) - event.x()) < 5]
-                side = f", {name}" * self.workspace.sides.comparing
+                side = f", {name}" if self.workspace.sides.comparing else ""
                 lines += [rich(f"{each.time + status.offset:.1f} s{side}: {each.text}") for each in near[-6:]]
             QToolTip.showText(event.globalPos(), "<br>".join(lines) or self.toolTip(), self)
             return True

@@ -27,7 +27,9 @@ def _tip(parameter: Parameter, own: Value | None = None) -> str:
     parts.append(f"Default: {value_text(parameter.default)}.")
     if own is not None and own != parameter.default:
         parts.append(f"In this scene: {value_text(own)}.")
-    return rich(" ".join(parts + ["Changing it restarts the flight."] * parameter.restart))
+    if parameter.restart:
+        parts.append("Changing it restarts the flight.")
+    return rich(" ".join(parts))
 
 
 def _title(parameter: Parameter) -> QLabel:

@@ -107,10 +107,10 @@ class RandomUser:
         while workspace.poll() or not workspace.settled or workspace.saving:
             QTest.qWait(1)
         workspace.poll()
-        status = workspace.status
+        place, status = min(workspace.sides.chosen.items(), key=lambda pair: pair[1].origin is None)
         if not (owed and self.given and status.origin) or status.in_past:
             return
-        saved = sides_of(read_scene(path))[workspace.statuses.index(status)]
+        saved = sides_of(read_scene(path))[place]
         frame = without_pulse(status.changes, status.frame)
         flying = {**frame.values, "n": len(frame.positions), "seed": frame.seed}
         written = {**saved.rule().values, "n": saved.rule().n, "seed": saved.seed}

@@ -8,7 +8,7 @@ from flockcore.flights.source import Source
 from flockcore.measures.motion import polarisation
 from flockcore.scenes.scene import Animal, View
 
-from ..playback.side import Side
+from .side import Side
 
 # Each may be the start of a word of the file's name.
 _WORDS: dict[Animal, str] = {

@@ -6,7 +6,7 @@ import pytest
 from flockcore.flights.opening import open_file
 from flockcore.measures.catalogue import take_readings
 from flockcore.measures.measured_frame import Options
-from flockview.workspace.animals import guess_animal
+from flockview.playback.animals import guess_animal
 
 
 def tracks(path, dimensions, drift):
