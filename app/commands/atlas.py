@@ -3,22 +3,22 @@
 from argparse import ArgumentParser, Namespace
 from functools import partial
 
-from flockcore.experiments.atlases import DIVISIONS, SEEDS, Atlas, atlas
+from flockcore.experiments.atlases import Atlas, atlas
 from flockcore.experiments.optimising import WEIGHTS
 
-from .lab_options import add_count, add_model_options, add_output_options, cell, conduct, print_columns
-from .scene_options import settings
+from .lab_options import (
+    add_lab_options,
+    cell,
+    conduct,
+    print_columns,
+)
 
 SHOWN_LEVELS = slice(None, None, 10)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("model", metavar="MODEL", help=" or ".join(WEIGHTS))
-    text = f"steps along a side of the triangle (default: {DIVISIONS})"
-    parser.add_argument("--divisions", type=int, default=DIVISIONS, metavar="D", help=text)
-    add_count(parser, "--seeds", SEEDS, "flights at each point, with seeds counting up from --seed")
-    add_model_options(parser)
-    add_output_options(parser)
+    add_lab_options(parser, atlas)
 
 
 def _describe(found: Atlas) -> None:
@@ -34,6 +34,4 @@ def _describe(found: Atlas) -> None:
 
 
 def run(args: Namespace) -> None:
-    options = {name: getattr(args, name) for name in ("divisions", "seeds", "seed")}
-    experiment = partial(atlas, args.model, settings=settings(args.set), **options)
-    conduct(args, "Surveying", experiment, describe=_describe)
+    conduct(args, "Surveying", partial(atlas, args.model), describe=_describe)

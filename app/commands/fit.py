@@ -5,7 +5,7 @@ from functools import partial
 
 from flockcore.base.errors import UserError
 from flockcore.base.files import check_writable
-from flockcore.experiments.fitting.fitter import LARGE_FLOCK, LARGE_FROM, SMALL_FLOCK, fit
+from flockcore.experiments.fitting.fitter import fit
 from flockcore.experiments.fitting.freedom import MEANINGS
 from flockcore.experiments.fitting.outcome import CHANGE_HEADINGS, TABLE_HEADINGS, Fit
 from flockcore.experiments.fitting.targets import STARLINGS
@@ -14,8 +14,8 @@ from flockcore.flights.source import Source
 
 from ..workspace.library import find_scene, is_scene
 from .console import print_json, progress_bar, warn
-from .lab_options import add_bench_options, add_model_options, on_bench, print_columns
-from .scene_options import SCENE_HELP, settings
+from .lab_options import add_bench_options, add_tool_options, on_bench, print_columns
+from .scene_options import SCENE_HELP, add_set_option
 from .track_options import add_track_options, track_options
 
 
@@ -33,23 +33,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="NAME,NAME",
         help="the parameters to fit (default: all the numbers in use, but the alignment and those of --set)",
     )
-    add_model_options(parser)
-    for name, text in (("generations", "at most so many generations"), ("retests", "flights on fresh seeds")):
-        usual = f"{getattr(SMALL_FLOCK, name)}, or {getattr(LARGE_FLOCK, name)} from {LARGE_FROM} birds"
-        parser.add_argument(f"--{name}", type=int, metavar="K", help=f"{text} (default: {usual})")
-    parser.add_argument(
-        "--steps",
-        type=int,
-        metavar="K",
-        help="for tracks: a flight's length; its second half is measured (default: the scene's, and at least 10 s)",
-    )
-    parser.add_argument(
-        "--from",
-        dest="first",
-        type=int,
-        metavar="STEP",
-        help="measure the target from this step (default: 0)",
-    )
+    add_set_option(parser)
+    add_tool_options(parser, fit)
     parser.add_argument("--out", metavar="SCENE.toml", help="save the fitted scene")
     add_bench_options(parser)
     add_track_options(parser)
@@ -83,12 +68,10 @@ def _describe(found: Fit) -> None:
 
 
 def run(args: Namespace) -> None:
-    scene, values, target = find_scene(args.scene), settings(args.set), _target(args)
+    scene, target = find_scene(args.scene), _target(args)
     if args.out and check_writable(args.out).suffix.lower() != ".toml":
         raise UserError(f"--out {args.out} is not allowed: the name must end in .toml")
-    options = {name: getattr(args, name) for name in ("seed", "generations", "retests", "steps")}
-    options |= {"vary": args.vary and ",".join(args.vary), "first_step": args.first, "settings": values}
-    found = on_bench(args, "Fitting", partial(fit, scene, target, **options))
+    found = on_bench(args, "Fitting", partial(fit, scene, target, vary=args.vary and ",".join(args.vary)))
     if args.out:
         found.write_scene(args.out)
     if args.json:

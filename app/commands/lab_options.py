@@ -8,34 +8,34 @@ from flockcore.base.errors import UserError
 from flockcore.base.files import check_writable
 from flockcore.base.parameters import value_text
 from flockcore.experiments import Bench
+from flockcore.experiments.options import options_of
 from flockcore.experiments.results import Result
 
 from .console import print_json, progress_bar, warn
+from .scene_options import add_set_option, settings
 
 Found = TypeVar("Found", bound=Result)
 
 
-def add_count(parser: ArgumentParser, name: str, default: int, text: str) -> None:
-    parser.add_argument(name, type=int, default=default, metavar="K", help=f"{text} (default: {default})")
-
-
-def add_model_options(parser: ArgumentParser) -> None:
-    """For a command that takes a model and not a scene."""
-    parser.add_argument(
-        "--set",
-        action="append",
-        default=[],
-        metavar="NAME=VALUE",
-        help="set a parameter, or n; may be repeated",
-    )
-    parser.add_argument("--seed", type=int, default=1, metavar="S", help="the random seed (default: 1)")
-
-
-def add_timing_options(parser: ArgumentParser) -> None:
-    parser.add_argument("--warm-up", type=int, metavar="K", help="steps before step 0 (default: the scene's)")
-    parser.add_argument(
-        "--from", dest="first", type=int, metavar="STEP", help="measure from this step (default: halfway)"
-    )
+def add_tool_options(parser: ArgumentParser, tool: Callable[..., Result]) -> None:
+    """A flag for each option that an experiment declares. `on_bench` passes their values on."""
+    for name, (option, default) in options_of(tool).items():
+        text = option.help[0].lower() + option.help[1:-1]
+        how: dict[str, Any] = {"action": "store_true", "help": text}
+        if not isinstance(default, bool):
+            how = {
+                "default": default,
+                "help": f"{text} (default: {option.unset if default is None else default})",
+            }
+            how |= (
+                {"type": type(option.limits[0]), "metavar": "N"}
+                if option.limits
+                else {"choices": option.allowed or None}
+            )
+        parser.add_argument(
+            "--from" if name == "first_step" else f"--{name.replace('_', '-')}", dest=name, **how
+        )
+    parser.set_defaults(tool_options=list(options_of(tool)))
 
 
 def add_bench_options(parser: ArgumentParser) -> None:
@@ -48,17 +48,22 @@ def add_bench_options(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
-def add_output_options(parser: ArgumentParser) -> None:
+def add_lab_options(parser: ArgumentParser, tool: Callable[..., Result]) -> None:
+    """All that a tool with a table and a figure takes."""
+    add_set_option(parser)
+    add_tool_options(parser, tool)
     parser.add_argument("--out", metavar="FILE.csv", help="save the table")
     parser.add_argument("--figure", metavar="FILE", help="save the figure (.png, .svg or .pdf)")
     add_bench_options(parser)
 
 
 def on_bench(args: Namespace, label: str, experiment: Callable[..., Found]) -> Found:
-    """Call `experiment(bench=..., progress=...)` behind a progress bar."""
+    """Call an experiment with its options and a bench, behind a progress bar."""
+    options = {name: getattr(args, name) for name in getattr(args, "tool_options", ())}
+    options |= {"settings": settings(args.set)} if hasattr(args, "set") else {}
     store = False if args.no_store else args.store or True
     with Bench(args.workers, scheduler=args.scheduler, store=store) as bench, progress_bar(label) as progress:
-        result = experiment(bench=bench, progress=progress)
+        result = experiment(**options, bench=bench, progress=progress)
     if bench.reused:
         warn(f"{bench.reused:,} of {bench.reused + bench.computed:,} trials had been finished before.")
     if bench.warning:

@@ -12,16 +12,14 @@ from flockcore.experiments.claims.verdicts import COLUMNS
 
 from ..exports.report import html_report, markdown_report
 from .console import print_json, warn
-from .lab_options import add_bench_options, on_bench, print_columns
+from .lab_options import add_bench_options, add_tool_options, on_bench, print_columns
 
 REPORT, TABLE, MARKDOWN = "report.html", "claims.csv", "claims.md"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("paper", nargs="?", metavar="PAPER", help=f"{', '.join(PAPERS)} (default: all)")
-    parser.add_argument(
-        "--quick", action="store_true", help="fewer trials, the same tolerances, and no genetic algorithm"
-    )
+    add_tool_options(parser, reproduce)
     parser.add_argument(
         "--out", required=True, metavar="DIR", help=f"the folder for {REPORT}, {TABLE} and {MARKDOWN}"
     )
@@ -43,7 +41,7 @@ def run(args: Namespace) -> None:
     if args.paper is not None:
         one_of("paper", args.paper, PAPERS)  # before a folder is made for nothing
     folder = _prepared(args.out)
-    result = on_bench(args, "Reproducing", partial(reproduce, args.paper, quick=args.quick))
+    result = on_bench(args, "Reproducing", partial(reproduce, args.paper))
     result.write_csv(folder / TABLE)
     write_text(folder / MARKDOWN, markdown_report(result))
     write_text(folder / REPORT, html_report(result))

@@ -16,7 +16,7 @@ from .track_options import track_options
 SCENE_HELP = "a built-in scene, a model's name, a TOML file or a rule in Python"
 
 
-def add_scene_options(parser: ArgumentParser, steps: bool = True) -> None:
+def add_set_option(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--set",
         action="append",
@@ -24,6 +24,10 @@ def add_scene_options(parser: ArgumentParser, steps: bool = True) -> None:
         metavar="NAME=VALUE",
         help="set a parameter, or n, and hold it whatever the scene schedules; may be repeated",
     )
+
+
+def add_scene_options(parser: ArgumentParser, steps: bool = True) -> None:
+    add_set_option(parser)
     parser.add_argument("--seed", type=int, metavar="S", help="the random seed (default: the scene's)")
     if steps:
         parser.add_argument(

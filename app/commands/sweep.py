@@ -1,19 +1,17 @@
 """`flockview sweep`"""
 
 from argparse import ArgumentParser, Namespace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from flockcore.base.errors import UserError
-from flockcore.base.files import check_writable
+from flockcore.base.files import check_different
 from flockcore.experiments.sweep_measures import RUN_MEASURES
-from flockcore.experiments.sweeping import SEEDS, Sweep, sweep
-from flockcore.measures.anisotropy import BORDERS
+from flockcore.experiments.sweeping import Sweep, sweep
 from flockcore.measures.catalogue import MEASURES
 
-from .lab_options import add_count, add_output_options, add_timing_options, conduct
-from .scene_options import SCENE_HELP, add_scene_options, chosen_scene
+from .lab_options import add_lab_options, conduct
+from .scene_options import SCENE_HELP, chosen_scene
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -32,12 +30,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="may be repeated; NAME:AT reads a curve at a rank or a distance (default: gamma1, or polarisation "
         f"in 2D). Choose from: {', '.join([*MEASURES, *RUN_MEASURES])}",
     )
-    add_count(parser, "--seeds", SEEDS, "runs at each point, with seeds counting up from --seed")
-    add_scene_options(parser)
-    add_timing_options(parser)
-    parser.add_argument("--border", choices=BORDERS, help="which birds γ uses (default: the scene's)")
     parser.add_argument("--runs", metavar="FILE.csv", help="save each run's value, with its seed")
-    add_output_options(parser)
+    add_lab_options(parser, sweep)
 
 
 def _axes(pairs: list[str]) -> dict[str, str]:
@@ -56,23 +50,12 @@ def _axes(pairs: list[str]) -> dict[str, str]:
 
 def run(args: Namespace) -> None:
     scene = chosen_scene(args.scene, args)
-    experiment = partial(
-        sweep,
-        scene,
-        _axes(args.vary),
-        args.measure,
-        seeds=args.seeds,
-        warm_up=args.warm_up,
-        first_step=args.first,
-        border=args.border,
-    )
-    if args.runs and check_writable(args.runs).suffix.lower() != ".csv":
+    check_different(args.runs, args.out)
+    if args.runs and Path(args.runs).suffix.lower() != ".csv":
         raise UserError(f"--runs {args.runs} is not allowed: the name must end in .csv")
-    if args.runs and args.out and Path(args.runs).resolve() == Path(args.out).resolve():
-        raise UserError("--runs and --out must name different files")
 
-    def sweep_and_save_runs(**where: Any) -> Sweep:
-        result = experiment(**where)
+    def sweep_and_save_runs(**options: Any) -> Sweep:
+        result = sweep(scene, _axes(args.vary), args.measure, **options)
         if args.runs:
             result.write_runs(args.runs)
         return result

@@ -124,7 +124,7 @@ def _tracks_in_array(array: Any, options: dict[str, Any]) -> Tracks:
 
     wanted = "it must hold real numbers, in the shape (frames, animals, 2 or 3)"
     try:
-        positions = np.ma.array(array).astype(np.float64, casting="same_kind").filled(np.nan)
+        positions = np.ma.filled(np.ma.array(array).astype(np.float64, casting="same_kind"), np.nan)
     except (TypeError, ValueError):
         raise UserError(f"cannot load a {type(array).__name__}: {wanted}") from None
     if positions.ndim != 3 or positions.shape[2] not in (2, 3) or not positions.size:

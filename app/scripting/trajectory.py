@@ -191,7 +191,7 @@ class Trajectory:
             wanted = tuple(
                 row.get(key) if hasattr(row, "get") else getattr(row, key, None) for key in ("kind", "step")
             )
-            found = [each for each in events if np.ndim(wanted[1]) == 0 and (each.kind, each.step) == wanted]
+            found = [each for each in events if np.isscalar(wanted[1]) and (each.kind, each.step) == wanted]
             if not found:
                 raise UserError(
                     "that is not one of this flock's events: give one row of events(), or its number"

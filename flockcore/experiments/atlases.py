@@ -8,14 +8,14 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..base.arrays import Floats
 from ..base.chart import Chart, Series, Triangle
-from ..base.checks import one_of, whole_number
+from ..base.checks import one_of
 from ..base.files import Progress, no_progress
 from ..base.parameters import Values, value_text
 from ..base.provenance import Provenance
@@ -26,6 +26,7 @@ from ..scenes.describing import rule_provenance
 from .estimates import Estimate, estimate, numbers
 from .makiguchi_inoue_runs import STEPS, WARM_UP, surveyed_run
 from .optimising import BORDER, WEIGHTS
+from .options import Option, Seed, Seeds
 from .results import Result, experiment, plain
 from .runner.trials import Bench, Outcome, Trial, run_trials, seed_range
 from .weight_triangle import CORNERS, cell_sizes, grid, lattice, nearest_points, places_of, shares_of
@@ -33,7 +34,6 @@ from .weight_triangle import CORNERS, cell_sizes, grid, lattice, nearest_points,
 if TYPE_CHECKING:
     from ..figures.charts import TracedFigure
 
-DIVISIONS, MOST_DIVISIONS, SEEDS = 24, 100, 3
 CORNER_WEIGHTS, FOURTH_WEIGHT = WEIGHTS["metric"], WEIGHTS["topological"][3]
 # A column of the table, and the measure of the catalogue that fills it.
 COLUMNS = {"gamma": "gamma1", "gap": "gap1", "polarisation": "polarisation", "spacing": "nearest_distance"}
@@ -247,9 +247,9 @@ def point_row(weights: Values, runs: list[Outcome]) -> Row:
 def atlas(
     model: str = "metric",
     *,
-    divisions: int = DIVISIONS,
-    seeds: int = SEEDS,
-    seed: int = 1,
+    divisions: Annotated[int, Option("Divisions", "Steps along a side of the triangle.", (1, 100))] = 24,
+    seeds: Seeds = 3,
+    seed: Seed = 1,
     settings: Values | None = None,
     bench: Bench | None = None,
     progress: Progress = no_progress,
@@ -262,7 +262,6 @@ def atlas(
     """
     rule = _rule(model, settings or {})
     held = {"n": rule.n} | {name: rule.values[name] for name in settings or {} if name != "n"}
-    divisions = whole_number("divisions", divisions, 1, MOST_DIVISIONS)
     cases, places = CASES[model], grid(divisions)
     shares = np.concatenate([places, shares_of(list(cases.values()))])
     fourth = {name: rule.values[name] for name in WEIGHTS[model][3:]}

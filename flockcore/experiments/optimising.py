@@ -2,23 +2,23 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
 from ..base.chart import Chart, Series
-from ..base.checks import LARGEST_SEED, MOST_STEPS, one_of, whole_number
+from ..base.checks import LARGEST_SEED, MOST_STEPS, one_of
 from ..base.errors import UserError
 from ..base.files import Progress, no_progress
 from ..base.parameters import Values
 from ..base.provenance import Provenance
-from ..measures.anisotropy import BORDERS
 from ..measures.catalogue import MEASURES
 from ..models import model_named
 from ..scenes.describing import rule_provenance
 from .estimates import Estimate, estimate
 from .genetic import Evolution, Genome, Member
 from .makiguchi_inoue_runs import SNAPSHOT_EVERY, STEPS, WARM_UP, judged_run
+from .options import BORDER_OPTION, Option, Seed
 from .results import Result, experiment, plain
 from .runner.trials import Bench, Outcome, Trial, part, run_trials, some_bench
 
@@ -26,7 +26,7 @@ WEIGHTS = {
     "metric": ("cohesion", "alignment", "separation"),
     "topological": ("cohesion", "alignment", "separation", "global_cohesion"),
 }
-GENERATIONS, POPULATION, RUNS, RETESTS, BORDER = 25, 10, 8, 40, "focal"
+BORDER = "focal"
 # Most infeasible weights fail at once, so the rest of their runs wait for these.
 SCREENING_RUNS = 2
 _FAULTS = {"collided": "collided", "broke_up": "broke up"}
@@ -172,17 +172,17 @@ class _Examiner:
 def optimise(
     model: str = "metric",
     *,
-    seed: int = 1,
-    generations: int = GENERATIONS,
-    population: int = POPULATION,
-    runs: int = RUNS,
-    retests: int = RETESTS,
-    allow_collisions: bool = False,
-    allow_break_up: bool = False,
+    seed: Seed = 1,
+    generations: Annotated[int, Option("Generations", "Generations after the start.", (0, 10_000))] = 25,
+    population: Annotated[int, Option("Population", "Sets of weights in a generation.", (2, 1000))] = 10,
+    runs: Annotated[int, Option("Flights", "Flights whose mean γ scores a set of weights.", (1, 100))] = 8,
+    retests: Annotated[int, Option("Retests", "Flights of the winner on fresh seeds.", (1, 10_000))] = 40,
+    allow_collisions: Annotated[bool, Option("Allow collisions", "Let two birds touch.")] = False,
+    allow_break_up: Annotated[bool, Option("Allow break-up", "Let a bird stray far.")] = False,
     settings: Values | None = None,
-    warm_up: int = WARM_UP,
-    steps: int = STEPS,
-    border: str = BORDER,
+    warm_up: Annotated[int, Option("Warm-up", "Steps before measuring.", (0, MOST_STEPS))] = WARM_UP,
+    steps: Annotated[int, Option("Steps", "Measured steps.", (SNAPSHOT_EVERY, MOST_STEPS))] = STEPS,
+    border: Annotated[str, BORDER_OPTION] = BORDER,
     bench: Bench | None = None,
     progress: Progress = no_progress,
     watch: Callable[[Optimisation], None] | None = None,
@@ -197,16 +197,7 @@ def optimise(
     rule = kind(values.pop("n", kind.default_n), values)
     if model == "metric" and (held := [name for name in names if name in values]):
         raise UserError(f"{held[0]} cannot be set: it is one of the weights that the search draws at random")
-    seed = whole_number("seed", seed, 0, LARGEST_SEED)
-    generations = whole_number("generations", generations, 0, 10_000)
-    population = whole_number("population", population, 2, 1000)
-    runs, retests = whole_number("runs", runs, 1, 100), whole_number("retests", retests, 1, 10_000)
-    protocol = {
-        "n": rule.n,
-        "warm_up": whole_number("warm_up", warm_up, 0, MOST_STEPS),
-        "steps": whole_number("steps", steps, SNAPSHOT_EVERY, MOST_STEPS),
-        "border": one_of("border", border, BORDERS),
-    }
+    protocol = {"n": rule.n, "warm_up": warm_up, "steps": steps, "border": border}
     values = {name: rule.values[name] for name in values if name not in names}
     allowed = {"collided": allow_collisions, "broke_up": allow_break_up}
     forbidden = tuple(name for name in _FAULTS if not allowed[name])

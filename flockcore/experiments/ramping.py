@@ -3,13 +3,12 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
 from ..base.arrays import lengths
 from ..base.chart import Chart, Series
-from ..base.checks import number, whole_number
 from ..base.errors import UserError
 from ..base.files import Progress, no_progress
 from ..base.parameters import Values
@@ -23,10 +22,10 @@ from ..measures.sampling import take_sample
 from ..models.mti import Mti
 from ..scenes.describing import rule_provenance
 from .estimates import Estimate, estimate, estimates, numbers
+from .options import Option, Seed, Seeds
 from .results import Result, experiment, plain
 from .runner.trials import Bench, Outcome, Trial, run_trials, seed_range
 
-SEEDS, TOP, LEVELS, HOLD = 8, 1.0, 100, 100
 RESPONSES = ("fluctuation_degree", "topological_share", "switching_rate")
 # The onset is the first level of the way down at which more than this share is topological.
 ONSET_SHARE = 0.05
@@ -162,11 +161,13 @@ class Ramp(Result):
 @experiment
 def threshold_ramp(
     *,
-    seeds: int = SEEDS,
-    seed: int = 1,
-    top: float = TOP,
-    levels: int = LEVELS,
-    hold: int = HOLD,
+    seeds: Seeds = 8,
+    seed: Seed = 1,
+    top: Annotated[
+        float, Option("Top", "The first and last threshold, in radians.", (0.001, math.pi / 2))
+    ] = 1.0,
+    levels: Annotated[int, Option("Levels", "Equal moves from the top to 0.", (1, 10_000))] = 100,
+    hold: Annotated[int, Option("Hold", "Steps at each level, a multiple of 10.", (10, 10**6))] = 100,
     settings: Values | None = None,
     bench: Bench | None = None,
     progress: Progress = no_progress,
@@ -181,9 +182,8 @@ def threshold_ramp(
         raise UserError("threshold cannot be set: the ramp moves it, from its top to 0 and back")
     rule = Mti(values.pop("n", Mti.default_n), values)
     values = {name: rule.values[name] for name in values}
-    top, levels = number("top", top, 0.001, math.pi / 2), whole_number("levels", levels, 1, 10_000)
     thresholds = [min(round(top * abs(level) / levels, 10), top) for level in range(-levels, levels + 1)]
-    hold, used_seeds = whole_number("hold", hold, SAMPLE_EVERY, 10**6), seed_range(seed, seeds)
+    used_seeds = seed_range(seed, seeds)
     if hold % SAMPLE_EVERY:
         raise UserError(f"hold = {hold} is not allowed: it must be a multiple of {SAMPLE_EVERY}")
 

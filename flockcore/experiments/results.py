@@ -16,6 +16,7 @@ from ..base.files import PathLike, csv_file, guarding_inputs, spreadsheet_text
 from ..base.provenance import Provenance
 from ..base.provenance import plain as plain
 from ..figures.showing import Plottable
+from .options import options_of
 
 if TYPE_CHECKING:
     from ..figures.charts import TracedFigure
@@ -96,12 +97,16 @@ def _recorded(value: Any) -> Any:
 
 
 def experiment(function: Callable[Arguments, Found]) -> Callable[Arguments, Found]:
-    """Make an experiment's results, unfinished ones too, remember its arguments and the files that it read."""
+    """Check an experiment's options, and make its results remember them and the files that it read."""
     signature = inspect.signature(function)
 
     @wraps(function)
     def conduct(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Found:
         (call := signature.bind(*arguments, **keywords)).apply_defaults()
+
+        for name, (option, default) in options_of(function).items():
+            if call.arguments[name] is not default:
+                call.arguments[name] = option.checked(name, call.arguments[name])
 
         def traced(result: Found) -> Found:
             options = {name: value for name, value in call.arguments.items() if name not in _NOT_OPTIONS}

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
 from ..base.arrays import Floats
 from ..base.chart import Chart, Series
-from ..base.checks import one_of, whole_number
+from ..base.checks import one_of
 from ..base.errors import UserError
 from ..base.files import Progress, no_progress
 from ..base.frame import Frame
@@ -22,12 +22,13 @@ from ..models import Model
 from ..scenes.describing import scene_provenance
 from ..scenes.scene import Scene
 from .estimates import Line, estimate, fit_line, numbers
+from .options import FirstStep, Option, RunSteps, SceneSeed, Seeds, WarmUp
 from .results import Result, experiment, plain
 from .runner.trials import Bench, Outcome, Trial, run_trials, seed_range
 from .scene_runs import essentials, first_measured, flown, resolved
 from .sweeping import sweep_values
 
-SIZES, SEEDS, SNAPSHOTS = "50,100,150,200,300", 6, 5
+_SIZES = Option("Birds", "Numbers of birds: a list with commas, or FIRST:LAST:COUNT.")
 QUANTITIES = {"velocity": "correlation_length", "speed": "speed_correlation_length"}
 DEFINITIONS = ("peak", "first_zero")
 # The velocities that ξ is taken from: the prefix of each one's columns, and its name in a legend.
@@ -207,17 +208,17 @@ def _defined(reading: Any) -> Any:
 @experiment
 def scale_free(
     scene: Scene | Model,
-    sizes: Iterable[int] | str = SIZES,
+    sizes: Annotated[Iterable[int] | str, _SIZES] = "50,100,150,200,300",
     *,
-    quantity: str = "velocity",
+    quantity: Annotated[str, Option("Correlate", "What is correlated.", QUANTITIES)] = "velocity",
     definition: str = "peak",
-    seeds: int = SEEDS,
-    seed: int | None = None,
-    snapshots: int = SNAPSHOTS,
+    seeds: Seeds = 6,
+    seed: SceneSeed = None,
+    snapshots: Annotated[int, Option("Snapshots", "Points taken from each run.", (1, 1000))] = 5,
     settings: Values | None = None,
-    warm_up: int | None = None,
-    steps: int | None = None,
-    first_step: int | None = None,
+    warm_up: WarmUp = None,
+    steps: RunSteps = None,
+    first_step: FirstStep = None,
     bench: Bench | None = None,
     progress: Progress = no_progress,
     watch: Callable[[Scaling], None] | None = None,
@@ -226,15 +227,14 @@ def scale_free(
 
     The fit is made again with each flock's overall rotation and expansion taken out, and with its velocities
     shuffled as a control. `definition` is "peak", or "first_zero" for the papers' ξ; see `correlation`.
-    `scene` is a model's name or a TOML file. Each run gives `snapshots` points from `first_step` on
+    `scene` is the name of a scene or a model, or a file. Each run gives `snapshots` points from `first_step` on
     (default: halfway). `quantity` is "velocity" or "speed".
     """
     scene = resolved(scene, settings, seed=seed, warm_up=warm_up, steps=steps)
     if len(counts := sweep_values(scene.model, "n", sizes)) < 2:
         raise UserError("the test needs at least two different flock sizes")
-    one_of("quantity", quantity, QUANTITIES)
     one_of("definition", definition, DEFINITIONS)
-    snapshots, first = whole_number("snapshots", snapshots, 1, 1000), first_measured(scene, first_step)
+    first = first_measured(scene, first_step)
     used_seeds, tables = (
         seed_range(scene.seed, seeds, len(counts)),
         [essentials(scene, {"n": n}) for n in counts],

@@ -26,11 +26,12 @@ from ..scenes.scene import Scene
 from ..scenes.scene_files import varied
 from .estimates import Estimate, estimate, estimates, numbers
 from .optimising import WEIGHTS
+from .options import FirstStep, RunSteps, SceneSeed, Seeds, WarmUp
 from .results import Result, experiment, plain
 from .runner.trials import Bench, Outcome, Trial, run_trials, seed_range
 from .scene_runs import essentials, first_measured, flown, resolved
 
-SEEDS, USUAL_SPREAD = 16, 0.3
+USUAL_SPREAD = 0.3
 # The map's cells hold equal numbers of birds: slices along the line of flight, each cut into rings round it.
 SLICES, RINGS = ("back", "", "middle", "", "front"), ("axis", "between", "flank")
 FEWEST_BIRDS = len(SLICES) * len(RINGS)
@@ -187,12 +188,12 @@ class Sorting(Result):
 def weight_sorting(
     scene: Scene | Model,
     *,
-    seeds: int = SEEDS,
-    seed: int | None = None,
+    seeds: Seeds = 16,
+    seed: SceneSeed = None,
     settings: Values | None = None,
-    warm_up: int | None = None,
-    steps: int | None = None,
-    first_step: int | None = None,
+    warm_up: WarmUp = None,
+    steps: RunSteps = None,
+    first_step: FirstStep = None,
     bench: Bench | None = None,
     progress: Progress = no_progress,
     watch: Callable[[Sorting], None] | None = None,

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -14,17 +14,17 @@ from ..base.errors import UserError
 from ..base.files import PathLike, Progress, no_progress
 from ..base.parameters import AUTOMATIC, Parameter, Value, Values, typed_value, value_text
 from ..base.provenance import Provenance
-from ..measures.anisotropy import BORDERS
 from ..models import Model, model_named
 from ..scenes.describing import scene_provenance
 from ..scenes.scene import Scene
 from .estimates import Estimate, Share, estimate, numbers, share
+from .options import BORDER_OPTION, FirstStep, RunSteps, SceneSeed, Seeds, WarmUp
 from .results import Result, experiment, plain
 from .runner.trials import Bench, Trial, run_trials, seed_range
 from .scene_runs import essentials, first_measured, resolved
 from .sweep_measures import RUN_MEASURES, chosen_measure, measured_run, usual_measure
 
-SEEDS, MOST_VALUES = 8, 1000
+MOST_VALUES = 1000
 
 
 def sweepable(model: str) -> dict[str, Parameter]:
@@ -208,20 +208,20 @@ def sweep(
     vary: Mapping[str, Iterable[Value] | str],
     measures: Sequence[str] | str | None = None,
     *,
-    seeds: int = SEEDS,
-    seed: int | None = None,
+    seeds: Seeds = 8,
+    seed: SceneSeed = None,
     settings: Values | None = None,
-    warm_up: int | None = None,
-    steps: int | None = None,
-    first_step: int | None = None,
-    border: str | None = None,
+    warm_up: WarmUp = None,
+    steps: RunSteps = None,
+    first_step: FirstStep = None,
+    border: Annotated[str | None, BORDER_OPTION] = None,
     bench: Bench | None = None,
     progress: Progress = no_progress,
     watch: Callable[[Sweep], None] | None = None,
 ) -> Sweep:
     """Fly a scene at every combination of the values in `vary`, each with the same run of seeds.
 
-    `scene` is a model's name or a TOML file, and `settings` holds other parameters, or n. A run's
+    `scene` is the name of a scene or a model, or a file, and `settings` holds other parameters, or n. A run's
     value is its mean from `first_step` on (default: halfway), exactly as `flockview run` gives it.
     """
     scene = resolved(scene, settings, seed=seed, warm_up=warm_up, steps=steps)
@@ -233,7 +233,7 @@ def sweep(
     if not (columns := list(dict.fromkeys(chosen_measure(text).column for text in asked))):
         raise UserError("a sweep needs at least one measure")
     used_seeds = seed_range(scene.seed, seeds, math.prod(map(len, axes.values())))
-    first, border = first_measured(scene, first_step), one_of("border", border or scene.view.border, BORDERS)
+    first, border = first_measured(scene, first_step), border or scene.view.border
 
     def result(outcomes: list[Any]) -> Sweep:
         return Sweep(scene, axes, columns, used_seeds, first, border, outcomes)

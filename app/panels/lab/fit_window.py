@@ -9,7 +9,7 @@ from PyQt6.QtWidgets import QFileDialog, QHeaderView, QSizePolicy, QTableWidget,
 from flockcore.base.errors import UserError
 from flockcore.base.files import Progress
 from flockcore.experiments.fitting.axes import adjustable, usual_names
-from flockcore.experiments.fitting.fitter import LARGE_FLOCK, LARGE_FROM, SMALL_FLOCK, fit
+from flockcore.experiments.fitting.fitter import fit
 from flockcore.experiments.fitting.freedom import MEANINGS
 from flockcore.experiments.fitting.outcome import CHANGE_HEADINGS, TABLE_HEADINGS, Fit
 from flockcore.experiments.fitting.targets import STARLINGS
@@ -62,12 +62,7 @@ class FitWindow(LabWindow):
         form.button("Choose a file…", "Fit to tracks or to a recording.", self._choose_file)
         self.vary = form.text("Vary", "")
         self.vary.setPlaceholderText("all that are in use")
-        usual = f"{SMALL_FLOCK.generations}, or {LARGE_FLOCK.generations} from {LARGE_FROM} birds"
-        self.generations = form.whole(
-            "Generations", f"The most that the search takes. Usually {usual}.", 0, 0, 1000
-        )
-        self.generations.setSpecialValueText("as usual")
-        self.seed = form.whole("Seed", "The same seed gives the same search.", 1, 0)
+        form.options(fit, "generations", "seed")
         self.notes = form.note("", "muted")
         self.rule.currentIndexChanged.connect(self._offer_names)
         self._offer_names()
@@ -142,12 +137,11 @@ class FitWindow(LabWindow):
     def experiment(self) -> Experiment:
         scene, index = self._scene(), self.target.currentData()
         file = self._fitted_to = None if index is None else self._files[index]
-        options: dict[str, Any] = {"vary": self.vary.text().strip() or None, "seed": self.seed.value()}
-        options["generations"] = self.generations.value() or None
+        vary = self.vary.text().strip() or None
 
         def read_and_fit(progress: Progress, **more: Any) -> Fit:
             to = open_file(file.path, file.options, lambda _: progress(0.0)) if file else STARLINGS
-            return fit(scene, to, progress=progress, **options, **more)
+            return fit(scene, to, progress=progress, vary=vary, **more)
 
         return read_and_fit
 

@@ -1,5 +1,6 @@
 """Labelled controls, each with its tooltip."""
 
+import math
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
@@ -14,6 +15,8 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
+from flockcore.experiments.options import options_of
+
 from ..kit import widgets
 
 Control = TypeVar("Control", bound=QWidget)
@@ -24,6 +27,7 @@ LARGEST = 10**9
 class Form(QWidget):
     def __init__(self) -> None:
         super().__init__()
+        self.controls: dict[str, Any] = {}  # of the experiment's own options, by name
         self._rows = QFormLayout(self)
         self._rows.setContentsMargins(0, 0, 0, 0)
         self._rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
@@ -51,7 +55,8 @@ class Form(QWidget):
 
     def number(self, label: str, tip: str, value: float, low: float, high: float) -> QDoubleSpinBox:
         box = QDoubleSpinBox()
-        box.setRange(low, high)
+        box.setDecimals(3 if 0 < low < 0.01 else 2)
+        box.setRange(low, math.floor(high * 100) / 100)
         box.setSingleStep(0.05)
         box.setValue(value)
         box.setButtonSymbols(QSpinBox.ButtonSymbols.NoButtons)
@@ -78,7 +83,34 @@ class Form(QWidget):
         self._rows.addRow("", made := widgets.button(text, tip, clicked))
         return made
 
-    def seeds(self, count: int, each: str = "") -> QSpinBox:
-        return self.whole(
-            "Seeds", f"How many runs to fly{each}. More runs give smaller errors.", count, 1, 10_000
-        )
+    def options(self, tool: Callable[..., Any], *names: str) -> None:
+        """Add a control for each of these options, as the experiment declares it."""
+        control: Any
+        for name in names:
+            option, default = options_of(tool)[name]
+            label, tip = option.label, option.help
+            if isinstance(default, bool):
+                control = self.switch(label, tip, default)
+            elif isinstance(default, float):
+                control = self.number(label, tip, default, *option.limits)
+            elif option.limits:
+                # Where the default is None, one below the lowest value stands for it.
+                low, high = option.limits[0] - (default is None), min(option.limits[1], LARGEST)
+                tip += f" Usually {option.unset}." if default is None else ""
+                control = self.whole(label, tip, low if default is None else default, low, high)
+                control.setSpecialValueText("as usual" if default is None else "")
+            elif option.allowed:
+                control = self.choice(label, tip, {word: str(word).capitalize() for word in option.allowed})
+            else:
+                control = self.text(label, tip, default)
+            self.controls[name] = control
+
+    def values(self) -> dict[str, Any]:
+        """The options as keyword arguments. Those that are left as usual are left out."""
+        return {
+            name: control.currentData()
+            if isinstance(control, widgets.Choice)
+            else control.property(control.metaObject().userProperty().name())
+            for name, control in self.controls.items()
+            if not (isinstance(control, QSpinBox) and control.text() == control.specialValueText())
+        }

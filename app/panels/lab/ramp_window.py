@@ -3,7 +3,7 @@
 from functools import partial
 
 from flockcore.base.errors import UserError
-from flockcore.experiments.ramping import HOLD, LEVELS, SAMPLE_EVERY, SEEDS, TOP, threshold_ramp
+from flockcore.experiments.ramping import SAMPLE_EVERY, threshold_ramp
 from flockcore.models.mti import Mti
 
 from .window import Experiment, LabWindow
@@ -16,13 +16,8 @@ class RampWindow(LabWindow):
     def build(self) -> None:
         form = self.form
         self.birds = form.whole("Birds", "Birds in each run.", Mti.default_n, 2)
-        self.top = form.number("Top (rad)", "The first and last threshold, in radians.", TOP, 0.01, 1.57)
-        self.levels = form.whole("Levels", "Equal moves from the top to 0.", LEVELS)
-        self.hold = form.whole(
-            "Hold", f"Steps at each level, a multiple of {SAMPLE_EVERY}.", HOLD, SAMPLE_EVERY
-        )
-        self.hold.setSingleStep(SAMPLE_EVERY)
-        self.seeds = form.seeds(SEEDS)
+        form.options(threshold_ramp, "top", "levels", "hold", "seeds")
+        form.controls["hold"].setSingleStep(SAMPLE_EVERY)
         self.live = form.switch(
             "Use the live MTI flock's settings",
             "Take all but the threshold and the number of birds from the live flock, instead of from the paper.",
@@ -35,11 +30,4 @@ class RampWindow(LabWindow):
             if (scene := self.host.current_scene()).model != Mti.name:
                 raise UserError(f"the live flock flies {scene.model}, so it has no MTI settings to use")
             settings = {name: value for name, value in scene.parameters.items() if name != "threshold"}
-        return partial(
-            threshold_ramp,
-            seeds=self.seeds.value(),
-            top=self.top.value(),
-            levels=self.levels.value(),
-            hold=self.hold.value(),
-            settings=settings | {"n": self.birds.value()},
-        )
+        return partial(threshold_ramp, settings=settings | {"n": self.birds.value()})

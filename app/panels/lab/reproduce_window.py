@@ -27,11 +27,8 @@ class ReproduceWindow(LabWindow):
         names = {None: "All five"} | {name: name.capitalize().replace("Mti", "MTI") for name in PAPERS}
         tips = {name: f"{paper.authors}: {paper.title}" for name, paper in PAPERS.items()}
         self.paper = self.form.choice("Paper", "Whose claims to test.", names, tips)
-        self.quick = self.form.switch(
-            "Quick",
-            "Fewer trials and no genetic algorithm: a few minutes instead of a quarter of an hour.",
-            True,
-        )
+        self.form.options(reproduce, "quick")
+        self.form.controls["quick"].setChecked(True)  # A full run takes a quarter of an hour.
         self.table = table = QTableWidget(0, len(_SHOWN))
         table.setToolTip("The claims so far.")
         table.setAccessibleName("Claims")
@@ -58,7 +55,7 @@ class ReproduceWindow(LabWindow):
         return [*super().savers(), self.report_button]
 
     def experiment(self) -> Experiment:
-        return partial(reproduce, self.paper.currentData(), quick=self.quick.isChecked())
+        return partial(reproduce, self.paper.currentData())
 
     def presented(self, result: Reproduction | None) -> None:
         rows = [(each, claim) for each in (result.findings if result else ()) for claim in each.claims]

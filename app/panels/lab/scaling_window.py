@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from flockcore.experiments.scaling import QUANTITIES, SEEDS, SIZES, SNAPSHOTS, scale_free
+from flockcore.experiments.scaling import scale_free
 from flockcore.scenes.scene import Scene
 
 from .scene_fields import SceneFields, flock_text
@@ -14,27 +14,13 @@ class ScalingWindow(LabWindow):
     purpose = "See whether the correlation length ξ grows with the flock's size L, as it does in starlings."
 
     def build(self) -> None:
-        form = self.form
-        self.flock = form.note()
-        self.sizes = form.text("Birds", "Numbers of birds: a list with commas, or FIRST:LAST:COUNT.", SIZES)
-        self.quantity = form.choice(
-            "Correlate", "Whose fluctuations to correlate.", {name: name.capitalize() for name in QUANTITIES}
-        )
-        self.seeds = form.seeds(SEEDS, " of each size")
-        self.snapshots = form.whole("Snapshots", "Points taken from each run.", SNAPSHOTS)
-        self.timing = SceneFields(form)
+        self.flock = self.form.note()
+        self.form.options(scale_free, "sizes", "quantity", "seeds", "snapshots")
+        self.timing = SceneFields(self.form, scale_free)
 
     def follow(self, scene: Scene) -> None:
         self.flock.setText(flock_text(scene))
         self.timing.follow(scene, self.host.statuses)
 
     def experiment(self) -> Experiment:
-        return partial(
-            scale_free,
-            self.host.current_scene(),
-            self.sizes.text(),
-            quantity=self.quantity.currentData(),
-            seeds=self.seeds.value(),
-            snapshots=self.snapshots.value(),
-            **self.timing.values(),
-        )
+        return partial(scale_free, self.host.current_scene())

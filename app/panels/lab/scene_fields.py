@@ -1,6 +1,6 @@
 """The controls that say which flock a tool flies, and for how long."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from flockcore.flights.flight import Flight
@@ -13,9 +13,9 @@ from .form import LARGEST, Form
 class SceneFields:
     """They follow the live flock, but keep a user's edit until the flock's own value changes."""
 
-    def __init__(self, form: Form) -> None:
-        self._warm_up = form.whole("Warm-up", "Steps to fly before a run begins.", 0, 0)
-        self._steps = form.whole("Steps", "The length of a run. Its second half is measured.", 0, 0)
+    def __init__(self, form: Form, tool: Callable[..., Any]) -> None:
+        form.options(tool, "warm_up", "steps")
+        self._warm_up, self._steps = form.controls["warm_up"], form.controls["steps"]
         self._followed: tuple[int, int] | None = None
 
     def follow(self, scene: Scene, statuses: Sequence[Status]) -> None:
@@ -30,9 +30,6 @@ class SceneFields:
             self._followed = warm_up, scene.steps
             self._warm_up.setValue(min(warm_up, LARGEST))
             self._steps.setValue(min(scene.steps, LARGEST))
-
-    def values(self) -> dict[str, Any]:
-        return {"warm_up": self._warm_up.value(), "steps": self._steps.value()}
 
 
 def flock_text(scene: Scene) -> str:

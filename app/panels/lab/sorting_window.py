@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from flockcore.experiments.sorting import SEEDS, USUAL_SPREAD, Sorting, weight_sorting
+from flockcore.experiments.sorting import USUAL_SPREAD, Sorting, weight_sorting
 from flockcore.scenes.scene import Scene
 
 from ..kit.widgets import button
@@ -21,8 +21,8 @@ class SortingWindow(LabWindow):
         self.flock = form.note()
         tip = "The standard deviation of each weight among the birds, as a share of its mean."
         self.spread = form.number("Weight spread", tip, USUAL_SPREAD, 0.01, 10.0)
-        self.seeds = form.seeds(SEEDS)
-        self.timing = SceneFields(form)
+        form.options(weight_sorting, "seeds")
+        self.timing = SceneFields(form, weight_sorting)
         tip = "Give the live flock this spread. Colour by a weight to watch the birds sort themselves."
         self.apply_button = button("Apply to the flock", tip, self._apply)
         self.actions_row.addWidget(self.apply_button)
@@ -37,9 +37,7 @@ class SortingWindow(LabWindow):
     def experiment(self) -> Experiment:
         scene = self.host.current_scene()
         settings = {"weight_spread": self.spread.value()} if "weight_spread" in scene.rule().values else {}
-        return partial(
-            weight_sorting, scene, seeds=self.seeds.value(), settings=settings, **self.timing.values()
-        )
+        return partial(weight_sorting, scene, settings=settings)
 
     def presented(self, result: Sorting | None) -> None:
         self._found = result

@@ -11,7 +11,7 @@ from PyQt6.QtWidgets import QWidget
 from flockcore.base.errors import UserError
 from flockcore.base.parameters import Parameter, value_text
 from flockcore.experiments.sweep_measures import RUN_MEASURES, RunMeasure, usual_measure
-from flockcore.experiments.sweeping import SEEDS, Sweep, sweep, sweepable
+from flockcore.experiments.sweeping import Sweep, sweep, sweepable
 from flockcore.measures.catalogue import MEASURES, Measure
 from flockcore.scenes.scene import Scene
 
@@ -70,9 +70,9 @@ class SweepWindow(LabWindow):
         self.at = form.number("Read at", "For a curve: the neighbour's rank, or the distance.", 2, 0, 1e6)
         self.measure.currentIndexChanged.connect(self._measure_changed)
         self._measure_changed()
-        self.seeds = form.seeds(SEEDS, " at each point")
+        form.options(sweep, "seeds")
         self.birds = form.whole("Birds", "Birds in each run, unless that is varied. Fewer are faster.", 2, 2)
-        self.timing = SceneFields(form)
+        self.timing = SceneFields(form, sweep)
 
         self.point = Choice("A point of the sweep; or click one on the plot.", {})
         self.point.setAccessibleName("Point")
@@ -118,8 +118,7 @@ class SweepWindow(LabWindow):
         if len(vary := dict(chosen)) < len(chosen):
             raise UserError("the two parameters to vary must differ")
         measure = self.measure.currentData() + ("" if self.at.isHidden() else f":{self.at.value():g}")
-        options: dict[str, Any] = {"seeds": self.seeds.value(), "settings": {"n": self.birds.value()}}
-        return partial(sweep, scene, vary, measure, **options, **self.timing.values())
+        return partial(sweep, scene, vary, measure, settings={"n": self.birds.value()})
 
     def presented(self, result: Sweep | None) -> None:
         if (points := result.points if result else []) != self._points:

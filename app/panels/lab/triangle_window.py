@@ -13,10 +13,7 @@ from flockcore.base.errors import UserError, describe
 from flockcore.experiments.atlases import (
     CASES,
     COLOUR_TITLES,
-    DIVISIONS,
     FAULTS,
-    MOST_DIVISIONS,
-    SEEDS,
     Atlas,
     atlas,
     corner_weights,
@@ -105,9 +102,7 @@ class TriangleWindow(LabWindow):
         whole.insertWidget(1, self.pages, 1)
 
     def build(self) -> None:
-        tip = "Steps along a side of the triangle. The work grows as their square."
-        self.divisions = self.form.whole("Divisions", tip, DIVISIONS, 1, MOST_DIVISIONS)
-        self.seeds = self.form.seeds(SEEDS, " at each point")
+        self.form.options(atlas, "divisions", "seeds")
         self.birds = self.form.whole(
             "Birds", "Birds in each flight. Fewer are faster.", MODELS["metric"].default_n, 2
         )
@@ -208,13 +203,7 @@ class TriangleWindow(LabWindow):
     def experiment(self) -> Experiment:
         settings = {**(self._mine.values if self._mine else {}), "n": self.birds.value()}
         self.page_buttons.buttons()[0].setChecked(True)
-        return partial(
-            atlas,
-            self.model.currentData(),
-            divisions=self.divisions.value(),
-            seeds=self.seeds.value(),
-            settings=settings,
-        )
+        return partial(atlas, self.model.currentData(), settings=settings)
 
     def _tell(self, remark: str = "", problem: str = "") -> None:
         super()._tell(remark, problem)

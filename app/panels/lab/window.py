@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
 
@@ -25,7 +26,7 @@ from .form import Form
 from .host import Host
 from .time_left import TimeLeft
 
-# It is called with `bench`, `progress` and `watch`.
+# It is called with the form's options, `bench`, `progress` and `watch`.
 Experiment = Callable[..., Result]
 
 SIDE_WIDTH, POLL_MILLISECONDS = 290, 100
@@ -114,7 +115,7 @@ class LabWindow(QDialog):
     def start(self) -> None:
         self.catch_up()
         try:
-            experiment = self.experiment()
+            experiment = partial(self.experiment(), **self.form.values())
         except UserError as error:
             self._tell(problem=describe(error))
             return

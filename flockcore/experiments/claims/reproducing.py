@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 from ...base.chart import Chart, Series
 from ...base.checks import one_of
 from ...base.files import Progress, no_progress
 from ...base.provenance import Provenance
+from ..options import Option
 from ..results import Result, experiment, plain
 from ..runner.trials import Bench, part, some_bench
 from . import anisotropy, eyesight, mti, neighbourhoods, optimisation
@@ -91,7 +92,7 @@ class Reproduction(Result):
 def reproduce(
     paper: str | None = None,
     *,
-    quick: bool = False,
+    quick: Annotated[bool, Option("Quick", "Fewer trials, and no genetic algorithm.")] = False,
     bench: Bench | None = None,
     progress: Progress = no_progress,
     watch: Callable[[Reproduction], None] | None = None,

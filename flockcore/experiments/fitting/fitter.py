@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from ...base.arrays import Floats
-from ...base.checks import LARGEST_SEED, whole_number
+from ...base.checks import MOST_STEPS
 from ...base.errors import UserError
 from ...base.files import PathLike, Progress, no_progress
 from ...base.parameters import Values
@@ -20,6 +20,7 @@ from ...models import Model
 from ...scenes.scene import Scene
 from ...tracks import Tracks
 from ..estimates import numbers
+from ..options import Option, Seed
 from ..results import experiment
 from ..runner.trials import Bench, Outcome, Trial, part, run_trials, some_bench
 from ..scene_runs import essentials, resolved
@@ -159,18 +160,27 @@ def _target(
     return Animals(to, scene, first_step, progress)
 
 
+def _effort(name: str, text: str, least: int) -> Option:
+    usual = f"{getattr(SMALL_FLOCK, name)}, or {getattr(LARGE_FLOCK, name)} from {LARGE_FROM} birds"
+    return Option(name.capitalize(), text, (least, 1000), usual)
+
+
+_STEPS = Option("Steps", "For tracks, a flight's length.", (0, MOST_STEPS), "the scene's, and at least 10 s")
+_FIRST_STEP = Option("From", "Measure the target from this step.", (0, MOST_STEPS), "0")
+
+
 @experiment
 def fit(
     scene: Scene | Model,
     to: PathLike | Tracks | Source = STARLINGS,
     *,
     vary: Iterable[str] | str | None = None,
-    seed: int = 1,
-    generations: int | None = None,
-    retests: int | None = None,
+    seed: Seed = 1,
+    generations: Annotated[int | None, _effort("generations", "The most that a search takes.", 1)] = None,
+    retests: Annotated[int | None, _effort("retests", "Flights on fresh seeds.", 2)] = None,
     settings: Values | None = None,
-    steps: int | None = None,
-    first_step: int | None = None,
+    steps: Annotated[int | None, _STEPS] = None,
+    first_step: Annotated[int | None, _FIRST_STEP] = None,
     bench: Bench | None = None,
     progress: Progress = no_progress,
     watch: Callable[[Fit], None] | None = None,
@@ -181,13 +191,12 @@ def fit(
     `read_tracks` returns; it is measured from `first_step` on. `vary` names the parameters to change, by default
     all the numbers in use but the alignment. `settings` holds parameters, or starts those that `vary` names.
     """
-    scene, seed = resolved(scene, settings, steps=steps), whole_number("seed", seed, 0, LARGEST_SEED)
+    scene = resolved(scene, settings, steps=steps)
     axes_of(scene.rule(), vary := vary if vary is None or isinstance(vary, str) else list(vary))
     target = _target(to, scene, first_step, part(progress, 0.0, _READING))
     rule, goals = target.scene.rule(), target.goals
     axes, effort = axes_of(rule, vary, settings or {}), LARGE_FLOCK if rule.n >= LARGE_FROM else SMALL_FLOCK
-    rounds = whole_number("generations", effort.generations if generations is None else generations, 1, 1000)
-    retests = whole_number("retests", effort.retests if retests is None else retests, 2, 1000)
+    rounds, retests = generations or effort.generations, retests or effort.retests
     random, tolerances = np.random.default_rng(seed), numbers(goal.tolerance for goal in goals)
 
     effort, seen = effort._replace(generations=rounds), list[Fit]()

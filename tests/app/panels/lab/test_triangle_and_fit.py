@@ -87,7 +87,7 @@ def test_it_says_when_the_flock_differs_and_computes_an_atlas_for_it(user, tool,
     user.until(lambda: user.frame.values["inertia"] == 2 and window.differs.isHidden())
     user.workspace.steering.set({"inertia": 7.0})
     user.until(window.differs.isVisible)
-    window.divisions.setValue(3)
+    window.form.controls["divisions"].setValue(3)
     run(user, window)
     assert window.differs.isHidden() and "inertia = 7" in window.holds.text()
     assert window.view.triangle.values == pytest.approx([0.7] * 10)
@@ -121,7 +121,7 @@ def test_one_click_flies_a_fit_beside_the_animals(user, tool, tmp_path, monkeypa
     window = tool(FitWindow)
     assert (window.target.currentText(), window.rule.currentData()) == ("birds.csv", "topological")
     window.vary.setText("inertia")
-    window.generations.setValue(2)
+    window.form.controls["generations"].setValue(2)
     run(user, window)
     assert window.rows.rowCount() == 10 and window.changes.item(0, 0).text() == "inertia"
     window.beside_button.click()
@@ -135,7 +135,7 @@ def test_birds_that_differ_are_mapped_and_given_to_the_flock(user, tool):
     user.workspace.open_scene(Scene(model="metric", n=30, steps=60))
     user.settle()
     window = tool(SortingWindow)
-    window.seeds.setValue(2)
+    window.form.controls["seeds"].setValue(2)
     run(user, window)
     assert len(window.plots.panels) == 3
     window.apply_button.click()

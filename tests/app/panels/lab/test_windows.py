@@ -17,6 +17,7 @@ from PyQt6.QtWidgets import (
     QMenu,
 )
 
+from flockcore import UserError
 from flockcore.flights.flight import Flight
 from flockcore.flights.setups import present_setup
 from flockcore.scenes.scene import Scene
@@ -37,7 +38,7 @@ class Host:
 
     def current_scene(self):
         if self.scene is None:
-            raise ValueError("this needs a simulated flock")
+            raise UserError("this needs a simulated flock")
         return self.scene
 
     def apply(self, model, values):
@@ -107,7 +108,7 @@ def test_a_click_on_a_point_loads_it(opened, finish, host, qtbot, second, place,
     window.axes[0].values.setText("0,1,2")
     window.axes[1].name.setCurrentIndex(window.axes[1].name.findData(second))
     window.axes[1].values.setText("20,40")
-    window.seeds.setValue(2)
+    window.form.controls["seeds"].setValue(2)
     finish(window)
     window.plots.grab()  # lays the plot out
     view = window.plots.panels[0].plot.vb
@@ -121,13 +122,13 @@ def test_a_click_on_a_point_loads_it(opened, finish, host, qtbot, second, place,
 def test_a_sweep_starts_from_the_scenes_warm_up_even_after_a_switch_of_rule(opened, host):
     host.scene = Scene(model="metric", n=20, warm_up=300)
     window = opened("Sweep")
-    assert window.timing.values()["warm_up"] == 300
+    assert window.form.values()["warm_up"] == 300
     flight = Flight.begin(host.scene, 1)
     flight.change({}, "mti")
     host.scene = present_setup(flight.scene, flight.changes, flight.latest)
     host.statuses = [SimpleNamespace(source=flight, frame=flight.latest)]
     window.catch_up()
-    assert window.timing.values()["warm_up"] == 150  # the same 1.5 s
+    assert window.form.values()["warm_up"] == 150  # the same 1.5 s
 
 
 def test_the_time_left_goes_by_the_pace_since_the_first_progress():
@@ -154,7 +155,7 @@ def test_a_curve_is_read_where_the_user_says(opened, finish):
     window = opened("Sweep")
     window.measure.setCurrentIndex(window.measure.findData("gamma"))
     window.at.setValue(3)
-    window.seeds.setValue(1)
+    window.form.controls["seeds"].setValue(1)
     finish(window)
     assert window.shown.result.measures == ["gamma:3"]
 
@@ -171,7 +172,7 @@ def test_one_click_applies_the_winner(opened, finish, host):
     window.model.setCurrentIndex(1)
     window.birds.setValue(20)
     for name, value in {"generations": 1, "population": 2, "runs": 1, "retests": 2}.items():
-        window.counts[name].setValue(value)
+        window.form.controls[name].setValue(value)
     assert not window.apply_button.isEnabled()
     finish(window)
     window.apply_button.click()
@@ -181,8 +182,9 @@ def test_one_click_applies_the_winner(opened, finish, host):
 
 def test_the_ramp_draws_three_responses_in_the_theme(opened, finish, host, qapp, qtbot):
     window = opened("Threshold ramp")
-    for box, value in ((window.birds, 20), (window.levels, 2), (window.hold, 10), (window.seeds, 2)):
-        box.setValue(value)
+    window.birds.setValue(20)
+    for name, value in {"levels": 2, "hold": 10, "seeds": 2}.items():
+        window.form.controls[name].setValue(value)
     finish(window)
     assert len(window.plots.panels) == 3
     host.theme = DAYLIGHT
@@ -192,7 +194,7 @@ def test_the_ramp_draws_three_responses_in_the_theme(opened, finish, host, qapp,
 
 def test_results_are_saved(opened, finish, tmp_path, monkeypatch):
     scaling, papers = opened("Scale-free test"), opened("Reproduce the papers")
-    scaling.sizes.setText("20,30")
+    scaling.form.controls["sizes"].setText("20,30")
     papers.paper.setCurrentIndex(papers.paper.findData("eyesight"))
     finish(scaling)
     finish(papers)
