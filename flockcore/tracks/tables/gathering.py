@@ -17,7 +17,7 @@ from ..limits import check_rows
 from ..motion import roughness, time_runs_across
 from ..options import TrackOptions
 from ..sightings import Sightings, TrackFile
-from .guessing import Sample, suggest
+from .guessing import TableStart, suggest
 from .layouts import table_sightings
 from .names import meaning
 from .questions import AmbiguousColumns, SeveralFlocks
@@ -78,7 +78,7 @@ def gather(
     for name, error in doubts.items():
         if isinstance(error, AmbiguousColumns) and error.sample:
             samples = [sample for other in doubts.values() if (sample := getattr(other, "sample", None))]
-            suggest(error, Sample.joined(samples), source, table_sightings)
+            suggest(error, TableStart.joined(samples), source, table_sightings)
         with _inside(name, chosen=False):
             raise error
     found = _joined(read, *arranged, source.options)

@@ -26,7 +26,7 @@ _CLOCKS = ("t", "frame")
 
 
 @dataclass(frozen=True)
-class Sample:
+class TableStart:
     """The first rows of a table as numbers. A column of `texts` is numbered in order of appearance."""
 
     headers: list[str]
@@ -37,7 +37,7 @@ class Sample:
     point_size: int = 0
 
     @staticmethod
-    def of(table: Table, most: int = _MOST_ROWS) -> "Sample":
+    def of(table: Table, most: int = _MOST_ROWS) -> "TableStart":
         rows = table.first(max(10, min(most, _MOST_CELLS // len(table.headers))))
         values, texts = np.empty((len(rows), len(table.headers))), {}
         for column, cells in enumerate(zip(*rows, strict=True)):
@@ -52,12 +52,12 @@ class Sample:
         values[~(np.abs(values) < 1e100)] = np.nan
         blocks = table.blocks(len(rows))
         blocks = blocks if blocks is not None and len(blocks) == len(rows) else None
-        return Sample(
+        return TableStart(
             table.headers, values, dict(texts), blocks, table.framed and blocks is not None, table.point_size
         )
 
     @staticmethod
-    def joined(samples: Sequence["Sample"]) -> "Sample":
+    def joined(samples: Sequence["TableStart"]) -> "TableStart":
         """The starts of several files with the same columns, each as one block of rows."""
         alike = [
             s
@@ -69,7 +69,7 @@ class Sample:
             c: [t for s in alike for t in s.texts[c][: _MOST_ROWS // len(alike)]] for c in alike[0].texts
         }
         blocks = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
-        return Sample(alike[0].headers, np.concatenate(parts), dict(texts), blocks)
+        return TableStart(alike[0].headers, np.concatenate(parts), dict(texts), blocks)
 
     @property
     def numeric(self) -> list[int]:
@@ -83,7 +83,10 @@ class Sample:
 
 
 def suggest(
-    error: AmbiguousColumns, sample: Sample, source: TrackFile, read: Callable[[Table, TrackFile], Sightings]
+    error: AmbiguousColumns,
+    sample: TableStart,
+    source: TrackFile,
+    read: Callable[[Table, TrackFile], Sightings],
 ) -> None:
     """Give the error the first guess that reads the sample as plausible motion, if any does."""
     if len(sample.values) < 4 or len(error.roles) > _MOST_CELLS // 10:
@@ -114,7 +117,7 @@ def suggest(
 
 
 class _Guesser:
-    def __init__(self, sample: Sample, roles: list[str]) -> None:
+    def __init__(self, sample: TableStart, roles: list[str]) -> None:
         self.sample, self.roles, self.count = sample, roles, len(sample.values)
         self.close_call = False
         self.columns = list(sample.values.T)

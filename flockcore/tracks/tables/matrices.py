@@ -24,7 +24,7 @@ Array = NDArray[Any]
 _TRACK_NAMES = re.compile(r"pos|positions?|traj|trajector(y|ies)|tracks?|xyz?|coords?|coordinates|data")
 _NOT_TRACKS = re.compile(
     r"v|vel|velocit(y|ies)|acc|accelerations?|forces?|headings?|orientations?|directions?|angles?|thetas?|"
-    r"confidences?|likelihoods?|scores?|colou?rs?"
+    r"confidences?|likelihoods?|scores?|colou?rs?|ids?|times?"
 )
 _UNIT_NAME = re.compile(r"(length_?|spatial_?)?units?")
 _LOOSE = "vectors"

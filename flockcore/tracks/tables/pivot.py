@@ -8,7 +8,7 @@ from ...base.errors import UserError
 from ..limits import check_numbers, check_rows
 from ..options import TrackOptions
 from .framing import other_way_round
-from .guessing import Sample
+from .guessing import TableStart
 from .names import TRIAL, meaning, plain_words
 from .spelling import NUMERAL, is_number
 from .table import Table, array_table
@@ -25,7 +25,7 @@ def _axis(cell: str) -> str:
 def unpivoted(table: Table, options: TrackOptions) -> Table:
     """The table with x, y and z side by side, or the table itself if they are so already."""
     if options.wide and not any(table.headers) and not {"t", "frame"} & set(options.by_position):
-        sample = Sample.of(table, 200)
+        sample = TableStart.of(table, 200)
         way = other_way_round(sample.values[:, sample.numeric])
         if way and sample.texts.keys() <= {0} and way[1] >= len(options.wide):
             return _by_motion(table, sample.numeric, options.wide, *way)

@@ -11,7 +11,7 @@ from ..options import ROLES, SKIP
 from ..sightings import Sightings, TrackFile
 from .families import Group, are_animals, are_parts, one_part, one_trial
 from .framing import wide_groups
-from .guessing import Sample, suggest
+from .guessing import TableStart, suggest
 from .names import Meaning, meanings
 from .questions import AmbiguousColumns
 from .spelling import is_number, natural_order
@@ -119,7 +119,7 @@ class Planner:
             one_animal=self.one_animal,
         )
         if not error.wide and not self._source.on_trial:
-            error.sample = Sample.of(table)
+            error.sample = TableStart.of(table)
             # The files of a folder are judged together, once all have been seen.
             if not self.one_animal:
                 suggest(error, error.sample, self._source, self._read)
@@ -249,7 +249,7 @@ class Planner:
         ]
         groups = None
         if members and not any(self.meanings[column].role for column in members):
-            found = wide_groups(Sample.of(self.table, 200).values[:, members], len(axes))
+            found = wide_groups(TableStart.of(self.table, 200).values[:, members], len(axes))
             groups = None if found is None else np.array(members)[found[0]].tolist()
         elif members and len(members) % len(axes) == 0:
             groups = np.reshape(members, (-1, len(axes))).tolist()
