@@ -7,7 +7,8 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QApplication, QFileDialog
 
 from flockcore.base.errors import UserError
-from flockcore.flights.recording import read_recording, write_recording
+from flockcore.flights.comparison import write_source
+from flockcore.flights.recording import read_recording
 from flockcore.scenes.scene_files import read_scene
 from flockview.desktop.settings import load_settings
 from flockview.panels.window import Window
@@ -22,13 +23,13 @@ def slow_disk(monkeypatch):
     """A recording is written only once this event is set."""
     ready = threading.Event()
 
-    def write(path, recording, progress):
+    def write(path, source, progress):
         ready.wait(60)
         if "full" in path:
             raise UserError("the disk is full")
-        write_recording(path, recording, progress)
+        write_source(path, source, progress)
 
-    monkeypatch.setattr("flockview.panels.documents.write_recording", write)
+    monkeypatch.setattr("flockview.panels.documents.write_source", write)
     yield ready
     ready.set()
 
