@@ -11,12 +11,13 @@ from .base.errors import UserError
 from .base.version import VERSION
 
 if TYPE_CHECKING:
-    from .flights.opening import read_tracks, trust
+    from .flights.opening import trust
     from .measures import correlation, gamma
     from .models.python_rules.birds import unit
     from .models.python_rules.declaring import rule, slider
     from .neighbours.nearest import nearest
     from .simulation import Simulation
+    from .tracks import read_tracks
 
 __all__ = [
     "Simulation",
@@ -40,7 +41,7 @@ _HOMES = {
     "correlation": ".measures",
     "gamma": ".measures",
     "nearest": ".neighbours.nearest",
-    "read_tracks": ".flights.opening",
+    "read_tracks": ".tracks",
     "rule": ".models.python_rules.declaring",
     "slider": ".models.python_rules.declaring",
     "trust": ".flights.opening",

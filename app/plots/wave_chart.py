@@ -41,5 +41,6 @@ def wave_chart(stage: Stage) -> Chart:
         series,
         x_span=(first - margin, last + margin),
         y_span=(0.0, None),
+        y_name="distance from that bird",
         note=note,
     )

@@ -66,6 +66,8 @@ def check_file(path: PathLike, largest: int) -> int:
         status = Path(path).stat()
     except OSError as error:
         raise unreadable(path, error) from error
+    except ValueError:  # A scene may name a file, and its text may hold a null character.
+        raise UserError(f"cannot read {str(path)!r}: no file can have that name") from None
     if stat.S_ISDIR(status.st_mode):
         raise UserError(f"cannot read {path}: it is a folder")
     if not stat.S_ISREG(status.st_mode):

@@ -1,6 +1,5 @@
 """From a path to the source that it holds."""
 
-from functools import wraps
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +11,7 @@ from ..base.files import PathLike, Progress, guarding_inputs, no_progress
 from ..models.python_rules.loading import trust_source
 from ..models.python_rules.running import NeedsTrust
 from ..scenes.scene_files import read_scene
-from ..tracks import Tracks
-from ..tracks import read_tracks as read_track_file
+from ..tracks import Tracks, read_tracks
 from .comparison import read_source
 from .playback import Playback
 from .recording import recorded_sources
@@ -26,7 +24,7 @@ def open_file(path: str, options: dict[str, Any], progress: Progress = no_progre
         if is_recording(Path(path)):
             source = read_source(path, progress)
         else:
-            tracks = read_track_file(path, **options, progress=lambda share: progress(0.8 * share))
+            tracks = read_tracks(path, **options, progress=lambda share: progress(0.8 * share))
             source = Playback(tracks, Path(path).resolve().name, lambda share: progress(0.8 + 0.2 * share))
             source.read_with = options
     source.inputs = frozenset(inputs)
@@ -57,11 +55,9 @@ def own_times(source: Source) -> Floats:
     return steps * lengths + np.cumsum(steps * -np.diff(lengths, prepend=lengths[0]))
 
 
-@wraps(read_track_file)
-def read_tracks(path: PathLike, *arguments: Any, **options: Any) -> Tracks:
-    if is_recording(Path(path)):  # It states its own units and box, so no option applies.
-        return tracks_of(read_source(path, options.get("progress", no_progress)))
-    return read_track_file(path, *arguments, **options)
+def recorded_tracks(path: PathLike, progress: Progress) -> Tracks:
+    """What `read_tracks` gives for one of our recordings."""
+    return tracks_of(read_source(path, progress))
 
 
 def trust(path: PathLike) -> None:

@@ -1,11 +1,13 @@
 """The way in: from a path of any supported kind to `Tracks`."""
 
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 
 from ..base.decoding import unreadable
 from ..base.errors import UserError
+from ..base.file_kinds import is_recording
 from ..base.files import PathLike, Progress, no_progress
 from .options import Columns, TrackOptions, Where, parse_options
 from .result import Tracks
@@ -33,7 +35,7 @@ def read_tracks(
     a table with a row per frame. `fps` turns frame numbers into seconds, `scale` is the metres in one unit of
     length, and `up` is the file's upward axis, such as "y" or "-z". `table` names one of several sheets,
     variables or files. `where` keeps the rows of one arena or trial ("trial=2", a list of such, or a dict).
-    `box` is the side of a periodic box, in the file's unit.
+    `box` is the side of a periodic box, in the file's unit. One of our own recordings needs no options.
 
     Raises `AmbiguousColumns` where the columns must be named or a table or trial chosen,
     and `UserError`, a kind of `ValueError`, for any other fault.
@@ -46,6 +48,9 @@ def read_tracks(
 
     options = parse_options(columns, wide, fps, scale, up, table, where, box)
     source = Path(path)
+    if is_recording(source):
+        # Only a recording's rule knows its box and units, so this one kind of file is read by a higher layer.
+        return import_module("flockcore.flights.opening").recorded_tracks(source, progress)
     progress(0.0)
     try:
         # NaN and infinity are ordinary in track files, and are dealt with where they matter.

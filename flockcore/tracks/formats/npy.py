@@ -13,6 +13,7 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from ...base.errors import UserError
+from ...base.file_kinds import is_recording
 from ..limits import check_numbers
 from ..sightings import Sightings, TrackFile, Variables
 from .archive import ZIP, zip_listing
@@ -38,6 +39,8 @@ def read(source: TrackFile) -> Sightings | None:
     if source.start.startswith(b"\x93NUMPY"):
         return source.holding(_read_npy(source.path))
     if source.start.startswith(ZIP):
+        if is_recording(source.path):
+            raise UserError("it holds a Flockview recording, which must be opened by its own name")
         arrays = [member.filename.endswith(".npy") for member in zip_listing(source.path)]
         if all(arrays) or (any(arrays) and source.path.suffix.lower() == ".npz"):
             return source.holding(read_npz(source.path))

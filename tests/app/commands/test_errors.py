@@ -69,6 +69,11 @@ def test_bad_input_is_no_bug_and_is_still_a_value_error(capsys):
     assert isinstance(caught.value, ValueError)
 
 
+def test_an_impossible_name_is_bad_input(tracks):
+    Path("s.toml").write_text('model = "a\\u0000.py"')
+    assert main(["run", "s.toml"]) == main(["measure", "a" * 300 + ".csv"]) == BAD_INPUT
+
+
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="the system has no device that is always full")
 @pytest.mark.parametrize("words", [["scenes"], [*RUN, "--json"]])
 def test_a_full_disk_under_standard_output_gets_a_message(words):

@@ -198,6 +198,15 @@ def test_read_tracks_keeps_a_recordings_box_units_and_velocities(model):
     assert read_tracks(RELEASED / "format_1.npz").positions.ndim == 3
 
 
+def test_a_folder_passes_over_our_set_up_files_and_does_not_misread_a_recording(flight):
+    for name in ("a/flight.csv", "b/flight.npz"):
+        Path(name).parent.mkdir()
+        flight.save(name)
+    assert np.array_equal(flockview.load("a").positions, flight.positions)
+    with pytest.raises(UserError, match="its own name"):
+        read_tracks("b")
+
+
 def test_real_tracks_are_saved_whole_as_a_recording(flight):
     x = flight.positions.copy()
     x[3, 4] = np.nan
