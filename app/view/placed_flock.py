@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from flockcore.base.arrays import Floats, Ints, lengths, nearest_image
 from flockcore.base.frame import Frame
 from flockcore.flights.source import Source
-from flockcore.flights.turning import bird_turning
 from flockcore.measures.grouping import Groups, groups
+from flockcore.measures.motion import rotations, velocities_of
 
 REGROUP_SECONDS = 0.4
 GROUPING_BIRDS = 2000
@@ -24,8 +24,9 @@ NOTABLE_SHARE, NOTABLE_RADII = 0.08, 6.0
 BANKING = 1.13
 # Seconds over which a heading and a rate of turning are smoothed. Some rules jitter by tens of degrees a step,
 # and a body follows the course, not the jitter.
-HEADING_SECONDS, TURNING_SECONDS = 0.08, 0.16
-WOBBLE = 0.25  # radians a second; turning slower than this is mostly noise, and is banked for less
+HEADING_SECONDS, TURNING_SECONDS = 0.13, 0.16
+RECALLED_SECONDS = 0.7
+WOBBLE = 0.4  # radians a second; turning slower than this is mostly noise, and is banked for less
 
 
 class Sphere(NamedTuple):
@@ -48,7 +49,8 @@ class PlacedFlock:
         self.trail: deque[tuple[float, Floats]] = deque(maxlen=TRAIL_POINTS)
         self.places = np.zeros((len(self.ids), 3))
         self.headings = np.tile([1.0, 0.0, 0.0], (len(self.ids), 1))
-        self._turning = np.zeros(len(self.ids))  # to the left, in radians a second
+        # The rate of turning to the left, in radians a second, smoothed once and twice.
+        self._swerving, self._turning = np.zeros((2, len(self.ids)))
         self.radius = SMALLEST_RADIUS
         self.framed = Sphere(np.zeros(3), SMALLEST_RADIUS)  # the followed birds, and notable groups near them
         self.every_group = False  # whether `framed` takes in all birds, however far
@@ -164,6 +166,7 @@ class PlacedFlock:
             return result
 
         self._members, self._turning = carried(self._members, False), carried(self._turning, 0.0)
+        self._swerving = carried(self._swerving, 0.0)
         self._x, self.places = carried(self._x, np.nan), carried(self.places, 0.0)
         self.headings = carried(self.headings, (1.0, 0.0, 0.0))
         self.trail = deque(
@@ -241,9 +244,16 @@ class PlacedFlock:
             headings += (before - headings) * math.exp(-self.passed / HEADING_SECONDS)
             headings /= np.maximum(lengths(headings), 1e-9)[:, None]
             leftward = (before[:, 0] * headings[:, 1] - before[:, 1] * headings[:, 0]) / self.passed
-            self._turning += (leftward - self._turning) * -math.expm1(-self.passed / TURNING_SECONDS)
-        elif self._source:  # After a jump, the history says how they were turning.
-            self._turning = np.nan_to_num(bird_turning(self._source, self.frame)[:, 2])
+            share = -math.expm1(-self.passed / TURNING_SECONDS)
+            self._swerving += (leftward - self._swerving) * share
+            self._turning += (self._swerving - self._turning) * share
+        elif source := self._source:  # After a jump, the history says how they were turning.
+            now, self._turning = self.frame.time, np.zeros(len(v))
+            steps = source.steps_between(now - RECALLED_SECONDS, now - RECALLED_SECONDS / 2)
+            if steps and (earlier := source.stored(steps[0])) and earlier.time < now:
+                turned = rotations(velocities_of(earlier, self.ids), v)[:, 2]
+                self._turning = np.nan_to_num(turned) / (now - earlier.time)
+            self._swerving = self._turning.copy()
         self.headings = headings
 
 

@@ -98,6 +98,7 @@ class Watcher:
         away[2] = -height * half_picture
         self._eye, distance = flock + away, float(lengths(away))
         power = GROUND_FILL * distance**ZOOMING * self._range(camera) ** (1 - ZOOMING) / usual.distance
+        power *= min(max(usual.size[0] / usual.size[1], 1.0), 1.8) ** 0.45  # A level flock suits a wide picture.
         # The head lags a little, so that a turn swings the flock across the picture.
         lag = (self._gaze - flock) * math.exp(-abs(placed.passed) / 0.8)
         self._gaze, lag = flock + lag, _within(lag, 0.09 * distance / power)
