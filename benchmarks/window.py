@@ -143,10 +143,9 @@ def _slider() -> None:
         while opened.workspace.status.frame.values["alignment"] != control.value:
             time.sleep(0.001)
         applied.append(time.perf_counter() - due)
-    drawn = opened.window.canvas.most_birds or 100_000
     opened.window.close()
     usual, acted = (statistics.median(times) * 1e3 for times in (handled, applied))
-    detail = f"median {usual:.0f} ms; the flock has the value after {acted:.0f} ms; {drawn:,} birds drawn"
+    detail = f"median {usual:.0f} ms; the flock has the value after {acted:.0f} ms"
     report("slider at N = 100,000, slowest of 40 answers, ms", detail, max(handled) * 1e3, 100, at_most=True)
     report(
         "window, N = 100,000, GB", "peak, with a 16 MB history", _megabytes("VmHWM") / 1024, 1, at_most=True

@@ -6,6 +6,7 @@ from argparse import ArgumentParser, Namespace
 from flockcore.base.errors import UserError
 
 from ..desktop.theme import THEMES
+from ..playback.replay import REPLAYED
 from ..scripting.rendering import render
 from ..view.colouring import COLOURINGS
 from ..view.habitats import ANIMALS
@@ -28,6 +29,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument(
         "--colour", choices=COLOURINGS, help="what the birds' colour shows (default: the scene's)"
+    )
+    parser.add_argument(
+        "--replay", choices=REPLAYED, help="film the largest such event slowly, as the window replays it"
     )
     parser.add_argument("--camera", choices=CAMERAS, help="where it is seen from (default: the scene's)")
     parser.add_argument(
@@ -53,7 +57,8 @@ def run(args: Namespace) -> None:
     size = _size(args.size)
     left, *right = chosen_sides([args.source, *filter(None, [args.beside])], args)
     options = {
-        name: getattr(args, name) for name in ("steps", "colour", "camera", "animal", "theme", "map_bins")
+        name: getattr(args, name)
+        for name in ("steps", "colour", "camera", "animal", "theme", "map_bins", "replay")
     }
     options |= {"beside": right[0] if right else None, "first_step": args.first, "show_map": not args.no_map}
     with progress_bar("Rendering") as progress:

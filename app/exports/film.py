@@ -16,7 +16,9 @@ from flockcore.measures.running.neighbour_map import MAP_SPAN
 
 from ..playback.differences import differences
 from ..playback.measure_history import MAP, MeasureHistory
+from ..playback.replay import Replay
 from ..playback.side import Side
+from ..plots.wave_chart import wave_chart
 from ..view.camera import Camera
 from ..view.composer import Look, Moment
 from ..view.shot import Pixels, Shot
@@ -36,6 +38,8 @@ class Film:
     end: float  # a picture is taken here
     look: Look
     camera: Camera | None = None
+    replay: Replay | None = None  # to show in place of the usual view
+    speed: float = 1.0  # seconds of flight to a second of film
 
 
 def check_destination(path: PathLike, size: tuple[int, int]) -> None:
@@ -50,7 +54,9 @@ def check_destination(path: PathLike, size: tuple[int, int]) -> None:
 class _Filmed:
     """One side of a film, and the map that is measured for it on the way."""
 
-    def __init__(self, side: Side, film: Film) -> None:
+    def __init__(self, side: Side, film: Film, place: int) -> None:
+        self._stage = stage = film.replay and film.replay.stages[place]
+        self._chart = wave_chart(stage) if stage and stage.wave else None
         self.source, self._side, self._look = side.source, side, film.look
         self._history = MeasureHistory(Options(film.look.view.border, film.look.view.order))
         self.followed: int | None = None
@@ -63,6 +69,8 @@ class _Filmed:
             clock - self._side.offset,
         )
         frame, lead = source.at(time)
+        if self._stage:
+            return Moment(frame, lead, stage=self._stage, chart=self._chart)
         inside = inspect(source.scene, frame, picked) if isinstance(source, Flight) else None
         moment = Moment(frame, lead, source.events, picked=picked, inside=inside)
         if not (seen and self._look.show_map):
@@ -77,13 +85,17 @@ class _Filmed:
 def pictures(sides: Sequence[Side], film: Film, progress: Progress) -> Iterator[list[Shot]]:
     suffix = film.path.suffix.lower()
     rate, start = FRAME_RATES[suffix], film.end if suffix == ".png" else film.start
-    count = math.floor((film.end - start) * rate + 1e-6) + 1
-    look = replace(film.look, scale=min(max(min(film.size[0] / 1100, film.size[1] / 680), 0.55), 8.0))
-    filmed, composer = [_Filmed(side, film) for side in sides], SplitComposer(film.camera)
-    earliest = min(side.start for side in sides)
-    for index in range(-min(round(RUN_IN * rate), math.floor((start - earliest) * rate)), count):
+    apart = film.speed / rate  # seconds of flight between pictures
+    count = math.floor((film.end - start) / apart + 1e-6) + 1
+    look = replace(
+        film.look, filmed=True, scale=min(max(min(film.size[0] / 1100, film.size[1] / 680), 0.55), 8.0)
+    )
+    filmed = [_Filmed(side, film, place) for place, side in enumerate(sides)]
+    composer = SplitComposer(film.camera, film.replay.stage if film.replay and film.camera else None)
+    earliest = film.replay.start if film.replay else min(side.start for side in sides)
+    for index in range(-min(round(RUN_IN / apart), math.floor((start - earliest) / apart)), count):
         progress(max(index, 0) / count)
-        flocks = [(each.source, each.moment(start + index / rate, index >= 0)) for each in filmed]
+        flocks = [(each.source, each.moment(start + index * apart, index >= 0)) for each in filmed]
         if len(flocks) > 1:
             lines = differences([(source, moment.frame) for source, moment in flocks])
             flocks = [

@@ -30,10 +30,9 @@ from ..workspace.workspace import Workspace
 ORBIT_PER_PIXEL, ORBIT_PER_KEY = 0.006, 0.08
 # The camera eases for some seconds after the last change; after that a paused picture is left alone.
 SETTLE_SECONDS = 6.0
-# Drawing shares a thread with the controls. Beyond ALWAYS_DRAWN birds, fewer are drawn if it takes longer than this.
-SLOWEST_DRAW, ALWAYS_DRAWN = 0.04, 10_000
-# After a picture the canvas rests for this share of the time by which it overran that.
-REST = 0.5
+# Drawing shares a thread with the controls. After a picture that took longer than so many seconds, the canvas
+# rests for this share of the excess.
+SLOWEST_DRAW, REST = 0.04, 0.5
 # Shown until the first flock is ready, so that the scenery is made meanwhile.
 EMPTY_SKY = Frame(
     0, 0.0, np.zeros((0, 3)), np.zeros((0, 3)), Space(3, None, False, 1.0, 1.0, None, "", "s", 1.0)
@@ -59,7 +58,6 @@ class FlockCanvas:
         self.map_clicked = Signal()
         self.failure: str | None = None
         self.frame_rate, self._draw_seconds, self.pictures = 0.0, 0.0, 0
-        self.most_birds: int | None = None
         self._painter: Painter | None = None
         self._seen: object = None
         self._drawn_at = self._changed_at = self._rested_at = time.perf_counter()
@@ -71,6 +69,11 @@ class FlockCanvas:
     def composer(self) -> ShotComposer:
         """Of the first chosen side."""
         return self.split.composers[min(self.workspace.sides.places[0], len(self.split.composers) - 1)]
+
+    @property
+    def resting(self) -> bool:
+        """Whether nothing has changed for so long that the picture is left alone."""
+        return time.perf_counter() > self._changed_at + SETTLE_SECONDS
 
     def wake(self) -> None:
         self._changed_at = time.perf_counter()
@@ -92,7 +95,6 @@ class FlockCanvas:
             workspace.display.presenting,
             workspace.display.setting("show_map"),
             workspace.display.setting("captions"),
-            self.most_birds,
             workspace.settings.map_bins,
         )
 
@@ -109,17 +111,13 @@ class FlockCanvas:
         recorded = self.workspace.showing_recording
         if (seen := (statuses, *map(self.workspace.readout, statuses))) != self._seen or recorded:
             self._seen, self._changed_at = seen, now
-        if (
-            (statuses or recorded)
-            and self._rested_at < now < self._changed_at + SETTLE_SECONDS
-            and not self.failure
-        ):
+        hidden = bool((window := self.widget.window()) and window.isMinimized())
+        if (statuses or recorded) and now > self._rested_at and not (self.resting or hidden or self.failure):
             self.widget.repaint()  # If only queued, it would hold up the next control that is painted.
             taken = time.perf_counter() - now
             self._draw_seconds += 0.3 * (min(taken, 0.15) - self._draw_seconds)
             # A slow renderer rests between pictures, so that the flight and the controls get their share.
             self._rested_at = now + taken + REST * max(self._draw_seconds - SLOWEST_DRAW, 0.0)
-            self._budget(max((len(status.frame.positions) for status in statuses), default=0))
 
     def _serve(self, shots: Sequence[Shot], future: Future[Pixels]) -> None:
         try:
@@ -172,14 +170,6 @@ class FlockCanvas:
         gloo.finish()
         for status, composer in zip(statuses, self.split.composers, strict=False):
             self.workspace.follow_group(status, composer.placed.followed)
-
-    def _budget(self, birds: int) -> None:
-        drawn = min(self.most_birds or birds, birds)
-        if self._draw_seconds > SLOWEST_DRAW:
-            drawn = max(int(drawn * 0.8), ALWAYS_DRAWN)
-        elif self._draw_seconds < 0.6 * SLOWEST_DRAW:
-            drawn = int(drawn * 1.1)
-        self.most_birds = drawn if drawn < birds else None
 
     def _on_mouse_move(self, event: Any) -> None:
         if event.is_dragging and event.last_event is not None:

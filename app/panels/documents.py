@@ -214,7 +214,9 @@ class Documents:
     def ask_film(self) -> None:
         if self.workspace.status is None:
             return
-        dialog = FilmDialog(self.workspace.status, self.window)
+        if replay := self.workspace.replays.current:
+            self.workspace.time.play(False)  # or it would end while the dialog is open
+        dialog = FilmDialog(self.workspace.status, replay, self.window)
 
         def chosen() -> None:
             size = dialog.across.value(), dialog.down.value()
@@ -225,9 +227,16 @@ class Documents:
         self._show(dialog, chosen)
 
     def save_film(self, path: str, size: tuple[int, int], start: float, end: float) -> None:
-        canvas = self.canvas
-        look = replace(canvas.look(), large=False, most_birds=None)
+        """Film what is on screen: the usual view, or a replay at its slow speed."""
+        canvas, replay = self.canvas, self.workspace.replays.current
+        look = replace(canvas.look(), large=False)
         film = Film(Path(path), size, start, end, look, copy(canvas.camera))
+        if replay:
+            shown = canvas.split.camera_in_use  # It is the usual one until the replay has been drawn.
+            camera = None if shown is canvas.camera else copy(shown)
+            film = replace(
+                film, camera=camera, replay=replay, speed=self.workspace.time.speed or replay.speed
+            )
 
         def work(sides: list[Side], progress: Progress) -> None:
             share = 0.0

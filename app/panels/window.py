@@ -26,6 +26,9 @@ from .menus import Menus
 from .rule_panel import RulePanel, RuleStrip
 
 TICK_MILLISECONDS = 16
+RESTING_TICKS = (
+    12  # While the picture is at rest, the panels are brought up to date on only one tick in so many.
+)
 PICTURES_BEFORE_PANELS = 1  # Filling the panels takes a moment, and the birds come first.
 # The share of the window's width that a lesson takes, in a window and in presenter mode.
 # At 1280×720 it leaves the canvas 65% of the screen, with two flocks' lines under it.
@@ -86,6 +89,7 @@ class Window(QMainWindow):
         self.rules.triangle_wanted.connect(lambda: self.menus.the_lab().open_triangle())
         self.measures.scorecard_wanted.connect(self.menus.close_ups.show_scorecard)
         self._hinted = self._presenting = self._teaching = False
+        self._ticks, self._held = 0, False
         self._scale = 1.0  # of presenter mode, against 1280×720
         workspace.display.changed.connect(self._follow_view)
 
@@ -141,7 +145,11 @@ class Window(QMainWindow):
             self.banner.setGeometry((self.canvas.widget.width() - width) // 2, top, width, height)
         if self._teaching:
             self._fit_lesson()
+        self._hold_while_minimised()
         self.canvas.tick()
+        self._ticks += 1
+        if (self.canvas.resting or self.isMinimized()) and self._ticks % RESTING_TICKS:
+            return
         for panel in (self.rules, self.strip, self.measures, self.transport):
             panel.setEnabled(not self.workspace.showing_recording)
         self.go_on_bar.follow()
@@ -155,6 +163,16 @@ class Window(QMainWindow):
                         controls.follow(status)
                 if self.workspace.display.plots_shown:
                     self.measures.follow(self.workspace.statuses)
+
+    def _hold_while_minimised(self) -> None:
+        """A flock that nobody can see waits, and spares the battery."""
+        status, controls = self.workspace.status, self.workspace.time
+        if self.isMinimized() and status and status.playing and controls.caught_up:
+            self._held = True
+            controls.play(False)
+        elif self._held and not self.isMinimized():
+            self._held = False
+            controls.play(True)
 
     def _follow_view(self) -> None:
         workspace = self.workspace

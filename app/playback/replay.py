@@ -21,8 +21,11 @@ from .side import Status
 # Seconds shown before and after an event: round its start and end, or else round the moment it was detected.
 MARGINS = 0.7, 0.8
 ROUND_DETECTION = {"turn": (1.5, 1.0), "explosion": (1.5, 2.5), "split": (4.0, 0.3)}
+REPLAYED = tuple(ROUND_DETECTION)  # the kinds of event
 # A replay stops this short of the latest moment, so that nothing new is flown.
 SPARE = 0.1
+# The playback speed of a replay of up to so many seconds of flight, and of a longer one.
+SHORT, SLOW, LESS_SLOW = 5.0, 0.25, 0.5
 MOST_FRAMES, MOST_BIRDS = 40, 2000
 
 
@@ -69,6 +72,10 @@ class Replay:
         assert stage
         return stage
 
+    @property
+    def speed(self) -> float:
+        return SLOW if self.end - self.start <= SHORT else LESS_SLOW
+
     def stage_of(self, place: int, status: Status) -> Stage | None:
         """None too if the side has just been replaced, which is about to end the replay."""
         stage = self.stages[place] if place < len(self.stages) else None
@@ -106,6 +113,22 @@ def prepare(statuses: Sequence[Status], place: int, event: Event, progress: Prog
     # The birds of another rule, before a switch or after one, have other units.
     start, end = max(start, stage.times[0] + own.offset), min(end, stage.times[-1] + own.offset)
     return Replay(start, end, place, tuple(stages))
+
+
+def largest_replay(statuses: Sequence[Status], kind: str, start: float, end: float) -> Replay:
+    """The replay of the largest event of a kind between two times of the clock. One that is over by then comes first."""
+    found = [
+        (span_of(status, event)[1] + SPARE <= status.last.time, event.size, place, event)
+        for place, status in enumerate(statuses)
+        for event in status.events
+        if event.kind == kind
+        and max(start, status.first.time + status.offset) <= event.time + status.offset <= end
+    ]
+    if not found:
+        raise UserError(
+            f"there is no {kind} to replay from {start:.1f} s to {end:.1f} s; a longer flight may have one"
+        )
+    return prepare(statuses, *max(found, key=lambda entry: entry[:2])[2:])
 
 
 def _frames(status: Status, start: float, end: float) -> list[Frame]:

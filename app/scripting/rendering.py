@@ -2,7 +2,7 @@
 
 import os
 from base64 import b64encode
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from ..desktop.theme import THEMES
 from ..exports.film import Film, check_destination, make_film
 from ..playback.animals import first_view
 from ..playback.flocks import Flocks
+from ..playback.replay import REPLAYED, largest_replay
 from ..playback.side import SIDE_NAMES, OpenedFile, Side
 from ..view.colouring import COLOURINGS
 from ..view.composer import Look
@@ -98,6 +99,7 @@ def render(
     colour: str | None = None,
     camera: str | None = None,
     animal: str | None = None,
+    replay: str | None = None,
     theme: str = "dusk",
     show_map: bool = True,
     map_bins: bool = False,
@@ -107,7 +109,8 @@ def render(
 
     `flock` and `beside` are each a `Trajectory`, a scene, or anything that `load` takes. The film runs from
     `first_step` to `steps`. `colour`, `camera` and `animal` overrule the scene's view, and `theme` is "dusk" or
-    "daylight". No display is needed.
+    "daylight". With `replay` = "turn", "explosion" or "split", it shows the largest such event of that stretch in
+    slow motion. No display is needed.
     """
     if not (isinstance(size, tuple | list) and len(size) == 2):
         raise UserError(
@@ -116,6 +119,8 @@ def render(
     size = whole_number("width", size[0], 0, 10**9), whole_number("height", size[1], 0, 10**9)
     asked = ("colour", colour, COLOURINGS), ("camera", camera, CAMERAS), ("animal", animal, ANIMALS)
     changes = {name: one_of(name, value, choices) for name, value, choices in asked if value is not None}
+    if replay is not None:
+        one_of("replay", replay, REPLAYED)
     colours = THEMES[one_of("theme", theme, THEMES)]
     span = MOST_STEPS if steps is None else whole_number("steps", steps, 0, MOST_STEPS)
     with guarding_inputs() as inputs:
@@ -134,6 +139,9 @@ def render(
             film = Film(
                 Path(path), size, start, end, Look(view, colours, show_map=show_map, map_bins=map_bins)
             )
+            if replay:
+                event = largest_replay([side.status(end, False, 1.0) for side in sides], replay, start, end)
+                film = replace(film, start=event.start, end=event.end, replay=event, speed=event.speed)
             make_film(
                 sides, film, Painter().photograph, lambda share: progress(flying + (1 - flying) * share)
             )

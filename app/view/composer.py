@@ -114,7 +114,7 @@ class ShotComposer:
         placed, view, inside = self.placed, look.view, moment.inside
         theme = habitat(look.theme, view.animal)
         flat, picked = moment.frame.space.dimensions == 2, placed.index_of(moment.picked)
-        shift, room = self.overlay.framing(look, size, picked is not None, placed.boxed, elapsed)
+        shift, room = self.overlay.framing(moment, look, size, picked is not None, placed.boxed, elapsed)
         usual = self.camera.lens(size, flat, room * (view.zoom if picked is None else 1.0), shift)
         lens = self._lens = self._from_viewpoint(usual, moment, elapsed)
 
@@ -233,7 +233,9 @@ class ShotComposer:
         least = min(max(60 / count ** (1 / 3), 3.0 if dim else 0.0), 14.0) * (
             1.25 if look.large or replay else 1.0
         )
-        span = WINGSPAN * ANIMALS[animal].size * min(max((count / 1000) ** -0.15, 0.68), 1.0)
+        span = (
+            WINGSPAN * ANIMALS[animal].size * min(max((count / 1000) ** (-0.06 if dim else -0.15), 0.68), 1.0)
+        )
         # A bird that is one of a few, or whose colour carries meaning, must not fade as it turns edge on.
         facing = 1.0 if dim else float(np.interp(count, (500, 2000), (0.6, 0.0)))
         ink = None if dim else rgb(look.theme.text if flat else habitat(look.theme, animal).bird)

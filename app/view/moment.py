@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from flockcore.base.chart import Chart
 from flockcore.base.frame import Frame
 from flockcore.flights.inspection import Inspection
 from flockcore.measures.events import Event
@@ -21,7 +22,6 @@ class Look:
     large: bool = False  # for a projector
     show_map: bool = True
     captions: bool = True
-    most_birds: int | None = None
     map_bins: bool = False
     filmed: bool = False  # It goes into a file, where no key can be pressed.
     halved: bool = False  # it shares the picture with another flock
@@ -37,4 +37,5 @@ class Moment:
     inside: Inspection | None = None
     footer: str = ""  # a line under the flock
     stage: Stage | None = None  # its part in a replay
+    chart: Chart | None = None  # to lay over a film of a replay
     caption: tuple[Event, float] | None = None  # the one of `events` to announce, and its opacity

@@ -16,14 +16,15 @@ GAP = 3  # nominal pixels between the sides
 
 
 class SplitComposer:
-    def __init__(self, camera: Camera | None = None) -> None:
+    def __init__(self, camera: Camera | None = None, replayed: Stage | None = None) -> None:
+        """With `replayed`, the camera is the one that is already on that replay."""
         self.camera = camera or Camera()
         self.composers: list[ShotComposer] = []
         self._sources: list[Source | None] = []
         self._lefts = [0]
         self._announcer = Announcer()
         self.camera_in_use = self.camera  # A replay has one of its own, and leaves the usual one as it was.
-        self._replayed: Stage | None = None
+        self._replayed = replayed
 
     def shoot(
         self,

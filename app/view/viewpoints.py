@@ -14,7 +14,7 @@ from flockcore.flights.provoking import UP
 from flockcore.models.evasion import across
 
 from ..playback.replay import Stage
-from .camera import HALF_VIEW, START_YAW, Camera, Lens
+from .camera import HALF_VIEW, START_PITCH, START_YAW, Camera, Lens
 from .flock_path import FlockPath
 from .placed_flock import SMALLEST_RADIUS, PlacedFlock
 
@@ -98,7 +98,8 @@ class Watcher:
         away[2] = -height * half_picture
         self._eye, distance = flock + away, float(lengths(away))
         power = GROUND_FILL * distance**ZOOMING * self._range(camera) ** (1 - ZOOMING) / usual.distance
-        power *= min(max(usual.size[0] / usual.size[1], 1.0), 1.8) ** 0.45  # A level flock suits a wide picture.
+        # A level flock can be larger in a wide picture.
+        power *= min(max(usual.size[0] / usual.size[1], 1.0), 1.8) ** 0.3
         # The head lags a little, so that a turn swings the flock across the picture.
         lag = (self._gaze - flock) * math.exp(-abs(placed.passed) / 0.8)
         self._gaze, lag = flock + lag, _within(lag, 0.09 * distance / power)
@@ -141,7 +142,7 @@ def replay_camera(stage: Stage, usual: Camera) -> Camera:
         camera.radius, camera.yaw, camera.pitch = 1.0, usual.yaw, usual.pitch
         back = camera.lens((1, 1), False, 1.0, (0.0, 0.0)).eye
         camera.stand_towards(across(back, units(stage.centres[-1] - stage.centres[0])))
-        camera.radius = math.nan
+        camera.radius, camera.pitch = math.nan, min(camera.pitch, START_PITCH)  # against the sky
     return camera
 
 

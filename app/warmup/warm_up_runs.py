@@ -25,10 +25,11 @@ from flockcore.scenes.scene_files import varied
 
 from ..desktop.settings import Settings
 from ..playback.measure_history import MAP, MeasureHistory, needed_for
+from ..view.painting.specks import compile_specks
 from ..workspace.library import OPENING_SCENE, built_in, find_scene
 
 # The first screen needs these, and nothing else.
-FOR_OPENING = ("the neighbour search", "the opening flock", "the map", "the first plots")
+FOR_OPENING = ("the neighbour search", "the opening flock", "the drawing", "the map", "the first plots")
 MAIN_RULES = 3  # the first in the registry
 FIRST_TURN_STEPS = 600  # by when the opening flock has begun to turn
 
@@ -112,6 +113,7 @@ def warm_up_runs() -> dict[str, Callable[[], object]]:
     opening: tuple[Callable[[], object], ...] = (
         _search,
         lambda: _flown(_opening()).advance(FIRST_TURN_STEPS),
+        compile_specks,
         partial(_measure_opening, []),
         lambda: _measure_opening(Settings().plots),
     )

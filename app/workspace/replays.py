@@ -14,9 +14,6 @@ from .loader import Loader
 from .sides import Sides
 from .signals import Signal
 
-# The playback speed of a replay of up to so many seconds of flight, and of a longer one.
-SHORT, SLOW, LESS_SLOW = 5.0, 0.25, 0.5
-
 
 class _Before(NamedTuple):
     clock: float
@@ -87,7 +84,7 @@ class Replays:
             status.clock, status.playing, player.speed, self._display.plots_shown
         )
         self.current, self._before, self._edits = replay, before, player.edits
-        player.speed = min(SLOW if replay.end - replay.start <= SHORT else LESS_SLOW, before.speed)
+        player.speed = min(replay.speed, before.speed)
         player.seek(replay.start)
         player.play(True)
         self._display.show_plots(before.plots_shown or replay.stage.wave is not None)

@@ -116,11 +116,7 @@ class Transport(QFrame):
         self.pace.setToolTip(rich(_PAST_TIP if past else _SLOW_TIP))
         self.branch.setVisible(past and not workspace.sides.comparing)
         self.facts.setVisible(not past)
-        drawn, birds = (
-            self._canvas.most_birds,
-            f"{len(frame.positions):,} {'birds' if frame.model else 'animals'}",
-        )
         facts = [f"seed {frame.seed}"] if frame.model else []
-        facts.append(f"{birds} ({drawn // 1000},000 drawn)" if drawn else birds)
+        facts.append(f"{len(frame.positions):,} {'birds' if frame.model else 'animals'}")
         facts.append(f"{self._canvas.frame_rate:.0f} fps" if status.playing else "paused")
         self.facts.setText(" · ".join(facts[bool(slow and frame.model) :]))

@@ -3,6 +3,7 @@
 from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QDoubleSpinBox, QFormLayout, QSpinBox, QWidget
 
 from ...exports.film import LARGEST_SIDE, SMALLEST_SIDE
+from ...playback.replay import Replay
 from ...playback.side import Status
 from ..kit.widgets import Choice, label, row
 
@@ -10,9 +11,9 @@ USUAL_SECONDS = 10.0
 
 
 class FilmDialog(QDialog):
-    def __init__(self, status: Status, parent: QWidget) -> None:
+    def __init__(self, status: Status, replay: Replay | None, parent: QWidget) -> None:
         super().__init__(parent)
-        self.setWindowTitle("Export a picture or a film")
+        self.setWindowTitle("Export the replay" if replay else "Export a picture or a film")
         kinds = {".mp4": "MP4 film", ".gif": "GIF", ".png": "PNG picture"}
         self.kind = Choice(
             "A picture shows the end of the stretch.",
@@ -25,12 +26,11 @@ class FilmDialog(QDialog):
             QSpinBox(),
             QSpinBox(),
         )
-        for seconds, value in (
-            (self.start, status.clock - USUAL_SECONDS),
-            (self.end, status.clock),
-        ):
+        held = status.first.time + status.offset, status.last.time + status.offset
+        span = (replay.start, replay.end) if replay else (status.clock - USUAL_SECONDS, status.clock)
+        for seconds, value in zip((self.start, self.end), span, strict=True):
             seconds.setDecimals(3)
-            seconds.setRange(status.first.time + status.offset, status.last.time + status.offset)
+            seconds.setRange(*span if replay else held)
             seconds.setValue(value)
             seconds.setSuffix(" s")
             seconds.setToolTip("A time on the timeline, in seconds.")
@@ -50,5 +50,6 @@ class FilmDialog(QDialog):
         form.addRow("From", self.start)
         form.addRow("To", self.end)
         form.addRow("Size", row(self.across, label("×"), self.down))
-        form.addRow(label("It is drawn with the present colours and camera angle.", "muted"))
+        slowly = ", in slow motion" if replay else ""
+        form.addRow(label(f"It is drawn with the present colours and camera angle{slowly}.", "muted"))
         form.addRow(buttons)

@@ -1,5 +1,6 @@
 """Text laid over the scene, drawn with Pillow: captions, the legend, and the key to a picked bird."""
 
+import math
 import textwrap
 from functools import lru_cache
 
@@ -20,6 +21,12 @@ def font(pixels: float, face: str = "regular") -> ImageFont.FreeTypeFont:
 def _width(text: str, size: float, scale: float, face: str = "regular") -> float:
     """In nominal pixels. It is measured at the size drawn, since small letters are set wider."""
     return font(size * scale, face).getlength(text) / scale
+
+
+def round_length(longest: float) -> float:
+    """The largest of 1, 2 or 5 times a power of ten that is no more than a length."""
+    decade = 10.0 ** math.floor(math.log10(longest))
+    return decade * max((each for each in (2, 5) if each * decade <= longest), default=1)
 
 
 def blank_card(width: float, height: float, theme: Theme, scale: float) -> Image.Image:

@@ -19,7 +19,8 @@ from ..camera import Lens
 from ..colouring import Legend
 from ..moment import Look, Moment
 from ..shot import Card, Pixels
-from .cards import caption_card, key_card, legend_card, pointer_card, scale_card
+from .cards import caption_card, key_card, legend_card, pointer_card, round_length, scale_card
+from .chart_card import CHART_SIZE, chart_card
 from .map_card import HEIGHT, SMALL_SIZE, WIDTH, map_card, small_map_card
 
 MARGIN = 12
@@ -88,13 +89,14 @@ class Overlay:
         return None
 
     def framing(
-        self, look: Look, size: tuple[int, int], riding: bool, boxed: bool, elapsed: float
+        self, moment: Moment, look: Look, size: tuple[int, int], riding: bool, boxed: bool, elapsed: float
     ) -> Framing:
         """Where the flock stands. It glides there when a card comes or goes; passing captions do not count."""
         scale, boxes = card_scale(look, size), []
         margin, inside = MARGIN * scale, np.subtract(size, 2 * MARGIN * scale)
         for shown, room, place in (
             (look.show_map, _map_size(look), (1, 1)),
+            (bool(moment.chart), np.multiply(CHART_SIZE, REPLAY_TEXT), (1, 1)),
             (look.view.colour != "natural", LEGEND_ROOM, (0, 1)),
             (riding, KEY_ROOM, (0, 0)),
         ):
@@ -130,6 +132,8 @@ class Overlay:
         if look.show_map and moment.neighbour_map:
             drawn = small_map_card if look.halved else map_card
             add("map", drawn(moment.neighbour_map, theme, scale, look.map_bins), 1, 1)
+        if moment.chart:
+            add("chart", chart_card(moment.chart, theme, large), 1, 1)
         on_left = [("legend", legend_card(legend, theme, large), 1.0)] if legend else []
         if len(moment.frame.positions):
             on_left.append(
@@ -138,7 +142,7 @@ class Overlay:
         for name, pixels, opacity in on_left:
             # Where there is no room beside the map, they stand on top of it.
             for card in cards:
-                if card.name == "map" and card.left < 1.5 * margin + pixels.shape[1]:
+                if card.name in ("map", "chart") and card.left < 1.5 * margin + pixels.shape[1]:
                     height = min(height, card.top + margin // 2)
             add(name, pixels, 0, 1, opacity)
             height -= len(pixels) + margin // 2
@@ -179,9 +183,7 @@ class Overlay:
 def scale_bar(lens: Lens, space: Space, scale: float) -> tuple[str, int]:
     """A round length at the distance of the flock, and the pixels that it covers."""
     per_unit = lens.focal / lens.distance / space.spacing
-    longest = LONGEST_BAR * scale / per_unit
-    decade = 10.0 ** math.floor(math.log10(longest))
-    length = decade * max((each for each in (2, 5) if each * decade <= longest), default=1)
+    length = round_length(LONGEST_BAR * scale / per_unit)
     return f"{length:g} {space.length_unit or ('unit' if length == 1 else 'units')}", round(length * per_unit)
 
 

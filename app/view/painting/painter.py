@@ -244,7 +244,7 @@ class Painter:
         if shot.flat or not shot.riding:
             # A flock in open space may climb or dive for ever, so the ground keeps its distance below.
             tile = scenery.PLACES[shot.habitat].tile / (3 if shot.flat else 1)
-            height = lens.distance if shot.flat else 16 + max(lens.eye[2], 0.0)
+            height = lens.distance if shot.flat else 24 + 2 * max(lens.eye[2], 0.0)
             scroll = (shot.travel + lens.eye)[:2] / tile % 1
             ground.draw(False, u_turn=turn, u_scroll=scroll, u_grain=height / tile)
         if not shot.flat:

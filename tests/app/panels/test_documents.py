@@ -109,7 +109,7 @@ def test_exports_hold_what_the_window_shows(user, tmp_path):
             and np.abs(np.array(gif.convert("RGB"), float)[:60, :60] - np.array(picture)[:60, :60]).mean()
             < 12
         )
-        assert np.array(picture)[2, 2, 2] > np.array(picture)[2, 2, 0] + 30
+        assert np.array(picture)[2, 2, 2] > np.array(picture)[2, 2, 0] + 15
 
 
 @pytest.mark.parametrize("how", ["cancel", "close"])

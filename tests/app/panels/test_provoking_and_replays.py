@@ -1,10 +1,13 @@
 """Provoking a flock and replaying its turn, with the pointer and the keys of the real window."""
 
+import av
 import numpy as np
+import pytest
 from PyQt6.QtCore import QPoint, Qt
 from PyQt6.QtWidgets import QApplication
 
 from flockcore.models.provocations import provoked_birds, under_way
+from flockview.panels.dialogs.film_dialog import FilmDialog
 
 ESCAPE = "Leave the message, bird or presenter mode"
 
@@ -30,7 +33,7 @@ def test_a_click_startles_once_the_pointer_is_chosen_and_a_right_click_always_ca
     assert under_way(user.frame.memory) == ["hawk's dive", "pillar"] and not user.said
 
 
-def test_a_turns_triangle_replays_it_slowly_with_its_chart_until_escape(user, qtbot):
+def test_a_turns_triangle_replays_it_slowly_with_its_chart_and_can_be_filmed(user, qtbot, tmp_path):
     user.open("turns-without-a-leader", paused=True)
     user.workspace.lessons.end()
     user.do("Turn a few birds at an edge")
@@ -45,5 +48,17 @@ def test_a_turns_triangle_replays_it_slowly_with_its_chart_until_escape(user, qt
     qtbot.mouseClick(transport.timeline, Qt.MouseButton.LeftButton, pos=tip)
     user.until(lambda: measures.wave_card and transport.speed.currentData() == 0.25)
     assert measures.wave_card.values[0].text().endswith("units/step") and user.frame.time < before.clock - 3
+    replay = user.workspace.replays.current
+    user.window.documents.ask_film()
+    dialog = user.window.findChild(FilmDialog)
+    assert (dialog.start.value(), dialog.end.value()) == pytest.approx((replay.start, replay.end), abs=1e-3)
+    dialog.reject()
+    user.window.documents.save_film(str(tmp_path / "turn.mp4"), (480, 300), replay.end - 0.1, replay.end)
+    user.settle()
+    with av.open(tmp_path / "turn.mp4") as film:
+        pictures = [frame.to_ndarray(format="rgb24").astype(int) for frame in film.decode(video=0)]
+    # A tenth of a second, four times slower; on the dim backdrop, with the plot's blue dots in the corner.
+    assert len(pictures) == 13 and np.median(pictures[-1]) < 70
+    assert (pictures[-1][-140:, -200:, 2] - pictures[-1][-140:, -200:, 0] > 60).sum() > 50
     user.do(ESCAPE)
     assert measures.wave_card is None and transport.speed.currentData() == 1 and user.frame is before.frame

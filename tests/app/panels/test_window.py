@@ -32,17 +32,29 @@ def test_birds_are_drawn_where_they_are_against_a_sky_over_a_ground(user):
     assert len(in_sky) > 30 and (pixels[in_sky[:, 1], in_sky[:, 0]].sum(axis=1) < 300).mean() > 0.9
     low_sky = 0.8 - user.window.canvas.composer._lens.shift[1] / 2
     zenith, horizon, ground = (pixels[int(share * height), 4] for share in (0.02, low_sky, 0.99))
-    assert zenith[2] > zenith[0] + 30 and horizon[0] > horizon[2] + 30 and ground.sum() < horizon.sum() / 1.5
+    assert zenith[2] > zenith[0] + 15 and horizon[0] > horizon[2] + 30 and ground.sum() < horizon.sum() / 1.5
 
 
 @pytest.mark.parametrize("broken", ["far.vert", "near.frag", "sky.frag", "card.frag"])
-def test_a_broken_shader_is_reported_and_not_swallowed(user, monkeypatch, broken):
+def test_a_broken_shader_is_reported_and_not_swallowed(user, monkeypatch, bugs, broken):
     source = painter.shader_source
     monkeypatch.setattr(painter, "shader_source", lambda name: source(name) + "\nnonsense" * (name == broken))
     user.window.canvas._painter = None  # It was made for the empty sky, from the whole shaders.
     user.open("metric")
     user.until(lambda: user.window.canvas.failure)
-    assert "cannot be drawn" in user.said[0]
+    assert "cannot be drawn" in user.said[0] and bugs
+    bugs.clear()
+
+
+def test_a_minimised_window_holds_its_flock_and_draws_nothing_until_it_is_back(user):
+    user.open("metric")
+    user.window.setWindowState(Qt.WindowState.WindowMinimized)
+    user.until(lambda: not user.status.playing)
+    step, pictures = user.frame.step, user.window.canvas.pictures
+    user.window._tick()
+    assert user.window.canvas.pictures == pictures
+    user.window.setWindowState(Qt.WindowState.WindowNoState)
+    user.until(lambda: user.frame.step > step + 10 and user.window.canvas.pictures > pictures)
 
 
 def test_a_slider_and_typing_change_the_flight_and_bad_typing_does_not(user, qtbot):

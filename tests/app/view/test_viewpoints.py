@@ -182,9 +182,8 @@ def test_a_click_provokes_the_flock_under_the_pointer(camera):
     eye, ray = eye_of(shot, placed), units(shot.lens.ray(*pixel))
 
     def provoked(kind):
-        flight = side.flight.copy()
-        flight.provoke(composer.composers[0].aim(kind, pixel).provocation(kind, side))
-        return flight
+        composer.composers[0].aim(kind, pixel).provoke(twin := side.copy(), kind)
+        return twin.flight
 
     for kind in ("startle", "turn"):
         chosen = provoked_birds(provoked(kind).latest.memory)
