@@ -1,5 +1,6 @@
 """The VisPy canvas in the window: drawing, and the mouse and keys that move the camera."""
 
+import math
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
@@ -19,7 +20,7 @@ from flockcore.flights.source import Source
 from ..desktop.theme import rgb
 from ..playback.provoking import LOOK, POINTERS, Aim
 from ..playback.side import Status
-from ..view.camera import Camera
+from ..view.camera import ZOOM_PER_NOTCH, Camera
 from ..view.composer import Look, Moment, ShotComposer
 from ..view.painting.painter import Painter
 from ..view.shot import Pixels, Shot
@@ -52,7 +53,7 @@ class FlockCanvas:
         self.widget.setMinimumSize(320, 200)
         self.widget.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.widget.setAccessibleName("The flock. Arrow keys orbit; plus and minus zoom.")
-        for name in ("draw", "mouse_move", "mouse_release", "mouse_wheel", "key_press"):
+        for name in ("draw", "mouse_move", "mouse_release", "mouse_wheel", "touch", "key_press"):
             getattr(self.canvas.events, name).connect(getattr(self, f"_on_{name}"))
         self.split = SplitComposer(self.camera)
         self.map_clicked = Signal()
@@ -114,10 +115,6 @@ class FlockCanvas:
         hidden = bool((window := self.widget.window()) and window.isMinimized())
         if (statuses or recorded) and now > self._rested_at and not (self.resting or hidden or self.failure):
             self.widget.repaint()  # If only queued, it would hold up the next control that is painted.
-            taken = time.perf_counter() - now
-            self._draw_seconds += 0.3 * (min(taken, 0.15) - self._draw_seconds)
-            # A slow renderer rests between pictures, so that the flight and the controls get their share.
-            self._rested_at = now + taken + REST * max(self._draw_seconds - SLOWEST_DRAW, 0.0)
 
     def _serve(self, shots: Sequence[Shot], future: Future[Pixels]) -> None:
         try:
@@ -141,6 +138,11 @@ class FlockCanvas:
                 f"The flock cannot be drawn; 'flockview doctor' may say why. {self.failure}", True
             )
             return
+        # Timed here and not round `repaint`, which Qt defers on every system but X11.
+        taken = time.perf_counter() - began
+        self._draw_seconds += 0.3 * (min(taken, 0.15) - self._draw_seconds)
+        # A slow renderer rests between pictures, so that the flight and the controls get their share.
+        self._rested_at = began + taken + REST * max(self._draw_seconds - SLOWEST_DRAW, 0.0)
         self.pictures += bool(statuses)
         self.frame_rate += (1 / max(elapsed, 1e-3) - self.frame_rate) * min(elapsed, 1.0)
 
@@ -230,6 +232,11 @@ class FlockCanvas:
 
     def _on_mouse_wheel(self, event: Any) -> None:
         self.zoom(event.delta[1])
+
+    def _on_touch(self, event: Any) -> None:
+        """A pinch on a Mac's touchpad. Windows sends one as turns of the wheel."""
+        if event.type == "gesture_zoom" and event.scale > -1:
+            self.zoom(math.log1p(event.scale) / math.log(ZOOM_PER_NOTCH))
 
     def _on_key_press(self, event: Any) -> None:
         if event.key is not None and event.key.name in _ARROWS:

@@ -11,6 +11,7 @@ HALF_VIEW = math.radians(21)  # across the canvas's shorter side
 # From a little below, dark birds stand against the sky.
 START_YAW, START_PITCH = math.radians(-100), math.radians(-15.5)
 STEEPEST = math.radians(88)
+ZOOM_PER_NOTCH = 1.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +97,7 @@ class Camera:
         self.pitch = min(max(self.pitch + up, -STEEPEST), STEEPEST)
 
     def zoom_by(self, notches: float) -> None:
-        self.zoom = min(max(self.zoom * 1.15**notches, 0.05), 30.0)
+        self.zoom = min(max(self.zoom * ZOOM_PER_NOTCH**notches, 0.05), 30.0)
 
     def fit(self, radius: float, elapsed: float) -> None:
         """Ease towards framing a sphere. It is slow, so that a flock is seen to swell or shrink."""
