@@ -1,8 +1,7 @@
 """Machine-vector types for kernels, with ordinary arithmetic.
 
 `Vec` is one 3D vector. `Lanes` is one number for each of eight birds, `Vecs` one vector for each, and
-`Words` one 64-bit integer for each. Comparing lanes gives a `Mask`. `Singles` are lanes in single
-precision, which may shortlist birds but never decide anything. In a mixed sum the narrower side is
+`Words` one 64-bit integer for each. Comparing lanes gives a `Mask`. In a mixed sum the narrower side is
 repeated, so the same formula serves one bird or eight, with the same result to the last bit.
 
 LLVM maps them onto whatever registers the processor has. Numba would vectorise a sum only if allowed
@@ -47,7 +46,6 @@ class Simd(types.Type):
 VEC = Simd("Vec", types.float64, ir.DoubleType(), 3)
 VECS = Simd("Vecs", types.float64, ir.DoubleType(), WIDTH)  # three registers: x, y and z
 LANES = Simd("Lanes", types.float64, ir.DoubleType(), WIDTH)
-SINGLES = Simd("Singles", types.float32, ir.FloatType(), WIDTH)
 WORDS = Simd("Words", types.uint64, I64, WIDTH)
 MASK = Simd("Mask", types.boolean, ir.IntType(1), WIDTH)
 
@@ -71,7 +69,7 @@ def repeat(builder: Any, value: Any, count: int = WIDTH) -> Any:
 
 
 def _widest(*kinds: Any) -> Any:
-    wide = [kind for kind in (VECS, LANES, SINGLES, WORDS, VEC) if kind in kinds]
+    wide = [kind for kind in (VECS, LANES, WORDS, VEC) if kind in kinds]
     if wide or MASK in kinds:
         return wide[0] if wide else LANES
     return types.float64 if any(isinstance(kind, types.Float) for kind in kinds) else types.int64
@@ -124,8 +122,7 @@ def _arithmetic(symbols: list[Any], name: str) -> None:
     def emit(builder: Any, left: Any, right: Any) -> Any:
         if left.type == WORDS.register:
             return getattr(builder, name)(left, right)
-        # Only Singles may be fused at the compiler's whim, which changes the last bit.
-        return getattr(builder, f"f{name}")(left, right, flags=["contract"] * (left.type == SINGLES.register))
+        return getattr(builder, f"f{name}")(left, right)
 
     _operator(symbols, emit)
 

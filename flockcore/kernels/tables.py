@@ -1,15 +1,18 @@
 """Moving lanes to and from tables: C-ordered arrays with a row for each quantity and a column for each bird.
 
-Nothing is checked, so a table carries WIDTH spare columns. A table of float64 holds Lanes, one of float32
-Singles and one of uint32 Words. Vecs take three rows, from the one named.
+Nothing is checked, so a table carries WIDTH spare columns. A table of float64 holds Lanes, and one of
+uint32 holds Words. Vecs take three rows, from the one named.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
+from numpy.typing import NDArray
 
 from ..base.arrays import Floats
 from .jit import inlined
@@ -17,7 +20,6 @@ from .simd import (
     I32,
     I64,
     LANES,
-    SINGLES,
     VEC,
     VECS,
     WIDTH,
@@ -33,8 +35,20 @@ from .simd import (
     whole,
 )
 
-_KINDS = {types.float64: LANES, types.float32: SINGLES, types.uint32: WORDS}
+_KINDS = {types.float64: LANES, types.uint32: WORDS}
 _SLOTS = ir.VectorType(I32, WIDTH)
+RECORD = 4
+_RECORD = ir.VectorType(ir.DoubleType(), RECORD)
+_CACHE_LINE = 64
+
+
+def new_table(rows: int, columns: int, dtype: Any = np.float64) -> NDArray[Any]:
+    """Zeros, with at least so many columns. Each row starts a cache line, so that no load straddles two."""
+    size = np.dtype(dtype).itemsize
+    columns += -columns % WIDTH
+    room = np.zeros(rows * columns + _CACHE_LINE // size, dtype)
+    skipped = -room.ctypes.data % _CACHE_LINE // size
+    return room[skipped : skipped + rows * columns].reshape(rows, columns)
 
 
 def _address(context: Any, builder: Any, kind: Any, table: Any, row: Any, column: Any) -> Any:
@@ -94,8 +108,6 @@ def store(typing: Any, table: Any, row: Any, start: Any, values: Any) -> Any:
         for below, block in enumerate(registers(context, builder, given[3], values, kind)):
             if kind == WORDS:
                 block = builder.trunc(block, _SLOTS)
-            elif values == LANES and kind == SINGLES:
-                block = builder.fptrunc(block, kind.register)
             address = _address(context, builder, table, given[0], builder.add(given[1], I64(below)), given[2])
             builder.store(block, _as_block(builder, address, block.type), align=4)
         return context.get_dummy_value()
@@ -152,6 +164,75 @@ def put_at(typing: Any, table: Any, row: Any, column: Any, value: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(table, types.intp, types.intp, VEC), generate
+
+
+def _shuffled(builder: Any, one: Any, other: Any, picks: Sequence[int]) -> Any:
+    return builder.shuffle_vector(one, other, ir.Constant(ir.VectorType(I32, len(picks)), list(picks)))
+
+
+# The steps of a transposition, as every processor has them: interleave numbers, then interleave pairs.
+_EVENS, _ODDS = (0, 8, 2, 10, 4, 12, 6, 14), (1, 9, 3, 11, 5, 13, 7, 15)
+_EVEN_PAIRS, _ODD_PAIRS = (0, 1, 4, 5, 8, 9, 12, 13), (2, 3, 6, 7, 10, 11, 14, 15)
+
+
+@intrinsic
+def gather_records(typing: Any, table: Any, row: Any, slots: Any) -> Any:
+    """The vectors and the fourth numbers of some slots, from a row that holds a record of four for each slot.
+
+    One load fetches a whole record, where `gather_vecs` takes three.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        start = _as_block(builder, _address(context, builder, table, given[0], given[1], I64(0)), _RECORD)
+        records = [
+            builder.load(builder.gep(start, [builder.extract_element(given[2], I32(k))]), align=8)
+            for k in range(WIDTH)
+        ]
+        a, b, c, d = (_shuffled(builder, records[k], records[k + 2], range(WIDTH)) for k in (0, 1, 4, 5))
+        x, y, z, fourth = (
+            _shuffled(builder, _shuffled(builder, a, b, half), _shuffled(builder, c, d, half), pairs)
+            for pairs in (_EVEN_PAIRS, _ODD_PAIRS)
+            for half in (_EVENS, _ODDS)
+        )
+        vectors = cgutils.pack_array(builder, [x, y, z])
+        return context.make_tuple(builder, signature.return_type, [vectors, fourth])
+
+    return types.Tuple([VECS, LANES])(table, types.intp, WORDS), generate
+
+
+@intrinsic
+def store_records(typing: Any, table: Any, row: Any, slot: Any, vectors: Any, fourth: Any) -> Any:
+    """Write the records of WIDTH slots, for `gather_records`."""
+
+    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        x, y, z = registers(context, builder, given[3], VECS, VECS)
+        front, back = (
+            _shuffled(builder, x, y, range(2 * WIDTH)),
+            _shuffled(builder, z, given[4], range(2 * WIDTH)),
+        )
+        picks = [k + WIDTH * number for k in range(WIDTH) for number in range(RECORD)]
+        records = _shuffled(builder, front, back, picks)
+        address = _address(context, builder, table, given[0], given[1], builder.mul(given[2], I64(RECORD)))
+        builder.store(records, _as_block(builder, address, records.type), align=8)
+        return context.get_dummy_value()
+
+    return types.none(table, types.intp, types.intp, VECS, LANES), generate
+
+
+@intrinsic
+def prefetch(typing: Any, table: Any, row: Any, column: Any) -> Any:
+    """Ask the processor to bring table[row, column] into its cache. Any column is safe."""
+
+    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        address = builder.bitcast(_address(context, builder, table, *given), cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, I32, I32, I32])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(
+            function, [address, I32(0), I32(2), I32(1)]
+        )  # for reading, into the second level, as data
+        return context.get_dummy_value()
+
+    return types.none(table, types.intp, types.intp), generate
 
 
 @inlined

@@ -31,7 +31,7 @@ from ..kernels.simd import (
 from ..kernels.tables import for_birds, gather_vecs, load, load_vecs, scratch, store, vec_at
 from ..kernels.vectors import TINY, dot, put, unit, unit_or, zero
 from ..kernels.wheeling import Wheeling, wheeled
-from ..kernels.worker_threads import ALONE, FIRST, OVER, SECOND, WorkerThreads, add_to, next_task, task_done
+from ..kernels.worker_threads import ALONE, OVER, SECOND, WorkerThreads, add_to, next_task, task_done
 from ..neighbours.grid import (
     BIRD,
     PART,
@@ -49,7 +49,7 @@ from ..neighbours.grid import (
     sort_birds,
 )
 from ..neighbours.search import new_search
-from ..neighbours.viewing import GAP_SQUARED, NEAREST, Copies, copy_part, means_in_view, new_copies
+from ..neighbours.viewing import GAP_SQUARED, NEAREST, means_in_view
 from .makiguchi_inoue import HEADINGS, INERTIA, WEIGHT_SPREAD, MakiguchiInoueRule, weight
 from .rule import Birds, Numbers, Zone
 
@@ -92,7 +92,6 @@ def _note_neighbours(grid: Grid, own: int, view: float, probe: Probe) -> None:
 def _fly(
     workers: WorkerThreads,
     cells: Cells,
-    copies: Copies,
     x: Floats,
     v: Floats,
     p: Numbers,
@@ -105,7 +104,7 @@ def _fly(
     probe: Probe,
 ) -> None:
     search = new_search(len(x))
-    means, close = scratch((NEAREST + 1, PART), 0.0), greater(p.separation_radius, touch)
+    means, close = scratch((NEAREST + 1, PART + WIDTH), 0.0), greater(p.separation_radius, touch)
     while True:
         turn, stage, part = next_task(workers)
         if stage == OVER:
@@ -113,11 +112,9 @@ def _fly(
         start, stop = part * PART, lesser((part + 1) * PART, len(x))
         if stage == ALONE and turn < workers.steps:
             sort_birds(cells, cells.table, x, v, greater(p.view_radius, close), 0.0)
-        elif stage == FIRST:
-            copy_part(grid_of(cells, cells.table, 0.0, zero()), copies, start, stop)
         elif stage == SECOND:
             grid, step, collided = grid_of(cells, cells.table, 0.0, zero()), around.first_step + turn, 0
-            means_in_view(grid, copies, start, stop, p.view_radius, close, search, means)
+            means_in_view(grid, start, stop, p.view_radius, close, search, means)
             for slot in range(start, stop, WIDTH):
                 motion = _steer(grid, slot, means, slot - start, p, weights, nested, probe)
                 point = load_vecs(grid.table, X, slot) + motion * around.dt
@@ -176,10 +173,10 @@ class Metric(MakiguchiInoueRule):
     density, mean_speed = 0.13, 10.1
     dt, steps_per_second, in_metres = 1 / 200, 200, True
     nested: ClassVar[bool] = True  # the steering is made a unit vector before inertia is added
-    _room: tuple[Cells, Copies] | None = None
+    _cells: Cells | None = None
 
     def advance(self, birds: Birds, count: int, pool: Pool, probe: Probe) -> None:
-        room, self._room = self._room or (new_cells(self.n), new_copies(self.n)), None
+        cells, self._cells = self._cells or new_cells(self.n), None
         rule = (
             self.numbers,
             self.weights(birds.seed),
@@ -188,8 +185,8 @@ class Metric(MakiguchiInoueRule):
             self.touch,
         )
         parts, collisions = count_parts(self.n), birds.memory["collisions"]
-        pool.run(_fly, count, (parts, parts), *room, birds.x, birds.v, *rule, collisions, probe)
-        self._room = room
+        pool.run(_fly, count, (0, parts), cells, birds.x, birds.v, *rule, collisions, probe)
+        self._cells = cells
 
     def zones(self, memory: Values, bird: int) -> list[Zone]:
         return [

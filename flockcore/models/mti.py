@@ -248,7 +248,7 @@ class Mti(Rule):
     spacing, link, touch = 80.0, 300.0, 8.0
     largest_n = 20_000
     pulse = Pulse("threshold", 0.02, 20)  # This makes a flock that is packed at threshold 1 explode.
-    _reach: Floats | None = None
+    _room: tuple[Floats, Cells] | None = None  # the last reach of each bird, and a grid
 
     def check(self) -> None:
         speed, variation = self.values["speed"], self.values["speed_variation"]
@@ -271,11 +271,10 @@ class Mti(Rule):
         return mode_memory(self.n) | {"q": np.zeros(self.n, np.int64), "last_headings": units(v)}
 
     def advance(self, birds: Birds, count: int, pool: Pool, probe: Probe) -> None:
-        if self._reach is None:
-            self._reach = np.zeros(self.n)
+        self._room = self._room or (np.zeros(self.n), new_cells(self.n))
         memory, values = birds.memory, self.values
         options = _Options(values["update"] == "in-place", values["combine"] == "mean", self.space.periodic)
-        state = birds.x, birds.v, memory["topological"], memory["q"], self._reach, new_cells(self.n)
+        state = birds.x, birds.v, memory["topological"], memory["q"], *self._room
         for left in range(count, 0, -1):
             if left == 1:
                 memory["last_headings"] = units(birds.v)

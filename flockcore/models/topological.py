@@ -15,7 +15,6 @@ from ..kernels.portable import cbrt
 from ..kernels.probe import ALIGNMENT, AVOIDED, COHESION, FOLLOWED, GLOBAL_COHESION, SEPARATION, Probe
 from ..kernels.simd import (
     WIDTH,
-    Vec,
     Vecs,
     bits,
     count_bits,
@@ -30,8 +29,7 @@ from ..kernels.simd import (
 from ..kernels.tables import (
     columns_in,
     for_birds,
-    gather,
-    gather_vecs,
+    gather_records,
     load,
     load_vecs,
     scratch,
@@ -40,15 +38,18 @@ from ..kernels.tables import (
 from ..kernels.vectors import TINY, dot, length, put, unit, unit_or, zero
 from ..kernels.wheeling import Wheeling, wheeled
 from ..kernels.worker_threads import ALONE, FIRST, OVER, WorkerThreads, add_to, next_task, task_done
-from ..neighbours.grid import BIRD, PART, SPEED, VX, Slots, X, count_parts
+from ..neighbours.grid import BIRD, PART, SPEED, VX, X, count_parts
 from ..neighbours.search import new_search
 from ..neighbours.verlet import (
     VerletLists,
     centroid,
     find_centroid,
     find_nearest,
+    motions,
     move_on,
     new_verlet_lists,
+    places,
+    prefetch_step,
     prepare,
 )
 from .makiguchi_inoue import HEADINGS, INERTIA, WEIGHT_SPREAD, MakiguchiInoueRule, weight
@@ -58,14 +59,24 @@ _CUBE_ROOTS = cbrt(np.arange(1.0, 101.0))
 
 
 @inlined
+def _draw_limits(
+    verlet: VerletLists, turn: int, start: int, stop: int, key: np.uint64, p: Numbers, limits: Floats
+) -> None:
+    """For each rank and each slot of a part, the square of the distance inside which a neighbour is too close."""
+    for slot in range(start, stop, WIDTH):
+        prefetch_step(verlet, turn, slot)
+        keys = branch(key, load(verlet.cells.table, BIRD, slot))
+        for rank in range(len(limits)):
+            limit = (p.separation_radius + p.separation_spread * normals(keys, rank)) * _CUBE_ROOTS[rank]
+            store(limits, rank, slot - start, limit * limit)
+
+
+@inlined
 def _steer(
-    table: Floats,
+    verlet: VerletLists,
+    turn: int,
     slot: int,
     real: int,
-    nearest: Slots,
-    k: int,
-    centre: Vec,
-    key: np.uint64,
     p: Numbers,
     weights: Floats,
     touch: float,
@@ -73,36 +84,33 @@ def _steer(
     probe: Probe,
 ) -> tuple[Vecs, int]:
     """The new velocities of the eight birds from a slot on, and how many of those that are real collide."""
+    table, records, nearest, k = verlet.cells.table, verlet.records, verlet.nearest, verlet.k
     birds, point, motion = load(table, BIRD, slot), load_vecs(table, X, slot), load_vecs(table, VX, slot)
-    keys, watched, ranks = branch(key, birds), real & bits(birds == probe.bird), (slot >> 3) * k
-    # Three short loops keep their sums in registers, which one long loop could not.
-    for rank in range(k):
-        limit = (p.separation_radius + p.separation_spread * normals(keys, rank)) * _CUBE_ROOTS[rank]
-        store(limits, 0, rank * WIDTH, limit * limit)
+    watched, ranks, own_limits = real & bits(birds == probe.bird), (slot >> 3) * k, slot % PART
+    # Short loops keep their sums in registers, which one long loop could not.
     flow = motion
     for rank in range(k):
-        flow += gather_vecs(table, VX, columns_in(nearest, ranks + rank))
+        flow += gather_records(records, motions(turn), columns_in(nearest, ranks + rank))[0]
     to_neighbours = to_close = lanes(zero())
     close_speeds = close_count = lanes(0.0)
     for rank in range(k):
-        others = columns_in(nearest, ranks + rank)
-        towards = gather_vecs(table, X, others) - point
-        close = dot(towards, towards) < load(limits, 0, rank * WIDTH)
+        others, speeds = gather_records(records, places(turn), columns_in(nearest, ranks + rank))
+        towards = others - point
+        close = dot(towards, towards) < load(limits, rank, own_limits)
         to_neighbours += towards
         to_close += where(close, towards, 0.0)
-        close_speeds += where(close, gather(table, SPEED, others), 0.0)
+        close_speeds += where(close, speeds, 0.0)
         close_count += where(close, 1.0, 0.0)
         if watched:
             other = integer(table[BIRD, nearest[ranks + rank, lowest_bit(watched)]])
             probe.roles[other] = AVOIDED if watched & bits(close) else FOLLOWED
-    touching = count_bits(
-        real & bits(length(gather_vecs(table, X, columns_in(nearest, ranks)) - point) < touch)
-    )
+    closest = gather_records(records, places(turn), columns_in(nearest, ranks))[0]
+    touching = count_bits(real & bits(length(closest - point) < touch))
 
     cohesion = for_birds(weights, COHESION, birds) * unit(to_neighbours)
     alignment = for_birds(weights, ALIGNMENT, birds) * unit(flow)
     separation = -1.0 * for_birds(weights, SEPARATION, birds) * unit(to_close)
-    global_cohesion = for_birds(weights, GLOBAL_COHESION, birds) * unit(centre - point)
+    global_cohesion = for_birds(weights, GLOBAL_COHESION, birds) * unit(centroid(verlet) - point)
     steering, own = unit(cohesion + alignment + separation + global_cohesion), unit(motion)
     heading = unit_or(steering + p.inertia * own, own, TINY)
     speed = where(close_count > 0.0, close_speeds / close_count, load(table, SPEED, slot))
@@ -129,6 +137,8 @@ def _fly(
     probe: Probe,
 ) -> None:
     search, spare, count = new_search(len(x)), scratch(verlet.k * WIDTH, 0.0), len(x)
+    limits = scratch((verlet.k, PART), 0.0)
+    near = scratch((3, count + 2 * WIDTH - count % WIDTH), 0.0)
     while True:
         turn, stage, part = next_task(workers)
         if stage == OVER:
@@ -138,23 +148,26 @@ def _fly(
         elif stage == FIRST and part == 0:
             find_centroid(verlet, turn)
         elif stage == FIRST:
-            find_nearest(verlet, turn, part - 1, search, spare)
+            find_nearest(verlet, turn, part - 1, search, spare, near)
         else:
-            step, table, centre, collided = (
-                around.first_step + turn,
-                verlet.tables[turn & 1],
-                centroid(verlet),
-                0,
-            )
-            for slot in range(part * PART, lesser((part + 1) * PART, count), WIDTH):
-                real, key = first_bits(count - slot), step_key(seed, step)
+            step, table, collided = around.first_step + turn, verlet.cells.table, 0
+            start, stop = part * PART, lesser((part + 1) * PART, count)
+            # A pass for each job lets the processor work on several groups of birds at once.
+            _draw_limits(verlet, turn, start, stop, step_key(seed, step), p, limits)
+            for slot in range(start, stop, WIDTH):
                 motion, touching = _steer(
-                    table, slot, real, verlet.nearest, verlet.k, centre, key, p, weights, touch, spare, probe
+                    verlet, turn, slot, first_bits(count - slot), p, weights, touch, limits, probe
                 )
-                point, motion = bent(load_vecs(table, X, slot) + motion * around.dt, motion, around, step)
-                point, motion = wheeled(point, motion, load(table, BIRD, slot), wheeling, step)
-                move_on(verlet, turn, slot, point, motion)
+                store(table, X, slot, load_vecs(table, X, slot) + motion * around.dt)
+                store(table, VX, slot, motion)
                 collided += touching
+            for slot in range(start, stop, WIDTH):
+                point, motion = bent(load_vecs(table, X, slot), load_vecs(table, VX, slot), around, step)
+                point, motion = wheeled(point, motion, load(table, BIRD, slot), wheeling, step)
+                store(table, X, slot, point)
+                store(table, VX, slot, motion)
+            for slot in range(start, stop, WIDTH):
+                move_on(verlet, turn, slot, load_vecs(table, X, slot), load_vecs(table, VX, slot))
             add_to(collisions, 0, collided)
         task_done(workers)
 

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from ..base.arrays import Floats
 from ..kernels.jit import inlined, kernel
 from ..kernels.simd import WIDTH, Vec, Vecs, greater, integer, lesser, magnitudes, parts, rounded, vec, whole
-from ..kernels.tables import load_vecs, put_at, vec_at
+from ..kernels.tables import load_vecs, new_table, put_at, vec_at
 from ..kernels.vectors import length, put, row, zero
 
 # The rows of a grid's table.
@@ -30,6 +30,7 @@ CELLS_PER_BIRD, _SPARE_CELLS = 6, 64
 
 Slots = NDArray[np.uint32]
 Span = tuple[int, int]  # along one axis, the first cell and the number of cells
+Spans = tuple[Span, Span, Span]
 
 
 class Grid(NamedTuple):
@@ -57,8 +58,7 @@ def count_parts(count: int) -> int:
 
 
 def new_cells(count: int) -> Cells:
-    table = np.empty((8, count + WIDTH))
-    table[:, count:] = 0.0
+    table = new_table(BIRD + 1, count + WIDTH)
     starts = np.empty(CELLS_PER_BIRD * count + _SPARE_CELLS + 1, np.uint32)
     return Cells(table, starts, np.empty(count, np.uint32), np.empty(count, np.uint32), np.empty((3, 3)))
 
@@ -196,27 +196,29 @@ def offsets(grid: Grid, point: Vec, slot: int) -> Vecs:
 
 @inlined
 def _cells_across(
-    centre: float, radius: float, origin: float, density: float, cells: int, box: float
+    least: float, most: float, radius: float, origin: float, density: float, cells: int, box: float
 ) -> Span:
     # The margin outweighs any rounding in the cell arithmetic.
-    reach = radius + 1e-12 * (radius + magnitudes(centre) + magnitudes(origin) + box)
-    low, high = _cell(centre - reach, origin, density), _cell(centre + reach, origin, density)
+    reach = radius + 1e-12 * (
+        radius + greater(magnitudes(least), magnitudes(most)) + magnitudes(origin) + box
+    )
+    low, high = _cell(least - reach, origin, density), _cell(most + reach, origin, density)
     return low & (cells - 1), lesser(high - low + 1, cells)
 
 
 @inlined
-def spans_round(grid: Grid, point: Vec, radius: float) -> tuple[Span, Span, Span]:
-    """The cells that hold every bird within the radius."""
-    (x, y, z), origin, density, shape, box = parts(point), grid.origin, grid.density, grid.shape, grid.box
+def spans_round(grid: Grid, low: Vec, high: Vec, radius: float) -> Spans:
+    """The cells that hold every bird within the radius of a cuboid, which is given by two corners."""
+    least, most, origin, density, shape = parts(low), parts(high), grid.origin, grid.density, grid.shape
     return (
-        _cells_across(x, radius, origin[0], density[0], shape[0], box),
-        _cells_across(y, radius, origin[1], density[1], shape[1], box),
-        _cells_across(z, radius, origin[2], density[2], shape[2], box),
+        _cells_across(least[0], most[0], radius, origin[0], density[0], shape[0], grid.box),
+        _cells_across(least[1], most[1], radius, origin[1], density[1], shape[1], grid.box),
+        _cells_across(least[2], most[2], radius, origin[2], density[2], shape[2], grid.box),
     )
 
 
 @inlined
-def list_blocks(grid: Grid, spans: tuple[Span, Span, Span], blocks: NDArray[np.int64]) -> int:
+def list_blocks(grid: Grid, spans: Spans, blocks: NDArray[np.int64]) -> int:
     """List the birds of some cells as blocks of up to WIDTH slots; return how many blocks.
 
     A block is (first slot, slots left in its run). One flat list gives callers a single loop with a
@@ -238,7 +240,7 @@ def list_blocks(grid: Grid, spans: tuple[Span, Span, Span], blocks: NDArray[np.i
 @inlined
 def cover(grid: Grid, point: Vec, radius: float, blocks: NDArray[np.int64]) -> int:
     """`list_blocks` for every bird within the radius."""
-    return list_blocks(grid, spans_round(grid, point, radius), blocks)
+    return list_blocks(grid, spans_round(grid, point, point, radius), blocks)
 
 
 @inlined

@@ -10,19 +10,33 @@ from ..kernels.jit import inlined, kernel
 from ..kernels.simd import (
     WIDTH,
     Mask,
+    Vec,
     bits,
     count_bits,
     first,
     first_bits,
+    greater,
     how_many,
     integer,
     lesser,
     lowest_bit,
     whole,
 )
-from ..kernels.tables import copy_shifted, load, scratch
+from ..kernels.tables import copy_shifted, load, load_vecs, scratch
 from ..kernels.vectors import dot
-from .grid import BIRD, Grid, Slots, bird_in, cover, offset, offsets, position
+from .grid import (
+    BIRD,
+    Grid,
+    Slots,
+    Spans,
+    X,
+    bird_in,
+    cover,
+    list_blocks,
+    offset,
+    offsets,
+    position,
+)
 
 # For each mask, the numbers of its lanes, packed to the front.
 _LANES_OF = np.array(
@@ -82,6 +96,23 @@ def within(grid: Grid, search: Search, own: int, radius: float, moved: float, co
         others = first_bits(left) & ~(1 << lesser((own - slot) & 0xFFFFFFFF, WIDTH))
         found = append_slots(
             search.found, found, slot, others & bits(near if coincident else near & (square > 0.0))
+        )
+    return found
+
+
+@inlined
+def near_cuboid(grid: Grid, search: Search, spans: Spans, low: Vec, high: Vec, radius: float) -> int:
+    """Put the birds of some cells that are at most `radius` from a cuboid in `search.found`; return how many.
+
+    It is for open space. Birds in consecutive slots are close together, so they can share one such list of candidates.
+    """
+    found = 0
+    for block in range(list_blocks(grid, spans, search.blocks)):
+        slot, left = search.blocks[whole(block), 0], search.blocks[whole(block), 1]
+        points = load_vecs(grid.table, X, slot)
+        gaps = greater(greater(low - points, points - high), 0.0)
+        found = append_slots(
+            search.found, found, slot, first_bits(left) & bits(dot(gaps, gaps) <= radius * radius)
         )
     return found
 

@@ -6,7 +6,8 @@ nearer than the radius less the bird's own move and the largest of all. While it
 is inside that, the list's k nearest are the true ones. Otherwise the bird searches the grid, and when
 many are about to, the birds are sorted afresh.
 
-Within a batch of steps the birds stay in slot order, in two tables that take turns. A batch starts by
+Within a batch of steps the birds stay in slot order. Each updates its own column of the grid's table, and
+others read it from two sets of records that take turns. A batch starts by
 measuring moves from the positions handed in, so the proof holds whatever moved the birds in between.
 """
 
@@ -34,9 +35,22 @@ from ..kernels.simd import (
     parts,
     recast,
     roots,
+    vec,
+    whole,
 )
-from ..kernels.tables import columns_in, gather_vecs, load, load_vecs, store, vec_at
-from ..kernels.vectors import length, put, row, zero
+from ..kernels.tables import (
+    RECORD,
+    columns_in,
+    gather_records,
+    load,
+    load_vecs,
+    new_table,
+    prefetch,
+    store,
+    store_records,
+    vec_at,
+)
+from ..kernels.vectors import dot, length, put, row, zero
 from .grid import (
     BIRD,
     PART,
@@ -50,21 +64,25 @@ from .grid import (
     count_parts,
     grid_of,
     new_cells,
+    position,
     sort_birds,
+    spans_round,
 )
 from .nearest import typical_reach
-from .search import Search, k_nearest, within
+from .search import Search, append_slots, k_nearest, near_cuboid
 
 # A list reaches beyond the k-th neighbour by this share of that neighbour's typical distance.
 _SKIN = 0.45
 _CELL_IN_REACHES = 1.5
 # The birds are sorted afresh when one in this many is about to search.
 _ONE_IN = 30
+# Birds share their candidates while the cuboid round them is no wider than this many of a list's radii.
+_WIDEST_SHARING = 4.0
 
 # A candidate's key is its squared distance, with its slot in place of the last bits. Keys closer than this
 # factor, or than the smallest normal number, may be in the wrong order.
 _SLOT_BITS, _BLUR, _LEAST = (1 << 20) - 1, 1.0 + 2.0**-30, 1e-300
-# Short lists are filled up with the table's last spare slot, which is put this far away.
+# Short lists are filled up with a spare slot, which is put this far away.
 _FAR = 1e150
 
 # The rows of `VerletLists.notes`. The first three are where the bird was when sorted.
@@ -77,7 +95,7 @@ _LARGEST, _TYPICAL, _FRESH = range(3)
 
 class VerletLists(NamedTuple):
     cells: Cells  # in open space
-    tables: tuple[Floats, Floats]  # the birds at the start of a batch's even steps, and of its odd ones
+    records: Floats  # the rows that `places` and `motions` name
     notes: Floats  # a column for each slot; the reach is the distance of the k-th neighbour when last asked
     lists: Slots  # for each eight slots, a row with the length of their longest list, then one for each place
     nearest: Slots  # for each eight slots, a row for each rank
@@ -91,13 +109,17 @@ def new_verlet_lists(x: Floats, k: int) -> VerletLists:
     """Lists that have yet to be made."""
     count, cells, room = len(x), new_cells(len(x)), 4 * k + 8
     cells.birds[:] = cells.slots[:] = np.arange(count)
-    cells.table[:VX, -1] = _FAR
-    notes, groups = np.zeros((6, count + WIDTH)), math.ceil(count / WIDTH)
+    records, notes, groups = (
+        new_table(4, RECORD * (count + 2 * WIDTH)),
+        new_table(6, count + WIDTH),
+        math.ceil(count / WIDTH),
+    )
+    records[:, RECORD * (count + WIDTH) :] = _FAR
     notes[_REACH] = typical_reach(x, k, 0.0)
-    lists, nearest = (np.empty((groups * rows, WIDTH), np.uint32) for rows in (1 + room, k))
+    lists, nearest = (new_table(groups * rows, WIDTH, np.uint32) for rows in (1 + room, k))
     return VerletLists(
         cells,
-        (cells.table, cells.table.copy()),
+        records,
         notes,
         lists,
         nearest,
@@ -109,36 +131,76 @@ def new_verlet_lists(x: Floats, k: int) -> VerletLists:
 
 
 @inlined
-def _note_moves(notes: Floats, largest: Floats, slot: int, point: Vecs, common: Vec) -> None:
+def places(turn: int) -> int:
+    """The row of `records` with each bird's position and speed at the start of a batch's step."""
+    return turn & 1
+
+
+@inlined
+def motions(turn: int) -> int:
+    """The row with its velocity."""
+    return 2 + (turn & 1)
+
+
+@inlined
+def _publish(verlet: VerletLists, turn: int, slot: int) -> None:
+    table = verlet.cells.table
+    store_records(verlet.records, places(turn), slot, load_vecs(table, X, slot), load(table, SPEED, slot))
+    store_records(verlet.records, motions(turn), slot, load_vecs(table, VX, slot), lanes(0.0))
+
+
+@inlined
+def _note_moves(verlet: VerletLists, slot: int, point: Vecs) -> None:
+    notes, largest, common = verlet.notes, verlet.largest, row(verlet.shared, _NEXT_COMMON)
     x, y, z = parts(magnitudes(point) + magnitudes(common))
     margin = 1e-13 * (x + y + z)  # outweighs rounding
     moves = length(point - load_vecs(notes, _ANCHOR, slot) - common) + margin
     store(notes, _MOVE, slot, moves)
-    beyond = first_bits(notes.shape[1] - WIDTH - slot) & bits(moves > largest[slot // PART])
+    beyond = first_bits(len(verlet.cells.slots) - slot) & bits(moves > largest[slot // PART])
     while beyond:
         largest[slot // PART] = greater(largest[slot // PART], lane(moves, lowest_bit(beyond)))
         beyond &= beyond - 1
 
 
 @inlined
+def prefetch_step(verlet: VerletLists, turn: int, slot: int) -> None:
+    """Ask for all that a step of the eight birds from a slot on will touch, which a large flock has not in cache."""
+    records, ranks = verlet.records, (slot >> 3) * verlet.k
+    for rank in range(verlet.k):
+        prefetch(verlet.nearest, ranks + rank + 4 * verlet.k, 0)
+        for index in range(0, WIDTH, 2):
+            other = RECORD * integer(verlet.nearest[ranks + rank, index + (rank & 1)])
+            prefetch(records, places(turn), other)
+            prefetch(records, motions(turn), other)
+    for quantity in range(BIRD):
+        prefetch(verlet.cells.table, quantity, slot)
+    for note in range(_RADIUS):
+        prefetch(verlet.notes, note, slot)
+    for column in range(RECORD * slot, RECORD * (slot + WIDTH), WIDTH):
+        prefetch(records, places(turn + 1), column)
+        prefetch(records, motions(turn + 1), column)
+
+
+@inlined
 def move_on(verlet: VerletLists, turn: int, slot: int, point: Vecs, motion: Vecs) -> None:
     """End a step for the eight birds from a slot on. The others do not see it until the next step."""
-    ahead = verlet.tables[~turn & 1]
-    store(ahead, X, slot, point)
-    store(ahead, VX, slot, motion)
-    store(ahead, SPEED, slot, length(motion))
-    _note_moves(verlet.notes, verlet.largest, slot, point, row(verlet.shared, _NEXT_COMMON))
+    table = verlet.cells.table
+    store(table, X, slot, point)
+    store(table, VX, slot, motion)
+    store(table, SPEED, slot, length(motion))
+    _publish(verlet, turn + 1, slot)
+    _note_moves(verlet, slot, point)
 
 
 @inlined
 def prepare(verlet: VerletLists, turn: int, turns: int, x: Floats, v: Floats, dt: float) -> None:
     """Begin a step. Before the first, take the birds from `x` and `v`; after the last, put them back."""
     cells, _, notes, _, _, largest, shared, _, _ = verlet
-    table, count, common = verlet.tables[turn & 1], len(x), row(shared, _NEXT_COMMON)
+    table, count, common = cells.table, len(x), row(shared, _NEXT_COMMON)
     if turn == 0:
         copy_birds(cells.birds, table, x, v)
         for slot in range(0, count, WIDTH):
-            _note_moves(notes, largest, slot, load_vecs(table, X, slot), common)
+            _note_moves(verlet, slot, load_vecs(table, X, slot))
     furthest = 0.0
     for part in range(len(largest)):
         furthest, largest[part] = greater(furthest, largest[part]), 0.0
@@ -169,6 +231,9 @@ def prepare(verlet: VerletLists, turn: int, turns: int, x: Floats, v: Floats, dt
         furthest, common, moved = 0.0, zero(), zero()
         for slot in range(count):
             notes[_REACH, slot] = notes[_RADIUS, cells.birds[slot]]
+    if fresh or turn == 0:
+        for slot in range(0, count, WIDTH):
+            _publish(verlet, turn, slot)
     put(shared, _COMMON, common)
     put(shared, _NEXT_COMMON, (moved + flow * dt) / sampled)
     shared[_FIGURES, _LARGEST], shared[_FIGURES, _FRESH] = furthest, fresh
@@ -177,9 +242,10 @@ def prepare(verlet: VerletLists, turn: int, turns: int, x: Floats, v: Floats, dt
 @inlined
 def find_centroid(verlet: VerletLists, turn: int) -> None:
     """Summed in bird order, since the order of the slots depends on when they were last sorted."""
-    table, slots, summed = verlet.tables[turn & 1], verlet.cells.slots, zero()
+    records, slots, summed = verlet.records[places(turn)], verlet.cells.slots, zero()
     for bird in range(len(slots)):
-        summed += vec_at(table, X, slots[bird])
+        at = whole(RECORD * slots[bird])
+        summed += vec(records[at], records[at + whole(1)], records[at + whole(2)])
     put(verlet.shared, _CENTROID, summed / len(slots))
 
 
@@ -190,40 +256,86 @@ def centroid(verlet: VerletLists) -> Vec:
 
 @inlined
 def _make_lists(
-    grid: Grid, search: Search, notes: Floats, lists: Slots, slot: int, k: int, room: int, skin: float
+    grid: Grid, search: Search, verlet: VerletLists, turn: int, slot: int, skin: float, near: Floats
 ) -> None:
-    top, longest = (slot >> 3) * (1 + room), k
+    """List the birds round each of eight. Those of the eight that are close together share their candidates."""
+    notes, lists, room = verlet.notes, verlet.lists, verlet.room
+    top, longest, stop = (slot >> 3) * (1 + room), verlet.k, lesser(slot + WIDTH, grid.size)
     for place in range(room):
-        store(lists, top + 1 + place, 0, grid.size + WIDTH - 1)
-    for own in range(slot, lesser(slot + WIDTH, grid.size)):
+        store(lists, top + 1 + place, 0, grid.size + WIDTH)
+    reaches = load(notes, _REACH, slot)
+    store(notes, _RADIUS, slot, reaches + lesser(skin, reaches))
+    candidates, ranked, shared_until, count = search.found, search.ranked, 0, 0
+    for own in range(slot, stop):
+        if own >= shared_until:
+            shared_until, count = _find_candidates(grid, search, verlet, turn, own, stop, near)
         reach = notes[_REACH, own]
         beyond = lesser(skin, reach)
         while True:
-            found = within(grid, search, own, reach + beyond, 0.0, True)
+            found = _among(near, count, position(grid, own), reach + beyond, ranked) - 1  # less itself
             if found <= room or beyond <= 0.05 * reach:
                 break
             beyond *= 0.7
         notes[_RADIUS, own] = 0.0 if found > room else reach + beyond
-        found = lesser(found, room)
-        for place in range(found):
-            lists[top + 1 + place, own - slot] = search.found[place]
-        longest = greater(longest, found)
+        listed = 0
+        for index in range(found + 1):
+            other = integer(candidates[ranked[whole(index)]])
+            if other != own and listed < room:
+                lists[whole(top + 1 + listed), whole(own - slot)] = other
+                listed += 1
+        longest = greater(longest, listed)
     lists[top, 0] = longest
 
 
 @inlined
-def _rank_lists(table: Floats, lists: Slots, top: int, slot: int, k: int, best: Floats) -> tuple[Lanes, int]:
+def _find_candidates(
+    grid: Grid, search: Search, verlet: VerletLists, turn: int, start: int, stop: int, near: Floats
+) -> tuple[int, int]:
+    """Find candidates for as many birds from a slot on as are close. Returns the next slot, and their number.
+
+    Their slots are left in `search.found`, and their positions in the rows of `near`.
+    """
+    low = high = position(grid, start)
+    radius, end = verlet.notes[_RADIUS, start], start + 1
+    while end < stop:
+        point = position(grid, end)
+        if length(greater(high, point) - lesser(low, point)) > _WIDEST_SHARING * radius:
+            break
+        low, high = lesser(low, point), greater(high, point)
+        radius, end = greater(radius, verlet.notes[_RADIUS, end]), end + 1
+    count = near_cuboid(grid, search, spans_round(grid, low, high, radius), low, high, radius)
+    store(search.found, 0, count, grid.size + WIDTH)
+    for index in range(0, count, WIDTH):
+        slots = load(search.found, 0, index)
+        store(near, X, index, gather_records(verlet.records, places(turn), slots)[0])
+    return end, count
+
+
+@inlined
+def _among(near: Floats, count: int, point: Vec, radius: float, chosen: Slots) -> int:
+    """Put the numbers of the candidates within a radius of a point in `chosen`; return how many."""
+    found = 0
+    for index in range(0, count, WIDTH):
+        towards = load_vecs(near, X, index) - point
+        found = append_slots(chosen, found, index, bits(dot(towards, towards) <= radius * radius))
+    return found
+
+
+@inlined
+def _rank_lists(verlet: VerletLists, turn: int, top: int, slot: int, best: Floats) -> tuple[Lanes, int]:
     """Put the k least keys of eight lists in `best`, in order. Returns the last, and the lanes in doubt.
 
     The k nearest are also moved to the front of the list. Few change in a step, so most later candidates
     are passed over by one test.
     """
-    point = load_vecs(table, X, slot)
+    lists, k, point = verlet.lists, verlet.k, load_vecs(verlet.cells.table, X, slot)
     last = bar = runner_up = lanes(math.inf)
     for rank in range(k):
         store(best, 0, rank * WIDTH, last)
     for place in range(integer(lists[top, 0])):
-        x, y, z = parts(gather_vecs(table, X, columns_in(lists, top + 1 + place)) - point)
+        x, y, z = parts(
+            gather_records(verlet.records, places(turn), columns_in(lists, top + 1 + place))[0] - point
+        )
         square = x * x + y * y + z * z
         if bits(square < bar):
             key = recast(recast(square) & ~_SLOT_BITS | load(lists, top + 1 + place, 0))
@@ -244,19 +356,20 @@ def _rank_lists(table: Floats, lists: Slots, top: int, slot: int, k: int, best: 
 
 
 @inlined
-def find_nearest(verlet: VerletLists, turn: int, part: int, search: Search, best: Floats) -> None:
-    """Fill a part of `verlet.nearest`. `best` is working space for k Lanes."""
+def find_nearest(
+    verlet: VerletLists, turn: int, part: int, search: Search, best: Floats, near: Floats
+) -> None:
+    """Fill a part of `verlet.nearest`. `best` and `near` are working space, for k Lanes and for all positions."""
     cells, _, notes, lists, nearest, _, shared, k, room = verlet
-    table, (furthest, typical, fresh) = verlet.tables[turn & 1], parts(row(shared, _FIGURES))
+    table, (furthest, typical, fresh) = cells.table, parts(row(shared, _FIGURES))
     grid = grid_of(cells, table, 0.0, row(shared, _COMMON))  # The cells travel with the flock.
     for slot in range(part * PART, lesser((part + 1) * PART, grid.size), WIDTH):
         if fresh:
-            _make_lists(grid, search, notes, lists, slot, k, room, _SKIN * typical)
+            _make_lists(grid, search, verlet, turn, slot, _SKIN * typical, near)
             store(notes, _ANCHOR, slot, load_vecs(table, X, slot))
             store(notes, _MOVE, slot, 0.0)
-            store(verlet.tables[~turn & 1], BIRD, slot, load(table, BIRD, slot))
         top, ranks = (slot >> 3) * (1 + room), (slot >> 3) * k
-        last, doubtful = _rank_lists(table, lists, top, slot, k, best)
+        last, doubtful = _rank_lists(verlet, turn, top, slot, best)
         for rank in range(k):
             store(nearest, ranks + rank, 0, load(lists, top + 1 + rank, 0))
         reach, before = roots(last * _BLUR), load(notes, _REACH, slot)
