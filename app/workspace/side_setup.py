@@ -32,6 +32,8 @@ class SideSetup:
         """With those of some values that its rule has."""
         known = {"n", *model_named(self.scene.model).parameters()}
         own = {name: value for name, value in values.items() if name in known}
+        if own.get("wheeling") and self.scene.parameters.get("roost"):
+            own = {"roost": False, **own}  # as in flight, where wheeling takes the place of the roost
         return replace(self, scene=varied(self.scene, own, **keys))
 
     @property

@@ -66,6 +66,8 @@ class RandomUser:
         announce, play = Control._announce, self.workspace.time.play
 
         def note_value(control, value):
+            if control.parameter.name == "wheeling":  # It takes the place of the roost.
+                self.given.pop("roost", None)
             self.given[control.parameter.name] = value
             self.done.append(f"{control.parameter.name} = {value}")
             announce(control, value)
@@ -148,7 +150,11 @@ class RandomUser:
         self._focused()
         panels = self.window.step_controls, self.window.strip, self.window.rules
         controls = next((each.controls for each in panels if each.isVisible()), {})
-        if not (names := sorted(name for name, control in controls.items() if wanted(control))):
+        if not (
+            names := sorted(
+                name for name, control in controls.items() if wanted(control) and not control.isHidden()
+            )
+        ):
             return None
         sizes = [
             name for name in names if name in ("n", "seed")
