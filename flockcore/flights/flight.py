@@ -335,16 +335,13 @@ class Flight(Source):
         self._note(Change(frame.step, frame.step, after.name if switched else None, differing))
 
     def edit_rule(self, model: str, at: int | None = None) -> None:
-        """Give the same birds another version of their rule, now or at a past step, as one change.
-
-        One step is tried on a copy first. If that raises a RuleError, nothing has changed.
-        """
+        """Give the same birds another version of their rule, as one change. A RuleError changes nothing."""
         base = self.frame_at(self._latest.step if at is None else at)
         if model == base.model:
             return
         edited = ScheduledFlock.resumed(self.scene, base, self._threads)
         edited.flock.edit(model)
-        ScheduledFlock.resumed(self.scene, edited.frame(), 1).flock.step(1)
+        ScheduledFlock.resumed(self.scene, edited.frame(), 1).flock.step(1)  # a trial, on a copy
         frame = self._go_on_from(edited, math.nan)
         self.changes = [change for change in self.changes if change.step <= frame.step]
         self._note(Change(frame.step, frame.step, model, edited=True))

@@ -214,8 +214,10 @@ def _key(moment: Moment, look: Look) -> tuple[str, tuple[tuple[str, str, str], .
     # The three pulls keep their rows when idle, so that the key does not jump as separation comes and goes.
     rows = [
         ("arrow" if pull.any() else "idle", colour, name)
-        for name, colour, pull in zip(PULLS, strokes.pull_colours(theme), inside.pulls, strict=True)
-        if look.view.pull == name or (look.view.pull == "all" and (pull.any() or name in PULLS[:3]))
+        for name, colour, pull in zip(
+            inside.pull_names, strokes.pull_colours(theme), inside.pulls, strict=True
+        )
+        if look.view.pull == name or (look.view.pull == "all" and (pull.any() or name not in ("", PULLS[3])))
     ]
     rows += [("ring", strokes.role_colours(theme)[zone.role], zone.label) for zone in inside.zones]
     for role, colour in strokes.role_colours(theme).items():

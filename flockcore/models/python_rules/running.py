@@ -97,8 +97,8 @@ def _plain_reason(error: BaseException) -> str:
     return re.sub(r"[.\s]*$", "", f"{type(error).__name__}: {text[:500]}") + (f". {hint}" if hint else "")
 
 
-class _Interruption(BaseException):
-    """Not an Exception, so that a rule's own `except Exception` lets it pass."""
+class _Interruption(SystemExit):
+    """Not an Exception, so that a rule's own `except Exception` lets it pass. A thread ends on it in silence."""
 
 
 class GuardedCall:
