@@ -98,7 +98,8 @@ def mangled_array(array, rng):
     if array.dtype.kind == "U" and not array.shape and way < 0.9:
         if (text := str(array))[:1] in "[{":
             return np.array(json.dumps(mangled_tree(json.loads(text), rng, [*ODD, None])))
-        return np.array(tomli_w.dumps(mangled_tree(tomllib.loads(text), rng, ODD)))
+        if "=" in text:  # a scene, and not a title or a version
+            return np.array(tomli_w.dumps(mangled_tree(tomllib.loads(text), rng, ODD)))
     if array.dtype.kind in "fib" and array.size and way < 0.7:
         array = array.copy()
         with np.errstate(all="ignore"):
