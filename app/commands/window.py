@@ -5,12 +5,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from flockcore.base.errors import UserError
+from flockcore.models.python_rules.running import NeedsTrust
 from flockcore.scenes.scene import Scene
 
 from ..desktop.importing import no_collecting
 from ..desktop.system import prefer_x11, window_problem
 from ..workspace.lesson_steps import Lesson
 from ..workspace.library import OPENING_SCENE
+from ..workspace.opening import Openable
 from ..workspace.scene_sides import sides_of
 from .scene_options import SCENE_HELP, add_scene_options, chosen_sides
 from .track_options import add_track_options
@@ -32,13 +34,13 @@ def run(args: Namespace) -> int:
 
 def open_window(names: list[str], args: Namespace) -> int:
     """On one scene or file, or on two. What can be known to be wrong is refused before a window shows."""
-    sides = chosen_sides(names, args)
-    for side in sides:
-        if not isinstance(side, Scene):
-            if not Path(side.path).exists():
-                raise UserError(f"there is no file {side.path}")
-        elif len(sides_of(Lesson(side).scene)) > 1 and len(sides) > 1:
-            raise UserError(f"{side.title} is a comparison already, and a side holds one flock")
+    question = None
+    try:
+        sides = _checked_sides(names, args)
+    except NeedsTrust as asked:
+        if window_problem():
+            raise
+        question = asked
     if problem := window_problem():
         raise UserError(problem)
     prefer_x11()
@@ -47,11 +49,40 @@ def open_window(names: list[str], args: Namespace) -> int:
         from ..panels.launch import run_window  # Importing Qt fails if a system library is missing.
 
     def begin(workspace: "Workspace") -> None:
-        if len(sides) > 1:
-            workspace.open_pair(*sides)
-        elif isinstance(sides[0], Scene):
-            workspace.open_scene(sides[0])
+        if question:
+            workspace.open(OPENING_SCENE)  # It flies on if the answer is no.
+            ask(workspace, question)
         else:
-            workspace.open(*sides[0])
+            _show(workspace, sides)
+
+    def ask(workspace: "Workspace", question: NeedsTrust) -> None:
+        def again() -> None:
+            try:
+                _show(workspace, _checked_sides(names, args))
+            except NeedsTrust as next_question:
+                ask(workspace, next_question)
+
+        files = " and ".join(Path(name).name for name in names)
+        workspace.trust.ask(f"To fly {files}, Flockview must run this Python.", question.sources, again)
 
     return run_window(begin)
+
+
+def _checked_sides(names: list[str], args: Namespace) -> list[Openable]:
+    sides = chosen_sides(names, args)
+    for side in sides:
+        if not isinstance(side, Scene):
+            if not Path(side.path).exists():
+                raise UserError(f"there is no file {side.path}")
+        elif len(sides_of(Lesson(side).scene)) > 1 and len(sides) > 1:
+            raise UserError(f"{side.title} is a comparison already, and a side holds one flock")
+    return sides
+
+
+def _show(workspace: "Workspace", sides: list[Openable]) -> None:
+    if len(sides) > 1:
+        workspace.open_pair(*sides)
+    elif isinstance(sides[0], Scene):
+        workspace.open_scene(sides[0])
+    else:
+        workspace.open(*sides[0])

@@ -15,6 +15,7 @@ _FONTS = {
     "regular": ("vispy", "util/fonts/data/OpenSans-Regular.ttf"),
     "bold": ("vispy", "util/fonts/data/OpenSans-Bold.ttf"),
     "symbol": ("matplotlib", "mpl-data/fonts/ttf/DejaVuSerif-Italic.ttf"),
+    "code": ("matplotlib", "mpl-data/fonts/ttf/DejaVuSansMono.ttf"),
 }
 FACES = tuple(_FONTS)
 

@@ -34,8 +34,10 @@ from .dialogs.file_dialogs import ask_to_open, ask_to_save
 from .dialogs.film_dialog import FilmDialog
 from .dialogs.track_units import UnitsDialog
 
-_PATTERNS = " ".join(f"*{suffix}" for suffix in (".toml", *SUFFIXES, *JSON_SUFFIXES, ".zip", ".tar", ".tgz"))
-_OPENABLE = f"Scenes, recordings and tracks ({_PATTERNS});;All files (*)"
+_PATTERNS = " ".join(
+    f"*{suffix}" for suffix in (".toml", ".py", *SUFFIXES, *JSON_SUFFIXES, ".zip", ".tar", ".tgz")
+)
+_OPENABLE = f"Scenes, rules, recordings and tracks ({_PATTERNS});;All files (*)"
 _WITHOUT_ANIMALS = "A scene holds the rule and its values, but not the real animals. A recording keeps them."
 _PICTURES = {".png": "PNG picture", ".svg": "SVG drawing", ".pdf": "PDF"}
 

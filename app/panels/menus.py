@@ -21,6 +21,7 @@ from .close_ups import CloseUps
 from .dialogs.gallery import Gallery, add_scenes
 from .dialogs.help import KEYS, Help
 from .documents import Documents
+from .editor.rule_editor import RuleEditor
 from .kit.widgets import fill_when_opened
 from .provoke_controls import PROVOKE_ACTIONS
 from .rule_panel import MAIN_RULES
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from .lab import Lab
 
 _NOT_ON_A_MACBOOK = ("End", "PgDown", "PgUp", "F1", "F5", "F11")
+_HELP_PAGES = ("Measures", "Writing a rule", "About")
 _MOUSE = (
     ("Drag, or arrow keys", "Orbit"),
     ("Wheel, or pinch", "Zoom"),
@@ -47,8 +49,10 @@ class Menus:
         transport: Transport,
         escape: Callable[[], None],
         space: Callable[[], None],
+        editor: RuleEditor,
     ) -> None:
-        self._space = space
+        self._space, self._editor = space, editor
+        editor.help_wanted.connect(self.show_help)
         self._bar, self._files, self.window, self.workspace = bar, files, files.window, files.workspace
         self.actions: dict[str, QAction] = {}
         self.lab: Lab | None = None
@@ -163,6 +167,10 @@ class Menus:
             [
                 add("Reset to the &scene's values", workspace.steering.reset, "0"),
                 add("Reset to the &paper's defaults", workspace.steering.reset_to_paper),
+            ],
+            [
+                add("&Edit this rule", self._editor.toggle, "Ctrl+R", lambda: workspace.display.editing),
+                add("&Apply the rule's text", self._editor.apply.click, "Ctrl+Return Ctrl+Enter"),
             ],
         )
 
@@ -307,7 +315,7 @@ class Menus:
                 add(
                     "&Presenter mode",
                     workspace.display.toggle_presenting,
-                    "F5 F11 Ctrl+Return",
+                    "F5 F11 Ctrl+Shift+F",
                     lambda: workspace.display.presenting,
                 ),
                 add(
@@ -352,18 +360,14 @@ class Menus:
         return self.lab
 
     def _help(self, menu: QMenu) -> None:
-        def about_rule() -> None:
-            model = self.workspace.status and self.workspace.status.frame.model
-            self.show_help(MODELS[model].title if model else "Measures")
-
         pages = [
             self._action("&Keys and mouse", partial(self.show_help, KEYS), "?"),
-            self._action("This &rule", about_rule, "F1 Ctrl+I"),
+            self._action("This &rule", self.show_help, "F1 Ctrl+I"),
         ]
         self._fill(
             menu,
             pages,
-            [self._action(f"&{title}", partial(self.show_help, title)) for title in ("Measures", "About")],
+            [self._action(f"&{title}", partial(self.show_help, title)) for title in _HELP_PAGES],
         )
 
     def keys_page(self) -> str:
@@ -385,6 +389,12 @@ class Menus:
         ]
         return "\n".join([f"# {KEYS}", "", "| Key | Does | Key | Does |", "|---|---|---|---|", *rows])
 
-    def show_help(self, title: str) -> None:
+    def show_help(self, title: str = "") -> None:
+        """A page by its title, or else that of the rule in flight."""
         self.help = self.help or Help(self.keys_page(), self.window)
-        self.help.turn_to(title)
+        if not title and (status := self.workspace.status) and status.frame.model:
+            self.help.turn_to_rule(status.frame.model)
+        else:
+            self.help.turn_to(title or "Measures")
+        if self._editor.isVisible() and title in ("", "Writing a rule"):
+            self.help.stand_beside(self._editor)

@@ -120,6 +120,7 @@ class RuleControls(QFrame):
 
 class RulePanel(RuleControls):
     triangle_wanted = signal()
+    editor_wanted = signal()
 
     provoked = signal(str)  # a kind of provocation, for the canvas to aim
 
@@ -128,8 +129,12 @@ class RulePanel(RuleControls):
         self.setObjectName("side")
         self.setMinimumWidth(250)
         self._heading, self._summary = label("Rule", "heading"), label("", "muted", wrap=True)
-        others = {name: kind.title for name, kind in MODELS.items() if name not in MAIN_RULES}
-        self.more_models = Choice("The other rules of the five papers.", others, workspace.steering.switch)
+        self._others = {name: kind.title for name, kind in MODELS.items() if name not in MAIN_RULES}
+        self._own_rules: dict[str, str] = {}
+        tip = "The other rules of the five papers, Vicsek's and Couzin's models, and the rules that you have flown."
+        self.more_models = Choice(tip, self._others, workspace.steering.switch)
+        tip = "Read this rule as a short Python program, and change it while the birds fly. (Ctrl+R)"
+        self.edit = button("Edit this rule", tip, self.editor_wanted.emit)
         self.more_models.setPlaceholderText("More models")
         self.more_models.setCurrentIndex(-1)
         self.provoking: ProvokeControls | None = None
@@ -144,7 +149,9 @@ class RulePanel(RuleControls):
         for each in (self.undo, self.reset, self.compare):
             each.setObjectName("segment")
         ways = row(self.undo, self.reset, self.compare, spacing=2)
-        top = self._heading, row(*self.rule_buttons.values(), spacing=2), self.more_models, self._summary
+        more = row(self.more_models, self.edit, spacing=2)
+        more.setStretch(0, 1)
+        top = self._heading, row(*self.rule_buttons.values(), spacing=2), more, self._summary
         content = column(*top, self._slot, self._view_fold(), None, margin=12, spacing=7)
         self.setLayout(column(scrolling(holder(content)), column(ways, margin=12), spacing=0))
         workspace.display.changed.connect(self._show_view)
@@ -277,6 +284,9 @@ class RulePanel(RuleControls):
             self.provoking.follow(status.frame.space.dimensions)
         self.compare.setChecked(workspace.sides.comparing)
         self.undo.setEnabled(bool(workspace.steering.undo_labels[0]))
+        if workspace.editing.own_rules != self._own_rules:
+            self._own_rules = dict(workspace.editing.own_rules)
+            self.more_models.fill(self._others | {model: title for title, model in self._own_rules.items()})
         if self.workspace.settled:
             self.more_models.select(status.frame.model)
 

@@ -18,6 +18,7 @@ from .bars.lesson_bar import LessonBar, StepControls
 from .bars.transport import Transport
 from .canvas import FlockCanvas
 from .documents import Documents
+from .editor.rule_editor import RuleEditor
 from .kit.focus import FocusKeeper
 from .kit.style import apply_theme, presenting_sheet
 from .kit.widgets import column, fit_on_screen, holder
@@ -33,6 +34,8 @@ PICTURES_BEFORE_PANELS = 1  # Filling the panels takes a moment, and the birds c
 # The share of the window's width that a lesson takes, in a window and in presenter mode.
 # At 1280×720 it leaves the canvas 65% of the screen, with two flocks' lines under it.
 LESSON_SHARE, PRESENTED_SHARE = 0.225, 0.25
+# The share that the rule editor takes, on its own and in a lesson; and the width at which the plots fit in too.
+EDITOR_SHARE, LESSON_EDITOR_SHARE, NARROWEST_WITH_EVERYTHING = 0.42, 0.36, 1800
 
 
 class Window(QMainWindow):
@@ -48,7 +51,9 @@ class Window(QMainWindow):
 
         self.splitter = QSplitter()
         self.rules = RulePanel(workspace)
+        self.editor = RuleEditor(workspace)
         self.splitter.addWidget(self.rules)
+        self.splitter.addWidget(self.editor)
         # The canvas is made in its final place: moving it to another parent loses its GL context.
         middle = QWidget()
         self.splitter.addWidget(middle)
@@ -69,13 +74,14 @@ class Window(QMainWindow):
             1
         )  # Words that no longer fit are set again; they do not stretch the window.
         self.splitter.addWidget(self.side)
-        self.splitter.setStretchFactor(1, 1)
+        self.splitter.setStretchFactor(2, 1)
         self.splitter.setCollapsible(1, False)
+        self.splitter.setCollapsible(2, False)
         whole = column(self.splitter, self.strip, self.transport, spacing=0)
         whole.setStretch(0, 1)
         self.setCentralWidget(holder(whole))
         draw_apart(self.canvas.widget, self.banner, self.rules, self.side, self.transport, self.strip)
-        draw_apart(self.menu_bar, self.splitter.handle(1), self.splitter.handle(2))
+        draw_apart(self.menu_bar, self.editor, *map(self.splitter.handle, (1, 2, 3)))
         draw_apart(self.compare_bar, self.go_on_bar)
         self.lesson_bar.show_step()
         self.strip.hide()
@@ -85,10 +91,15 @@ class Window(QMainWindow):
         self.go_on_bar.follow()
         self.rules.provoked.connect(self.canvas.provoke)
         self.measures.export_asked.connect(self.documents.ask_chart)
-        self.menus = Menus(self.menu_bar, self.documents, self.transport, self.escape, self._space)
+        self.menus = Menus(
+            self.menu_bar, self.documents, self.transport, self.escape, self._space, self.editor
+        )
+        self.rules.editor_wanted.connect(self.editor.toggle)
+        self.editor.sweep_wanted.connect(lambda: self.menus.the_lab().open_sweep())
         self.rules.triangle_wanted.connect(lambda: self.menus.the_lab().open_triangle())
         self.measures.scorecard_wanted.connect(self.menus.close_ups.show_scorecard)
-        self._hinted = self._presenting = self._teaching = False
+        self._hinted = self._presenting = self._teaching = self._editing = False
+        self._plots_gave_way = False  # to the editor
         self._ticks, self._held = 0, False
         self._scale = 1.0  # of presenter mode, against 1280×720
         workspace.display.changed.connect(self._follow_view)
@@ -123,7 +134,10 @@ class Window(QMainWindow):
             left * (not self.rules.isHidden()),
             self.side.minimumWidth() if self._teaching else right,
         )
-        self.splitter.setSizes([left, max(self.width() - left - right, 320), right])
+        share = LESSON_EDITOR_SHARE if self._teaching else EDITOR_SHARE
+        editor = min(round(share * self.width()), 860) if self._editing else 0
+        taken = left + editor + (0 if self.side.isHidden() else right)
+        self.splitter.setSizes([left, editor, max(self.width() - taken, 320), right])
 
     def _tick(self) -> None:
         LAST_CORE.recall()  # Between frames, the flock may step on our core too.
@@ -137,6 +151,7 @@ class Window(QMainWindow):
     def _follow_flight(self) -> None:
         self.workspace.poll()
         self.banner.follow()
+        self.editor.tick()
         if self.banner.isVisible():
             width = min(self.canvas.widget.width() - 24, 720)
             height = self.banner.heightForWidth(width)
@@ -150,7 +165,7 @@ class Window(QMainWindow):
         self._ticks += 1
         if (self.canvas.resting or self.isMinimized()) and self._ticks % RESTING_TICKS:
             return
-        for panel in (self.rules, self.strip, self.measures, self.transport):
+        for panel in (self.rules, self.editor, self.strip, self.measures, self.transport):
             panel.setEnabled(not self.workspace.showing_recording)
         self.go_on_bar.follow()
         if status := self.workspace.status:
@@ -158,7 +173,7 @@ class Window(QMainWindow):
             self.compare_bar.follow(self.workspace.statuses)
             self.transport.follow(status)
             if self.canvas.pictures > PICTURES_BEFORE_PANELS or self.canvas.failure:
-                for controls in (self.rules, self.strip, self.step_controls):
+                for controls in (self.rules, self.editor, self.strip, self.step_controls):
                     if not controls.isHidden():
                         controls.follow(status)
                 if self.workspace.display.plots_shown:
@@ -178,6 +193,8 @@ class Window(QMainWindow):
         workspace = self.workspace
         if workspace.theme is not self._theme:
             self._dress()
+        if workspace.display.editing != self._editing:
+            self._make_room(workspace.display.editing)
         mode, called = (
             (workspace.display.presenting, workspace.display.lesson is not None),
             workspace.display.step_needs,
@@ -187,9 +204,10 @@ class Window(QMainWindow):
             self._note_layout()
         self.measures.setVisible(workspace.display.plots_shown)
         self.side.setVisible(workspace.display.plots_shown or called is not None)
-        rules_shown = workspace.display.all_controls or not any(mode)
-        changed |= rules_shown == self.rules.isHidden()
+        rules_shown = (workspace.display.all_controls or not any(mode)) and not self._editing
+        changed |= rules_shown == self.rules.isHidden() or self._editing == self.editor.isHidden()
         self.rules.setVisible(rules_shown)
+        self.editor.setVisible(self._editing)
         self.strip.setVisible(workspace.display.presenting and called is None)
         self.step_controls.call_for(called.controls if called and not workspace.display.all_controls else ())
         if workspace.display.presenting != self._presenting:
@@ -199,6 +217,23 @@ class Window(QMainWindow):
             self.side.setMaximumWidth(QWIDGETSIZE_MAX)
             self.side.setMinimumWidth(round(350 * self._scale) if self._presenting else NARROWEST)
             self._share_width()
+
+    def _make_room(self, editing: bool) -> None:
+        """Except on a wide screen, the plots give way while the editor is open, so that the flock stays large."""
+        self._note_layout()
+        self._editing, display = editing, self.workspace.display
+        if (
+            editing
+            and display.plots_shown
+            and not display.lesson
+            and self.width() < NARROWEST_WITH_EVERYTHING
+        ):
+            self._plots_gave_way = True
+            display.show_plots(False)
+        elif not editing and self._plots_gave_way:
+            self._plots_gave_way = False
+            if not (display.lesson or display.presenting):
+                display.show_plots(True)
 
     def _fit_lesson(self) -> None:
         share = PRESENTED_SHARE if self._presenting else LESSON_SHARE
@@ -252,8 +287,8 @@ class Window(QMainWindow):
     def _note_layout(self) -> None:
         if self._presenting:
             return
-        if not (self._teaching or self.measures.isHidden()):
-            left, _, right = self.splitter.sizes()
+        if not (self._teaching or self.measures.isHidden() or self.rules.isHidden()):
+            left, *_, right = self.splitter.sizes()
             self.workspace.settings.panel_widths = left, right
         self.workspace.settings.geometry = self.saveGeometry().toBase64().data().decode()
 

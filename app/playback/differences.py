@@ -6,6 +6,7 @@ from flockcore.base.frame import Frame
 from flockcore.base.parameters import value_text
 from flockcore.flights.source import Mark, Source
 from flockcore.models import MODELS
+from flockcore.models.python_rules.loading import KNOWN
 
 SAME = "the same on both sides"
 
@@ -15,6 +16,9 @@ def _facts(source: Source, frame: Frame) -> dict[str, str]:
     if frame.model is None:
         return facts | {"model": "real animals", "n": f"{len(frame.positions):,} in view"}
     kind = MODELS[frame.model]
+    versions = [name for name, each in list(KNOWN.items()) if each.title == kind.title]
+    if frame.model in versions:
+        facts["version"] = f"version {versions.index(frame.model) + 1} of its text"
     facts |= {"model": f"{kind.title} rule", "n": f"{len(frame.positions):,} birds"}
     for name, declared in kind.parameters().items():
         if name == "dimensions":

@@ -6,6 +6,10 @@ from concurrent.futures import Future
 from typing import Any
 
 from flockcore.base.files import Cancelled, Progress
+from flockcore.models.python_rules.running import stop_rules
+
+# A user's rule that has not returned after so many seconds may be in an endless loop, and can be stopped.
+STUCK_SECONDS = 1.5
 
 
 class Job:
@@ -39,7 +43,10 @@ class Job:
         return self._outcome.done()
 
     def join(self) -> None:
-        self._thread.join()
+        while self._thread.is_alive():
+            if self.cancelled:
+                stop_rules(after=STUCK_SECONDS)
+            self._thread.join(0.05)
 
     def deliver(self) -> None:
         """Hand over a finished job's result or error, unless it was cancelled."""

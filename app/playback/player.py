@@ -13,8 +13,11 @@ from typing import Any
 
 from flockcore.base.errors import UserError, describe
 from flockcore.base.files import Cancelled
+from flockcore.models.python_rules.running import NeedsTrust, RuleError, stop_rules
 
 from .flocks import Flocks
+from .jobs import STUCK_SECONDS
+from .rule_versions import fall_back
 from .side import SIDE_NAMES, Side, Status
 from .undo import UndoHistory, UndoStep
 
@@ -44,6 +47,7 @@ class Player:
         self.undo_labels = ("", "")  # of what undo and redo would do
         self.edits = 0  # how many have been made, undone or redone
         self.messages: deque[tuple[str, bool]] = deque()  # text, and whether it reports a problem
+        self.rule_problems: deque[RuleError | NeedsTrust] = deque()  # for the editor, or for a question
         self.contexts: deque[Any] = deque()  # those that undo has brought back
         self.speed = 1.0
         self.history = UndoHistory()
@@ -131,7 +135,9 @@ class Player:
     def close(self) -> None:
         self._closing = True
         self._wake.set()
-        self._thread.join()
+        while self._thread.is_alive():
+            stop_rules(after=STUCK_SECONDS)
+            self._thread.join(0.05)
 
     def _run(self) -> None:
         before = time.perf_counter()
@@ -166,7 +172,10 @@ class Player:
             work()
             return True
         except expected as refusal:
-            self.messages.append((describe(refusal), True))
+            if isinstance(refusal, RuleError | NeedsTrust):
+                self.rule_problems.append(refusal)
+            else:
+                self.messages.append((describe(refusal), True))
         except Exception as error:
             for side in self._flocks.sides if self._flocks else ():
                 side.fail()
@@ -177,11 +186,29 @@ class Player:
         if isinstance(error, Cancelled):  # The player is closing.
             return
         sides = self._flocks.sides if self._flocks else []
+        if isinstance(error, RuleError | NeedsTrust):
+            self._rule_failed([side] if side else sides, error)
+            self._playing = self._playing and not all(each.failed for each in sides)
+            return
         if side and not all(each.failed for each in sides):
             text = f"The {SIDE_NAMES[sides.index(side)]} side has stopped after an error; the other flies on."
         else:
             self._playing, text = False, "The flight is paused after an error."
         self.messages.append((f"{text} Its history can still be saved. {describe(error)}", True))
+
+    def _rule_failed(self, sides: list[Side], error: RuleError | NeedsTrust) -> None:
+        """A mistake in a user's rule is no fault of the flight, which goes on under the last good version."""
+        if self._closing:
+            return
+        self.rule_problems.append(error)
+        if isinstance(error, NeedsTrust):
+            self._playing = False
+        for side in sides:
+            end = side.source.latest
+            side.failed = isinstance(error, RuleError) and not fall_back(side, error)
+            if side.source.latest is not end:
+                self._on_rewrite(side.key, side.frame.step)
+                self.edits += 1
 
     def _show(self, flocks: Flocks) -> None:
         for side in self._flocks.sides if self._flocks else ():

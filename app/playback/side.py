@@ -97,6 +97,7 @@ class Side:
         self.key = 0  # 0 or 1; it stays with the side when the other one is closed
         self.picked: int | None = None
         self.failed = False
+        self.broken_rules: frozenset[str] = frozenset()  # versions of a rule in Python that failed in flight
         self.remembered: dict[str, dict[str, Any]] = {}  # each rule's values when it was left
         self.opened_bytes = 0  # all of a recording opens, even if that is more than the history's cap
         self._step_cost = math.inf

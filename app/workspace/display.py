@@ -24,6 +24,7 @@ class Display:
         self._settings, self._measurer, self._loader, self._said = settings, measurer, loader, said
         self.view = View(plots=settings.plots)
         self.presenting, self.plots_shown, self.pointer = False, True, LOOK
+        self.editing = False  # whether the rule editor is open
         self.all_controls = False  # in a lesson, rather than only those that its step needs
         self.lesson: Lesson | None = None  # with the step whose words are shown
         self.lesson_step = 0
@@ -82,6 +83,10 @@ class Display:
     def show_plots(self, shown: bool) -> None:
         self.plots_shown = shown
         self.show()
+
+    def show_editor(self, shown: bool) -> None:
+        self.editing = shown
+        self.changed.emit()
 
     def toggle_presenting(self) -> None:
         self.presenting = not self.presenting

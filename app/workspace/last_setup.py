@@ -1,6 +1,6 @@
 """The set-up as it was last changed, kept beside the settings so that the next start can go on from it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -17,6 +17,7 @@ from ..playback.flocks import Flocks
 from ..playback.side import OpenedFile, RealStart, Side, Status
 from .lesson_steps import Lesson
 from .opening import open_flocks
+from .rules.trust import AgreedRule
 from .side_setup import SideSetup, begin_sides
 
 
@@ -62,6 +63,7 @@ class LastSetup(BaseModel):
     same_birds: bool = False
     lesson: str = ""  # in TOML
     lesson_step: int = Field(default=0, ge=0)
+    rules: list[AgreedRule] = []
 
     def open(self, threads: int, progress: Progress) -> Flocks:
         shared = object()
@@ -87,7 +89,12 @@ def load_last_setup() -> LastSetup | None:
 
 
 def save_last_setup(
-    title: str, statuses: Sequence[Status], lesson: Lesson | None, lesson_step: int, view: View
+    title: str,
+    statuses: Sequence[Status],
+    agreed_rules: Callable[[str], list[AgreedRule]],
+    lesson: Lesson | None,
+    lesson_step: int,
+    view: View,
 ) -> None:
     with suppress(OSError, ValueError):  # With no writable home there is nothing to go on from.
         setup = LastSetup(
@@ -97,6 +104,9 @@ def save_last_setup(
             same_birds=statuses[0].birds is statuses[-1].birds,
             lesson=scene_text(lesson.scene) if lesson else "",
             lesson_step=lesson_step,
+        )
+        setup.rules = agreed_rules(
+            " ".join([setup.lesson, *(side.scene + side.origin for side in setup.sides)])
         )
         _path().parent.mkdir(parents=True, exist_ok=True)
         write_text(_path(), setup.model_dump_json(indent=2), disposable=True)

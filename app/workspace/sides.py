@@ -6,6 +6,7 @@ import numpy as np
 
 from flockcore.base.arrays import lengths, middle, nearest_image
 from flockcore.base.frame import Frame
+from flockcore.models.python_rules.loading import KNOWN
 
 from ..playback.flocks import Flocks
 from ..playback.player import Edit, Player
@@ -70,7 +71,13 @@ class Sides:
         return any(status.picked is not None for status in self._player.statuses)
 
     def _pick(self, command: Callable[[Flocks], object]) -> None:
-        self._loader.ask(lambda: self._player.do(command), waits=False)
+        def pick(flocks: Flocks) -> None:
+            command(flocks)
+            for side in flocks.sides:  # Looking inside a bird runs its rule.
+                if side.picked is not None and (kind := KNOWN.get(side.frame.model or "")):
+                    kind.code()
+
+        self._loader.ask(lambda: self._player.do(pick), waits=False)
 
     def pick(self, place: int, bird: int | None) -> None:
         """A click on a side chooses it. A bird that both sides have is looked into on both."""

@@ -11,9 +11,11 @@ from flockcore.base.files import Progress
 from flockcore.base.frame import Frame
 from flockcore.flights.flight import Flight
 from flockcore.kernels.pool import core_count
-from flockcore.models import model_named
+from flockcore.models import is_python_rule, model_named
+from flockcore.models.python_rules.loading import read_source, trusted_names
+from flockcore.models.python_rules.running import NeedsTrust, RuleError, RuleSource
 from flockcore.scenes.scene import Scene, View
-from flockcore.scenes.scene_files import varied
+from flockcore.scenes.scene_files import model_scene, varied
 from flockcore.tracks import AmbiguousColumns
 
 from ..desktop.settings import Settings
@@ -32,6 +34,8 @@ from .lessons import Lessons
 from .loader import Load, Loader
 from .opening import Openable, named, open_flocks, open_pair, title_of
 from .replays import Replays
+from .rules.editing import RuleEditing
+from .rules.trust import Trust
 from .sides import BOTH, LEFT, Sides
 from .signals import Signal
 from .steering import Steering
@@ -77,6 +81,8 @@ class Workspace:
         self.steering = Steering(player, loader, self.sides, self.display, self.said, threads)
         self.replays = Replays(player, loader, self.sides, self.display, self.said, self.run_job)
         self.lessons = Lessons(player, loader, self.sides, self.time, self.display, self.replays, threads)
+        self.trust = Trust(loader)
+        self.editing = RuleEditing(player, loader, self.sides, self.display, self.steering, self.open_scene)
         if first_start and first_start.playing:
             self.display.show(first_start.scene.view)
 
@@ -133,7 +139,14 @@ class Workspace:
         self._player.limit_history(megabytes << 20)
 
     def refuse(self, error: Exception) -> None:
-        self.said.emit(describe(error), True)
+        if isinstance(error, RuleError):
+            self.editing.show_mistake(error)
+        elif isinstance(error, NeedsTrust):
+            reason = "This needs the rule of the recording. Without it, only the stored frames can be played."
+            done = "The rule can run now. Please try that again."
+            self.trust.ask(reason, error.sources, lambda: self.said.emit(done, False))
+        else:
+            self.said.emit(describe(error), True)
 
     def run_job(self, label: str, work: Callable[[Progress], Any], done: Callable[[Any], None]) -> Job:
         self.jobs.append(job := Job(label, work, done, self.refuse))
@@ -149,6 +162,8 @@ class Workspace:
         for messages in (self._player.messages, self._measurer.messages):
             while messages:
                 self.said.emit(*messages.popleft())
+        while self._player.rule_problems:
+            self.refuse(self._player.rule_problems.popleft())
         self._caught_up()
         for job in [job for job in self.jobs if job.finished]:
             self.jobs.remove(job)
@@ -156,6 +171,7 @@ class Workspace:
         self.loader.poll()
         self.display.follow_dimensions({status.frame.space.dimensions for status in self.statuses} == {2})
         self.replays.poll()
+        self.editing.poll()
         if monotonic() - self._kept_at > KEEP_SETUP_SECONDS:
             self._keep_setup()
 
@@ -184,9 +200,10 @@ class Workspace:
         """A plain start that changed nothing must not overwrite the set-up of the one before."""
         worth_keeping = self.changed or self.sides.comparing or self.display.lesson
         shown = self.display.snapshot()
-        if worth_keeping and self._player.settled and (now := (self._player.edits, shown)) != self._kept:
+        now = self._player.edits, shown, dict(self.editing.on_disk)
+        if worth_keeping and self._player.settled and now != self._kept:
             self._kept, self._kept_at = now, monotonic()
-            save_last_setup(self.title, self.statuses, *shown)
+            save_last_setup(self.title, self.statuses, self.editing.agreed_rules, *shown)
 
     def open(self, name: str, options: dict[str, Any] | None = None, place: int | None = None) -> None:
         """A built-in name, a model's name, or any file that we read.
@@ -201,7 +218,10 @@ class Workspace:
                 self.refuse(error)
 
         try:
-            what = named(name, options)
+            what = _rule_scene(name) if is_python_rule(name) else named(name, options)
+        except NeedsTrust as asked:
+            reason = f"To fly {Path(name).name}, Flockview must run this Python."
+            self.trust.ask(reason, asked.sources, partial(self.open, name, options, place))
         except UserError as error:
             self.refuse(error)
         else:
@@ -287,14 +307,31 @@ class Workspace:
     def go_on(self) -> None:
         """Open the set-up that the last run of the program ended with."""
 
-        def request() -> None:
-            if setup := self.last_setup:
+        if (setup := self.last_setup) is None:
+            return
+
+        def failed(error: Exception) -> None:
+            if isinstance(error, NeedsTrust):
+                self.trust.ask("The last set-up has a rule that you did not run.", error.sources, start)
+            else:
+                self.refuse(error)
+
+        def start() -> None:
+            self.editing.take_up(setup.rules)
+            try:
                 shown = setup.read_lesson(), setup.lesson_step, setup.view
+            except UserError as error:
+                failed(error)
+            else:
                 work = partial(setup.open, self._threads)
-                self._loading(f"Starting {setup.title}", setup.title, work, shown=shown)
+                self._loading(f"Starting {setup.title}", setup.title, work, shown=shown).failed = failed
 
         self.opening.emit()
-        self.loader.ask(request)
+        run = partial(self.trust.run, [RuleSource(rule.text) for rule in setup.rules], start)
+        if changed := list(dict.fromkeys(filter(None, (rule.changed_file() for rule in setup.rules)))):
+            self.trust.ask(f"{changed[0].label} has changed since you last flew it.", changed, run)
+        else:
+            run() if setup.rules else self.loader.ask(start)
 
     def grab(self, held: bool) -> None:
         self.steering.grab(held)
@@ -328,3 +365,10 @@ class Workspace:
         """Ask for the flocks as they stand. A job calls the result to wait for its copy of them."""
         future = self._player.copy_of_flocks()
         return lambda progress: wait_for(future, progress).sides
+
+
+def _rule_scene(path: str) -> Scene:
+    """The scene of a rule file, or NeedsTrust. Unlike the command line, the window runs no file unasked."""
+    source = read_source(path)
+    [model] = trusted_names([source])
+    return model_scene(model)

@@ -150,6 +150,7 @@ class LessonStep(Provoking):
     set: dict[str, Any] = {}
     pick: bool = False  # look inside a bird
     replay: Literal["turn", "explosion", "split"] | None = None  # the largest so far, or else the next
+    edit: bool | str = False  # open the rule editor: on the rule in flight, or on this text, which is not run
     show_plots: bool = False
     show_map: bool = False
     show_events: bool = False  # their captions, and their list

@@ -6,10 +6,11 @@ from PyQt6.QtCore import QTimer
 from PyQt6.QtWidgets import QFrame, QProgressBar, QWidget
 
 from flockcore.base.errors import BUG_WORDS
+from flockcore.models.python_rules.running import longest_running, stop_rules
 
 from ...desktop.bugs import BUG_REPORTS
 from ...desktop.compiling import is_compiling
-from ...playback.jobs import Job
+from ...playback.jobs import STUCK_SECONDS, Job
 from ...workspace.workspace import Workspace
 from ..kit.bug_report import CopyReportButton
 from ..kit.widgets import button, label, row
@@ -32,7 +33,10 @@ class Banner(QFrame):
         self.cancel = button("Cancel", "Stop this job. No file is changed.", workspace.cancel_jobs)
         self.dismiss = button("OK", "Hide this message. (Esc)", self.clear)
         self.copy_report = CopyReportButton()
-        layout = row(self.text, self.bar, self.cancel, self.copy_report, self.dismiss, margin=8, spacing=10)
+        tip = "End the rule where it is, and show that line. The last good version flies on."
+        self.stop = button("Stop the rule", tip, lambda: stop_rules(after=STUCK_SECONDS))
+        buttons = self.cancel, self.stop, self.copy_report, self.dismiss
+        layout = row(self.text, self.bar, *buttons, margin=8, spacing=10)
         layout.setStretch(0, 1)
         self.setLayout(layout)
         self.message, self._until, self._idle_at = "", 0.0, time.monotonic()
@@ -73,18 +77,21 @@ class Banner(QFrame):
         now, recorded = time.monotonic(), self.workspace.showing_recording
         job = next((job for job in reversed(self.workspace.jobs) if not job.cancelled), None)
         text, share = self._work(job)
+        if stuck := longest_running() > STUCK_SECONDS:
+            job, text, share = None, f"The rule has not returned for {longest_running():.0f} s.", None
         if self.message and now > self._until:
             self.clear()
         if not text:
             self._idle_at = now
-        busy = now - self._idle_at > PATIENCE
+        busy = stuck or now - self._idle_at > PATIENCE
         if recorded:
             advice = "The live flock will take over." if job else "Choose a scene to fly a live flock."
             text = f"This is a recording. {advice}\n{text}".strip()
         self.text.setText(self.message or text)
         self.bar.setMaximum(0 if share is None else 1000)
         self.bar.setValue(round(1000 * (share or 0.0)))
-        self.bar.setVisible(busy)
+        self.bar.setVisible(busy and not stuck)
+        self.stop.setVisible(stuck)
         self.cancel.setVisible(busy and job is not None and not recorded)
         self.copy_report.show_for(self.message)
         self.dismiss.setVisible(bool(self.message))

@@ -24,7 +24,7 @@ class Timeline(QWidget):
         super().__init__()
         self.workspace = workspace
         self._resume = self._dragging = False
-        self.setMinimumSize(160, 30)
+        self.setMinimumSize(60, 30)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setAccessibleName("Timeline")
         self.setToolTip(rich(HELP))

@@ -46,6 +46,9 @@ class Lab:
     def open_triangle(self) -> None:
         self._open(TriangleWindow)
 
+    def open_sweep(self) -> None:
+        self._open(SweepWindow)
+
     def _open(self, tool: type[LabWindow], _checked: bool = False) -> None:
         if tool not in self.windows:
             self.windows[tool] = tool(self._window, self._host)

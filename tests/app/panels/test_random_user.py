@@ -30,6 +30,15 @@ from flockview.workspace.scene_sides import sides_of
 ACTIONS = int(os.environ.get("FLOCKVIEW_ACTIONS", 300))
 SEED = int(os.environ.get("FLOCKVIEW_SEED", 1))
 LEFT_BUTTON = Qt.MouseButton.LeftButton
+RULE_LINES = (
+    'birds.slider("mine", 0.5, 0.0, 1.0)',
+    'birds.remember("age")[:] += 1',
+    'birds.pull("wind", birds.random_directions())',
+    "assert birds.step % 7",
+    "return birds.velocities / 0",
+    "return birds.positions[:3]",
+    "if (",
+)
 _ACTIONS = {}
 
 
@@ -96,6 +105,8 @@ class RandomUser:
             self.given.clear()
         if popup := QApplication.activePopupWidget():
             popup.close()
+        if (question := self.window.editor.question) and self.random.random() < 0.7:
+            question.accept()
         if QApplication.activeModalWidget():
             self._close_dialogs()
 
@@ -136,8 +147,14 @@ class RandomUser:
     def _press(self, keys):
         if isinstance(self._focused(), QLineEdit):  # It would take the key as text.
             QTest.keyClick(self._focused(), Qt.Key.Key_Return)
+        self._leave_editor()
         self.done.append(keys if isinstance(keys, str) else keys.toString())
         QTest.keySequence(self._focused(), keys)
+
+    def _leave_editor(self):
+        self.window.editor.tick()  # An editor that has just been opened takes the keys now.
+        if self._focused() is self.window.editor.code:
+            self.window.canvas.widget.setFocus()
 
     def _click_in(self, widget, anywhere=True):
         point = QPoint(
@@ -148,7 +165,7 @@ class RandomUser:
 
     def _any_control(self, wanted=lambda control: True):
         self._focused()
-        panels = self.window.step_controls, self.window.strip, self.window.rules
+        panels = self.window.editor, self.window.step_controls, self.window.strip, self.window.rules
         controls = next((each.controls for each in panels if each.isVisible()), {})
         if not (
             names := sorted(
@@ -182,6 +199,7 @@ class RandomUser:
     def space(self):
         if self.tabbed:
             self._click_in(self.window.transport.clock)
+        self._leave_editor()
         plays = self.plays
         QTest.keyClick(self._focused(), Qt.Key.Key_Space)
         assert self.plays == plays + 1, f"Space went to {self._focused()}, after {self.done[-20:]}"
@@ -267,6 +285,29 @@ class RandomUser:
     @action(3)
     def switch(self):
         self.workspace.steering.switch(self.random.choice(list(MODELS)))
+
+    @action(2.5)
+    def edit_rule(self):
+        """Types a line above the rule's last `return`, right or wrong, and does something with the text."""
+        editor, code = self.window.editor, self.window.editor.code
+        self.workspace.editing.show()
+        self.user.until(lambda: self.workspace.settled)
+        editor.tick()
+        self._focused()
+        self._click_in(code.viewport())
+        code.go_to(code.text.partition("\n    return ")[0].count("\n") + 2)
+        plays, line = self.plays, self.random.choice(RULE_LINES)
+        QTest.keyClicks(code, f"    {line}")
+        code.insertPlainText("\n")
+        assert self.plays == plays and self.workspace.editing.text == code.text
+        self.random.choice([editor.apply, editor.apply, editor.beside]).click()
+        if self.random.random() < 0.3:
+            editor.save_as(str(path := self.folder / "saved.py"))
+            path.write_text(f"{code.text}# saved by another editor\n")
+        if self.random.random() < 0.7:
+            self.user.until(lambda: self.workspace.settled)
+            code.undo()
+            self.workspace.display.show_editor(False)
 
     @action(0.3)
     def triangle(self):

@@ -1,0 +1,187 @@
+"""The rule's text and its main sliders. While it is open, it stands in the place of the rule panel."""
+
+import math
+from functools import partial
+from pathlib import Path
+
+from PyQt6.QtCore import Qt, QUrl
+from PyQt6.QtGui import QDesktopServices
+from PyQt6.QtWidgets import QBoxLayout, QGridLayout, QMenu, QSizePolicy
+
+from flockcore.models import MODELS
+from flockcore.models.python_rules.loading import KNOWN
+
+from ...playback.side import Status
+from ...workspace.rules.drafts import drafts, drafts_folder
+from ...workspace.workspace import Workspace
+from ..dialogs.file_dialogs import ask_to_save
+from ..kit.controls import NumberControl
+from ..kit.qt_signal import signal
+from ..kit.widgets import button, column, holder, label, menu_button, row, scrolling
+from ..rule_panel import RuleControls
+from .code_view import CodeView
+from .trust_dialog import TrustDialog
+
+LISTED_DRAFTS, SLIDER_WIDTH = 15, 175
+SLIDERS_SHARE = 0.22  # of the editor's height, at most
+
+
+class RuleEditor(RuleControls):
+    help_wanted = signal(str)  # the title of a page, or nothing for that of the rule
+    sweep_wanted = signal()
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.editing = editing = workspace.editing
+        self.setObjectName("side")
+        self.code, self.title, self.state = CodeView(workspace.theme), label("", "heading"), label(wrap=True)
+        self.code.setAcceptDrops(False)  # A file that is dropped here is for the window to open.
+        self.title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.state.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.state.setMinimumWidth(1)
+        self.drafts = menu_button(
+            "Drafts", "Bring back a text that you typed and did not save.", lambda _: None
+        )
+        self.save = button("Save…", "Save the rule as a Python file. (Ctrl+S)", self.ask_save, flat=True)
+        self.leave = button("Close", "Close the editor. The text is kept. (Ctrl+R)", self.toggle, flat=True)
+        tip = "The paper's equations (F1), and the names that a rule can use."
+        self.help = menu_button("Help", tip, self._list_help)
+        self.apply = button("Apply", "Give this text to the birds as they fly. (Ctrl+Enter)", self._apply)
+        self.apply.setCheckable(True)  # It is lit while there is something to apply.
+        tip = "Fly the same birds twice: under the rule as it was on the left, and under this text on the right."
+        self.beside = button("Beside the original", tip, partial(editing.apply, True))
+        tip = "Plot a measure, such as polarisation, against one of this rule's sliders."
+        self.sweep = button("Sweep…", tip, self.sweep_wanted.emit)
+        top = row(self.title, self.help, self.drafts, self.save, self.leave, spacing=2)
+        top.setStretch(0, 1)
+        self._sliders = scrolling(holder(column(self._slot)))
+        bottom = row(self.apply, self.beside, None, self.sweep, spacing=4)
+        layout = column(top, self.code, self.state, bottom, self._sliders, margin=8)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
+        menu = self.drafts.menu()
+        assert menu
+        menu.aboutToShow.connect(partial(self._list_drafts, menu))
+        self.code.textChanged.connect(self._typed)
+        self.code.save_wanted.connect(self.save_again)
+        self.question: TrustDialog | None = None
+        # The text as the workspace has it, and as the box shows it: Qt changes some invisible characters.
+        self._text = self._shown = ""
+        self._stated: object = None
+        self._wants_keys, self._columns = False, 2
+
+    def toggle(self) -> None:
+        """Open the editor and type in it, or close it."""
+        self._wants_keys = not self.workspace.display.editing
+        self.editing.show() if self._wants_keys else self.workspace.display.show_editor(False)
+
+    def _apply(self) -> None:
+        if self.workspace.display.editing:
+            self.editing.apply()
+
+    def _typed(self) -> None:
+        if not self.code.isReadOnly() and (text := self.code.text) != self._shown:
+            self._text = self._shown = text
+            self.editing.write(text)
+
+    def _list_help(self, menu: QMenu) -> None:
+        menu.addAction("This rule and its equations\tF1", partial(self.help_wanted.emit, ""))
+        menu.addAction("Writing a rule", partial(self.help_wanted.emit, "Writing a rule"))
+
+    def _list_drafts(self, menu: QMenu) -> None:
+        menu.clear()
+        for path in drafts()[:LISTED_DRAFTS]:
+            menu.addAction(path.stem[:-5].replace("&", "&&"), partial(self.editing.open_draft, path))
+        folder: QUrl = QUrl.fromLocalFile(str(drafts_folder()))
+        if show := menu.addAction("Show their folder", partial(QDesktopServices.openUrl, folder)):
+            show.setEnabled(bool(drafts()))
+
+    def ask_save(self) -> None:
+        path = self.editing.path
+        folder = str(path.parent) if path else self.workspace.settings.folder
+        stem = self.editing.name if path else f"my_{self.editing.name}"
+        ask_to_save(self, "Save the rule", folder, stem, {".py": "Rule in Python"}, self.save_as)
+
+    def save_again(self) -> None:
+        self.save_as(str(self.editing.path)) if self.editing.path else self.ask_save()
+
+    def save_as(self, path: str) -> None:
+        def write() -> None:
+            self.editing.save(Path(path).absolute())
+            self.workspace.settings.remember(path)
+
+        self.workspace.loader.act(write)
+
+    def _build(self, status: Status) -> QBoxLayout:
+        """Sliders that the user has added come first, since a small window shows only one row."""
+        model, grid = status.frame.model, QGridLayout()
+        usual = MODELS[KNOWN[model].declaration.options.like or model].parameters() if model in KNOWN else {}
+        main = [each for each in MODELS[model].own_parameters if each.main] if model else []
+        grid.setHorizontalSpacing(10)
+        for place, parameter in enumerate(sorted(main, key=lambda each: each.name in usual)):
+            grid.addWidget(control := self._add(parameter), *divmod(place, self._columns))
+            grid.setColumnStretch(place % self._columns, 1)
+            control.setMinimumWidth(1)
+            if isinstance(control, NumberControl):
+                control.entry.setFixedWidth(self.fontMetrics().horizontalAdvance("0.000") + 14)
+        return column(grid)
+
+    def _fit_sliders(self) -> None:
+        if (columns := max(self.width() // SLIDER_WIDTH, 2)) != self._columns:
+            self._columns, self._built_for = columns, None
+        rows, whole = math.ceil(len(self.controls) / columns), max(self._body.sizeHint().height(), 1)
+        fitting = max(int(SLIDERS_SHARE * self.height() * rows / whole), 1)
+        self._sliders.setFixedHeight(whole * fitting // rows if fitting < rows else whole)
+
+    def tick(self) -> None:
+        """Ask the question that is waiting, if any, and show the text and its state."""
+        workspace, editing = self.workspace, self.editing
+        if (question := workspace.trust.question) and not self.question:
+            self.question = TrustDialog(workspace, question, self.window() or self)
+            self.question.finished.connect(lambda _: setattr(self, "question", None))
+            self.question.open()
+        if self.isHidden():
+            return
+        if self.code.theme is not workspace.theme:
+            self.code.dress(workspace.theme)
+        if self._text != editing.text:
+            self._show_text(editing.text)
+        if self._wants_keys:
+            self._wants_keys = False
+            self.code.setFocus()
+        self.apply.setChecked(not editing.applied)
+        self.title.setText(
+            f"{editing.name}.py{'' if editing.saved else ' (not saved)'}" if editing.path else "Rule"
+        )
+        self._fit_sliders()
+        mistake, stopped = editing.mistake, bool(workspace.status is None or workspace.status.waiting)
+        if (
+            stated := (mistake, editing.text, editing.note, editing.applied, stopped, workspace.theme)
+        ) == self._stated:
+            return
+        self._stated = stated
+        self.code.mark(mistake.line if mistake and mistake.source.text == editing.text else None)
+        if mistake:
+            where = f"Line {mistake.line}: " if mistake.line else "In this text, "
+            flight = "Mend it and press Ctrl+Enter." if stopped else "The last good version flies on."
+            words = f"{where}{mistake.reason.rstrip('.')}. {flight}"
+        else:
+            usual = (
+                "This is what is flying." if editing.applied else "Ctrl+Enter gives this text to the birds."
+            )
+            words = editing.note if editing.note and editing.applied else f"{editing.note} {usual}".strip()
+        self.state.setText(words[:500])
+        self.state.setStyleSheet(f"color: {workspace.theme.warning if mistake else workspace.theme.muted}")
+
+    def _show_text(self, text: str) -> None:
+        """A new version of the same rule stays where it was scrolled to. Another rule opens at its pulls."""
+        lines, bar = text.split("\n"), self.code.verticalScrollBar()
+        assert bar
+        same_rule, scrolled = any(x.startswith("def ") and x in self._text for x in lines), bar.value()
+        self.code.setReadOnly(True)
+        self.code.setPlainText(text)
+        self.code.setReadOnly(False)
+        self._text, self._shown = text, self.code.text
+        self.code.go_to(max((n for n, line in enumerate(lines, 1) if "birds.pull(" in line), default=1))
+        if same_rule:
+            bar.setValue(scrolled)
