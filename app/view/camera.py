@@ -14,6 +14,12 @@ STEEPEST = math.radians(88)
 ZOOM_PER_NOTCH = 1.15
 
 
+def _cross(a: Floats, b: Floats) -> Floats:
+    """For two single vectors, at a twentieth of the cost of NumPy's."""
+    (x, y, z), (u, v, w) = a.tolist(), b.tolist()
+    return np.array([y * w - z * v, z * u - x * w, x * v - y * u])
+
+
 @dataclass(frozen=True, eq=False)
 class Lens:
     size: tuple[int, int]
@@ -68,8 +74,8 @@ class Lens:
     def moved_to(self, eye: Floats, up: Floats, power: float) -> "Lens":
         """This lens on the same target, from another place."""
         forward = units(-eye)
-        right = units(np.cross(forward, up))
-        axes = np.array([right, np.cross(right, forward), forward])
+        right = units(_cross(forward, up))
+        axes = np.array([right, _cross(right, forward), forward])
         return replace(self, axes=axes, distance=float(lengths(eye)), power=power)
 
 
@@ -123,4 +129,4 @@ class Camera:
         level = math.cos(self.pitch)
         forward = -np.array([level * math.cos(self.yaw), level * math.sin(self.yaw), math.sin(self.pitch)])
         right = np.array([-math.sin(self.yaw), math.cos(self.yaw), 0.0])
-        return Lens(size, np.array([right, np.cross(right, forward), forward]), distance, shift)
+        return Lens(size, np.array([right, _cross(right, forward), forward]), distance, shift)

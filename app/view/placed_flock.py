@@ -69,7 +69,7 @@ class PlacedFlock:
         self.jumped = True  # or gone back
         self._since_grouping = math.inf
         self._wanted: tuple[int | None, bool] = None, False  # the picked bird and `every_group` at that time
-        self._placed = False
+        self._placed, self._time = False, frame.time
 
     def index_of(self, animal: int | None) -> int | None:
         found = [] if animal is None else np.flatnonzero(self.ids == animal).tolist()
@@ -113,7 +113,9 @@ class PlacedFlock:
         passed = frame.time - before.time
         continuous = self._placed and space == before.space and abs(passed) < 1.0
         self._match_animals(frame)
-        self.frame, self._aside, self.passed = frame, np.zeros(3), passed if continuous else 0.0
+        time = frame.time + (lead * self._source.step_length(frame) if self._source else 0.0)
+        self.passed, self._time = time - self._time if continuous else 0.0, time
+        self.frame, self._aside = frame, np.zeros(3)
         self.jumped = not continuous or passed < 0
         # NumPy is several times faster over three long columns than over many rows of three.
         x, v = np.asfortranarray(frame.positions), np.asfortranarray(frame.velocities)
@@ -135,7 +137,7 @@ class PlacedFlock:
             self._since_grouping, self._wanted = 0.0, wanted
             self._regroup(index, jump=not self._placed or (not continuous and space == before.space))
         self._lag *= math.exp(-elapsed / (1.2 if index is None else 0.25))
-        if frame is not before or not self._placed:
+        if frame is not before or self.jumped or self.passed > 0:
             self._pose(v)
         self.places, self._placed = self.place(x), True
         if self.jumped:
@@ -240,13 +242,15 @@ class PlacedFlock:
         headings = v / np.maximum(speeds, 1e-300)[:, None]
         still = np.flatnonzero(speeds < 1e-12)
         headings[still] = before[still]
-        if self.passed > 0:
+        if self.passed > 0 and not self.jumped:
             headings += (before - headings) * math.exp(-self.passed / HEADING_SECONDS)
             headings /= np.maximum(lengths(headings), 1e-9)[:, None]
             leftward = (before[:, 0] * headings[:, 1] - before[:, 1] * headings[:, 0]) / self.passed
             share = -math.expm1(-self.passed / TURNING_SECONDS)
             self._swerving += (leftward - self._swerving) * share
             self._turning += (self._swerving - self._turning) * share
+        elif not self.jumped:
+            return
         elif source := self._source:  # After a jump, the history says how they were turning.
             now, self._turning = self.frame.time, np.zeros(len(v))
             steps = source.steps_between(now - RECALLED_SECONDS, now - RECALLED_SECONDS / 2)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..base.arrays import Floats, lengths, middle, nearest_image, units
 from ..base.frame import Frame
-from .grouping import groups
+from .group_sizes import group_sizes
 from .motion import mean_heading
 from .spacing import nearest_distances
 
@@ -55,9 +55,10 @@ class Sample(NamedTuple):
 
 def take_sample(frame: Frame, stretch: int = 0) -> Sample:
     x, count = frame.positions, len(frame.positions)
-    heading = mean_heading(frame.velocities[np.isfinite(frame.velocities).all(axis=1)])
+    v = frame.velocities
+    heading = mean_heading(v if frame.model else v[np.isfinite(v).all(axis=1)])
     sizes = (
-        [*(groups(x, frame.space.link, frame.space.box).sizes[:2] / count), 0.0] if count else [math.nan] * 2
+        [*(group_sizes(x, frame.space.link, frame.space.box)[:2] / count), 0.0] if count else [math.nan] * 2
     )
     mti = [math.nan] * 3
     if "q" in frame.memory:

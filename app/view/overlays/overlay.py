@@ -12,6 +12,7 @@ from flockcore.flights.inspection import PULLS
 from flockcore.kernels.probe import APPROACHED, AVOIDED, FOLLOWED
 from flockcore.measures.events import Event
 from flockcore.models.provocations import under_way
+from flockcore.models.surroundings import SWITCHES
 
 from ...playback.replay import Stage
 from .. import strokes
@@ -151,10 +152,10 @@ class Overlay:
             add("bird", key_card(*_key(moment, look), theme, scale), 0, 0)
         if (stage := moment.stage) and stage.event:
             add("replay", key_card(*_replay_key(stage, stage.event, look), theme, large), 0, 0)
-        surroundings = [name for name in ("roost", "hawk") if moment.frame.values.get(name)]
-        if additions := [*surroundings, *under_way(moment.frame.memory)]:
+        switched_on = [name for name in SWITCHES if moment.frame.values.get(name)]
+        if additions := [*switched_on, *under_way(moment.frame.memory)]:
             names = " and ".join(filter(None, [", ".join(additions[:-1]), additions[-1]]))
-            text = f"{names.capitalize()}: our addition, not in the papers"
+            text = f"{names.capitalize()}: our addition"
             add("additions", caption_card(text, 10.5, theme, scale, face="regular"), 1, 0, 0.7)
         if moment.caption:
             event, fade = moment.caption
