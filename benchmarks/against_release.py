@@ -1,6 +1,6 @@
-"""Compiling, and a large flock in the window, against the last release. The second needs a display."""
+"""Compiling, and the two opening scenes in the window, against the last release. The scenes need a display."""
 
-from released import THIS_TREE, now_and_released
+from released import now_and_released
 from timing import report
 
 # What the opening scene waits for: its rule with the roost, the groups that events use, and the map's neighbours.
@@ -17,24 +17,18 @@ with tempfile.TemporaryDirectory() as folder:
     print(time.process_time() - began)
 """
 
-# The release has no dusk, so it flies `topological` with dusk's values, as far as it has them.
-# At speed 8 the machine sets the pace of steps, not the clock.
-LARGE_DUSK = """
-import json, sys, tempfile, tomllib
-from flockcore.models import MODELS
+# Steps and pictures a second, first at speed 1 and then at speed 8, where the machine sets the pace.
+IN_WINDOW = """
+import sys
+from flockview.workspace.library import built_in
 from window import _Opened
-text = open(sys.argv[1], encoding="utf-8").read()
-dusk, known = tomllib.loads(text)["parameters"], MODELS["topological"].parameters()
-if dusk.keys() - known:
-    lines = [f"{name} = {json.dumps(value)}" for name, value in dusk.items() if name in known]
-    text = "\\n".join(['format_version = 1', 'model = "topological"', "[parameters]", *lines])
-with tempfile.TemporaryDirectory() as folder:
-    with open(path := f"{folder}/dusk.toml", "w", encoding="utf-8") as file:
-        file.write(text)
-    opened = _Opened(path, 10_000)
-opened.window.transport.set_speed(8.0)
+scene, birds = sys.argv[1], int(sys.argv[2])
+opened = _Opened(scene) if scene in built_in("scenes") else _Opened("dusk", birds)
 opened.wait(4)
-print(*opened.rates(6), flush=True)
+print(*opened.rates(5))
+opened.window.transport.set_speed(8.0)
+opened.wait(1)
+print(*opened.rates(4), flush=True)
 opened.window.close()
 """
 
@@ -47,14 +41,19 @@ def compiling() -> None:
     )
 
 
-def large_dusk() -> None:
-    [scene] = (THIS_TREE / "assets" / "scenes").glob("??_dusk.toml")
-    rates = now_and_released(LARGE_DUSK, str(scene), rounds=3)
-    for what, target, (now, released) in zip(("step", "frame"), (1.7, 1), rates, strict=True):
-        detail = f"{now:.1f} a second; released {released:.1f}"
-        report(
-            f"`dusk`, N = 10,000, in the window, times the released {what} rate",
-            detail,
-            now / released,
-            target,
-        )
+def _in_window(scene: str, birds: int, targets: tuple[float | None, ...]) -> None:
+    """The release lacks the scene, and flies `dusk` with so many birds instead."""
+    rates = now_and_released(IN_WINDOW, scene, str(birds), rounds=3)
+    names = (f"{what} a second at speed {speed}" for speed in (1, 8) for what in ("steps", "frames"))
+    for name, target, (now, released) in zip(names, targets, rates, strict=True):
+        what = f"`{scene}` in the window, {name}, times the released `dusk` with {birds:,}"
+        report(what, f"{now:.1f}; released {released:.1f}", now / released, target)
+
+
+def winter_in_window() -> None:
+    # At speed 1 the clock allows only 200 steps a second.
+    _in_window("winter", 20_000, (None, 1.3, 1.6, 1.3))
+
+
+def evening_in_window() -> None:
+    _in_window("evening", 2500, (0.99, 1, 1, None))

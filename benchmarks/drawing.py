@@ -5,14 +5,14 @@ from functools import partial
 
 import numpy as np
 from released import THIS_TREE, now_and_released
-from stepping import WARM_UP
 from timing import report, side_by_side
 from vispy import gloo, visuals
 
 from flockcore.flights.flock import Flock
-from flockcore.scenes.scene import Scene, View
+from flockcore.scenes.library import find_scene
+from flockcore.scenes.scene import View
 from flockview.desktop.theme import DUSK
-from flockview.view.composer import WINGSPAN, Look, Moment, ShotComposer
+from flockview.view.composer import Look, Moment, ShotComposer
 from flockview.view.painting.offscreen import hidden_canvas, renderer
 from flockview.view.painting.painter import Painter
 
@@ -20,11 +20,17 @@ SIZE = (1280, 800)
 
 
 def drawing() -> None:
-    flock = Flock.started(Scene(model="topological", n=10_000).rule(), 1)
-    flock.step(WARM_UP)
-    frame = flock.frame()
-    composer, look = ShotComposer(frame), Look(View(), DUSK, show_map=False)
-    lens = composer.shoot(Moment(frame), look, SIZE, 0.0).lens
+    scene = find_scene("winter")
+    flock, frames = Flock.started(scene.rule(), 1), []
+    flock.step(800)
+    for step in range(
+        0, 720, 6
+    ):  # A frame for each picture, so that the birds are posed and the camera pans.
+        flock.step(6)
+        frames.append(flock.frame(step, step * flock.rule.space.dt))
+    composer, look = ShotComposer(frames[0]), Look(View(zoom=scene.view.zoom), DUSK, show_map=False)
+    frame, coming = frames[0], iter(frames)
+    lens = (shot := composer.shoot(Moment(frame), look, SIZE, 0.0)).lens
     places = composer.placed.places
     with (
         hidden_canvas(),
@@ -35,18 +41,11 @@ def drawing() -> None:
         markers.transforms.framebuffer_transform = visuals.transforms.STTransform(
             (2 / SIZE[0], 2 / SIZE[1]), (-1, -1)
         )
-        span = WINGSPAN * lens.focal / lens.distance
-
-        def birds() -> None:
-            """From the frame to pixels, on a plain background."""
-            gloo.set_state(blend=True, depth_test=False)
-            gloo.clear()
-            painter.draw_birds(composer.shoot(Moment(frame), look, SIZE, 1 / 60))
-            gloo.finish()
+        span = shot.birds[0].span * lens.focal / lens.distance
 
         def picture() -> None:
-            """With sky, hills and ground too."""
-            painter.draw(composer.shoot(Moment(frame), look, SIZE, 1 / 60))
+            """From a new frame to pixels, with the sky, the hills and the ground."""
+            painter.draw(composer.shoot(Moment(next(coming)), look, SIZE, 0.03))
             gloo.finish()
 
         def stock(**style: float) -> None:
@@ -57,15 +56,15 @@ def drawing() -> None:
             gloo.finish()
 
         matched = partial(stock, size=span, edge_width=0)
-        picture(), birds(), matched()
-        assert (gloo.read_pixels((0, 0, *SIZE))[..., 0] > 128).mean() > 0.05, "the Markers drew nothing"
-        ours, whole, *peers = side_by_side(birds, picture, stock, matched, rounds=61)
+        picture(), matched()
+        assert (gloo.read_pixels((0, 0, *SIZE))[..., 0] > 128).mean() > 0.03, "the Markers drew nothing"
+        whole, *peers = side_by_side(picture, stock, matched, rounds=len(frames) - 1)
         print(renderer(), file=sys.stderr)
     for style, theirs in zip(
         ("at their defaults", f"cut to our {span:.0f} px and no edge"), peers, strict=True
     ):
-        detail = f"{whole * 1e3:.1f} ms ({ours * 1e3:.1f} with no scenery); Markers {theirs * 1e3:.1f} ms"
-        report(f"10,000 birds and scenery, times faster than Markers {style}", detail, theirs / whole, 2)
+        detail = f"{whole * 1e3:.1f} ms; Markers {theirs * 1e3:.1f} ms"
+        report(f"20,000 birds and scenery, times faster than Markers {style}", detail, theirs / whole, 5)
 
 
 def inside() -> None:

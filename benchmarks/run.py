@@ -2,19 +2,29 @@
 
 import sys
 
-from against_release import compiling, large_dusk
+from against_release import compiling, evening_in_window, winter_in_window
 from drawing import drawing, inside
 from lab_workers import workers
-from largest import real_time_in_window
+from largest import largest_winter, real_time_in_window
 from opening import opening
 from python_rules import readable_rule, vicsek
 from starting import first_start, start_up
 from stepping import dusk, dusk_threads, eyesight, mesa, metric, mti, real_time, scaling, threads, topological
 from tracks import track_scaling, track_speed
-from window import comparing, endurance, measuring, memory, slider
+from window import comparing, endurance, idle, measuring, memory, slider
 
 # `run.py speed` gives these.
-SPEED = (dusk, topological, metric, mti, eyesight, dusk_threads, large_dusk, compiling)
+SPEED = (
+    dusk,
+    topological,
+    metric,
+    mti,
+    eyesight,
+    dusk_threads,
+    winter_in_window,
+    evening_in_window,
+    compiling,
+)
 USUAL = (
     *SPEED,
     mesa,
@@ -30,6 +40,7 @@ USUAL = (
     start_up,
     first_start,
     slider,
+    idle,
     workers,
     track_scaling,
 )
@@ -42,7 +53,16 @@ def speed() -> None:
 
 BENCHMARKS = {
     each.__name__: each
-    for each in (*USUAL, speed, real_time, real_time_in_window, opening, track_speed, endurance)
+    for each in (
+        *USUAL,
+        speed,
+        real_time,
+        real_time_in_window,
+        largest_winter,
+        opening,
+        track_speed,
+        endurance,
+    )
 }
 
 if __name__ == "__main__":

@@ -37,6 +37,10 @@ def comparing() -> None:
     print(_python(__file__, "_comparing"), end="")
 
 
+def idle() -> None:
+    print(_python(__file__, "_idle"), end="")
+
+
 def slider() -> None:
     print(_python(__file__, "_slider"), end="")
 
@@ -123,6 +127,27 @@ def _comparing() -> None:
     )
     report("two flocks of 2,500, share of one's frame rate", f"{two:.1f} fps; one {one:.1f}", two / one, 0.7)
     report("two flocks of 2,500, share of real time", f"{steps:.0f} steps/s each", steps * step_length, 0.99)
+
+
+def _idle() -> None:
+    """Once the camera has come to rest and the plots have caught up with the history."""
+    opened = _Opened("evening")
+    window, controls = opened.window, opened.workspace.time
+    for state, enter, leave in (
+        ("paused", lambda: controls.play(False), lambda: controls.play(True)),
+        ("minimised", window.showMinimized, window.showNormal),
+    ):
+        opened.wait(5)
+        enter()
+        began = time.perf_counter()
+        while not window.canvas.resting:
+            opened.wait(0.2)
+        settled, used = time.perf_counter() - began, time.process_time()
+        opened.wait(10)
+        percent = 10 * (time.process_time() - used)
+        report(f"the window when {state}, % of a core", f"after {settled:.0f} s", percent, 3, at_most=True)
+        leave()
+    window.close()
 
 
 def _slider() -> None:

@@ -22,6 +22,7 @@ from ..playback.provoking import LOOK, POINTERS, Aim
 from ..playback.side import Status
 from ..view.camera import ZOOM_PER_NOTCH, Camera
 from ..view.composer import Look, Moment, ShotComposer
+from ..view.pacing import Pacing
 from ..view.painting.painter import Painter
 from ..view.shot import Pixels, Shot
 from ..view.split import SplitComposer
@@ -56,6 +57,7 @@ class FlockCanvas:
         for name in ("draw", "mouse_move", "mouse_release", "mouse_wheel", "touch", "key_press"):
             getattr(self.canvas.events, name).connect(getattr(self, f"_on_{name}"))
         self.split = SplitComposer(self.camera)
+        self._pacing = Pacing()
         self.map_clicked = Signal()
         self.failure: str | None = None
         self.frame_rate, self._draw_seconds, self.pictures = 0.0, 0.0, 0
@@ -142,15 +144,17 @@ class FlockCanvas:
         taken = time.perf_counter() - began
         self._draw_seconds += 0.3 * (min(taken, 0.15) - self._draw_seconds)
         # A slow renderer rests between pictures, so that the flight and the controls get their share.
-        self._rested_at = began + taken + REST * max(self._draw_seconds - SLOWEST_DRAW, 0.0)
+        rest = REST * max(self._draw_seconds - SLOWEST_DRAW, 0.0)
+        self._rested_at = began + max(taken + rest, self._pacing.least_gap)
         self.pictures += bool(statuses)
         self.frame_rate += (1 / max(elapsed, 1e-3) - self.frame_rate) * min(elapsed, 1.0)
 
     def _moment(self, place: int, status: Status) -> Moment:
+        lead = self._pacing.lead(status)
         if (replay := self.workspace.replays.current) and (stage := replay.stage_of(place, status)):
-            return Moment(status.frame, status.lead, stage=stage)
+            return Moment(status.frame, lead, stage=stage)
         shown = readout.neighbour_map if (readout := self.workspace.readout(status)) else None
-        return Moment(status.frame, status.lead, status.events, shown, status.picked, status.inside)
+        return Moment(status.frame, lead, status.events, shown, status.picked, status.inside)
 
     def _flocks(self, statuses: Sequence[Status]) -> Sequence[tuple[Source | None, Moment]]:
         if (first := self.workspace.first_start) and first.playing:
@@ -163,6 +167,7 @@ class FlockCanvas:
         ]
 
     def _draw(self, statuses: Sequence[Status], elapsed: float) -> None:
+        self._pacing.next_picture(statuses, self.workspace.time.speed, elapsed)
         flocks = self._flocks(statuses)
         ratio = self.widget.devicePixelRatioF()
         # VisPy's own size is wrong at fractional screen scales; Qt's is not.
