@@ -129,6 +129,8 @@ class _Guesser:
     def guesses(self, in_folder: bool) -> Iterator[tuple[list[str], str | None]]:
         """Roles for the columns, and the group of a wide table, with the likeliest first."""
         animal, clock = self.best_order()
+        if animal is not None and clock is not None and self._only_drifts(animal, clock):
+            clock = None
         repeating = [c for c in self.searched if 1 < self.distinct[c] <= self.count / 2]
         ids = [c for c in self._candidates("id") if c in repeating and c in self.whole][:3]
         clocks = [c for c in self._candidates(*_CLOCKS) if c in repeating and self.texts.get(c, True)][:3]
@@ -160,6 +162,15 @@ class _Guesser:
         if may_be_wide:
             yield from self._wide(clock)
 
+    def _only_drifts(self, animal: int, clock: int) -> bool:
+        """Whether a rising column is a coordinate after all: tracks of one length would not start so far apart."""
+        if self.roles[clock] != SKIP or clock in self.whole or self.distinct[clock] < 0.7 * self.count:
+            return False
+        _, firsts, counts = np.unique(self.columns[animal], return_index=True, return_counts=True)
+        before, after = self.pairs(animal, clock)
+        step = np.median(self.columns[clock][after] - self.columns[clock][before])
+        return bool(np.ptp(counts[:-1]) <= 1 and np.ptp(self.columns[clock][firsts]) > 5 * step)
+
     def _with_clock(self, clock: int | None) -> list[str]:
         roles = list(self.roles)
         if clock is not None and roles[clock] == SKIP:
@@ -181,13 +192,12 @@ class _Guesser:
             if roles[c] == SKIP and c not in self.texts and self.distinct[c] not in (1, shared)
         ]
         free = [c for c in free if c not in self.whole or np.ptp(np.diff(self.columns[c])) > 0]
+        scaled = self.sample.values[:, free] / [np.ptp(np.nan_to_num(self.columns[c])) for c in free]
         times = None if clock is None else self.columns[clock]
         if animal is not None:
             animals = np.unique(self.columns[animal], return_inverse=True)[1]
             frames = count_within(animals)
-        elif free and (
-            order := order_of_rows(self.sample.values[:, free], times, self.sample.blocks, self.sample.framed)
-        ):
+        elif free and (order := order_of_rows(scaled, times, self.sample.blocks, self.sample.framed)):
             animals, frames, _ = order
         else:
             return roles
