@@ -75,9 +75,10 @@ def add_programs(folder, scratch):
     pip_install(scratch / "tools", "distlib")
     with zipfile.ZipFile(script := io.BytesIO(), "w") as archive:
         archive.writestr("__main__.py", "import runpy\nrunpy.run_module('flockview', run_name='__main__')\n")
-    for name, launcher, python in (("Flockview", "w64", "pythonw"), ("flockview-console", "t64", "python")):
+    programs = ("Flockview", "w64", "pythonw.exe -I -X icon"), ("flockview-console", "t64", "python.exe -I")
+    for name, launcher, python in programs:
         code = (scratch / "tools" / "distlib" / f"{launcher}.exe").read_bytes()
-        first_line = f"#!<launcher_dir>\\python\\{python}.exe -I\n".encode()
+        first_line = f"#!<launcher_dir>\\python\\{python}\n".encode()
         (folder / f"{name}.exe").write_bytes(code + first_line + script.getvalue())
 
 
