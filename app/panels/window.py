@@ -6,6 +6,7 @@ from PyQt6.QtWidgets import QWIDGETSIZE_MAX, QApplication, QDialog, QMainWindow,
 
 from flockcore.kernels.pool import LAST_CORE
 
+from ..desktop.full_screen import FullScreen
 from ..desktop.own_windows import draw_apart
 from ..desktop.settings import save_settings
 from ..playback.provoking import LOOK
@@ -104,6 +105,7 @@ class Window(QMainWindow):
         self._scale = 1.0  # of presenter mode, against 1280×720
         workspace.display.changed.connect(self._follow_view)
 
+        self._full_screen = FullScreen(self)
         self._restore_layout()
         self._follow_view()
         self._focus = FocusKeeper(self, self.canvas.widget)
@@ -251,7 +253,10 @@ class Window(QMainWindow):
         sheet, self._scale = presenting_sheet(screen.size() if screen else self.size())
         for large in (self.step_controls, self.compare_bar, self.strip, self.measures):
             large.setStyleSheet(sheet if presenting else "")
-        self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
+        if presenting:
+            self._full_screen.enter()
+        else:
+            self._full_screen.leave()
         self.canvas.widget.setFocus()
         if presenting and not self._hinted:
             self._hinted = True
