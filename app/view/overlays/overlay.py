@@ -165,9 +165,11 @@ class Overlay:
 
     def pointers(self, places: Floats, lens: Lens, look: Look) -> list[Card]:
         """An arrow at each side of the picture beyond which there are many birds."""
-        sample, size = places[:: 1 + len(places) // 1000], np.array(lens.size)
+        sample, size = places[:: 1 + len(places) // 400], np.array(lens.size)
         pixels, depths = lens.project(sample)
         ways = (pixels / size * 2 - 1)[(depths <= 0) | ((pixels < 0) | (pixels > size)).any(axis=1)]
+        if len(ways) < LEAST_MISSING * len(sample):
+            return []
         ways /= np.maximum(np.abs(ways).max(axis=1, initial=0), 1e-9)[:, None]
         sides, cards = 2 * (ways[:, 0] > ways[:, 1]) + (ways[:, 0] > -ways[:, 1]), []
         for side in np.flatnonzero(np.bincount(sides) >= max(LEAST_MISSING * len(sample), 1)):

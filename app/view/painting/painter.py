@@ -82,7 +82,7 @@ class _Skyline(_Mesh):
         self._facing: tuple[int, int] | None = None
 
     def face(self, lens: Lens) -> None:
-        reach = math.atan(lens.size[0] / 2 * (1 + abs(lens.shift[0])) / lens.focal * 1.3)
+        reach = math.atan(lens.size[0] / 2 * (1 + abs(lens.shift[0])) / lens.focal * 1.15)
         if (facing := (round(lens.bearing * 10), math.ceil(reach * 10) + 1)) != self._facing:
             aside = np.abs((self._bearings - facing[0] / 10 + np.pi) % math.tau - np.pi)
             self._facing = facing
@@ -203,6 +203,7 @@ class Painter:
     def _draw_shot(self, shot: Shot, place: int, shared: bool) -> None:
         gloo.set_viewport(shot.left, 0, *shot.lens.size)
         self._draw_backdrop(shot, place)
+        gloo.flush()  # The renderer can be shading the scenery while the specks are added up.
         gloo.set_scissor(shot.left, 0, *shot.lens.size)
         gloo.set_state(blend=True, scissor_test=shared)  # A viewport alone does not bound wide points.
         self._draw_strokes(shot.strokes, shot)

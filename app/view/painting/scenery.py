@@ -29,7 +29,7 @@ class Place(NamedTuple):
 
 
 PLACES = {
-    "bird": Place(900.0, 70.0, (13, 5), ((0.026, 0.05, 7), (0.012, 0.3, 13), (0.022, 0.8, 2200))),
+    "bird": Place(900.0, 70.0, (13, 5), ((0.026, 0.02, 7), (0.015, 0.25, 13), (0.022, 0.8, 2200))),
     "fish": Place(260.0, 6.0, (0.7, 45), ((0.06, 0.05, 16), (0.025, 0.12, 30))),
     "insect": Place(500.0, 30.0, (9, 7), ((0.075, 0.25, 1200), (0.055, 0.65, 900))),
 }
@@ -145,22 +145,28 @@ def skyline(theme: Theme, habitat: str, dim: bool) -> tuple[dict[str, Floats], N
         add(*((SUN_BEARING + r * np.cos(turns), SUN_HEIGHT + r * np.sin(turns), light, a) for r, a in rings))
     for seed, (tallest, darkness, peaks) in enumerate(PLACES[habitat].ridges):
         wooded = peaks > 100
-        bearing = np.linspace(0, 2 * np.pi, columns := 2881 if wooded else 481)
+        bearing = np.linspace(0, 2 * np.pi, columns := 2881 if wooded else 241)
         if wooded:
             crest = _trees(columns - 1, int(peaks), tallest, seed)
         else:
             profile = _noise((2, columns - 1), (1, peaks), seed, 1.5)[0]
             crest = tallest * np.clip(0.55 + 0.27 * profile, 0.05, None)
-        haze, foot = _haze(theme, bearing), -0.004 * seed
-        ridge, crest = _mix(haze, rgb(theme.ground), darkness), np.append(crest, crest[0]) + foot
-        # Each has a clear edge above it, for smoothness, mist at its foot, and a reflection that fades.
+        haze, foot = _haze(theme, bearing), -0.0035 * seed
+        ridge, crest = (
+            _mix(_mix(haze, rgb(theme.zenith), 0.16), rgb(theme.ground), darkness),
+            np.append(crest, crest[0]) + foot,
+        )
+        # Each has a clear edge above it, for smoothness, and mist at its foot.
         misty = _mix(ridge, haze, 0.2)
         add(
-            (bearing, crest + 0.0012, ridge, 0),
-            (bearing, crest, ridge, 1),
-            (bearing, np.minimum(crest, foot) - 0.004, misty, 1),
-            (bearing, foot - 0.008 - (crest - foot) * (1.0 if wooded else 0.5), misty, 0),
+            (bearing, crest + 0.0012, ridge, 0), (bearing, crest, ridge, 1), (bearing, foot - 0.004, misty, 1)
         )
+    # The nearest fades into the ground, like a reflection.
+    some = slice(None, None, 24)
+    add(
+        (bearing[some], foot - 0.003, misty[some], 1),
+        (bearing[some], 2 * foot - 0.008 - crest[some], misty[some], 0),
+    )
     corners = {"a_direction": np.concatenate(directions), "a_colour": np.concatenate(colours)}
     return corners, np.concatenate(triangles)
 

@@ -132,7 +132,7 @@ def _add_up(rows: Singles, sight: Sight, depths: Singles, bands: NDArray[np.int6
         solid = rows[bird, 11] * (1.0 - 0.3 * _ramp(distance, sight.haze[0], sight.haze[1]))
         solid *= pixels * pixels * (1.25 + 0.04 * pixels)
         x, y = (across + 1.0) * half_width + (_BORDER - 0.5), (up + 1.0) * half_height + (_BORDER - 0.5)
-        speck, points = (x, y, colour), 1 + int(pixels / 3.2)  # along the body, and along each wing
+        speck, points = (x, y, colour), 1 + int(pixels / 3.8)  # along the body, and along each wing
         for point in range(points):
             along = (point + 0.5) / points
             ahead = 0.5 * (along - 0.5)
