@@ -67,7 +67,7 @@ def _length(measured: MeasuredFrame, quantity: str, definition: str) -> float | 
         found = measured.speed_correlation if quantity == "speed" else measured.velocity_correlation
     except Undefined as reason:
         return str(reason)
-    length = found.peak if definition == "peak" else found.first_zero
+    length = found.length if definition == "peak" else found.first_zero
     return length if math.isfinite(length) else "C(r) does not cross zero"
 
 

@@ -49,7 +49,7 @@ def by_rank(values: Floats) -> Curve:
 
 
 def _length(found: Correlation) -> float:
-    if np.isnan(found.length):
+    if not found.beyond_chance:
         raise Undefined("the correlation could be chance")
     return found.length
 

@@ -23,9 +23,9 @@ BEYOND_CHANCE = 2.5
 class Correlation:
     r: Floats  # 0, then the centre of each bin that holds enough pairs
     c: Floats
-    length: float  # ξ, which is `peak`, or NaN if that peak could be chance
+    length: float  # ξ, the distance at which the sum of uᵢ·uⱼ over all closer pairs is greatest
     sampled: bool  # only some of the pairs were used
-    peak: float  # the distance at which the sum of uᵢ·uⱼ over all closer pairs is greatest
+    beyond_chance: bool  # unrelated velocities would seldom give so great a sum
     first_zero: float  # of the binned curve, which is the papers' ξ; NaN if it has none
 
 
@@ -78,8 +78,8 @@ def correlation(
     starts at (0, 1), and bins of under ten pairs are left out. With no `bin_width`, up to 50 bins span the flock.
 
     ξ, `.length`, does not depend on the bins. The sum of uᵢ·uⱼ over all pairs closer than r rises while C is
-    positive and falls after, and ξ is the r at which it peaks. It is NaN if unrelated velocities could give so high
-    a peak. `.first_zero` is the papers' ξ, which comes too early whenever noise takes one bin below zero.
+    positive and falls after, and ξ is the r at which it peaks. Unrelated velocities also give a peak, so check
+    `.beyond_chance`. `.first_zero` is the papers' ξ, which comes too early whenever noise takes one bin below zero.
 
     A frozen flock has no fluctuations, so C and ξ are NaN. Distances are plain: pass `groups(...).positions` for a
     flock in a periodic box. All pairs are used unless `most_birds` limits them to those of a fixed random sample.
@@ -109,7 +109,7 @@ def correlation(
     top = int(running_sum.argmax())
     peak = np.nan if np.isnan(variance) else top * span / SORTING_BINS
     stands_out = running_sum[top] > BEYOND_CHANCE * np.sqrt(chance_variance[top])
-    return Correlation(frozen(r), frozen(c), peak if stands_out else np.nan, sampled, peak, first_zero(r, c))
+    return Correlation(frozen(r), frozen(c), peak, sampled, bool(stands_out), first_zero(r, c))
 
 
 def without_rotation_and_expansion(x: Floats, v: Floats) -> Floats:

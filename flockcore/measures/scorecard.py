@@ -72,7 +72,7 @@ class Scored(MeasuredFrame):
         if speed and self.speed_spread() < LEAST_SPEED_SPREAD:
             raise Undefined("the birds' speeds hardly differ")
         found = self.speed_correlation if speed else self.velocity_correlation
-        return np.nan_to_num(found.length) / self.size
+        return found.length / self.size if found.beyond_chance else 0.0
 
     @cached_property
     def nearest(self) -> Floats:

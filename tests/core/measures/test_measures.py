@@ -128,7 +128,8 @@ def test_noise_of_twice_the_signal_does_not_move_the_correlation_length(random):
 
 def test_unrelated_velocities_have_no_correlation_length(random):
     found = [correlation(ball(random, 200), random.normal(size=(200, 3))) for _ in range(100)]
-    assert np.isnan([each.length for each in found]).mean() > 0.8
+    assert np.mean([each.beyond_chance for each in found]) < 0.2
+    assert np.isfinite([each.length for each in found]).all()  # as released programs expect
 
 
 def test_the_default_bins_suit_a_flock_of_any_size(random):
