@@ -1,5 +1,6 @@
 """`flockview [SCENE | FILE]`"""
 
+import os
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -72,7 +73,7 @@ def _checked_sides(names: list[str], args: Namespace) -> list[Openable]:
     sides = chosen_sides(names, args)
     for side in sides:
         if not isinstance(side, Scene):
-            if not Path(side.path).exists():
+            if not os.path.exists(side.path):  # noqa: PTH110 (Path.exists raises on a name that is too long)
                 raise UserError(f"there is no file {side.path}")
         elif len(sides_of(Lesson(side).scene)) > 1 and len(sides) > 1:
             raise UserError(f"{side.title} is a comparison already, and a side holds one flock")

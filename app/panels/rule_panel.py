@@ -48,7 +48,7 @@ _SEED = Parameter(
 )
 
 
-def _birds(kind: type[Rule]) -> Parameter:
+def birds_parameter(kind: type[Rule]) -> Parameter:
     text = f"The number of birds, up to {kind.largest_n:,} under this rule."
     slider = (10, min(kind.largest_n, 100_000))
     return Parameter("n", "Birds", kind.default_n, text, (2, kind.largest_n), slider=slider, restart=True)
@@ -259,7 +259,7 @@ class RulePanel(RuleControls):
         more: list[QWidget] = [self._add(each) for each in kind.own_parameters if not each.main]
         tip = "Give the rule the values of its paper. Wheeling and the hawk stay as they are."
         more.append(button("The paper's defaults", tip, self.workspace.steering.reset_to_paper))
-        flock = self._add(_birds(kind)), self._add(_SEED, NumberControl(_SEED, with_slider=False))
+        flock = self._add(birds_parameter(kind)), self._add(_SEED, NumberControl(_SEED, with_slider=False))
         folds = [
             self._fold("More", "The rule's other parameters.", *more),
             self._fold("Flock", "Its size and its seed.", *flock),

@@ -5,6 +5,7 @@ from contextlib import suppress
 from flockcore.base.errors import UserError
 from flockcore.flights.handover import kept_values
 from flockcore.models import MODELS, source_of
+from flockcore.models.python_rules.loading import KNOWN
 from flockcore.models.python_rules.running import RuleError
 from flockcore.scenes.scene_files import varied
 
@@ -54,3 +55,13 @@ def fall_back(side: Side, mistake: RuleError) -> bool:
                 side.take_up_change()
                 return True
     return False
+
+
+def added_sliders(model: str) -> list[str]:
+    """The sliders that a user's rule has, and that the built-in rule which it was copied from has not."""
+    if model not in KNOWN:
+        return []
+    declaration = KNOWN[model].declaration
+    original = declaration.options.like or declaration.name
+    usual = MODELS[original].parameters() if original in MODELS else {}
+    return [name for name in declaration.sliders if name not in usual]

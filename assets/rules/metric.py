@@ -26,7 +26,7 @@ def metric(
     a = birds.pull("alignment", alignment * unit(v + near.sum(near.velocities)))  # J2 a
     s = birds.pull("separation", separation * -unit(close.sum(close.offsets)))  # J3 s
     h = unit(unit(c + a + s) + inertia * unit(v))
-    # To add noise, with a slider, remove the # from the next line.
+    # For noise with a slider, delete the "# " below.
     # h = unit(h + birds.slider("noise", 0.1, 0.0, 1.0) * birds.random_directions())
 
     h = np.where(h.any(axis=1, keepdims=True), h, unit(v))  # With no heading, keep the old one.

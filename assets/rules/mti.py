@@ -36,7 +36,7 @@ def mti(
     a = birds.pull("alignment", few.sum(h[few.other]) + align.sum(h[align.other]))
     s = birds.pull("separation", -repel.sum(unit(repel.offsets)))
     new = unit(h + c + a + s)
-    # To add noise, with a slider, remove the # from the next line.
+    # For noise with a slider, delete the "# " below.
     # new = unit(new + birds.slider("noise", 0.02, 0.0, 1.0) * birds.random_directions())
 
     # A topological bird turns metric if each neighbour heads within the threshold of their mean heading.

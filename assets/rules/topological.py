@@ -29,7 +29,7 @@ def topological(
     s = birds.pull("separation", separation * -unit(close.sum(close.offsets)))  # J3 s
     g = birds.pull("global cohesion", global_cohesion * unit(x.mean(axis=0) - x))  # J4 g
     h = unit(unit(c + a + s + g) + inertia * unit(v))
-    # To add noise, with a slider, remove the # from the next line.
+    # For noise with a slider, delete the "# " below.
     # h = unit(h + birds.slider("noise", 0.1, 0.0, 1.0) * birds.random_directions())
 
     h = np.where(h.any(axis=1, keepdims=True), h, unit(v))  # With no heading, keep the old one.

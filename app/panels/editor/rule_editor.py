@@ -11,6 +11,7 @@ from PyQt6.QtWidgets import QBoxLayout, QGridLayout, QMenu, QSizePolicy
 from flockcore.models import MODELS
 from flockcore.models.python_rules.loading import KNOWN
 
+from ...playback.rule_versions import added_sliders
 from ...playback.side import Status
 from ...workspace.rules.drafts import drafts, drafts_folder
 from ...workspace.workspace import Workspace
@@ -18,11 +19,12 @@ from ..dialogs.file_dialogs import ask_to_save
 from ..kit.controls import NumberControl
 from ..kit.qt_signal import signal
 from ..kit.widgets import button, column, holder, label, menu_button, row, scrolling
-from ..rule_panel import RuleControls
+from ..rule_panel import RuleControls, birds_parameter
 from .code_view import CodeView
 from .trust_dialog import TrustDialog
 
 LISTED_DRAFTS, SLIDER_WIDTH = 15, 175
+SLOW_PACE = 0.7  # of the speed that was asked for
 SLIDERS_SHARE = 0.22  # of the editor's height, at most
 
 
@@ -52,10 +54,12 @@ class RuleEditor(RuleControls):
         self.beside = button("Beside the original", tip, partial(editing.apply, True))
         tip = "Plot a measure, such as polarisation, against one of this rule's sliders."
         self.sweep = button("Sweep…", tip, self.sweep_wanted.emit)
+        tip = "Take back the last thing you did to the flock, such as applying a text."
+        self.undo = button("Undo", tip, workspace.steering.undo)
         top = row(self.title, self.help, self.drafts, self.save, self.leave, spacing=2)
         top.setStretch(0, 1)
         self._sliders = scrolling(holder(column(self._slot)))
-        bottom = row(self.apply, self.beside, None, self.sweep, spacing=4)
+        bottom = row(self.apply, self.beside, self.undo, None, self.sweep, spacing=4)
         layout = column(top, self.code, self.state, bottom, self._sliders, margin=8)
         layout.setStretch(1, 1)
         self.setLayout(layout)
@@ -113,12 +117,18 @@ class RuleEditor(RuleControls):
         self.workspace.loader.act(write)
 
     def _build(self, status: Status) -> QBoxLayout:
-        """Sliders that the user has added come first, since a small window shows only one row."""
+        """A small window shows only one row, so the user's own sliders come first, and then what makes it faster."""
         model, grid = status.frame.model, QGridLayout()
-        usual = MODELS[KNOWN[model].declaration.options.like or model].parameters() if model in KNOWN else {}
-        main = [each for each in MODELS[model].own_parameters if each.main] if model else []
+        main = (
+            [*(p for p in MODELS[model].own_parameters if p.main), birds_parameter(MODELS[model])]
+            if model
+            else []
+        )
+        first = [*added_sliders(model), "n"] if model and model in KNOWN else []
         grid.setHorizontalSpacing(10)
-        for place, parameter in enumerate(sorted(main, key=lambda each: each.name in usual)):
+        for place, parameter in enumerate(
+            sorted(main, key=lambda each: (each.name not in first, each.name == "n"))
+        ):
             grid.addWidget(control := self._add(parameter), *divmod(place, self._columns))
             grid.setColumnStretch(place % self._columns, 1)
             control.setMinimumWidth(1)
@@ -154,24 +164,30 @@ class RuleEditor(RuleControls):
             f"{editing.name}.py{'' if editing.saved else ' (not saved)'}" if editing.path else "Rule"
         )
         self._fit_sliders()
-        mistake, stopped = editing.mistake, bool(workspace.status is None or workspace.status.waiting)
-        if (
-            stated := (mistake, editing.text, editing.note, editing.applied, stopped, workspace.theme)
-        ) == self._stated:
-            return
-        self._stated = stated
-        self.code.mark(mistake.line if mistake and mistake.source.text == editing.text else None)
-        if mistake:
-            where = f"Line {mistake.line}: " if mistake.line else "In this text, "
-            flight = "Mend it and press Ctrl+Enter." if stopped else "The last good version flies on."
-            words = f"{where}{mistake.reason.rstrip('.')}. {flight}"
-        else:
-            usual = (
-                "This is what is flying." if editing.applied else "Ctrl+Enter gives this text to the birds."
+        self.undo.setEnabled(bool(workspace.steering.undo_labels[0]))
+        mistake, words = editing.mistake, self._words(workspace.status)[:500]
+        if (stated := (mistake, words, editing.text, workspace.theme)) != self._stated:
+            self._stated = stated
+            self.code.mark(mistake.line if mistake and mistake.source.text == editing.text else None)
+            self.state.setText(words)
+            self.state.setStyleSheet(
+                f"color: {workspace.theme.warning if mistake else workspace.theme.muted}"
             )
-            words = editing.note if editing.note and editing.applied else f"{editing.note} {usual}".strip()
-        self.state.setText(words[:500])
-        self.state.setStyleSheet(f"color: {workspace.theme.warning if mistake else workspace.theme.muted}")
+
+    def _words(self, status: Status | None) -> str:
+        editing = self.editing
+        if mistake := editing.mistake:
+            where = f"Line {mistake.line}" if mistake.line else "A mistake"
+            then = (
+                "The last good version flies on."
+                if status and not status.waiting
+                else "Mend it, and apply it."
+            )
+            return f"{where}: {mistake.reason.rstrip('.')}. {then}"
+        if not editing.applied:
+            return f"{editing.note} Ctrl+Enter gives this text to the birds.".strip()
+        slow = status and status.playing and status.pace < SLOW_PACE * self.workspace.time.speed
+        return editing.note or f"This is what is flying.{' Fewer birds would fly faster.' if slow else ''}"
 
     def _show_text(self, text: str) -> None:
         """A new version of the same rule stays where it was scrolled to. Another rule opens at its pulls."""

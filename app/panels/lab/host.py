@@ -26,5 +26,8 @@ class Host(Protocol):
     def current_scene(self) -> Scene:
         """The set-up of the live flock, or a UserError if none is being simulated."""
 
+    def refuse(self, error: Exception) -> None:
+        """Report a problem in the main window, which asks if it is a rule that the user has not yet let run."""
+
     def apply(self, model: str, values: dict[str, Any]) -> None:
         """Load values, which may include "n", into the live flock."""

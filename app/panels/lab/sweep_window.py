@@ -13,14 +13,16 @@ from flockcore.base.parameters import Parameter, value_text
 from flockcore.experiments.sweep_measures import RUN_MEASURES, RunMeasure, usual_measure
 from flockcore.experiments.sweeping import Sweep, sweep, sweepable
 from flockcore.measures.catalogue import MEASURES, Measure
+from flockcore.models import MODELS
 from flockcore.scenes.scene import Scene
 
+from ...playback.rule_versions import added_sliders
 from ..kit.widgets import Choice, button
 from .form import Form
 from .scene_fields import SceneFields, flock_text
 from .window import Experiment, LabWindow
 
-POINTS = 9
+POINTS, OWN_RULE_SEEDS = 9, 3
 _VALUES_TIP = "FIRST:LAST:COUNT for evenly spaced values, as in 0.2:2:10, or a list with commas."
 
 
@@ -38,11 +40,16 @@ class _Axis:
         self._form, self._optional, self._declared = form, optional, dict[str, Parameter]()
         self.name.currentIndexChanged.connect(self._suggest)
 
-    def offer(self, model: str) -> None:
+    def offer(self, model: str, edited: bool) -> None:
+        """After an edit of the same rule, what was chosen stays."""
         self._declared = declared = sweepable(model)
         labels = {name: f"{each.label} {each.symbol}".strip() for name, each in declared.items()}
         tips = {name: each.help for name, each in declared.items()}
+        chosen, typed = self.name.currentData(), self.values.text()
         self.name.fill({None: "nothing"} | labels if self._optional else labels, tips)
+        if edited and chosen in declared:
+            self.name.select(chosen)
+            self.values.setText(typed)
 
     def _suggest(self) -> None:
         parameter = self._declared.get(self.name.currentData())
@@ -103,14 +110,24 @@ class SweepWindow(LabWindow):
         rule = scene.rule()
         self.flock.setText(flock_text(scene))
         self.timing.follow(scene, self.host.statuses)
-        if rule.n != self._birds_followed:
-            self._birds_followed = rule.n
-            self.birds.setValue(rule.n)
-        if scene.model != self._model:
-            self._model = scene.model
-            for axis in self.axes:
-                axis.offer(scene.model)
-            self.measure.setCurrentIndex(self.measure.findData(usual_measure(rule.space)))
+        # A user's rule is several times slower than a compiled one: with a flock of thousands it would take an hour.
+        own = scene.model not in MODELS
+        if (n := min(rule.n, rule.default_n) if own else rule.n) != self._birds_followed:
+            self._birds_followed = n
+            self.birds.setValue(n)
+        if scene.model == self._model:
+            return
+        before, self._model = self._model, scene.model
+        edited = own and before.partition("@")[:2] == scene.model.partition("@")[:2]
+        for axis in self.axes:
+            axis.offer(scene.model, edited)
+        known = added_sliders(before) if edited else []
+        if new := [name for name in added_sliders(scene.model) if name not in known]:
+            self.axes[0].name.select(new[-1])
+        if own != (bool(before) and before not in MODELS):
+            self.seeds.setValue(OWN_RULE_SEEDS if own else SEEDS)
+        if not edited:
+            self.measure.select("polarisation" if own else usual_measure(rule.space))
 
     def experiment(self) -> Experiment:
         scene = self.host.current_scene()

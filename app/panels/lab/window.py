@@ -15,6 +15,7 @@ from flockcore.base.errors import UserError, describe
 from flockcore.base.files import Progress, guarding_inputs
 from flockcore.experiments import Bench
 from flockcore.experiments.results import Result
+from flockcore.models.python_rules.running import NeedsTrust
 from flockcore.scenes.scene import Scene
 
 from ...playback.jobs import Job
@@ -143,8 +144,15 @@ class LabWindow(QDialog):
             self.bar.setValue(100)
             self._tell(remark)
 
+        def failed(error: Exception) -> None:
+            if isinstance(error, NeedsTrust):
+                self._tell("This needs the recording's rule. If you let it run, press Start again.")
+                self.host.refuse(error)
+            else:
+                self._tell(problem=describe(error))
+
         self._time_left = TimeLeft()
-        self.job = Job(self.title, work, done, lambda error: self._tell(problem=describe(error)))
+        self.job = Job(self.title, work, done, failed)
         self._timer.start()
         self._tell()
         self.cancel_button.setFocus()

@@ -204,7 +204,7 @@ class RuleEditing:
             else:
                 self._steering.edit(f"the edit of {kind.title}", partial(edit_rule, model=model))
             if flying and is_edit and kind.default_n != MODELS[flying].default_n:
-                self.note = "The birds stay as they are. To change their number, use Birds, under Flock."
+                self.note = "The birds stay as they are. To change their number, use the Birds slider."
             if status and status.waiting:  # A mistake had stopped the flight.
                 self._player.play(True)
 

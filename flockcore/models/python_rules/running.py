@@ -74,6 +74,8 @@ class NeedsTrust(UserError):
 def _plain_reason(error: BaseException) -> str:
     if isinstance(error, UserError):
         return str(error)
+    if isinstance(error, IndentationError):
+        return f"{error.msg}. Lines of one block must begin with the same number of spaces, and four more after a colon"
     if isinstance(error, SyntaxError):
         return f"Python cannot read this: {error.msg}"
     if isinstance(error, MemoryError):

@@ -7,6 +7,7 @@ from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication
 
 from flockcore.scenes.scene import Scene
+from flockview.panels.lab.sweep_window import SweepWindow
 from flockview.workspace.rules.drafts import drafts
 
 RULE = '''from flockcore import rule, slider
@@ -102,3 +103,23 @@ def test_a_dropped_rule_is_shown_first_and_its_words_stay_text(user, tmp_path):
     choice = user.window.rules.more_models
     choice.activated.emit(choice.findText("<b>Mine</b>"))
     user.until(lambda: user.frame.model.startswith("coasting@"))
+
+
+def test_a_sweep_is_offered_for_the_added_slider_and_keeps_its_choices_after_an_edit(user, editor):
+    def apply(text):
+        user.workspace.editing.write(text)
+        user.do("Apply the rule's text")
+        editor.sweep.click()
+        return user.window.menus.lab.windows[SweepWindow]
+
+    user.workspace.steering.set({"n": 150})
+    sweep = apply(editor.code.text.replace("# h =", "h ="))
+    [axis, _], measure = sweep.axes, sweep.measure
+    assert (axis.name.currentData(), measure.currentData(), sweep.birds.value()) == ("noise", "polarisation", 100)
+    axis.name.select("inertia")
+    axis.values.setText("1, 2")
+    apply(editor.code.text + "\n").catch_up()
+    assert (axis.name.currentData(), axis.values.text()) == ("inertia", "1, 2")
+    for action in user.window.menus.lab_menu.aboutToShow.emit() or user.window.menus.lab_menu.actions():
+        action.trigger()
+    assert len(user.window.menus.lab.windows) > 5 and not user.said
