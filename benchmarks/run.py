@@ -11,7 +11,7 @@ from python_rules import readable_rule, vicsek
 from starting import first_start, start_up
 from stepping import dusk, dusk_threads, eyesight, mesa, metric, mti, real_time, scaling, threads, topological
 from tracks import track_scaling, track_speed
-from window import comparing, endurance, idle, measuring, memory, slider
+from window import comparing, editing, endurance, idle, measuring, memory, slider
 
 # `run.py speed` gives these.
 SPEED = (
@@ -40,6 +40,7 @@ USUAL = (
     start_up,
     first_start,
     slider,
+    editing,
     idle,
     workers,
     track_scaling,

@@ -45,6 +45,10 @@ def slider() -> None:
     print(_python(__file__, "_slider"), end="")
 
 
+def editing() -> None:
+    print(_python(__file__, "_editing"), end="")
+
+
 def endurance() -> None:
     print(_python(__file__, "_endurance"), end="")
 
@@ -148,6 +152,31 @@ def _idle() -> None:
         report(f"the window when {state}, % of a core", f"after {settled:.0f} s", percent, 3, at_most=True)
         leave()
     window.close()
+
+
+def _editing() -> None:
+    """From Ctrl+Enter in the opening scene to the first picture of a step that the new text has flown."""
+    opened, taken = _Opened("evening"), []
+    workspace, window = opened.workspace, opened.window
+    workspace.editing.show()
+    opened.wait(5)
+    text = workspace.editing.text.replace("# h =", "h =")
+    for edit in range(10):
+        workspace.editing.write(f"{text}# edit {edit}\n")
+        opened.wait(1)
+        began = time.perf_counter()
+        window.menus.actions["Apply the rule's text"].trigger()
+        while not (
+            workspace.editing.applied and workspace.status.frame.step > workspace.status.changes[-1].step
+        ):
+            opened.wait(0.005)
+        pictures = window.canvas.pictures
+        while window.canvas.pictures == pictures:
+            opened.wait(0.005)
+        taken.append(time.perf_counter() - began)
+    window.close()
+    detail = f"median {statistics.median(taken):.2f} s; the first {taken[0]:.2f} s"
+    report("an edit of the opening scene's rule, slowest of 10, s", detail, max(taken), 1, at_most=True)
 
 
 def _slider() -> None:

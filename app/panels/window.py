@@ -1,7 +1,7 @@
 """The main window: its layout, and the timer that keeps every panel in step with the flight."""
 
 from PyQt6.QtCore import QByteArray, QEventLoop, Qt, QTimer
-from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
+from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QResizeEvent
 from PyQt6.QtWidgets import QWIDGETSIZE_MAX, QApplication, QDialog, QMainWindow, QMenuBar, QSplitter, QWidget
 
 from flockcore.kernels.pool import LAST_CORE
@@ -140,6 +140,11 @@ class Window(QMainWindow):
         editor = min(round(share * self.width()), 860) if self._editing else 0
         taken = left + editor + (0 if self.side.isHidden() else right)
         self.splitter.setSizes([left, editor, max(self.width() - taken, 320), right])
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        if self.workspace.display.editing:
+            self._share_width()
 
     def _tick(self) -> None:
         LAST_CORE.recall()  # Between frames, the flock may step on our core too.

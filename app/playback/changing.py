@@ -7,6 +7,7 @@ from flockcore.base.frame import Frame
 from flockcore.base.parameters import Values
 from flockcore.flights.setups import departures, without_pulse
 from flockcore.models import MODELS, model_named, surroundings
+from flockcore.models.python_rules.loading import KNOWN
 from flockcore.scenes.scene import Scene
 
 from .flocks import Flocks
@@ -80,13 +81,15 @@ def switch_rule(side: Side, model: str) -> None:
 def scene_values(origin: Scene, frame: Frame) -> dict[str, Any]:
     """The values, n and seed too, that a frame would have if nobody had touched a slider.
 
-    Under a rule that is not the scene's they are that rule's defaults, in the scene's surroundings.
+    Under a rule that is neither the scene's nor a copy of it, they are that rule's defaults, in the scene's surroundings.
     """
     own = origin.values_at(frame.step)
     if frame.model != origin.model:
         declared = model_named(frame.model).parameters()
         usual = {k: frame.values[k] if each.automatic else each.default for k, each in declared.items()}
-        own = usual | {name: own[name] for name in surroundings.NAMES if name in own and name in usual}
+        is_copy = frame.model in KNOWN and KNOWN[frame.model].declaration.options.like == origin.model
+        carried = own if is_copy else surroundings.NAMES
+        own = usual | {name: own[name] for name in carried if name in own and name in usual}
     return own | {"n": origin.rule().n, "seed": origin.seed}
 
 

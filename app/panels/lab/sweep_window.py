@@ -11,7 +11,7 @@ from PyQt6.QtWidgets import QWidget
 from flockcore.base.errors import UserError
 from flockcore.base.parameters import Parameter, value_text
 from flockcore.experiments.sweep_measures import RUN_MEASURES, RunMeasure, usual_measure
-from flockcore.experiments.sweeping import Sweep, sweep, sweepable
+from flockcore.experiments.sweeping import SEEDS, Sweep, sweep, sweepable
 from flockcore.measures.catalogue import MEASURES, Measure
 from flockcore.models import MODELS
 from flockcore.scenes.scene import Scene
@@ -125,7 +125,7 @@ class SweepWindow(LabWindow):
         if new := [name for name in added_sliders(scene.model) if name not in known]:
             self.axes[0].name.select(new[-1])
         if own != (bool(before) and before not in MODELS):
-            self.seeds.setValue(OWN_RULE_SEEDS if own else SEEDS)
+            self.form.controls["seeds"].setValue(OWN_RULE_SEEDS if own else SEEDS)
         if not edited:
             self.measure.select("polarisation" if own else usual_measure(rule.space))
 

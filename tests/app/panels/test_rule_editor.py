@@ -115,7 +115,11 @@ def test_a_sweep_is_offered_for_the_added_slider_and_keeps_its_choices_after_an_
     user.workspace.steering.set({"n": 150})
     sweep = apply(editor.code.text.replace("# h =", "h ="))
     [axis, _], measure = sweep.axes, sweep.measure
-    assert (axis.name.currentData(), measure.currentData(), sweep.birds.value()) == ("noise", "polarisation", 100)
+    assert (axis.name.currentData(), measure.currentData(), sweep.birds.value()) == (
+        "noise",
+        "polarisation",
+        100,
+    )
     axis.name.select("inertia")
     axis.values.setText("1, 2")
     apply(editor.code.text + "\n").catch_up()
