@@ -20,6 +20,7 @@ SECONDS = {
     "murmuration-or-dusk": 15.0,
     "murmuration": 27.0,
     "dusk": 27.0,
+    "winter": 29.0,
     "explosion": 3.8,
     "the-explosion": 3.4,
     "hawk-on-two-rules": 3.7,

@@ -80,19 +80,15 @@ class ShotComposer:
             viewpoint = "follow"
         if self._path and viewpoint in ("still", "ground", "above"):
             self._path.follow(placed, moment.lead)
-            radius = (
-                max(viewpoints.overhead_radius(placed, self._path), radius)
-                if viewpoint == "above"
-                else radius
-            )
+            if viewpoint == "above":
+                radius = max(viewpoints.overhead_radius(placed, self._path), radius)
         if placed.boxed:
             middle, radius = viewpoints.whole_box(space)
             placed.centre_on(placed.box_corner() + middle)
         else:
             middle = placed.framed.middle if picked is None else np.zeros(3)
-            self._middle += (middle - self._middle) * (
-                1.0 if self._lens is None else -math.expm1(-elapsed / 0.7)
-            )
+            share = 1.0 if self._lens is None else -math.expm1(-elapsed / 0.7)
+            self._middle += (middle - self._middle) * share
             placed.centre_on(self._middle)
         if viewpoint != self._viewpoint:
             self._viewpoint = viewpoint
@@ -145,16 +141,14 @@ class ShotComposer:
             on_top = _ring(placed.places[first], lens, look)
             birds[0].rows["a_colour"][placed.ids == stage.wave.origin] = *rgb(theme.warning), 1.7
         cards = self.overlay.lay_out(moment, look, lens, legend, picked is not None)
-        if (
-            picked is None and self.camera.zoom < 1.1
-        ):  # Someone who has zoomed in knows what they are missing.
+        # Someone who has zoomed in knows what they are missing.
+        if picked is None and self.camera.zoom < 1.1 and view.zoom < 2:
             cards += self.overlay.pointers(placed.places, lens, look)
-        time = moment.frame.time
         return Shot(
             lens,
             theme,
             look.scale,
-            time,
+            placed.time,
             placed.ground_position,
             self.camera.radius,
             dim,

@@ -69,7 +69,8 @@ class PlacedFlock:
         self.jumped = True  # or gone back
         self._since_grouping = math.inf
         self._wanted: tuple[int | None, bool] = None, False  # the picked bird and `every_group` at that time
-        self._placed, self._time = False, frame.time
+        self._placed = False
+        self.time = frame.time  # of the picture, which may lie between frames
 
     def index_of(self, animal: int | None) -> int | None:
         found = [] if animal is None else np.flatnonzero(self.ids == animal).tolist()
@@ -114,7 +115,7 @@ class PlacedFlock:
         continuous = self._placed and space == before.space and abs(passed) < 1.0
         self._match_animals(frame)
         time = frame.time + (lead * self._source.step_length(frame) if self._source else 0.0)
-        self.passed, self._time = time - self._time if continuous else 0.0, time
+        self.passed, self.time = time - self.time if continuous else 0.0, time
         self.frame, self._aside = frame, np.zeros(3)
         self.jumped = not continuous or passed < 0
         # NumPy is several times faster over three long columns than over many rows of three.

@@ -14,7 +14,7 @@ from .timeline import Timeline
 
 SPEEDS = (0.02, 0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
 NOTES_WIDTH = 330
-_SLOW_TIP = "This computer cannot keep up, so the flock flies slower. No step is skipped."
+_SLOW_TIP = "This computer cannot keep up, so the flock flies slower. No step is skipped. Fewer birds would fly faster."
 _PAST_TIP = "You are in the past. A change made here replaces what followed, until you undo it."
 
 # Polygons on a 16-unit square. Not every machine has a font with these symbols.
@@ -112,7 +112,9 @@ class Transport(QFrame):
         self.clock.setText(f"{status.clock:.1f} s{steps}")
         past = any(each.in_past for each in workspace.sides.chosen.values())
         slow = status.playing and status.pace < 0.9 * workspace.time.speed
-        self.pace.setText("A change will branch from here" if past else f"only {status.pace:.2g}×" * slow)
+        self.pace.setText(
+            "A change will branch from here" if past else f"only {status.pace:.2g}× speed" if slow else ""
+        )
         self.pace.setToolTip(rich(_PAST_TIP if past else _SLOW_TIP))
         self.branch.setVisible(past and not workspace.sides.comparing)
         self.facts.setVisible(not past)
