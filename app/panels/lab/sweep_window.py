@@ -11,7 +11,7 @@ from PyQt6.QtWidgets import QWidget
 from flockcore.base.errors import UserError
 from flockcore.base.parameters import Parameter, value_text
 from flockcore.experiments.sweep_measures import RUN_MEASURES, RunMeasure, usual_measure
-from flockcore.experiments.sweeping import SEEDS, Sweep, sweep, sweepable
+from flockcore.experiments.sweeping import Sweep, sweep, sweepable
 from flockcore.measures.catalogue import MEASURES, Measure
 from flockcore.models import MODELS
 from flockcore.scenes.scene import Scene
@@ -78,6 +78,7 @@ class SweepWindow(LabWindow):
         self.measure.currentIndexChanged.connect(self._measure_changed)
         self._measure_changed()
         form.options(sweep, "seeds")
+        self._usual_seeds = form.controls["seeds"].value()
         self.birds = form.whole("Birds", "Birds in each run, unless that is varied. Fewer are faster.", 2, 2)
         self.timing = SceneFields(form, sweep)
 
@@ -125,7 +126,7 @@ class SweepWindow(LabWindow):
         if new := [name for name in added_sliders(scene.model) if name not in known]:
             self.axes[0].name.select(new[-1])
         if own != (bool(before) and before not in MODELS):
-            self.form.controls["seeds"].setValue(OWN_RULE_SEEDS if own else SEEDS)
+            self.form.controls["seeds"].setValue(OWN_RULE_SEEDS if own else self._usual_seeds)
         if not edited:
             self.measure.select("polarisation" if own else usual_measure(rule.space))
 
