@@ -1,4 +1,4 @@
-"""Reruns the papers' claims, and rewrites the results in docs/reproduction.md. Finished trials are not flown again."""
+"""Reruns the papers' claims, and rewrites docs/evidence/reproduction.md. Finished trials are not flown again."""
 
 from pathlib import Path
 
@@ -8,7 +8,7 @@ from flockcore.experiments.claims.reproducing import reproduce
 from flockview.commands.console import progress_bar
 from flockview.exports.report import markdown_report
 
-PAGE, HEADING = Path(__file__).parents[1] / "docs" / "reproduction.md", "\n## Results\n\n"
+PAGE, HEADING = Path(__file__).parents[1] / "docs/evidence/reproduction.md", "\n## Results\n\n"
 
 if __name__ == "__main__":
     with Bench() as bench, progress_bar("Reproducing") as progress:
