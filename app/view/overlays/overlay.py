@@ -165,7 +165,7 @@ class Overlay:
 
     def pointers(self, places: Floats, lens: Lens, look: Look) -> list[Card]:
         """An arrow at each side of the picture beyond which there are many birds."""
-        sample, size = places[:: 1 + len(places) // 400], np.array(lens.size)
+        sample, size = places[:: 1 + len(places) // 1000], np.array(lens.size)
         pixels, depths = lens.project(sample)
         ways = (pixels / size * 2 - 1)[(depths <= 0) | ((pixels < 0) | (pixels > size)).any(axis=1)]
         if len(ways) < LEAST_MISSING * len(sample):
@@ -175,7 +175,7 @@ class Overlay:
         for side in np.flatnonzero(np.bincount(sides) >= max(LEAST_MISSING * len(sample), 1)):
             way, share = ways[sides == side].mean(axis=0), (sides == side).sum() / len(sample)
             degrees = 15 * round(math.degrees(math.atan2(-way[1] * size[1], way[0] * size[0])) / 15)
-            text = f"{5 * round(20 * share)}% of the flock"
+            text = f"About {5 * round(20 * share)}% of the flock"
             arrow = pointer_card(text, degrees, look.theme, card_scale(look, lens.size))
             # It keeps out of the corners, where the other cards are.
             left, top = (size - arrow.shape[1::-1]) * np.clip(0.5 + way / 2, (0.02, 0.17), (0.98, 0.62))

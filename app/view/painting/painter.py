@@ -158,9 +158,9 @@ class _Speckled:
         return larger
 
 
-def _unmagnified(lens: Lens) -> Lens:
-    """The lens for the scenery. A camera that zooms in on a distant flock thus keeps the horizon in the picture."""
-    return replace(lens, power=1.0)
+def _for_scenery(lens: Lens) -> Lens:
+    """The lens for the scenery. It keeps the horizon low in the picture, whatever its shape and the camera's zoom."""
+    return replace(lens, power=lens.size[1] / min(lens.size))
 
 
 def _backdrop(theme: Theme, habitat: str, dim: bool) -> tuple[_Program, _Mesh, _Skyline]:
@@ -236,7 +236,7 @@ class Painter:
         key = shot.theme, shot.habitat, shot.dim and not shot.flat  # From above, the ground is quiet enough.
         if key not in self._backdrops:
             self._backdrops[key] = _backdrop(*key)
-        (sky, ground, skyline), lens = self._backdrops[key], _unmagnified(shot.lens)
+        (sky, ground, skyline), lens = self._backdrops[key], _for_scenery(shot.lens)
         turn = lens.matrix(from_eye=True)
         gloo.set_state(blend=False)
         if not shot.flat:
@@ -268,7 +268,7 @@ class Painter:
             least=birds.least * shot.scale,
             time=shot.time % 600 * birds.beat,  # The clock wraps before float32 blurs it.
             haze=lens.distance + shot.radius * np.array([-0.5, 1.3]),
-            horizon=lens.shift[1] - 2 * lens.slope * _unmagnified(lens).focal / lens.size[1],
+            horizon=lens.shift[1] - 2 * lens.slope * _for_scenery(lens).focal / lens.size[1],
             pale=np.array([*rgb(lit if shot.theme.name == "dusk" else shot.theme.bird), birds.pale]),
             areas=np.array([*AREAS[birds.shape], birds.facing]),
         )
