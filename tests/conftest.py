@@ -1,8 +1,10 @@
 import logging.handlers
 import os
+import sys
 import threading
 import traceback
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -30,7 +32,22 @@ def own_settings(tmp_path_factory, monkeypatch):
     path = tmp_path_factory.mktemp("settings") / "settings.json"
     monkeypatch.setattr("flockview.desktop.settings.settings_path", lambda: path)
     monkeypatch.setenv("XDG_CONFIG_HOME", str(path.parent))
+    monkeypatch.setenv("WIN_PD_OVERRIDE_LOCAL_APPDATA", str(path.parent))  # the same for Windows
     return path
+
+
+@pytest.fixture(autouse=sys.platform == "win32")
+def skip_without_symbolic_links(monkeypatch):
+    """Windows lets only administrators and developers make them, and Wine pretends to."""
+    symlink = os.symlink
+
+    def make_or_skip(target, link, *arguments, **keys):
+        with suppress(OSError):
+            symlink(target, link, *arguments, **keys)
+        if not os.path.islink(link):
+            pytest.skip("this user cannot make symbolic links")
+
+    monkeypatch.setattr(os, "symlink", make_or_skip)
 
 
 @pytest.fixture(autouse=True)
