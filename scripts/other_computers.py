@@ -28,7 +28,16 @@ from windows_folder import ROOT, pip_install, project_wheel
 
 CHECKSUMS = ROOT / "tests" / "flight_checksums.py"
 MAIN_RULES = ["metric", "topological", "mti"]
-WINDOWS_TESTS = ["tests/core/base", "tests/core/flights", "tests/core/kernels", "tests/app/desktop"]
+# Those that depend most on the system: files, processes, the command line and the window's workarounds.
+WINDOWS_TESTS = [
+    "tests/core/base",
+    "tests/app/desktop",
+    "tests/app/commands/test_errors.py",
+    "tests/app/panels/test_other_systems.py",
+    "tests/core/flights/test_files.py",
+    "tests/core/kernels",
+    "tests/test_bootstrap.py",
+]
 PROCESSORS = {
     "SSE4.2, with no fused multiply-add": {
         "NPY_DISABLE_CPU_FEATURES": "X86_V3 X86_V4 AVX512_ICL AVX512_SPR",

@@ -5,6 +5,7 @@ import threading
 import traceback
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -44,7 +45,7 @@ def skip_without_symbolic_links(monkeypatch):
     def make_or_skip(target, link, *arguments, **keys):
         with suppress(OSError):
             symlink(target, link, *arguments, **keys)
-        if not os.path.islink(link):
+        if not Path(link).is_symlink():
             pytest.skip("this user cannot make symbolic links")
 
     monkeypatch.setattr(os, "symlink", make_or_skip)
