@@ -18,7 +18,7 @@ def _facts(source: Source, frame: Frame) -> dict[str, str]:
     kind = MODELS[frame.model]
     versions = [name for name, each in list(KNOWN.items()) if each.title == kind.title]
     if frame.model in versions:
-        facts["version"] = f"version {versions.index(frame.model) + 1} of its text"
+        facts["version"] = f"edit {number}" if (number := versions.index(frame.model)) else "the first text"
     facts |= {"model": f"{kind.title} rule", "n": f"{len(frame.positions):,} birds"}
     for name, declared in kind.parameters().items():
         if name == "dimensions":

@@ -160,9 +160,7 @@ class RuleEditor(RuleControls):
             self._wants_keys = False
             self.code.setFocus()
         self.apply.setChecked(not editing.applied)
-        self.title.setText(
-            f"{editing.name}.py{'' if editing.saved else ' (not saved)'}" if editing.path else "Rule"
-        )
+        self.title.setText(f"{editing.name}.py{'' if editing.saved else '*'}" if editing.path else "Rule")
         self._fit_sliders()
         self.undo.setEnabled(bool(workspace.steering.undo_labels[0]))
         mistake, words = editing.mistake, self._words(workspace.status)[:500]

@@ -52,6 +52,8 @@ class RuleEditing:
         self._versions: list[str] = []  # the models that this text has been, the original first
         self._flying: str | None = None
         self._flying_text = ""
+        self._left_behind = False  # whether the flock has gone on to another rule, while the text stayed
+        self._shown_before = False
         self._draft: Path | None = None
         self._step: LessonStep | None = None
         self._seen, self._looked_at = "", 0.0
@@ -95,10 +97,11 @@ class RuleEditing:
 
         def request() -> None:
             self._follow()
-            if not self.text or (self._flying not in self._versions and not self.mistake):
+            if not self.text or self._left_behind:
                 self._take_flying()
-            if not self._draft and not self.note and drafts():
-                self.note = "Texts that you did not save are under Drafts."
+            if not (self._draft or self._shown_before) and drafts():
+                self.note = f"{self.note} Texts that you did not save last time are under Drafts.".strip()
+            self._shown_before = True
             self._display.show_editor(True)
 
         self._loader.ask(request, values={})
@@ -117,7 +120,7 @@ class RuleEditing:
     def begin(self, source: RuleSource, original: str | None = None, note: str = "") -> None:
         """Start on another text, which is not run. It is an edit of the model `original`, if one is given."""
         self._replace(source.text, note)
-        self.path, self._versions = source.path, [original] if original else []
+        self.path, self._versions, self._left_behind = source.path, [original] if original else [], False
         if source.path:
             self.on_disk.setdefault(source.path, source.text)
 
@@ -143,8 +146,9 @@ class RuleEditing:
         self._flying, self._flying_text = model, source.text if source else ""
         if model in KNOWN and KNOWN[model].can_run():
             self.own_rules[KNOWN[model].title] = model
+        self._left_behind = model not in self._versions
         if model in self._versions and source:
-            if not changed:
+            if not changed and source.text != self.text:
                 self._replace(source.text)
         elif not (changed and self._display.editing) or (model in KNOWN and self.file_of(model)):
             self._take_flying()
@@ -187,9 +191,10 @@ class RuleEditing:
             flying, kind = status and status.frame.model, KNOWN[model]
             related = (kind.declaration.name, kind.declaration.options.like)
             is_edit = flying and (flying in self._versions or flying.partition("@")[0] in related)
+            first_run_of_file = path and not (self._versions or is_edit or beside)
             self._versions = self._versions or ([flying] if flying and is_edit else [])
             self._versions.append(model)
-            if status is None:
+            if status is None or first_run_of_file:
                 self._open_scene(model_scene(model))
             elif not is_edit:
                 if beside:

@@ -122,6 +122,15 @@ def test_a_file_that_is_wrong_from_the_start_flies_once_it_is_mended(driver, fil
     assert user.workspace.editing.mistake is None and user.fly(3)[0].frame.step >= 3
 
 
+def test_text_with_a_mistake_stays_after_a_switch_until_the_new_rule_is_asked_for(user, text):
+    editing = apply(user, wrong := text("    oops\n"))
+    user.do("steering.switch", "topological")
+    assert editing.text == wrong
+    user.do("editing.show")
+    assert "def topological" in editing.text and editing.mistake is None
+    assert [path.read_text() for path in drafts()] == [wrong]
+
+
 def test_a_file_saved_by_renaming_is_picked_up_and_typed_text_is_kept(user, file, text):
     user.workspace.editing.write("# mine")
     file.rename(file.with_suffix(".py~"))
@@ -129,7 +138,10 @@ def test_a_file_saved_by_renaming_is_picked_up_and_typed_text_is_kept(user, file
         (scratch := file.with_suffix(".tmp")).write_text(version)
         scratch.replace(file)
         user.until(lambda version=version: MODELS[user.frames[0].model].source.text == version)
-    assert [path.read_text() for path in drafts()] == ["# mine"]
+    user.do(lambda _: None)
+    assert [path.read_text() for path in drafts()] == [
+        "# mine"
+    ] and "read again" in user.workspace.editing.note
 
 
 def test_a_built_in_rule_is_edited_as_a_copy_beside_its_original_and_saved(driver, tmp_path):
