@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from PyQt6.QtCore import QPoint, Qt
+from PyQt6.QtCore import QMetaObject, QPoint, Qt
 from PyQt6.QtWidgets import QMenu, QWidget
 from vispy import app, gloo
 
@@ -116,7 +116,15 @@ class FlockCanvas:
             self._seen, self._changed_at = seen, now
         hidden = bool((window := self.widget.window()) and window.isMinimized())
         if (statuses or recorded) and now > self._rested_at and not (self.resting or hidden or self.failure):
-            self.widget.repaint()  # If only queued, it would hold up the next control that is painted.
+            self._repaint()
+
+    def _repaint(self) -> None:
+        """Draw now: a picture that was only queued would hold up the next control that is painted.
+
+        `widget.repaint()` would keep Python's lock while Qt copies the picture to the screen, and the stepping
+        thread would wait for it. Invoked by name, it does not.
+        """
+        QMetaObject.invokeMethod(self.widget, "repaint", Qt.ConnectionType.DirectConnection)
 
     def _serve(self, shots: Sequence[Shot], future: Future[Pixels]) -> None:
         try:

@@ -3,7 +3,6 @@
 Birds have a marsh, insects a meadow ringed with trees, and fish shafts of light over a reef and sand.
 """
 
-import math
 from functools import cache
 from typing import NamedTuple
 
@@ -115,12 +114,14 @@ def _trees(columns: int, count: int, tallest: float, seed: int) -> Floats:
     """The height of woods all round the horizon: round crowns in clumps, with a low hedge between them."""
     random, crest = np.random.default_rng(seed), np.zeros(columns)
     woods = _noise((2, columns), (1, 22), seed, 1.6)[0]
-    for place in random.integers(columns, size=count):
-        height = tallest * np.clip(0.4 + 0.25 * woods[place], 0.1, 0.85) * random.uniform(0.55, 1.1) ** 2
-        reach = math.ceil(tallest * random.uniform(0.08, 0.25) * columns / (2 * np.pi))
-        across = np.arange(-reach, reach + 1)
-        crown = height + (np.sqrt(reach**2 - across**2) - reach) * 2 * np.pi / columns
-        crest[(place + across) % columns] = np.maximum(crest[(place + across) % columns], crown)
+    places = random.integers(columns, size=(count, 1))
+    heights = (
+        tallest * np.clip(0.4 + 0.25 * woods[places], 0.1, 0.85) * random.uniform(0.55, 1.1, (count, 1)) ** 2
+    )
+    radii = np.ceil(tallest * random.uniform(0.08, 0.25, (count, 1)) * columns / (2 * np.pi))
+    across = np.arange(-int(radii.max()), int(radii.max()) + 1)
+    crowns = heights + (np.sqrt(np.abs(radii**2 - across**2)) - radii) * 2 * np.pi / columns
+    np.maximum.at(crest, (places + across) % columns, np.where(np.abs(across) <= radii, crowns, 0.0))
     return crest + 0.05 * tallest
 
 

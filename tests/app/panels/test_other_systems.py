@@ -63,7 +63,7 @@ def test_a_pinch_zooms(user):
 def test_a_slow_picture_is_timed_even_where_repaint_is_deferred(user, monkeypatch):
     user.open("metric")
     canvas, draw = user.window.canvas, user.window.canvas._draw
-    monkeypatch.setattr(canvas.widget, "repaint", canvas.widget.update)
+    monkeypatch.setattr(canvas, "_repaint", canvas.widget.update)
     monkeypatch.setattr(canvas, "_draw", lambda *arguments: (draw(*arguments), time.sleep(0.12)))
     enough = canvas.pictures + 8
     user.until(lambda: canvas.pictures > enough)

@@ -84,7 +84,7 @@ def hidden_area(photograph, pixels, bank, as_specks, slide=0.0, count=150):
     grid = (np.indices((15, 10)).reshape(2, -1).T[:count] * (25.0, 24.0) - (175, 90) + slide) / lens.focal
     rows["a_place"][:, :3], rows["a_pose"] = lens.distance * grid @ lens.axes[:2], (*lens.axes[0], bank)
     span = pixels * lens.distance / lens.focal
-    birds = shot.birds[0]._replace(rows=rows, span=span, least=0.0, as_specks=as_specks)
+    birds = shot.birds[0]._replace(rows=rows, span=span, least=0.0, facing=0.0, as_specks=as_specks)
     shown, sky = (photograph(replace(shot, birds=each, radius=1e-3))[..., 1] for each in ([birds], []))
     return (1 - shown / sky).sum() / count / pixels**2
 
