@@ -12,6 +12,7 @@ from flockcore.base.frame import Frame
 from flockcore.flights.flight import FRAME_OVERHEAD, Flight
 from flockcore.scenes.scene import Scene
 from flockview.playback.changing import scene_values
+from flockview.workspace.last_setup import load_last_setup
 from flockview.workspace.library import find_scene
 from flockview.workspace.sides import BOTH, LEFT, RIGHT
 
@@ -219,7 +220,7 @@ def test_the_next_start_can_go_on_from_the_set_up_even_after_a_crash(driver):
     crashed.do("sides.split")
     crashed.do("steering.set", {"alignment": 0.4})
     crashed.workspace.display.show(colour="speed")
-    crashed.until(lambda: crashed.workspace._kept == (2, crashed.workspace.display.snapshot()))
+    crashed.until(lambda: (kept := load_last_setup()) and kept.view.colour == "speed")
     driver("metric").workspace.close()  # A start that changes nothing leaves it alone.
     user = driver("metric")
     left, right = user.do("go_on")
