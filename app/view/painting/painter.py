@@ -22,7 +22,7 @@ from .specks import Sight, Specks
 from .still_sky import StillSky
 
 # Animals larger than this many pixels get the detailed shape. A fish needs its tail sooner.
-NEAR_PIXELS = {"bird": 20, "fish": 12, "insect": 20}
+NEAR_PIXELS = {"bird": 20, "fish": 14, "insect": 20}
 # In square spans, what an animal shows from every side, and what its wings add when seen flat.
 AREAS = {"bird": (0.028, 0.16), "fish": (0.11, 0.0), "insect": (0.09, 0.02)}
 

@@ -21,9 +21,9 @@ from ...desktop.theme import Rgb
 BAND = 16
 # Animals that span more pixels than this are left to OpenGL. Each changes over at its own size in this
 # range, so that a flock that comes nearer changes its look gradually.
-LARGEST_SPECK = 8.5, 11.0
+LARGEST_SPECK = 11.5, 14.0
 _REACH = 7  # No part of a speck is more pixels than this from its middle, so it lies in at most two bands.
-_BORDER = 16  # pixels round the picture, which take the specks that are partly outside it
+_BORDER = 32  # pixels round the picture, which take the specks that are partly outside it
 
 Singles = NDArray[np.float32]
 Speck = tuple[float, float, tuple[float, float, float]]  # its column, its row and its colour
@@ -135,7 +135,7 @@ def _add_up(rows: Singles, sight: Sight, depths: Singles, bands: NDArray[np.int6
         speck, points = (x, y, colour), 1 + int(pixels / 3.8)  # along the body, and along each wing
         for point in range(points):
             along = (point + 0.5) / points
-            ahead = 0.5 * (along - 0.5)
+            ahead = (0.45 + 4 * sight.areas[0]) * (along - 0.5)  # The more body an animal has, the longer.
             _add(depths, speck, nose[0] * ahead, nose[1] * ahead, solid * sight.areas[0] / points)
             # A wing tapers, sweeps back, and beats.
             area, out = solid * sight.areas[1] * facing * (0.75 - 0.5 * along) / points, 0.44 * along

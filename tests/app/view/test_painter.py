@@ -97,7 +97,7 @@ def test_a_far_bird_hides_the_sky_by_the_wing_area_that_it_shows(photograph):
 
 @pytest.mark.parametrize("bank", [0.0, 1.0])
 def test_a_bird_is_as_dark_as_a_speck_as_it_is_as_a_sprite_or_in_full_shape(photograph, bank):
-    speck, sprite = (hidden_area(photograph, 8.4, bank, each) for each in (True, False))
+    speck, sprite = (hidden_area(photograph, 11.4, bank, each) for each in (True, False))
     larger_sprite, shape = (hidden_area(photograph, pixels, bank, True) for pixels in (19.9, 20.1))
     assert speck == pytest.approx(sprite, rel=0.2) and larger_sprite == pytest.approx(shape, rel=0.25)
 

@@ -19,6 +19,7 @@ from flockview.playback.side import Side
 from flockview.plots.wave_chart import wave_chart
 from flockview.view.composer import Look, Moment
 from flockview.view.overlays.overlay import scale_bar
+from flockview.view.placed_flock import PlacedFlock
 from flockview.view.split import SplitComposer
 from flockview.workspace.opening import open_flocks
 
@@ -133,6 +134,16 @@ def test_turning_birds_are_brighter_by_colour_and_bank_into_the_turn(rolling):
     for each in (banks, jumped_to.birds[0].rows["a_pose"][:, 3]):
         assert each[away < 6].min() > 0.4 > 0.1 > np.abs(each[away > 20]).max()
     assert "legend" in [card.name for card in coloured.cards]
+
+
+def test_a_heading_that_only_jitters_does_not_rock_the_wings():
+    random, space = np.random.default_rng(0), Space(3, None, False, 1.8, 6.0, None, "m", "s", 0.03)
+    placed, banks = PlacedFlock(Frame(0, 0.0, START, START, space)), []
+    for step in range(100):
+        v = SPEED * (np.array([1.0, 0, 0]) + random.normal(0, 0.08, START.shape))
+        placed.show(Frame(step, 0.03 * step, START, v, space), 0.0, 0.03, None)
+        banks.append(placed.banks)
+    assert np.std(banks[30:]) < 0.03
 
 
 def test_a_replay_stands_still_faces_the_turn_and_colours_birds_by_their_delay(rolling):
