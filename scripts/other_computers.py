@@ -173,7 +173,7 @@ def wine_session(folder, qt):
     zlib[64:96] = b"Wine builtin DLL".ljust(32, b"\0")
     (root / "usr/lib/x86_64-linux-gnu/wine/x86_64-windows/zlib1.dll").write_bytes(zlib)
     wine, server = root / "usr/lib/wine/wine64", root / "usr/lib/wine/wineserver64"
-    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1600x900x24"]
+    command = ["Xvfb", "-noreset", "-displayfd", "1", "-screen", "0", "1600x900x24"]
     display = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
     env = PLAIN | {
         "DISPLAY": f":{display.stdout.readline().strip()}",
@@ -204,7 +204,11 @@ def wine_session(folder, qt):
 
 def wait_for_window(title, env, seconds=300):
     for _ in range(seconds):
-        if re.search(title, output("xwininfo", "-root", "-tree", env=env)):
+        # It fails if a window closes while it lists them, and is then simply asked again.
+        listed = subprocess.run(
+            ["xwininfo", "-root", "-tree"], env=env, capture_output=True, errors="replace"
+        )
+        if re.search(title, listed.stdout):
             return
         time.sleep(1)
     sys.exit(f"No window with the title {title} opened under Wine.")
@@ -215,7 +219,7 @@ def window_opens(wine, env, program, picture):
     subprocess.Popen([wine, program], env=env, **PIPES)
     try:
         wait_for_window(r'"\w.* Flockview"', env)
-        time.sleep(5)
+        time.sleep(20)  # The panels fill after the first pictures.
     finally:
         ImageGrab.grab(xdisplay=env["DISPLAY"]).save(picture)
     through_pipes(wine, "taskkill", "/f", "/im", "pythonw.exe", env=env)
