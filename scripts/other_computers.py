@@ -253,17 +253,9 @@ def windows(folder, quick):
                 )
         # From here on Python lacks its own copy too, as one from python.org does.
         (portable / "python/msvcp140.dll").unlink()
-        options = "-q", "-p", "no:cacheprovider"
-        through_pipes(
-            *python,
-            "-P",
-            "-m",
-            "pytest",
-            *options,
-            *WINDOWS_TESTS,
-            cwd=ROOT,
-            env=env | {"PYTHONPATH": f"Z:{tools}"},
-        )
+        pytest = "-P", "-m", "pytest", "-q", "-p", "no:cacheprovider", *WINDOWS_TESTS
+        if " passed" not in through_pipes(*python, *pytest, cwd=ROOT, env=env | {"PYTHONPATH": f"Z:{tools}"}):
+            sys.exit("Every test was skipped under Wine.")
 
 
 def main():

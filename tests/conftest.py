@@ -45,7 +45,8 @@ def skip_without_symbolic_links(monkeypatch):
     def make_or_skip(target, link, *arguments, **keys):
         with suppress(OSError):
             symlink(target, link, *arguments, **keys)
-        if not Path(link).is_symlink():
+        # pytest itself makes links named "…current" beside its folders, and does without them.
+        if not Path(link).is_symlink() and not Path(link).name.endswith("current"):
             pytest.skip("this user cannot make symbolic links")
 
     monkeypatch.setattr(os, "symlink", make_or_skip)
