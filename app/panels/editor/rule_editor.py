@@ -24,6 +24,7 @@ from .code_view import CodeView
 from .trust_dialog import TrustDialog
 
 LISTED_DRAFTS, SLIDER_WIDTH = 15, 175
+NARROWEST, NARROWEST_WITH_ALL_BUTTONS = 255, 350
 SLOW_PACE = 0.7  # of the speed that was asked for
 SLIDERS_SHARE = 0.22  # of the editor's height, at most
 
@@ -36,6 +37,7 @@ class RuleEditor(RuleControls):
         super().__init__(workspace)
         self.editing = editing = workspace.editing
         self.setObjectName("side")
+        self.setMinimumWidth(NARROWEST)
         self.code, self.title, self.state = CodeView(workspace.theme), label("", "heading"), label(wrap=True)
         self.code.setAcceptDrops(False)  # A file that is dropped here is for the window to open.
         self.title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -137,7 +139,7 @@ class RuleEditor(RuleControls):
         return column(grid)
 
     def _fit_sliders(self) -> None:
-        if (columns := max(self.width() // SLIDER_WIDTH, 2)) != self._columns:
+        if (columns := max(self.width() // SLIDER_WIDTH, 1)) != self._columns:
             self._columns, self._built_for = columns, None
         rows, whole = math.ceil(len(self.controls) / columns), max(self._body.sizeHint().height(), 1)
         fitting = max(int(SLIDERS_SHARE * self.height() * rows / whole), 1)
@@ -162,6 +164,8 @@ class RuleEditor(RuleControls):
         self.apply.setChecked(not editing.applied)
         self.title.setText(f"{editing.name}.py{'' if editing.saved else '*'}" if editing.path else "Rule")
         self._fit_sliders()
+        for also_in_a_menu in (self.undo, self.sweep):
+            also_in_a_menu.setVisible(self.width() >= NARROWEST_WITH_ALL_BUTTONS)
         self.undo.setEnabled(bool(workspace.steering.undo_labels[0]))
         mistake, words = editing.mistake, self._words(workspace.status)[:500]
         if (stated := (mistake, words, editing.text, workspace.theme)) != self._stated:

@@ -84,6 +84,10 @@ def test_the_flock_keeps_most_of_the_window(user, size):
     assert window.canvas.widget.width() > size[0] / 2 and window.editor.code.height() > size[1] / 3
     user.do("Edit this rule")
     assert window.splitter.sizes() == widths
+    user.workspace.open_scene(Scene(model="metric", n=20, lesson=[{"caption": "Look.", "edit": True}]))
+    user.until(window.editor.isVisible)
+    user.settle()
+    assert (window.width(), window.height()) == size
 
 
 def test_a_dropped_rule_is_shown_first_and_its_words_stay_text(user, tmp_path):
