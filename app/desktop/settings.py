@@ -22,11 +22,12 @@ class Settings(BaseModel):
         300,
     )
     theme: Literal["dusk", "daylight"] = "dusk"
-    plots: list[str] = ["gamma1", "gamma", "velocity_correlation"]
+    plots: list[str] = ["polarisation", "gamma1", "nearest_distance"]
     show_map: bool = True
     map_bins: bool = False
     captions: bool = True
     history_mb: int = Field(default=HISTORY_BYTES >> 20, ge=HISTORY_RANGE[0], le=HISTORY_RANGE[1])
+    tried: list[str] = []  # the things to try that have been done, and are no longer offered
     recent: list[str] = []
     folder: str = ""
     _as_loaded: "Settings | None" = PrivateAttr(default=None)
@@ -60,6 +61,7 @@ def save_settings(settings: Settings) -> None:
     """Write only what has changed since loading, so that another window's changes are kept."""
     before, saved = settings._as_loaded or Settings(), load_settings()
     changed = {name: value for name, value in settings if value != getattr(before, name)}
+    changed["tried"] = list(dict.fromkeys([*saved.tried, *settings.tried]))
     if "recent" in changed:
         # Files opened here stand before those that are still in their old order.
         fresh = list(settings.recent)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QColor
+from PyQt6.QtGui import QColor, QResizeEvent
 from PyQt6.QtWidgets import QFrame, QListWidget, QListWidgetItem
 
 from flockcore.measures.catalogue import MEASURES
@@ -14,16 +14,17 @@ from ..playback.measure_history import MAP_MEASURES, Readout
 from ..playback.replay import Replay
 from ..playback.side import SIDE_NAMES, Status
 from ..plots import wave_chart
-from ..plots.measure_charts import chart
+from ..plots.measure_charts import PLAIN_TITLES, chart
 from ..workspace.workspace import Workspace
 from .kit.qt_signal import signal
-from .kit.widgets import Choice, button, column, discard, holder, label, rich, row, scrolling
+from .kit.widgets import Choice, column, discard, holder, label, rich, scrolling
 
 if TYPE_CHECKING:
     from .plot_card import PlotCard
 
 MOST_LISTED = 300
-NARROWEST, LOWEST = 260, 152  # the second is a plot's
+NARROWEST, LOWEST = 220, 152  # the panel's width, and a plot's height
+SCORECARD = "scorecard"
 
 
 class MeasurePanel(QFrame):
@@ -36,16 +37,14 @@ class MeasurePanel(QFrame):
         self.cards: dict[str, PlotCard] = {}
         self.setObjectName("side")
         self.setMinimumWidth(NARROWEST)
-        titles = {name: measure.title for name, measure in MEASURES.items()}
-        self.adder = Choice("Add a live plot of any measure.", titles, self._add)
-        self.adder.setPlaceholderText("Add a plot")
+        titles = {SCORECARD: "Starling scorecard…"} | {
+            name: f"{PLAIN_TITLES[name]}: {measure.title}" if name in PLAIN_TITLES else measure.title
+            for name, measure in MEASURES.items()
+        }
+        tip = "Add a live plot of any measure, or see on the scorecard (K) how like starlings this flock is."
+        self.adder = Choice(tip, titles, self._add)
+        self.adder.setPlaceholderText("More measures")
         self.adder.setCurrentIndex(-1)
-        self.scorecard = button(
-            "Starling scorecard",
-            "How like starlings is this flock, on eighteen measures? (K)",
-            self.scorecard_wanted.emit,
-        )
-        self._extras = holder(row(self.adder, self.scorecard))
         self.events = QListWidget()
         self.events.setToolTip(
             rich(
@@ -53,7 +52,6 @@ class MeasurePanel(QFrame):
             )
         )
         self.events.setAccessibleName("Events")
-        self.events.setFixedHeight(76)
         self.events.itemClicked.connect(self._replay)
         self.events.itemActivated.connect(self._replay)
         self._stack = column(spacing=0)
@@ -65,7 +63,7 @@ class MeasurePanel(QFrame):
         self._area = scrolling(holder(cards))
         self._heading = label("Events", "heading")
         layout = column(
-            self._area, column(self._extras, self._heading, self.events, margin=10, spacing=4), spacing=0
+            self._area, column(self.adder, self._heading, self.events, margin=10, spacing=4), spacing=0
         )
         layout.setStretch(0, 1)
         self.setLayout(layout)
@@ -74,8 +72,15 @@ class MeasurePanel(QFrame):
         self._listed: list[tuple[float, int, Event]] | None = None
         workspace.display.changed.connect(self._match_view)
 
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        window = self.window()
+        self.events.setFixedHeight(76 if window and window.height() >= 800 else 42)
+
     def _add(self, name: str) -> None:
         self.adder.setCurrentIndex(-1)
+        if name == SCORECARD:
+            self.scorecard_wanted.emit()
+            return
         self.workspace.display.show(
             plots=[name, *(other for other in self.workspace.display.plots if other != name)]
         )
@@ -90,7 +95,7 @@ class MeasurePanel(QFrame):
             self._show_wave(None)
         self._dress, self._shown, self._listed = dress, None, None
         called = None if workspace.display.all_controls else workspace.display.step_needs
-        self._extras.setVisible(not (workspace.display.presenting or called))
+        self.adder.setVisible(not (workspace.display.presenting or called))
         for widget in (self._heading, self.events):
             widget.setVisible(called is None or called.events)
 
@@ -98,12 +103,19 @@ class MeasurePanel(QFrame):
         """For its first two charts to be read from afar, and the events."""
         wave = self.wave_card.minimumHeight() if self.wave_card else 0
         plots = min(len(self.workspace.display.plots), 1 if wave else 2)
-        return 40 + wave + (0, 210, 2 * LOWEST + 40)[plots] + 106 * (not self.events.isHidden())
+        return (
+            40
+            + wave
+            + (0, 210, 2 * LOWEST + 40)[plots]
+            + (0 if self.events.isHidden() else 30 + self.events.height())
+        )
 
-    def _card(self, title: str, tip: str, removed: Callable[[], object]) -> "PlotCard":
+    def _card(self, title: str, tip: str, removed: Callable[[], object], plain_title: str = "") -> "PlotCard":
         from .plot_card import PlotCard  # pyqtgraph is slow to import, and the birds come first.
 
-        card = PlotCard(title, tip, self.workspace.theme, 1.3 if self.workspace.display.presenting else 1)
+        screen = self.screen()
+        scale = 1.3 if self.workspace.display.presenting and screen and screen.size().height() >= 600 else 1
+        card = PlotCard(title, tip, self.workspace.theme, scale, plain_title)
         card.removed.connect(removed)
         card.setMinimumHeight(LOWEST)
         card.export_asked.connect(lambda: self.export_asked.emit(card.chart))
@@ -117,6 +129,7 @@ class MeasurePanel(QFrame):
             lambda: workspace.display.show(
                 plots=[other for other in workspace.display.plots if other != name]
             ),
+            PLAIN_TITLES.get(name, ""),
         )
 
     def _show_wave(self, replay: Replay | None) -> None:

@@ -212,7 +212,7 @@ class Menus:
                 add("&Restart", workspace.steering.restart, "R"),
             ],
             [
-                add(f"{MODELS[name].title} rule", partial(workspace.steering.switch, name), str(key))
+                add(f"{MODELS[name].title} rule", partial(workspace.introduce_rule, name), str(key))
                 for key, name in enumerate(MAIN_RULES, 1)
             ],
             [

@@ -18,23 +18,26 @@ class PlotCard(QFrame):
     removed = signal()
     export_asked = signal()
 
-    def __init__(self, title: str, tip: str, theme: Theme, scale: float) -> None:
+    def __init__(self, title: str, tip: str, theme: Theme, scale: float, plain_title: str = "") -> None:
         super().__init__()
-        self._theme = theme
+        self._theme, self._plain_title = theme, plain_title
         self.chart: Chart | None = None
         self.setMaximumHeight(round(HIGHEST * scale))
         self.setToolTip(rich(tip))
         self.title, self.note = QLabel(rich(title)), label("", "note")
         self.values = label("–", "value"), label("", "value")  # one for each flock
         for text in (self.title, self.note):
-            text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+            text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.title.setWordWrap(True)  # Two flocks' figures leave it little room.
         self.more = menu_button("···", "Save this plot as a picture, or remove it.", self._fill_menu)
         self._point(False)
-        heading = row(self.title, *self.values, self.more)
+        heading = row(self.title, *self.values)
         heading.setStretch(0, 1)
+        foot = row(self.note, self.more, spacing=0)
+        foot.setStretch(0, 1)
+        self.more.setFixedHeight(16)
         self.plot = SmallPlot(theme, scale)
-        layout = column(heading, self.plot, self.note, spacing=0)
+        layout = column(heading, self.plot, foot, spacing=0)
         layout.setStretch(1, 1)
         self.setLayout(layout)
 
@@ -68,8 +71,13 @@ class PlotCard(QFrame):
             value.setText(figure)
             value.setVisible(bool(figure))
         unit_said = not chart.y_label or figures[0].endswith(chart.y_label) or figures[0] == "–"
-        self.title.setText(rich(chart.title + ("" if unit_said else f" ({chart.y_label})")))
+        title = rich(chart.title + ("" if unit_said else f" ({chart.y_label})"))
+        if self._plain_title:
+            title = f"{self._plain_title} <small style='color: {self._theme.muted}; white-space: pre'>{title}</small>"
+        self.title.setText(title)
         self.note.setText(
-            QFontMetrics(self.note.font()).elidedText(chart.note, Qt.TextElideMode.ElideRight, self.width())
+            QFontMetrics(self.note.font()).elidedText(
+                chart.note, Qt.TextElideMode.ElideRight, self.width() - 28
+            )
         )
         self.note.setToolTip(rich(chart.note))

@@ -65,7 +65,7 @@ class RuleControls(QFrame):
         for name in MAIN_RULES:
             kind = MODELS[name]
             self.rule_buttons[name] = toggle(
-                kind.title, kind.summary, partial(workspace.steering.switch, name)
+                kind.title, kind.summary, partial(workspace.introduce_rule, name)
             )
             self.rule_buttons[name].setObjectName("segment")
         self._slot, self._body = column(), QWidget()
@@ -88,7 +88,7 @@ class RuleControls(QFrame):
             self.workspace.steering.set({name: value})
 
     def _pulse_button(self) -> QAbstractButton:
-        tip = "Drop the threshold to 0.02 for 20 steps. A flock that has packed at threshold 1 explodes, once. (P)"
+        tip = "Lower the threshold to 0.02 for 20 steps. A flock that has packed together at threshold 1 then explodes. (P)"
         return button("Pulse", tip, self.workspace.steering.pulse)
 
     def _build(self, status: Status) -> QBoxLayout:
@@ -127,7 +127,7 @@ class RulePanel(RuleControls):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.setObjectName("side")
-        self.setMinimumWidth(250)
+        self.setMinimumWidth(246)
         self._heading, self._summary = label("Rule", "heading"), label("", "muted", wrap=True)
         self._others = {name: kind.title for name, kind in MODELS.items() if name not in MAIN_RULES}
         self._own_rules: dict[str, str] = {}
@@ -143,17 +143,20 @@ class RulePanel(RuleControls):
             "Undo", "Take back the last thing you did to the flock. (Ctrl+Z)", workspace.steering.undo
         )
         self.reset = button(
-            "Reset", "Go back to the scene's own rule and values: the ticks. (0)", workspace.steering.reset
+            "Reset",
+            "Go back to the scene's own rule and values, which the ticks on the sliders mark. (0)",
+            workspace.steering.reset,
         )
         self.compare = toggle("Compare", _COMPARE_TIP, workspace.sides.toggle_comparing)
-        for each in (self.undo, self.reset, self.compare):
+        for each in (self.edit, self.undo, self.reset, self.compare):
             each.setObjectName("segment")
         ways = row(self.undo, self.reset, self.compare, spacing=2)
+        self.undo.hide()  # until there is something to undo
         more = row(self.more_models, self.edit, spacing=2)
         more.setStretch(0, 1)
         top = self._heading, row(*self.rule_buttons.values(), spacing=2), more, self._summary
-        content = column(*top, self._slot, self._view_fold(), None, margin=12, spacing=7)
-        self.setLayout(column(scrolling(holder(content)), column(ways, margin=12), spacing=0))
+        content = column(*top, self._slot, self._view_fold(), None, margin=9, spacing=7)
+        self.setLayout(column(scrolling(holder(content)), column(ways, margin=9), spacing=0))
         workspace.display.changed.connect(self._show_view)
         self._show_view()
 
@@ -168,7 +171,7 @@ class RulePanel(RuleControls):
             "What a bird's colour shows. (C)", COLOURINGS, lambda name: workspace.display.show(colour=name)
         )
         self.camera = Choice(
-            "Fly along with the flock, stand on the ground and only pan, or look down on it and its path. (Q)",
+            "Fly along with the flock, watch from the ground, look down on its path, or see everything. (Q)",
             CAMERAS,
             lambda name: workspace.display.show(camera=name),
         )
@@ -179,9 +182,10 @@ class RulePanel(RuleControls):
             lambda n: workspace.display.show(order=n),
         )
         self.border = Choice(
-            "Birds at the edge have neighbours on one side only, which bends γ and the map. Use the birds well "
-            "inside the flock (interior: the best, with a few hundred or more); all birds; those in its inscribed "
-            "sphere (focal, as the paper does); or that sphere alone (cut).",
+            "Which birds count in the map and in γ. Those at the edge have neighbours on one side only, which "
+            "distorts both. Interior leaves them out, and is best for a few hundred birds or more. Focal counts the "
+            "birds in the largest sphere that fits in the flock, as the paper does. Cut also ignores any neighbour "
+            "outside that sphere.",
             BORDER_NAMES,
             lambda border: workspace.display.show(border=border),
         )
@@ -197,7 +201,7 @@ class RulePanel(RuleControls):
         )
         self.boxes = {"arrows": QCheckBox("Arrows"), "trails": QCheckBox("Trails")}
         self.boxes["arrows"].setToolTip(
-            rich("Draw each bird's velocity less the flock's mean, for up to 1,000 birds. (A)")
+            rich("Show how each bird's velocity differs from the flock's average, for up to 1,000 birds. (A)")
         )
         self.boxes["trails"].setToolTip(rich("Draw the last second of the path of up to 400 birds. (T)"))
         for name, box in self.boxes.items():
@@ -245,9 +249,6 @@ class RulePanel(RuleControls):
             return column(label("How the file was read", "heading"), *notes)
         kind = MODELS[model]
         main: list[QWidget | QBoxLayout] = [self._add(each) for each in kind.own_parameters if each.main]
-        if model in TRIANGLE_RULES:
-            tip = "See every choice of J1, J2 and J3 at once, and drag the flock among them."
-            main.append(row(None, button("Triangle of weights…", tip, self.triangle_wanted.emit, flat=True)))
         if kind.pulse:
             tip = "A flock explodes only once. This opens the explosion scene, which packs a new one and pulses it."
             main.append(
@@ -260,12 +261,15 @@ class RulePanel(RuleControls):
         tip = "Give the rule the values of its paper. Wheeling and the hawk stay as they are."
         more.append(button("The paper's defaults", tip, self.workspace.steering.reset_to_paper))
         flock = self._add(birds_parameter(kind)), self._add(_SEED, NumberControl(_SEED, with_slider=False))
-        folds = [
-            self._fold("More", "The rule's other parameters.", *more),
-            self._fold("Flock", "Its size and its seed.", *flock),
-        ]
+        if model in TRIANGLE_RULES:
+            tip = (
+                "See every mix of cohesion, alignment and separation at once, and drag the flock among them."
+            )
+            more.insert(0, button("Triangle of weights…", tip, self.triangle_wanted.emit))
+        tip = "The number of birds, the seed of their random numbers, and the rule's other parameters."
+        folds = [self._fold("More settings", tip, *flock, *more)]
         self.provoking = ProvokeControls(self.workspace, self.provoked.emit)
-        note = label("Our additions: in none of the papers.", "muted", wrap=True)
+        note = label("These are our additions to the papers' rules.", "muted", wrap=True)
         if status.frame.space.dimensions == 3:
             ours = [self._add(each) for each in surroundings.PARAMETERS]
             tip = "Let the flock wheel over a roost, send a hawk, startle it, or put a pillar in its way."
@@ -283,7 +287,7 @@ class RulePanel(RuleControls):
         if self.provoking:
             self.provoking.follow(status.frame.space.dimensions)
         self.compare.setChecked(workspace.sides.comparing)
-        self.undo.setEnabled(bool(workspace.steering.undo_labels[0]))
+        self.undo.setVisible(bool(workspace.steering.undo_labels[0]))
         if workspace.editing.own_rules != self._own_rules:
             self._own_rules = dict(workspace.editing.own_rules)
             self.more_models.fill(self._others | {model: title for title, model in self._own_rules.items()})

@@ -1,7 +1,7 @@
 """The main window: its layout, and the timer that keeps every panel in step with the flight."""
 
 from PyQt6.QtCore import QByteArray, QEventLoop, Qt, QTimer
-from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QResizeEvent
+from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QResizeEvent, QResizeEvent
 from PyQt6.QtWidgets import QWIDGETSIZE_MAX, QApplication, QDialog, QMainWindow, QMenuBar, QSplitter, QWidget
 
 from flockcore.kernels.pool import LAST_CORE
@@ -16,6 +16,7 @@ from .bars.banner import Banner
 from .bars.compare_bar import CompareBar
 from .bars.go_on_bar import GoOnBar
 from .bars.lesson_bar import LessonBar, StepControls
+from .bars.things_to_try import ThingsToTry
 from .bars.transport import Transport
 from .canvas import FlockCanvas
 from .documents import Documents
@@ -28,15 +29,15 @@ from .menus import Menus
 from .rule_panel import RulePanel, RuleStrip
 
 TICK_MILLISECONDS = 16
-RESTING_TICKS = (
-    12  # While the picture is at rest, the panels are brought up to date on only one tick in so many.
-)
+# While the picture is at rest, the panels are brought up to date on only one tick in so many.
+RESTING_TICKS = 12
 PICTURES_BEFORE_PANELS = 1  # Filling the panels takes a moment, and the birds come first.
 # The share of the window's width that a lesson takes, in a window and in presenter mode.
 # At 1280×720 it leaves the canvas 65% of the screen, with two flocks' lines under it.
-LESSON_SHARE, PRESENTED_SHARE = 0.225, 0.25
+LESSON_SHARE, PRESENTED_SHARE, NARROWEST_LESSON = 0.225, 0.25, 260
 # The share that the rule editor takes, on its own and in a lesson; and the width at which the plots fit in too.
 EDITOR_SHARE, LESSON_EDITOR_SHARE, NARROWEST_WITH_EVERYTHING = 0.42, 0.36, 1800
+NARROW_WINDOW = 1100  # Below this width the side panels are as narrow as they can be.
 
 
 class Window(QMainWindow):
@@ -71,25 +72,26 @@ class Window(QMainWindow):
         beside = column(self.lesson_bar, self.step_controls, self.measures, None, spacing=0)
         beside.setStretch(2, 10_000)
         self.side = holder(beside, "side")
-        self.side.setMinimumHeight(
-            1
-        )  # Words that no longer fit are set again; they do not stretch the window.
+        # Words that no longer fit are set again; they do not stretch the window.
+        self.side.setMinimumHeight(1)
         self.splitter.addWidget(self.side)
         self.splitter.setStretchFactor(2, 1)
         self.splitter.setCollapsible(1, False)
         self.splitter.setCollapsible(2, False)
-        whole = column(self.splitter, self.strip, self.transport, spacing=0)
+        self.things_to_try = ThingsToTry(workspace)
+        whole = column(self.splitter, self.things_to_try, self.strip, self.transport, spacing=0)
         whole.setStretch(0, 1)
         self.setCentralWidget(holder(whole))
         draw_apart(self.canvas.widget, self.banner, self.rules, self.side, self.transport, self.strip)
         draw_apart(self.menu_bar, self.editor, *map(self.splitter.handle, (1, 2, 3)))
-        draw_apart(self.compare_bar, self.go_on_bar)
+        draw_apart(self.compare_bar, self.go_on_bar, self.things_to_try)
         self.lesson_bar.show_step()
         self.strip.hide()
         self.step_controls.hide()
         self.banner.hide()
         self.compare_bar.hide()
         self.go_on_bar.follow()
+        self.things_to_try.follow()
         self.rules.provoked.connect(self.canvas.provoke)
         self.measures.export_asked.connect(self.documents.ask_chart)
         self.menus = Menus(
@@ -100,7 +102,7 @@ class Window(QMainWindow):
         self.rules.triangle_wanted.connect(lambda: self.menus.the_lab().open_triangle())
         self.measures.scorecard_wanted.connect(self.menus.close_ups.show_scorecard)
         self._hinted = self._presenting = self._teaching = self._editing = False
-        self._plots_gave_way = False  # to the editor
+        self._crowded = self._plots_gave_way = False
         self._ticks, self._held = 0, False
         self._scale = 1.0  # of presenter mode, against 1280×720
         workspace.display.changed.connect(self._follow_view)
@@ -131,7 +133,10 @@ class Window(QMainWindow):
         self._share_width()
 
     def _share_width(self) -> None:
-        left, right = self.workspace.settings.panel_widths
+        narrow = self.width() < NARROW_WINDOW
+        left, right = (
+            (self.rules.minimumWidth(), NARROWEST) if narrow else self.workspace.settings.panel_widths
+        )
         left, right = (
             left * (not self.rules.isHidden()),
             self.side.minimumWidth() if self._teaching else right,
@@ -143,7 +148,8 @@ class Window(QMainWindow):
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         super().resizeEvent(event)
-        if self.workspace.display.editing:
+        was_narrow = event is not None and event.oldSize().width() < NARROW_WINDOW
+        if self.workspace.display.editing or was_narrow != (self.width() < NARROW_WINDOW):
             self._share_width()
 
     def _tick(self) -> None:
@@ -175,6 +181,8 @@ class Window(QMainWindow):
         for panel in (self.rules, self.editor, self.strip, self.measures, self.transport):
             panel.setEnabled(not self.workspace.showing_recording)
         self.go_on_bar.follow()
+        self.things_to_try.follow()
+        self._make_room()
         if status := self.workspace.status:
             self.setWindowTitle(f"{self.workspace.title} – Flockview")
             self.compare_bar.follow(self.workspace.statuses)
@@ -201,7 +209,9 @@ class Window(QMainWindow):
         if workspace.theme is not self._theme:
             self._dress()
         if workspace.display.editing != self._editing:
-            self._make_room(workspace.display.editing)
+            self._note_layout()
+            self._editing = workspace.display.editing
+            self._make_room()
         mode, called = (
             (workspace.display.presenting, workspace.display.lesson is not None),
             workspace.display.step_needs,
@@ -225,26 +235,24 @@ class Window(QMainWindow):
             self.side.setMinimumWidth(round(350 * self._scale) if self._presenting else NARROWEST)
             self._share_width()
 
-    def _make_room(self, editing: bool) -> None:
-        """Except on a wide screen, the plots give way while the editor is open, so that the flock stays large."""
-        self._note_layout()
-        self._editing, display = editing, self.workspace.display
-        if (
-            editing
-            and display.plots_shown
-            and not display.lesson
-            and self.width() < NARROWEST_WITH_EVERYTHING
-        ):
-            self._plots_gave_way = True
+    def _make_room(self) -> None:
+        """Unless the window is wide, the plots give way to the editor or a second flock, so that the birds stay large."""
+        display, width = self.workspace.display, self.width()
+        crowded = (self._editing and width < NARROWEST_WITH_EVERYTHING) or (
+            self.workspace.sides.comparing and width < NARROW_WINDOW
+        )
+        if crowded == self._crowded:
+            return
+        self._crowded, gave_way = crowded, self._plots_gave_way
+        self._plots_gave_way = crowded and display.plots_shown and not display.lesson
+        if self._plots_gave_way:
             display.show_plots(False)
-        elif not editing and self._plots_gave_way:
-            self._plots_gave_way = False
-            if not (display.lesson or display.presenting):
-                display.show_plots(True)
+        elif gave_way and not (display.lesson or display.presenting):
+            display.show_plots(True)
 
     def _fit_lesson(self) -> None:
         share = PRESENTED_SHARE if self._presenting else LESSON_SHARE
-        if (width := max(round(share * self.width()), NARROWEST)) != self.side.maximumWidth():
+        if (width := max(round(share * self.width()), NARROWEST_LESSON)) != self.side.maximumWidth():
             self.side.setFixedWidth(width)
             self._share_width()
         self.go_on_bar.hide()
@@ -297,7 +305,12 @@ class Window(QMainWindow):
     def _note_layout(self) -> None:
         if self._presenting:
             return
-        if not (self._teaching or self.measures.isHidden() or self.rules.isHidden()):
+        if not (
+            self._teaching
+            or self.measures.isHidden()
+            or self.rules.isHidden()
+            or self.width() < NARROW_WINDOW
+        ):
             left, *_, right = self.splitter.sizes()
             self.workspace.settings.panel_widths = left, right
         self.workspace.settings.geometry = self.saveGeometry().toBase64().data().decode()

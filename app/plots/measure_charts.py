@@ -13,6 +13,24 @@ from ..playback.measure_history import LENGTH_OF, MAP_MEASURES, PLOT_SPAN, Reado
 
 _X_SPANS: dict[str, Span] = {"": (-PLOT_SPAN, 0.0), "rank": (0.0, ORDERS), "distance": (0.0, None)}
 _NOTHING = Curve(np.zeros(0), np.zeros(0))
+# What a measure tells, for those whose title is a symbol or a technical term.
+PLAIN_TITLES = {
+    "gamma1": "Neighbours at the sides",
+    "gamma": "Pattern of farther neighbours",
+    "gap1": "Room ahead and behind",
+    "gap": "Room ahead, for farther neighbours",
+    "polarisation": "Flying the same way",
+    "pair_distribution": "Crowding at each distance",
+    "conditional_density": "Crowding within each distance",
+    "velocity_correlation": "Swerving together",
+    "speed_correlation": "Speeding up together",
+    "correlation_length": "How far a swerve is shared",
+    "speed_correlation_length": "How far a change of speed is shared",
+    "correlation_ratio": "Share of the flock that swerves together",
+    "speed_correlation_ratio": "Share of the flock that speeds up together",
+    "milling": "Circling",
+    "fluctuation_degree": "Straying from the neighbours",
+}
 
 
 def figure_text(value: float) -> str:
@@ -39,9 +57,9 @@ def _note(measure: Measure, readout: Readout) -> str:
     if measure.name in MAP_MEASURES:
         shown, ranked = readout.neighbour_map, measure.across == "rank"
         cautions = [
-            "could be chance" * (_doubtful(measure, readout) and shown.could_be_chance),
+            "could be chance" if _doubtful(measure, readout) and shown.could_be_chance else "",
             shown.caution,
-            "edges bias far ranks: see Border" * (ranked and readout.border in ("all", "focal")),
+            "the flock's edge distorts large n" if ranked and readout.border in ("all", "focal") else "",
         ]
         return "; ".join(filter(None, cautions))
     if measure.name in LENGTH_OF and isinstance(length := readout.values.get(LENGTH_OF[measure.name]), str):

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from time import monotonic
+
 import numpy as np
 
 from flockcore.base.arrays import lengths, middle, nearest_image
@@ -14,12 +16,14 @@ from ..playback.side import Status
 from .loader import Loader
 
 LEFT, RIGHT, BOTH = (0,), (1,), (0, 1)
+GLIMPSE_SECONDS = 4.5
 
 
 class Sides:
     def __init__(self, player: Player, loader: Loader) -> None:
         self._player, self._loader = player, loader
         self.places: tuple[int, ...] = LEFT  # of the sides that the controls act on
+        self._glimpse_ends: float | None = None
 
     @property
     def comparing(self) -> bool:
@@ -70,6 +74,32 @@ class Sides:
     def looking_inside(self) -> bool:
         return any(status.picked is not None for status in self._player.statuses)
 
+    @property
+    def glimpsing(self) -> bool:
+        """Whether a bird is being looked into only for a moment, unasked."""
+        return self._glimpse_ends is not None
+
+    def glimpse(self) -> None:
+        """Look inside a bird for a few seconds. A bird that the user has picked stays picked."""
+
+        def request() -> None:
+            if self.glimpsing or not self.looking_inside:
+                self.pick_central(unless_picked=True)
+                self._glimpse_ends = monotonic() + GLIMPSE_SECONDS
+
+        self._loader.ask(request, waits=False)
+
+    def poll(self) -> None:
+        if self._glimpse_ends is None:
+            return
+        if not self._player.settled:  # The rule may be compiling, and nothing can be seen yet.
+            if self._glimpse_ends:
+                self._glimpse_ends = monotonic() + GLIMPSE_SECONDS
+        elif not self.looking_inside:
+            self._glimpse_ends = None
+        elif monotonic() > self._glimpse_ends:
+            self.look_away()
+
     def _pick(self, command: Callable[[Flocks], object]) -> None:
         def pick(flocks: Flocks) -> None:
             command(flocks)
@@ -77,7 +107,11 @@ class Sides:
                 if side.picked is not None and (kind := KNOWN.get(side.frame.model or "")):
                     kind.code()
 
-        self._loader.ask(lambda: self._player.do(pick), waits=False)
+        def request() -> None:
+            self._glimpse_ends = None
+            self._player.do(pick)
+
+        self._loader.ask(request, waits=False)
 
     def pick(self, place: int, bird: int | None) -> None:
         """A click on a side chooses it. A bird that both sides have is looked into on both."""
@@ -102,7 +136,11 @@ class Sides:
         self._pick(command)
 
     def look_away(self) -> None:
-        self._pick(_look_away)
+        if self.glimpsing:
+            self._glimpse_ends = 0.0  # It lasts until the bird has been let go.
+            self._player.do(_look_away)
+        else:
+            self._pick(_look_away)
 
     def toggle_looking_inside(self) -> None:
         def command(flocks: Flocks) -> None:

@@ -170,6 +170,7 @@ class Workspace:
             job.deliver()
         self.loader.poll()
         self.display.follow_dimensions({status.frame.space.dimensions for status in self.statuses} == {2})
+        self.sides.poll()
         self.replays.poll()
         self.editing.poll()
         if monotonic() - self._kept_at > KEEP_SETUP_SECONDS:
@@ -332,6 +333,12 @@ class Workspace:
             self.trust.ask(f"{changed[0].label} has changed since you last flew it.", changed, run)
         else:
             run() if setup.rules else self.loader.ask(start)
+
+    def introduce_rule(self, model: str) -> None:
+        """Switch to a rule and, since the flock may look much the same, show whom one bird now follows."""
+        self.steering.switch(model)
+        if not (self.display.lesson or self.replays.current):
+            self.sides.glimpse()
 
     def grab(self, held: bool) -> None:
         self.steering.grab(held)

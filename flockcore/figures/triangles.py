@@ -10,7 +10,7 @@ from matplotlib.patches import Patch, Polygon
 from ..base.chart import CORNER_NAMES, FAULT_NAMES, HEAT_COLOURS, PRINT_LINE, Chart, Triangle
 from .charts import PANEL_INCHES, TracedFigure, draw_chart
 
-_HATCHES = dict(zip(FAULT_NAMES, ("\\\\\\\\", "////"), strict=True))
+_HATCHES = dict(zip(FAULT_NAMES, ("..", "///"), strict=True))
 _CORNER_TEXT = ((0.03, "center", "bottom"), (-0.04, "left", "top"), (-0.04, "right", "top"))
 _MARK = {"linestyle": "", "marker": "D", "markersize": 4.5, "color": "white", "markeredgecolor": "black"}
 

@@ -1,4 +1,4 @@
-"""Looking inside one bird: whom it heeds in its next step, and how each rule pulls it."""
+"""Looking inside one bird: whom it reacts to in its next step, and how each rule pulls it."""
 
 from dataclasses import dataclass
 

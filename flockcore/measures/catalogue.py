@@ -86,15 +86,15 @@ def _fluctuation_degree(measured: MeasuredFrame) -> float:
     )
 
 
-_ISOTROPIC, _STARLINGS, _SHARE = (1 / 3, "isotropic"), (0.35, "starlings"), (0.0, 1.0)
+_ISOTROPIC, _STARLINGS, _SHARE = (1 / 3, "no pattern"), (0.35, "starlings"), (0.0, 1.0)
 _NO_GAP, _GAPS = (0.0, "no pattern"), (-0.4, 0.6)
 
 _MEASURES = (
     Measure(
         "gamma1",
         "γ(1)",
-        "How well the direction emptiest of nearest neighbours matches the line of flight. Starlings reach 0.8. "
-        "With no pattern it averages 1/3, and it falls below that when another direction is emptier.",
+        "Near 1 when a bird's nearest neighbour is seldom straight ahead or behind. Starlings reach 0.8. "
+        "With no pattern it averages 1/3, and it is lower when some other direction is the emptiest.",
         lambda s: s.gamma[0],
         span=_SHARE,
         reference=_ISOTROPIC,
@@ -114,8 +114,8 @@ _MEASURES = (
     Measure(
         "gap1",
         "Gap(1)",
-        "How empty of nearest neighbours the line of flight is: 0 with no pattern, 1 if all are abeam, and below 0 "
-        "if they line up fore and aft.",
+        "How empty of nearest neighbours the line of flight is: 0 with no pattern, 1 if all are at the sides, and below 0 "
+        "if they line up one behind another.",
         lambda s: s.gap[0],
         span=_GAPS,
         reference=_NO_GAP,
@@ -134,7 +134,7 @@ _MEASURES = (
     Measure(
         "polarisation",
         "Polarisation",
-        "1 when all fly one way, 0 in disorder.",
+        "The length of the average of the birds' directions: 1 when all fly the same way, and near 0 in disorder.",
         lambda s: polarisation(s.v),
         span=_SHARE,
     ),
@@ -231,7 +231,8 @@ _MEASURES = (
     Measure(
         "velocity_correlation",
         "C(r), velocity",
-        "How alike two birds at distance r deviate from the largest group's mean velocity. It is zero near ξ.",
+        "How alike two birds a distance r apart are in the way that they depart from their flock's mean velocity. "
+        "It falls to zero near the correlation length ξ.",
         lambda s: Curve(s.velocity_correlation.r, s.velocity_correlation.c),
         across="distance",
         span=(-1.0, 1.0),
@@ -241,7 +242,8 @@ _MEASURES = (
     Measure(
         "speed_correlation",
         "C(r), speed",
-        "How alike two birds at distance r deviate from the largest group's mean speed. It is zero near ξ.",
+        "How alike two birds a distance r apart are in flying faster or slower than their flock. "
+        "It falls to zero near the correlation length ξ.",
         lambda s: Curve(s.speed_correlation.r, s.speed_correlation.c),
         across="distance",
         span=(-1.0, 1.0),
@@ -251,7 +253,7 @@ _MEASURES = (
     Measure(
         "correlation_length",
         "ξ, velocity",
-        "The size of the regions whose velocities deviate together.",
+        "The correlation length: the size of the patches of birds that swerve from the flock's course together.",
         lambda s: _length(s.velocity_correlation),
         unit="L",
         over_pairs=True,
@@ -259,7 +261,7 @@ _MEASURES = (
     Measure(
         "speed_correlation_length",
         "ξ, speed",
-        "The size of the regions whose speeds deviate together.",
+        "The correlation length of speed: the size of the patches of birds that speed up or slow down together.",
         lambda s: _length(s.speed_correlation),
         unit="L",
         over_pairs=True,

@@ -141,7 +141,12 @@ class Mtc(PlaneRule):
     summary = "Align with a fixed blend of metric and topological neighbours."
     own_parameters = (
         Parameter(
-            "mix", "Mix", 0.5, "0 heeds only the nearest few, 1 only those in view.", symbol="c", main=True
+            "mix",
+            "Mix",
+            0.5,
+            "At 0 a bird follows only its nearest few, and at 1 only those in view.",
+            symbol="c",
+            main=True,
         ),
         _GAIN,
         VIEW_RADIUS,

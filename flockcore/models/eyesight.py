@@ -1,4 +1,4 @@
-"""Birds on a plane that heed what they can see, and turn round when they see too few others.
+"""Birds on a plane that follow what they can see, and turn round when they see too few others.
 
 Li, Lim and Wang, "Understanding Flocking Dynamics in Nature".
 """

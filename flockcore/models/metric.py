@@ -1,4 +1,4 @@
-"""Birds that heed everyone within a fixed distance: `metric`, and its forerunner `boids`.
+"""Birds that follow everyone within a fixed distance: `metric`, and its forerunner `boids`.
 
 Makiguchi and Inoue, "Optimization of artificial flockings by means of anisotropy measurements" and
 "Numerical study on the emergence of anisotropy in artificial flocks".
@@ -136,11 +136,12 @@ def _radii(view: float, separation: float, unit: str) -> tuple[Parameter, ...]:
             "view_radius",
             "View radius",
             view,
-            "A bird heeds every other that is closer than this.",
+            "A bird follows every other bird that is closer than this.",
             (0.001, 100_000.0),
             slider=(view / 10, view * 3),
             unit=unit,
             symbol="R",
+            main=True,
         ),
         Parameter(
             "separation_radius",
@@ -158,7 +159,7 @@ def _radii(view: float, separation: float, unit: str) -> tuple[Parameter, ...]:
 class Metric(MakiguchiInoueRule):
     name = "metric"
     title = "Metric"
-    summary = "Each bird heeds all others within a fixed distance."
+    summary = "Each bird follows all the birds within a fixed distance."
     own_parameters = (
         weight("cohesion", "J1", 0.234, 2.0),
         weight("alignment", "J2", 0.699, 5.0),

@@ -199,12 +199,12 @@ class Rule(ABC):
             birds.steps, count = birds.steps + batch, count - batch
 
     def zones(self, memory: Values, bird: int) -> list[Zone]:
-        """The reaches that decide whom this bird heeds in its next step."""
+        """The reaches that decide whom this bird reacts to in its next step."""
         return []
 
 
 def neighbours_parameter(main: bool = False) -> Parameter:
-    text = "How many nearest birds each one heeds; all the others, if there are fewer."
+    text = "How many nearest birds each one follows; all the others, if there are fewer."
     return Parameter("neighbours", "Neighbours", 6, text, (1, 50), slider=(1, 20), symbol="k", main=main)
 
 

@@ -1,4 +1,4 @@
-"""Birds that heed a fixed number of nearest neighbours, however far away they are.
+"""Birds that follow a fixed number of nearest neighbours, however far away they are.
 
 Makiguchi and Inoue, "Optimization of artificial flockings by means of anisotropy measurements".
 """
@@ -175,7 +175,7 @@ def _fly(
 class Topological(MakiguchiInoueRule):
     name = "topological"
     title = "Topological"
-    summary = "Each bird heeds its six nearest neighbours, however far away."
+    summary = "Each bird follows its few nearest neighbours, however far away."
     own_parameters = (
         weight("cohesion", "J1", 0.05, 1.0),
         weight("alignment", "J2", 1.0, 2.0),

@@ -26,6 +26,9 @@ class CompareBar(QFrame):
             )
             for places, name in ((LEFT, "Left"), (BOTH, "Both"), (RIGHT, "Right"))
         }
+        for chooser in self.choosers.values():
+            chooser.setObjectName("segment")
+            chooser.setMinimumWidth(44)
         tip = "Close the other side, and go on with this flock alone."
         self.keepers = [
             button("Keep", tip, partial(workspace.sides.keep, place), flat=True) for place in (0, 1)
@@ -36,6 +39,7 @@ class CompareBar(QFrame):
             line.setAlignment(Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignTop)
             line.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._tools = row(self.keepers[0], self.openers[0], None, row(*self.choosers.values(), spacing=2))
+        self._tools.setSpacing(0)
         self._tools.addStretch(1)
         self._tools.addWidget(self.openers[1])
         self._tools.addWidget(self.keepers[1])

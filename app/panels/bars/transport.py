@@ -3,7 +3,7 @@
 import time
 
 from PyQt6.QtCore import QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QIcon, QPainter, QPen, QPixmap, QPolygonF
+from PyQt6.QtGui import QColor, QIcon, QPainter, QPen, QPixmap, QPolygonF, QResizeEvent
 from PyQt6.QtWidgets import QFrame
 
 from ...playback.side import Status
@@ -13,7 +13,8 @@ from ..kit.widgets import Choice, button, holder, label, rich, row
 from .timeline import Timeline
 
 SPEEDS = (0.02, 0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
-NOTES_WIDTH = 330
+NOTES_WIDTH, NARROW_NOTES_WIDTH = 330, 200
+ROOMY = 1100  # In a narrower bar the notes are shorter, to leave room for the timeline.
 _SLOW_TIP = "This computer cannot keep up, so the flock flies slower. No step is skipped. Fewer birds would fly faster."
 _PAST_TIP = "You are in the past. A change made here replaces what followed, until you undo it."
 
@@ -51,7 +52,7 @@ class Transport(QFrame):
         self.buttons = {
             "back": button("", "One step back (,)", lambda: workspace.time.step(-1)),
             "play": button("", "Play or pause (Space)", workspace.time.play),
-            "forward": button("", "One step on (.)", lambda: workspace.time.step(1)),
+            "forward": button("", "One step forward (.)", lambda: workspace.time.step(1)),
             "restart": button("", "Restart with the present values (R)", workspace.steering.restart),
         }
         for name, each in self.buttons.items():
@@ -67,20 +68,26 @@ class Transport(QFrame):
         self.branch = button("Fly it beside", tip, workspace.sides.split)
         self.branch.hide()
         # Its width is fixed, or the timeline would shrink under the pointer that drags into the past.
-        notes = holder(row(None, self.pace, self.branch, self.facts))
-        notes.setFixedWidth(NOTES_WIDTH)
+        self._notes = holder(row(None, self.pace, self.branch, self.facts))
+        self._notes.setFixedWidth(NARROW_NOTES_WIDTH)
         self.facts.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.clock.setToolTip(
-            rich("Seconds of flight at playback speed 1, and the step, both from the first picture.")
+            rich("How long the flock has flown, in its own seconds and in steps of its rule.")
         )
-        keys = row(*self.buttons.values(), spacing=2)
-        layout = row(keys, self.speed, self.timeline, self.clock, notes, margin=6, spacing=10)
+        keys = row(self.buttons["play"], self.buttons["restart"], spacing=2)
+        # The single steps show only in a pause. Their room is kept, for the timeline's sake again.
+        steps = holder(row(self.buttons["back"], self.buttons["forward"], spacing=2))
+        steps.setFixedWidth(84)
+        layout = row(keys, self.speed, self.timeline, self.clock, steps, self._notes, margin=6, spacing=10)
         layout.setStretch(2, 1)
         self.setLayout(layout)
         self._dressed: object = None
         self._place: object = None
         self._written_at = 0.0
-        self._dress(playing=False)
+        self._dress(playing=True)
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        self._notes.setFixedWidth(NOTES_WIDTH if self.width() >= ROOMY else NARROW_NOTES_WIDTH)
 
     def set_speed(self, speed: float) -> None:
         self.workspace.time.speed = speed
@@ -93,6 +100,7 @@ class Transport(QFrame):
         if (dress := (playing, self.workspace.theme)) != self._dressed:
             self._dressed = dress
             for name, each in self.buttons.items():
+                each.setVisible(not playing or name in ("play", "restart"))
                 each.setIcon(
                     _icon("pause" if name == "play" and playing else name, self.workspace.theme.text)
                 )
@@ -112,13 +120,15 @@ class Transport(QFrame):
         self.clock.setText(f"{status.clock:.1f} s{steps}")
         past = any(each.in_past for each in workspace.sides.chosen.values())
         slow = status.playing and status.pace < 0.9 * workspace.time.speed
-        self.pace.setText(
-            "A change will branch from here" if past else f"only {status.pace:.2g}× speed" if slow else ""
-        )
+        roomy = self.width() >= ROOMY
+        if past:
+            self.pace.setText("A change will branch from here" if roomy else "In the past")
+        else:
+            self.pace.setText(f"only {status.pace:.2g}× speed" if slow else "")
         self.pace.setToolTip(rich(_PAST_TIP if past else _SLOW_TIP))
         self.branch.setVisible(past and not workspace.sides.comparing)
-        self.facts.setVisible(not past)
-        facts = [f"seed {frame.seed}"] if frame.model else []
+        self.facts.setVisible(not past and (roomy or not slow))
+        facts = [f"seed {frame.seed}"] if frame.model and roomy and not slow else []
         facts.append(f"{len(frame.positions):,} {'birds' if frame.model else 'animals'}")
         facts.append(f"{self._canvas.frame_rate:.0f} fps" if status.playing else "paused")
-        self.facts.setText(" · ".join(facts[bool(slow and frame.model) :]))
+        self.facts.setText(" · ".join(facts))

@@ -14,11 +14,14 @@ from ...workspace.workspace import Workspace
 from ..kit.widgets import button, column, fit_on_screen, label, rich, row
 
 THUMBNAIL = QSize(208, 130)
+FIRST_SCENES = 6  # So many scenes are for a newcomer. They are shown before the lessons, and the rest after.
 
 
 def add_scenes(menu: QMenu, folder: str, chosen: Callable[[str], object], pairs: bool = True) -> None:
     """List the built-in "scenes" or "lessons" in a menu, with or without the comparisons."""
-    for name, path in built_in(folder).items():
+    for place, (name, path) in enumerate(built_in(folder).items()):
+        if folder == "scenes" and place == FIRST_SCENES:
+            menu = menu.addMenu("&More scenes") or menu
         if (scene := read_scene(path)).beside is None or pairs:
             menu.addAction(scene.title, partial(chosen, name))
 
@@ -28,7 +31,7 @@ class Gallery(QDialog):
         super().__init__(parent)
         self.workspace = workspace
         self.setWindowTitle("Gallery")
-        fit_on_screen(self, 960, 620)
+        fit_on_screen(self, 730, 640)  # three pictures wide, so that the first scenes fill two rows
         self.choices, self._about = QListWidget(), label("", "muted", wrap=True)
         self.choices.setViewMode(QListWidget.ViewMode.IconMode)
         self.choices.setMovement(QListWidget.Movement.Static)
@@ -37,14 +40,14 @@ class Gallery(QDialog):
         self.choices.setIconSize(THUMBNAIL)
         self.choices.setGridSize(THUMBNAIL + QSize(20, 40))
         self.choices.setAccessibleName("Lessons and scenes")
-        for folder, prefix in (("lessons", "Lesson: "), ("scenes", "")):
-            for name, path in built_in(folder).items():
-                scene, icon = read_scene(path), QIcon()
-                for mode in (QIcon.Mode.Normal, QIcon.Mode.Selected):
-                    icon.addPixmap(QPixmap(str(ASSETS / "thumbnails" / f"{name}.jpg")), mode)
-                item = QListWidgetItem(icon, prefix + scene.title, self.choices)
-                item.setToolTip(rich(scene.description))
-                item.setData(Qt.ItemDataRole.UserRole, (name, scene.description))
+        scenes = list(built_in("scenes").items())
+        for name, path in (*scenes[:FIRST_SCENES], *built_in("lessons").items(), *scenes[FIRST_SCENES:]):
+            scene, icon = read_scene(path), QIcon()
+            for mode in (QIcon.Mode.Normal, QIcon.Mode.Selected):
+                icon.addPixmap(QPixmap(str(ASSETS / "thumbnails" / f"{name}.jpg")), mode)
+            item = QListWidgetItem(icon, ("Lesson: " if scene.lesson else "") + scene.title, self.choices)
+            item.setToolTip(rich(scene.description))
+            item.setData(Qt.ItemDataRole.UserRole, (name, scene.description))
         self.choices.itemClicked.connect(self._open)
         self.choices.itemActivated.connect(self._open)
         self.choices.setMouseTracking(True)

@@ -228,6 +228,11 @@ class Choice(QComboBox):
             self.addItem(text, value)
             self.setItemData(index, (tips or {}).get(value), Qt.ItemDataRole.ToolTipRole)
 
+    def showPopup(self) -> None:
+        if view := self.view():
+            view.setMinimumWidth(view.sizeHintForColumn(0) + 24)
+        super().showPopup()
+
     def select(self, value: object) -> None:
         self.setCurrentIndex(self.findData(value))
 

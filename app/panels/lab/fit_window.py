@@ -21,7 +21,7 @@ from ...playback.side import OpenedFile
 from ..kit.widgets import button, column, row
 from .window import Experiment, LabWindow
 
-ROW_HEIGHT, RIGHT_WIDTH = 21, 325
+ROW_HEIGHT = 21
 
 
 def _table(name: str, tip: str, headings: tuple[str, ...]) -> QTableWidget:
@@ -74,10 +74,11 @@ class FitWindow(LabWindow):
         self.display.removeWidget(self.plots)
         right = column()
         for part in (self.changes, self.plots):
-            part.setFixedWidth(RIGHT_WIDTH)
-            part.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Ignored)
+            part.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
             right.addWidget(part, 1)
-        self.display.addLayout(row(self.rows, right))
+        self.display.addLayout(results := row(self.rows, right))
+        results.setStretch(0, 5)
+        results.setStretch(1, 3)
         tip = (
             "Fly the fit beside the animals; after a fit to the scorecard, beside the scene that it began as."
         )

@@ -32,7 +32,6 @@ from ..kit.qt_signal import signal
 MARGIN, LINE, DOT, KEY_STEP = 14, 20, 7, 0.01
 # A click this many pixels from a marked case takes exactly its weights.
 SNAP = 4
-_HATCHES = dict(zip(FAULTS, (Qt.BrushStyle.FDiagPattern, Qt.BrushStyle.BDiagPattern), strict=True))
 _ARROWS = {
     Qt.Key.Key_Left: (-1, 0),
     Qt.Key.Key_Right: (1, 0),
@@ -42,7 +41,18 @@ _ARROWS = {
 _LEFT, _RIGHT = (
     side | Qt.AlignmentFlag.AlignVCenter for side in (Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight)
 )
-_HATCH_COLOUR, _VEIL = QColor(255, 255, 255, 170), QColor(20, 20, 30, 70)
+_VEIL = QColor(20, 20, 30, 70)
+
+
+def _hatching(fault: str) -> QBrush:
+    """Pink dots for collisions and white stripes for break-ups, so that either shows through the other."""
+    if fault != "collided":
+        return QBrush(QColor(255, 255, 255, 190), Qt.BrushStyle.BDiagPattern)
+    tile = QPixmap(8, 8)
+    tile.fill(Qt.GlobalColor.transparent)
+    with QPainter(tile) as painter:
+        painter.fillRect(2, 2, 2, 2, QColor("#ff9ec4"))
+    return QBrush(tile)
 
 
 class TriangleView(QWidget):
@@ -58,7 +68,7 @@ class TriangleView(QWidget):
         )
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
-        self.setMinimumSize(340, 250)
+        self.setMinimumSize(340, 190)
         self.setMouseTracking(True)
         self.setCursor(Qt.CursorShape.CrossCursor)
         self.triangle: Triangle | None = None
@@ -163,6 +173,8 @@ class TriangleView(QWidget):
         painter.drawText(
             below.translated(0, top.y() - left.y() - LINE - 10), Qt.AlignmentFlag.AlignCenter, CORNER_NAMES[0]
         )
+        spare = max(230 - below.width(), 0) / 2  # Under a small triangle the two names would meet.
+        below.adjust(-spare, 0, spare, 0)
         painter.drawText(below, _LEFT, CORNER_NAMES[1])
         painter.drawText(below, _RIGHT, CORNER_NAMES[2])
         if self.triangle:
@@ -177,12 +189,9 @@ class TriangleView(QWidget):
             np.nan_to_num((triangle.values - low) / (high - low)), "qcolor"
         )
         painter.setPen(Qt.PenStyle.NoPen)
+        brushes = {name: _hatching(name) for name in triangle.faults}
         for index, cell in enumerate(triangle.cells):
-            hatches = [
-                QBrush(_HATCH_COLOUR, _HATCHES[name])
-                for name, faulty in triangle.faults.items()
-                if faulty[index]
-            ]
+            hatches = [brushes[name] for name, faulty in triangle.faults.items() if faulty[index]]
             colour = [QBrush(shades[index])] if np.isfinite(triangle.values[index]) else []
             polygon = self._polygon(cell)
             for brush in (*colour, *[QBrush(_VEIL)] * bool(hatches), *hatches):
@@ -208,7 +217,7 @@ class TriangleView(QWidget):
         _paint_mark(painter, boxes[1].center())
         for box, fault in zip(boxes[2:], FAULTS, strict=True):
             painter.fillRect(box, pg.colormap.get(HEAT_COLOURS).map(0.3, "qcolor"))
-            painter.fillRect(box, QBrush(_HATCH_COLOUR, _HATCHES[fault]))
+            painter.fillRect(box, _hatching(fault))
         painter.setPen(QColor(theme.muted))
         for box, name in zip(boxes, names, strict=True):
             painter.drawText(box.adjusted(22, -4, 200, 4), _LEFT, name)

@@ -27,7 +27,7 @@ from flockcore.models import MODELS
 from flockcore.models.rule import Rule
 
 from ...workspace.atlases import shipped_atlas
-from ..kit.widgets import Choice, button, column, holder, label, row
+from ..kit.widgets import Choice, button, column, holder, label, rich, row
 from .host import Host
 from .triangle_view import TriangleView
 from .window import POLL_MILLISECONDS, Experiment, LabWindow, Shown
@@ -53,13 +53,17 @@ class TriangleWindow(LabWindow):
 
     def _lay_out(self) -> None:
         self.view, self.reading, self.holds = TriangleView(), label(), label("", "muted", wrap=True)
-        self.differs = label("", "warning", wrap=True)
+        self.differs = label("", "muted", wrap=True)
         self.reading.setMinimumWidth(1)
         self.view.chosen.connect(self._give)
         self.view.hovered.connect(self._read)
         self.view.held.connect(self.host.grab)
         titles = {name: MODELS[name].title for name in WEIGHTS}
-        self.model = Choice("Whose atlas to show. It follows the live flock.", titles, lambda _: self._pick())
+        self.model = Choice(
+            "The rule whose triangle is shown. It changes with the live flock.",
+            titles,
+            lambda _: self._pick(),
+        )
         self.colour = Choice("What the colours show.", COLOUR_TITLES, lambda _: self.presented(self._atlas))
         self.model.setAccessibleName("Rule")
         self.colour.setAccessibleName("Colour by")
@@ -68,7 +72,9 @@ class TriangleWindow(LabWindow):
         choices.addWidget(label("Colour by"))
         choices.addWidget(self.colour, 1)
         about = label(
-            "An atlas flies every point of the triangle with the live flock's other settings.", "muted", True
+            "An atlas is the triangle's colours. To compute one, a flock is flown at every point.",
+            "muted",
+            True,
         )
         self.pages, self.page_buttons, segments = QStackedWidget(), QButtonGroup(self), row(spacing=2)
         self.page_buttons.idToggled.connect(lambda: self.pages.setCurrentIndex(self.page_buttons.checkedId()))
@@ -79,7 +85,7 @@ class TriangleWindow(LabWindow):
                 "ν(γ): the share of all weights that reach each γ safely.",
                 column(self.plots, self.headline, self.actions_row),
             ),
-            ("Settings", "How finely to compute a new atlas.", column(about, self.form, None)),
+            ("Settings", "How finely to compute a new atlas.", column(about, self.holds, self.form, None)),
         ):
             segments.addWidget(segment := button(name, tip))
             segment.setObjectName("segment")
@@ -96,7 +102,7 @@ class TriangleWindow(LabWindow):
             "Give the live flock the settings for which the atlas holds.",
             self._match,
         )
-        lines = self.holds, self.differs, self.remark, self.problem
+        lines = self.differs, self.remark, self.problem
         work = row(self.start_button, self.match_button, self.bar, self.cancel_button)
         self.setLayout(whole := column(segments, *lines, work, margin=10))
         whole.insertWidget(1, self.pages, 1)
@@ -152,11 +158,15 @@ class TriangleWindow(LabWindow):
         shown, mine = self._atlas, self._mine
         shares = shares_of(corner_weights(mine.values)) if mine else None
         self.view.show_dot(shares if shares is not None and np.isfinite(shares).all() else None)
-        self.holds.setText(f"It holds for: {shown.conditions()}." if shown else "")
+        self.holds.setText(f"The colours were measured with: {shown.conditions()}." if shown else "")
         others = shown.differences(mine.n, mine.values) if shown and mine else []
-        warning = f"Your flock differs, so its colours may too: {', '.join(others)}." * bool(others)
-        self.differs.setText(
-            warning if mine else "Your flock flies no such rule. Click the triangle to give it this one."
+        note = "" if mine else "Your flock has another rule. Click the triangle to give it this one."
+        if others:
+            named = "its other settings" if others[2:] else " and ".join(others)
+            note = f"The colours were measured on another flock. With {named}, yours may differ."
+        self.differs.setText(note)
+        self.differs.setToolTip(
+            rich(f"{self.holds.text()} Your flock has: {', '.join(others)}." if others else "")
         )
         self.differs.setVisible(bool(self.differs.text()))
         self.match_button.setVisible(bool(others) and self.job is None)

@@ -75,6 +75,11 @@ def card_scale(look: Look, size: tuple[int, int]) -> float:
     return max(math.floor(16 * min(look.scale * (1.5 if look.large else 1.0), fitting)) / 16, 0.25)
 
 
+def _words_scale(look: Look, size: tuple[int, int]) -> float:
+    """In a small picture the map shrinks, but the keys and captions stay large enough to read."""
+    return max(card_scale(look, size), math.floor(16 * min(0.85 * look.scale, min(size) / 330)) / 16)
+
+
 class Overlay:
     """The cards over one flock."""
 
@@ -117,8 +122,9 @@ class Overlay:
         self, moment: Moment, look: Look, lens: Lens, legend: Legend | None, riding: bool
     ) -> list[Card]:
         (width, height), theme, scale = lens.size, look.theme, card_scale(look, lens.size)
-        large = min(REPLAY_TEXT * scale, width / 330) if moment.stage else scale
-        margin = round(MARGIN * scale)
+        map_scale, scale = scale, _words_scale(look, lens.size)
+        large = min(REPLAY_TEXT * map_scale, width / 330) if moment.stage else scale
+        margin = round(MARGIN * map_scale)
         cards = self.cards = []
 
         def add(name: str, pixels: Pixels, across: float, down: float, opacity: float = 1.0) -> None:
@@ -132,7 +138,7 @@ class Overlay:
             height -= len(footer) + margin // 2
         if look.show_map and moment.neighbour_map:
             drawn = small_map_card if look.halved else map_card
-            add("map", drawn(moment.neighbour_map, theme, scale, look.map_bins), 1, 1)
+            add("map", drawn(moment.neighbour_map, theme, map_scale, look.map_bins), 1, 1)
         if moment.chart:
             add("chart", chart_card(moment.chart, theme, large), 1, 1)
         on_left = [("legend", legend_card(legend, theme, large), 1.0)] if legend else []
@@ -176,7 +182,7 @@ class Overlay:
             way, share = ways[sides == side].mean(axis=0), (sides == side).sum() / len(sample)
             degrees = 15 * round(math.degrees(math.atan2(-way[1] * size[1], way[0] * size[0])) / 15)
             text = f"About {5 * round(20 * share)}% of the flock"
-            arrow = pointer_card(text, degrees, look.theme, card_scale(look, lens.size))
+            arrow = pointer_card(text, degrees, look.theme, _words_scale(look, lens.size))
             # It keeps out of the corners, where the other cards are.
             left, top = (size - arrow.shape[1::-1]) * np.clip(0.5 + way / 2, (0.02, 0.17), (0.98, 0.62))
             cards.append(Card(f"pointer {side}", arrow, round(left), round(top), 0.9))

@@ -37,7 +37,7 @@ def test_the_scorecard_shows_what_the_command_would_for_each_side(user):
     user.window.transport.set_speed(8.0)
     user.fly(10.5)
     user.workspace.time.seek(10.4)
-    user.window.measures.scorecard.click()
+    user.window.measures.adder.activated.emit(0)
     table = user.window.menus.close_ups.scorecard.table
     user.until(lambda: all("1 of 12 snapshots" in line.text() for line in table.headlines))
     assert "A rigid cloud" in table.headlines[0].text()
@@ -66,7 +66,7 @@ def test_the_window_the_json_and_python_give_one_gamma_map_and_score(user, tmp_p
 
     user.open(path, paused=True)
     user.workspace.time.seek(flight.times[-1])
-    user.window.measures.scorecard.click()
+    user.window.measures.adder.activated.emit(0)
     scorer = user.window.menus.close_ups.scorecard.scorers[0]
     user.until(lambda: scorer.card and scorer.card.rows == card.rows)
     user.until(

@@ -328,11 +328,19 @@ class RandomUser:
     def click(self):
         self._click_in(self.window.canvas.widget)
 
+    @action(0.3)
+    def try_a_thing(self):
+        """20,000 birds would take most of the test's time."""
+        self.workspace.settings.tried[:] = ["winter"]
+        self.window.things_to_try.follow()
+        if offered := [each for each in self.window.things_to_try.buttons.values() if each.isVisible()]:
+            self.random.choice(offered).click()
+
     @action(0.5, keeps_values=True)
     def close_up(self):
         """These stay open, until a menu is used."""
         windows = self.window.menus.close_ups
-        self.random.choice([self.window.measures.scorecard.click, windows.show_map])()
+        self.random.choice([windows.show_scorecard, windows.show_map])()
         if windows.large_map and self.random.random() < 0.5:
             windows.large_map.bins.click()
 

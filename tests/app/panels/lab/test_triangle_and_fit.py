@@ -82,7 +82,7 @@ def test_it_says_when_the_flock_differs_and_computes_an_atlas_for_it(user, tool,
     user.open("topological", paused=True)
     window = tool(TriangleWindow)
     user.workspace.steering.set({"inertia": 7.0})
-    user.until(lambda: "inertia 7" in window.differs.text())
+    user.until(lambda: "inertia 7" in window.differs.toolTip())
     window.match_button.click()
     user.until(lambda: user.frame.values["inertia"] == 2 and window.differs.isHidden())
     user.workspace.steering.set({"inertia": 7.0})
