@@ -8,7 +8,7 @@ from flockview.workspace import sides
 from flockview.workspace.library import OPENING_SCENE
 
 # Release 0.1.0 on its opening scene at 1280×720, as `controls_in_view` counts them.
-RELEASED_CONTROLS = 39
+RELEASED_CONTROLS = 38
 
 
 def controls_in_view(window):
