@@ -16,8 +16,6 @@ from flockview.workspace.opening import open_flocks, open_step
 
 SIZE, RATE = (416, 260), 10
 SECONDS = {
-    "evening": 8.0,
-    "winter": 6.0,
     "with-and-without-the-pulse": 3.8,
     "murmuration-or-dusk": 15.0,
     "murmuration": 27.0,

@@ -1,7 +1,7 @@
 """The main window: its layout, and the timer that keeps every panel in step with the flight."""
 
 from PyQt6.QtCore import QByteArray, QEventLoop, Qt, QTimer
-from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QResizeEvent, QResizeEvent
+from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QResizeEvent
 from PyQt6.QtWidgets import QWIDGETSIZE_MAX, QApplication, QDialog, QMainWindow, QMenuBar, QSplitter, QWidget
 
 from flockcore.kernels.pool import LAST_CORE

@@ -1,7 +1,6 @@
 """The one or two flocks on screen: which of them the controls act on, and which bird is looked into."""
 
 from collections.abc import Callable
-
 from time import monotonic
 
 import numpy as np

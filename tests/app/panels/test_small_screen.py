@@ -45,10 +45,8 @@ def faults(window):
         if not each.isVisible() or each.window() is not window or not each.width():
             continue
         seen, name = each.visibleRegion().boundingRect(), each.text() if hasattr(each, "text") else each
-        if can_be_scrolled_to(each):  # Panels scroll only up and down.
-            cut = 0 < seen.width() < each.width()
-        else:
-            cut = seen.size() != each.size()
+        # Panels scroll only up and down.
+        cut = 0 < seen.width() < each.width() if can_be_scrolled_to(each) else seen.size() != each.size()
         if isinstance(each, QLabel) and each.wordWrap():
             cut |= each.heightForWidth(each.width()) > each.height() + 2
         elif isinstance(each, QAbstractButton):
