@@ -88,7 +88,7 @@ class RuleControls(QFrame):
             self.workspace.steering.set({name: value})
 
     def _pulse_button(self) -> QAbstractButton:
-        tip = "Lower the threshold to 0.02 for 20 steps. A flock that has packed together at threshold 1 then explodes. (P)"
+        tip = "Lower the threshold to 0.02 for 20 steps. A flock that has packed at threshold 1 then explodes. (P)"
         return button("Pulse", tip, self.workspace.steering.pulse)
 
     def _build(self, status: Status) -> QBoxLayout:

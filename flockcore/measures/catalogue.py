@@ -114,8 +114,8 @@ _MEASURES = (
     Measure(
         "gap1",
         "Gap(1)",
-        "How empty of nearest neighbours the line of flight is: 0 with no pattern, 1 if all are at the sides, and below 0 "
-        "if they line up one behind another.",
+        "How empty of nearest neighbours the line of flight is: 0 with no pattern, 1 if all are at the sides, "
+        "and below 0 if they line up one behind another.",
         lambda s: s.gap[0],
         span=_GAPS,
         reference=_NO_GAP,

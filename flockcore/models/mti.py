@@ -168,7 +168,7 @@ def _zone(name: str, symbol: str, action: str, radius: float, growth: float) -> 
 class Mti(Rule):
     name = "mti"
     title = "MTI"
-    summary = "Each bird follows its nearest few. Once they agree, it follows all within a distance, until those disagree."
+    summary = "Each bird follows its nearest few. Once they agree, it follows all within a distance until they differ."
     own_parameters = (
         Parameter(
             "threshold",

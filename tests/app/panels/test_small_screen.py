@@ -1,5 +1,7 @@
 """Every window and mode fits a screen of 850×480, which is 1280×720 at a scale of 1.5."""
 
+import threading
+
 import pytest
 from PyQt6.QtCore import QPoint, QRect, QSize
 from PyQt6.QtGui import QScreen
@@ -119,3 +121,5 @@ def test_every_dialog_and_tool_of_the_lab_fits(small, tmp_path):
     for name in ("bare.txt", "rule.py"):
         small.open(tmp_path / name)
         check_dialog(small, name)
+    # The column chooser leaves its reading of the file to end by itself.
+    small.until(lambda: all(thread.name != "flock-job" for thread in threading.enumerate()))
