@@ -15,13 +15,15 @@ __all__ = ["cos", "normal", "sin"]
 
 
 def sin(radians: ArrayLike) -> Floats:
+    """The sine of each angle, with the same last digit on every computer."""
     return sines_and_cosines(np.array(radians, np.float64).reshape(1, -1))[0].reshape(np.shape(radians))
 
 
 def cos(radians: ArrayLike) -> Floats:
+    """The cosine of each angle, with the same last digit on every computer."""
     return sines_and_cosines(np.array(radians, np.float64).reshape(1, -1))[1].reshape(np.shape(radians))
 
 
 def normal(random: np.random.Generator, shape: tuple[int, ...]) -> Floats:
-    """The draws of `random.standard_normal(shape)`."""
+    """The draws of `random.standard_normal(shape)`, with the same last digit on every computer."""
     return standard_normals(random, math.prod(shape)).reshape(shape)

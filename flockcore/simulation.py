@@ -14,11 +14,14 @@ from .models.python_rules.birds import remembered_as
 
 
 class Simulation:
-    """A flock whose flight is a function of its model, parameters and seed, and of nothing else.
+    """A flock that you step yourself. Its flight depends only on its model, parameters and seed.
 
-    `model` is a model's name, the path of a rule file, or a function marked with `@rule`.
-    Give `n` for the model's own start, or `positions` and `velocities` for a start that is used as
-    it is. Other keywords set the model's parameters. `threads` changes only the speed.
+    `model` is a model's name, the path of a rule file, or a function marked with `@rule`. Give `n` for the
+    model's own start, or `positions` and `velocities` for a start that is used as it is. Other keywords set
+    the model's parameters. `threads` changes only the speed. A bad value raises `UserError`, which names the
+    value and says what is allowed.
+
+    `model`, `n` and `seed` can be read back as attributes.
     """
 
     def __init__(
@@ -70,7 +73,7 @@ class Simulation:
 
     @property
     def dt(self) -> float:
-        """A step moves a bird by velocity * dt."""
+        """The length of a step. A step moves a bird by its velocity times dt."""
         return self._flock.rule.dt
 
     @property
@@ -85,12 +88,12 @@ class Simulation:
 
     @property
     def positions(self) -> Floats:
-        """A copy, (N, 3), in a fixed bird order. z is up, and 0 in 2D."""
+        """A copy of the positions, (N, 3). The birds keep their order. z is up, and is 0 in 2D."""
         return self._flock.birds.x.copy()
 
     @property
     def velocities(self) -> Floats:
-        """A copy, (N, 3), in the same order."""
+        """A copy of the velocities, (N, 3)."""
         return self._flock.birds.v.copy()
 
     @property
@@ -110,7 +113,7 @@ class Simulation:
         self._flock.step(whole_number("count", count, 0, MOST_STEPS))
 
     def set(self, **parameters: Any) -> None:
-        """Change parameters from the next step on. If one is refused, none changes."""
+        """Change parameters from the next step on. If one is refused, or needs a restart, none changes."""
         self._flock.set(parameters)
 
     def switch(self, model: Model, **parameters: Any) -> None:

@@ -40,7 +40,12 @@ def add_tool_options(parser: ArgumentParser, tool: Callable[..., Result]) -> Non
 
 def add_bench_options(parser: ArgumentParser) -> None:
     where = parser.add_mutually_exclusive_group()
-    where.add_argument("--workers", type=int, metavar="W", help="changes only the speed (default: all cores)")
+    where.add_argument(
+        "--workers",
+        type=int,
+        metavar="W",
+        help="processes to use; the result is the same (default: all cores)",
+    )
     where.add_argument("--scheduler", metavar="ADDRESS", help="run the trials on this Dask cluster")
     keep = parser.add_mutually_exclusive_group()
     keep.add_argument("--store", metavar="DIR", help="keep finished trials here (default: the user's cache)")

@@ -12,7 +12,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("scene", metavar="SCENE", help=SCENE_HELP)
     add_scene_options(parser)
     parser.add_argument(
-        "--threads", type=int, metavar="T", help="changes only the speed (default: all cores)"
+        "--threads", type=int, metavar="T", help="threads to use; the result is the same (default: all cores)"
     )
     add_report_options(parser)
 

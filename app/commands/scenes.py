@@ -25,4 +25,4 @@ def run(args: Namespace) -> None:
     for heading, entries in listing.items():
         print(f"{heading.capitalize()}:")
         for name, description in entries.items():
-            print(f"  {name:<26}{description}")
+            print(f"  {name:<26} {description}")

@@ -40,14 +40,15 @@ SAVED_SUFFIXES = (".npz", *WRITERS)
 
 
 class Trajectory:
-    """What `fly` and `load` return.
+    """A flock through time, simulated or real. `fly` and `load` return one.
 
-    `positions` and `velocities` are read-only arrays of shape (frames, animals, 3), with z up (0 in 2D) and NaN
-    where an animal is absent. `times` and `steps` have an entry for each frame, and `ids` one for each animal.
-    Lengths are in `length_unit` and times in `time_unit`. `notes` says how a file was read.
+    `positions` and `velocities` are read-only arrays of shape (frames, animals, 3), with z up (0 in 2D) and
+    NaN where an animal is absent. `times` and `steps` have an entry for each frame, and `ids` one for each
+    animal. Lengths are in `length_unit` and times in `time_unit`. `dimensions` is 2 or 3, `box` is the side
+    of a periodic box or None, and `notes` says how a file was read.
 
-    A method's `border` chooses the birds that γ and the gap use: "all", "focal", "cut" or "interior". By default
-    it is the scene's, and "all" for real animals.
+    A method's `border` chooses the birds that γ and the gap use: "all", "focal", "cut" or "interior". By
+    default it is the scene's, and "all" for real animals.
     """
 
     def __init__(self, source: Source) -> None:
@@ -82,7 +83,7 @@ class Trajectory:
 
     @property
     def provenance(self) -> Provenance:
-        """Its `caption` names the flock in a line, and its `as_json()` gives the version and the whole set-up."""
+        """Where the flock came from. `caption` says so in a line, and `as_json()` gives the version and set-up."""
         return self.source.provenance
 
     def _options(self, border: str | None, order: int = 1) -> Options:
@@ -123,7 +124,8 @@ class Trajectory:
     ) -> Measurements:
         """The mean of every measure with its error, which is what `flockview run` and `measure` print.
 
-        By default real tracks are measured whole, and a simulated flight over its second half.
+        By default real tracks are measured whole, and a simulated flight over its second half. The result has
+        `means` and `errors` by the measure's name, `plot()`, and `as_json()`.
         """
         source, options, last = self.source, self._options(border), int(self.steps[-1])
         if first_step is None and isinstance(source, Flight):
@@ -160,7 +162,7 @@ class Trajectory:
         return replace(score_source(self.source, progress), provenance=self.provenance)
 
     def events(self) -> "pd.DataFrame":
-        """A row for each turn, explosion and split. `first` is the id of the animal that began a turn."""
+        """A DataFrame of the turns, explosions and splits. `first` is the id of the animal that began a turn."""
         keys = list(Event("turn", 0, 0.0, 0.0).as_json())
         rows = [
             event.as_json()

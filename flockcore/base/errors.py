@@ -8,7 +8,7 @@ BUG_WORDS = "This is a bug in Flockview"
 
 
 class UserError(ValueError):
-    """Something is wrong with what the user gave or asked for, and the message says what."""
+    """Something is wrong with what the user gave or asked for, and the message says what. It is a `ValueError`."""
 
 
 def log_bug(error: BaseException) -> None:

@@ -1,8 +1,6 @@
 """Questions that take many runs: sweeps, the genetic algorithm, atlases, fits, and the papers reproduced.
 
-The names in `__all__` are public. So are `rows()`, `as_json()`, `plot()` and `write_csv(path)` of what the
-functions return, a sweep's `runs()` and `write_runs(path)`, an optimisation's `weights` and `gamma`,
-and a fit's `parameters`, `before`, `after` and `write_scene(path)`; a scorecard has `as_json()` alone.
+The names in `__all__` are public, with those parts of their results that docs/reference/python.md lists.
 All else may change between releases.
 """
 

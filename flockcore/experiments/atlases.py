@@ -257,8 +257,14 @@ def atlas(
 ) -> Atlas:
     """Fly `metric` or `topological` at every point of a grid on the triangle of J1, J2 and J3.
 
-    A side has `divisions` steps, and each point the same run of seeds. `settings` holds other parameters,
-    or n. For `topological` the atlas is the slice on which J4 / (J1 + J2 + J3) is what the settings make it.
+    Every point has the same seeds. For `topological`, J4 / (J1 + J2 + J3) stays what the settings make it.
+    The result's JSON has:
+
+    - `points`: each point's `weights`; its `gamma`, `gap`, `polarisation` and `spacing`, each with an
+      `_error`; and the share of its `runs` that `collided` or `broke_up`.
+    - `cases`: the same for the paper's own weights, each with a `name`.
+    - `nu`: `share` and `share_on_triangle` at each `gamma` from 0 to 1; `ends_at`, the highest feasible
+      point; and `ends_inside_at`, which leaves out points with a weight of 0.
     """
     rule = _rule(model, settings or {})
     held = {"n": rule.n} | {name: rule.values[name] for name in settings or {} if name != "n"}

@@ -187,11 +187,13 @@ def optimise(
     progress: Progress = no_progress,
     watch: Callable[[Optimisation], None] | None = None,
 ) -> Optimisation:
-    """Evolve the weights of `metric` or `topological`, and retest the winner on fresh seeds.
+    """Evolve the weights of `metric` or `topological` to maximise γ(1), and retest the winner on fresh seeds.
 
-    A set of weights scores its mean γ(1) over `runs` flights. `settings` holds other parameters, or n.
-    `metric` starts from random weights. Random weights are hardly ever feasible for `topological`,
-    which starts from its defaults or from the weights in `settings`.
+    `metric` starts from random weights. Random weights are hardly ever feasible for `topological`, which
+    starts from its defaults or from the weights in `settings`. An impossible search raises `UserError`.
+
+    The result has `weights` and the retested `gamma`. Its JSON adds `gamma_error`, `generations`, and
+    `retest`, which says how many of its `runs` `collided` or `broke_up`.
     """
     names, kind, values = WEIGHTS[one_of("model", model, WEIGHTS)], model_named(model), dict(settings or {})
     rule = kind(values.pop("n", kind.default_n), values)

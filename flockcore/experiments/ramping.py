@@ -173,9 +173,12 @@ def threshold_ramp(
     progress: Progress = no_progress,
     watch: Callable[[Ramp], None] | None = None,
 ) -> Ramp:
-    """Let an MTI flock form at the threshold `top`, lower it to 0 in `levels` equal moves, and raise it again.
+    """Let an MTI flock form at the threshold `top`, lower the threshold to 0, and raise it again.
 
-    Each level lasts `hold` steps. `settings` holds MTI's other parameters, or n.
+    The table has each level's fluctuation degree, topological share and switching rate, sampled every five
+    steps. The JSON adds the `onset`, which is the first threshold on the way down with over 5% of birds
+    topological, and for each direction the runs that `exploded` and the `largest_jump` of the fluctuation
+    degree.
     """
     values = dict(settings or {})
     if "threshold" in values:

@@ -26,6 +26,8 @@ _NOT_OPTIONS = ("scene", "bench", "progress", "watch")
 
 
 class Result(Plottable):
+    """What every experiment but `score` returns. A notebook shows its figure."""
+
     _call = Provenance()  # the arguments and the files that `experiment` saw
 
     @abstractmethod
@@ -34,7 +36,7 @@ class Result(Plottable):
 
     @abstractmethod
     def rows(self) -> list[dict[str, Any]]:
-        """The table, a dictionary a row, with None for what is undefined."""
+        """The table as a dictionary for each row, with None for what is undefined. pandas can take it."""
 
     @abstractmethod
     def facts(self) -> dict[str, Any]:
@@ -54,7 +56,7 @@ class Result(Plottable):
         return replace(flown, inputs=flown.inputs | self._call.inputs)
 
     def as_json(self) -> dict[str, Any]:
-        """What `--json` prints."""
+        """What the command's `--json` prints, as a dictionary."""
         return self.facts() | self.provenance.as_json()
 
     def figure(self) -> "TracedFigure":

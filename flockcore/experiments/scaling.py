@@ -223,12 +223,12 @@ def scale_free(
     progress: Progress = no_progress,
     watch: Callable[[Scaling], None] | None = None,
 ) -> Scaling:
-    """Fit ξ against L over flocks of several sizes.
+    """Fit the correlation length ξ against the flock's size L, over flocks of several `sizes`.
 
-    The fit is made again with each flock's overall rotation and expansion taken out, and with its velocities
-    shuffled as a control. `definition` is "peak", or "first_zero" for the papers' ξ; see `correlation`.
-    `scene` is the name of a scene or a model, or a file. Each run gives `snapshots` points from `first_step` on
-    (default: halfway). `quantity` is "velocity" or "speed".
+    The fit is made again with each flock's overall rotation and expansion taken out (`residual` in the JSON),
+    and with its velocities shuffled as a control (`shuffled`). `cautions` says why the slope may mislead, and
+    `undefined` counts the snapshots that gave no ξ, by reason. `definition` is "peak", or "first_zero" for
+    the papers' ξ; see `correlation`.
     """
     scene = resolved(scene, settings, seed=seed, warm_up=warm_up, steps=steps)
     if len(counts := sweep_values(scene.model, "n", sizes)) < 2:

@@ -27,7 +27,12 @@ def score(
     threads: int | None = 1,
     progress: Progress = no_progress,
 ) -> Scorecard:
-    """Fly a scene for 10 s after its warm-up, and average each row over snapshots 3.5 s apart."""
+    """Fly a scene and return its starling scorecard. Of a result's methods, that has only `as_json()`.
+
+    The JSON has `score` (the rows that hold), `applicable`, `rigid_cloud_score`, `snapshots`, `notes` and
+    `rows`. Each row has `value`, `error`, `low`, `high`, `holds`, `reason`, `source` and `second_hand`, with
+    None for an open end or a row that does not apply.
+    """
     times = SETTLING + INTERVAL * np.arange(whole_number("snapshots", snapshots, 1, 10_000))
     card = score_at(scene := resolved(scene, settings, seed=seed), times.tolist(), threads, progress)
     return replace(card, provenance=scene_provenance(scene).adding(snapshots=len(times)))

@@ -198,9 +198,9 @@ def weight_sorting(
     progress: Progress = no_progress,
     watch: Callable[[Sorting], None] | None = None,
 ) -> Sorting:
-    """Map each weight's mean against where a bird sits in the largest group, from `first_step` on (default: halfway).
+    """Give each bird its own weights, and map each weight's mean against where a bird sits in the flock.
 
-    `scene` is `metric`, `topological` or a TOML file of either. If its birds are alike, they get a spread of 0.3.
+    The scene must fly `metric` or `topological`. If its birds are alike, they get a `weight_spread` of 0.3.
     """
     scene = resolved(scene, settings, seed=seed, warm_up=warm_up, steps=steps)
     if scene.model not in WEIGHTS:

@@ -219,10 +219,14 @@ def sweep(
     progress: Progress = no_progress,
     watch: Callable[[Sweep], None] | None = None,
 ) -> Sweep:
-    """Fly a scene at every combination of the values in `vary`, each with the same run of seeds.
+    """Fly a scene at every combination of the values in `vary`, each with the same seeds.
 
-    `scene` is the name of a scene or a model, or a file, and `settings` holds other parameters, or n. A run's
-    value is its mean from `first_step` on (default: halfway), exactly as `flockview run` gives it.
+    `vary` maps one or two parameters, or `n`, to their values. A run's value is its mean from `first_step`
+    on, exactly as `flockview run` gives it. The table has the columns NAME, `NAME_error` and `NAME_trials`
+    for each measure; a measure named like a varied parameter is `measured_NAME`.
+
+    The result's `runs()` gives each run's seed and values, which are `runs` in its JSON, and
+    `write_runs(path)` saves them as CSV.
     """
     scene = resolved(scene, settings, seed=seed, warm_up=warm_up, steps=steps)
     if not 1 <= len(vary) <= 2:

@@ -139,12 +139,13 @@ def gamma(
 def gap(
     x: ArrayLike, v: ArrayLike, orders: int = 25, border: str = "all", box: float | None = None
 ) -> Floats:
-    """gap(n) for n = 1 to `orders`: how empty the line of flight is, where γ says only that it is emptiest.
+    """gap(n) for n = 1 to `orders`: how empty of n-th nearest neighbours the line of flight is.
 
-    gap = 1 − 3 × mean cos²θ, for θ between the mean velocity and the direction to the n-th neighbour.
-    It is 0 with no pattern, 1 if every neighbour is abeam, and negative if they line up fore and aft.
-    In a flat flock (z = 0) the 3 becomes 2, which keeps those meanings. `border` is as for `gamma`.
-    An entry is NaN when mean v is zero or there are too few birds.
+    gap = 1 − 3 × mean cos²θ, where θ is the angle between the mean velocity and the direction to the
+    neighbour. It is 0 with no pattern, 1 if every neighbour is directly to the side, above or below, and
+    negative if neighbours line up ahead and behind. In a flat flock (z = 0) the 3 becomes 2, which keeps
+    those meanings. `border` is as for `gamma`. An entry is NaN when the mean velocity is zero or there are
+    too few birds.
     """
     return _by_rank(gap_of, x, v, orders, border, box)
 

@@ -30,7 +30,7 @@ class Correlation:
 
 
 def fluctuations(v: ArrayLike) -> Floats:
-    """Each bird's velocity less the flock's mean, (N, 3)."""
+    """Each bird's velocity minus the flock's mean velocity, (N, 3)."""
     velocities = as_vectors("v", v, least=1)
     return velocities - velocities.mean(axis=0)
 
@@ -74,15 +74,18 @@ def correlation(
 ) -> Correlation:
     """C(r), the mean of uᵢ·uⱼ over the pairs at distance r divided by the mean of u², and its length ξ.
 
-    u is a bird's velocity less the mean, or with `speed` its speed less the mean speed. The curve
-    starts at (0, 1), and bins of under ten pairs are left out. With no `bin_width`, up to 50 bins span the flock.
+    u is a bird's velocity minus the flock's mean, or with `speed` its speed minus the mean speed. The curve,
+    `r` and `c`, starts at (0, 1), and leaves out bins of under ten pairs. With no `bin_width`, up to 50 bins
+    span the flock.
 
-    ξ, `.length`, does not depend on the bins. The sum of uᵢ·uⱼ over all pairs closer than r rises while C is
-    positive and falls after, and ξ is the r at which it peaks. Unrelated velocities also give a peak, so check
-    `.beyond_chance`. `.first_zero` is the papers' ξ, which comes too early whenever noise takes one bin below zero.
+    ξ, `length`, does not depend on the bins. The sum of uᵢ·uⱼ over all pairs closer than r rises while C is
+    positive and falls after, and ξ is the r at which it peaks. Unrelated velocities also give a peak, so
+    check `beyond_chance`. `first_zero` is the papers' ξ, which comes too early whenever noise takes one bin
+    below zero.
 
-    A frozen flock has no fluctuations, so C and ξ are NaN. Distances are plain: pass `groups(...).positions` for a
-    flock in a periodic box. All pairs are used unless `most_birds` limits them to those of a fixed random sample.
+    If all birds have the same velocity, C and ξ are NaN. Distances do not wrap, so for a flock in a periodic
+    box pass `groups(...).positions`. All pairs are used unless `most_birds` limits them to those of a fixed
+    random sample; `sampled` says whether it did.
     """
     points = as_vectors("x", x, least=1)
     velocities, span = as_vectors("v", v, len(points)), float(lengths(np.ptp(points, axis=0))) or 1.0

@@ -26,7 +26,12 @@ class Groups:
 
 
 def groups(x: ArrayLike, link: float, box: float | None = None) -> Groups:
-    """The groups of birds joined by chains of links shorter than `link`."""
+    """The groups of birds that are joined by chains of neighbours closer than `link`.
+
+    The result has `labels`, each bird's group, where 0 is the largest; `sizes`, largest first; `positions`,
+    unwrapped so that no group is torn at a periodic wall; and `winding`, which is true if the largest group
+    joins up with itself round the box.
+    """
     points, side, link = as_vectors("x", x, least=1), box_side(box), number("link", link, 1e-100, 1e100)
     grid = sort_into_cells(points, points, link, side)
     found, unwrapped = flood(grid, link)

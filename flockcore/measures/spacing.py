@@ -59,8 +59,10 @@ def radial_density(
 ) -> RadialDensity:
     """g(r) and Γ(r): the density of other birds round a bird inside the flock's inscribed sphere.
 
-    Both are birds per volume (per area if z = 0), so they equal the density for random points until
-    the shells leave the flock. They are NaN if no bird is inside. `most_birds` samples the centres.
+    The result has `r`, the outer edge of each shell; `g`, the density in that shell; and `integrated` (Γ),
+    the density in the whole ball of radius r. Both are birds per volume (per area if z = 0), so for random
+    points they equal the density until the shells leave the flock. They are NaN if no bird is inside.
+    `most_birds` limits how many birds serve as centres.
     """
     points, side = as_vectors("x", x, least=2), box_side(box)
     width, shells = number("bin_width", bin_width, 1e-50, 1e50), whole_number("bins", bins, 1, 10**6)

@@ -11,7 +11,8 @@ class Tracks:
 
     `positions` and `velocities` are (frames, animals, 3), with z up (0 in 2D) and NaN where an animal is
     absent. An animal seen in neither neighbouring frame may have a position but no velocity, and a frame may
-    be empty. `times` rises, not always evenly. `notes` says how the file was read.
+    be empty. `times` rises, not always evenly, and `ids` names the animals. `dimensions`, `box`,
+    `length_unit` and `time_unit` describe the space, and `notes` says how the file was read.
     """
 
     positions: Floats

@@ -187,9 +187,14 @@ def fit(
 ) -> Fit:
     """Find the parameters with which a scene measures most like a target, and test them on fresh seeds.
 
-    `scene` is a model's name or a TOML file. `to` is "starlings", a file of tracks or a recording, or what
-    `read_tracks` returns; it is measured from `first_step` on. `vary` names the parameters to change, by default
-    all the numbers in use but the alignment. `settings` holds parameters, or starts those that `vary` names.
+    `to` is "starlings", a file of tracks or a recording, or what `read_tracks` returns. `vary` names the
+    parameters to change, by default all the numbers in use but the alignment. A parameter in `settings` is
+    held at that value, or starts there if `vary` names it.
+
+    The result has the fitted `parameters`, the misfit `before` and `after`, and `write_scene(path)`. Its JSON
+    adds their `start` and errors; `score_before` and `score_after`, the mean number of rows that one flight
+    matches; `rows`; `unmatched`; `freedom`, and `free`, which lists the free and the tied parameters;
+    `converged`; the parameters of each of the `searches`; `fresh_seeds`; and `notes`.
     """
     scene = resolved(scene, settings, steps=steps)
     axes_of(scene.rule(), vary := vary if vary is None or isinstance(vary, str) else list(vary))

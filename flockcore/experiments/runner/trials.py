@@ -49,11 +49,15 @@ def _carry_out(trial: Trial, source: str) -> Outcome:
 
 
 class Bench:
-    """Where trials run, and where their outcomes are kept. Neither choice changes a result.
+    """Where an experiment's trials are run, and where their results are kept. Neither changes a result.
 
-    Trials run on `workers` processes (default: one a core), on the Dask cluster at `scheduler`, or on
-    an `executor` of your own. `store` is a folder, True for the user's cache, or False to keep nothing.
-    Use it in a `with` block, or call `close`.
+    Trials run on `workers` processes (default: one for each core), on the Dask cluster at `scheduler`, or on
+    any `concurrent.futures.Executor`. `store` is a folder, True for the user's cache, or False to keep
+    nothing. `computed` and `reused` count the trials. Use a bench in a `with` block, or call `close`.
+
+    Workers never import the calling script, so it needs no `if __name__ == "__main__"`. For the same reason
+    they do not see a monkeypatch; for that, use `Bench(executor=ThreadPoolExecutor(), store=False)`. They end
+    with their bench, on a cancel, and when their parent is killed.
     """
 
     def __init__(

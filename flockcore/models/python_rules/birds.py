@@ -52,10 +52,11 @@ def unit(vectors: ArrayLike) -> Floats:
 
 
 class BirdArrays:
-    """The flock as it is before a step. All is a copy, so a step that fails or is stopped changes nothing.
+    """The `birds` that a rule is given: the flock as it is before a step.
 
-    `positions` and `velocities` are read-only, (N, 3). `n`, `dt` and `box` (None in open space) are as declared.
-    `step` counts the steps taken so far.
+    `positions` and `velocities` are read-only, (N, 3). `n` is the number of birds, `dt` the length of a step,
+    `box` the side of the periodic box (None in open space), and `step` the number of steps taken so far. The
+    arrays are copies, so a step that fails or is stopped changes nothing.
     """
 
     def __init__(self, rule: Rule, birds: Birds, probe: Probe) -> None:
@@ -73,15 +74,19 @@ class BirdArrays:
         return self.n
 
     def within(self, radius: ArrayLike) -> Pairs:
-        """Each bird with every other that is at most this far away. There may be a radius for each bird."""
+        """Pair each bird with every other that is at most this far away. Each bird may have its own radius."""
         return self._watch.searched(pairs_within(self._flock, radius), radius)
 
     def nearest(self, k: int) -> Pairs:
-        """Each bird with its k nearest others, nearest first; with all of them if there are fewer."""
+        """Pair each bird with its k nearest others, nearest first, or with all others if there are fewer."""
         return self._watch.searched(nearest_pairs(self._flock, k), None)
 
     def remember(self, name: str, width: int | None = None) -> Floats:
-        """An (N, width) array, or (N,) with no width, that is zero at first. Change it in place, and it is kept."""
+        """An array that is kept from step to step. It is zero at first, and you change it in place.
+
+        Its shape is (N, width), or (N,) with no width. The colouring "Mode or memory" shows the first (N,)
+        one.
+        """
         key = memory_key(name, 0 if width is None else whole_number("width", width, 1, WIDEST_MEMORY))
         if not isinstance(name, str) or not (found := remembered_as(key, self.n)):
             raise UserError(f'a memory cannot be called {shown(name)}: use one short word, such as "spin"')
@@ -101,7 +106,11 @@ class BirdArrays:
         return random_headings(self.random, self.n, self._rule.space.dimensions)
 
     def pull(self, name: str, vectors: Any) -> Any:
-        """Return the vectors, (N, 3), and show them as an arrow with this name inside a bird."""
+        """Return the vectors, (N, 3), and show them as a named arrow when the user looks inside a bird.
+
+        Four names can be shown. Lines go to the neighbours that the bird summed over: those summed on the way
+        to a pull called "separation" are drawn as avoided, and for "cohesion" as approached.
+        """
         if np.shape(vectors) != (self.n, 3):
             raise UserError(
                 f"a pull needs shape ({self.n}, 3), a vector for each bird, not {np.shape(vectors)}"
@@ -112,7 +121,7 @@ class BirdArrays:
     def slider(
         self, name: str, default: float, low: float, high: float, help: str = "", unit: str = ""
     ) -> Any:
-        """The value of a slider that is declared here, in place of among the arguments."""
+        """Declare a slider in the rule's body and return its value. The name and numbers must be written out."""
         if not isinstance(name, str) or name not in self._rule.values:
             raise UserError(
                 f"the slider {shown(name)} was not found in the rule's text. Write its name out in "

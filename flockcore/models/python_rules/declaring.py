@@ -158,18 +158,24 @@ def rule(function: Callable[..., Any] | None = None, /, **keywords: Any) -> Any:
     """Mark a function as a flocking rule: `@rule`, or `@rule(n=300, dimensions=2, box=10.0, speed=0.03)`.
 
     The function takes the birds and returns their new velocities, (N, 3). Every bird then moves by its new
-    velocity times dt. By default 100 birds fly in open 3D space, from random headings, with speed 1 and dt 1.
+    velocity times dt. The function's docstring is the rule's help. Every keyword is optional:
 
-    n, dimensions     the usual number of birds; 2 or 3
-    box               the side of a periodic square or cube
-    speed             at the start
-    dt                the length of a step, in seconds unless it is 1
-    steps_per_second  on screen; by default 1 / dt, or 50 if dt is 1
-    spacing, link     the usual distance between neighbours; the distance within which birds form a group
-    start             a function of (n, random) that returns positions, or positions and velocities
-    title             the name on screen
-    like              "metric", "topological" or "mti": take the start, the scales and the units from it
-    modes             the names of two memories: 1 for each bird in metric mode, and the width of its zones
+    - `n` is the usual number of birds (100), and `dimensions` is 2 or 3 (3).
+    - `box` is the side of a periodic square or cube, and becomes a parameter. Without it, space is open.
+    - `speed` is the speed at the start (1), unless a slider is called `speed`.
+    - `dt` is the length of a step (1). It is in seconds unless it is 1.
+    - `steps_per_second` is the rate on screen, from 0.1 to 10,000 (1 / dt, or 50 if dt is 1). Frames are kept
+      ten times a second, or at every step if steps are rarer.
+    - `spacing` is the usual distance between neighbours (1, or that of n birds in the box). It sets the
+      density at the start and the size of birds on screen.
+    - `link` is the distance within which birds count as one group (three spacings).
+    - `start` is a function of (n, random) that returns positions, or a tuple of positions and velocities.
+      Without it, birds start all over the box, or in a ball, with random headings.
+    - `title` is the name on screen (the function's name).
+    - `like` is "metric", "topological" or "mti". The rule takes that model's start, scales, units and pulse,
+      and the help and limits of its parameters for sliders of the same name.
+    - `modes` names two memories: one that is 1 for each bird in metric mode, and one with the width of its
+      zones. MTI's plots and detectors then work for the rule.
     """
     known = ["start", *(each.name for each in fields(RuleOptions))]
     for name in keywords.keys() - known:

@@ -91,7 +91,12 @@ def _add_up(counts: Ints, values: Floats, sums: Floats) -> None:
 
 
 class Pairs:
-    """Pairs of a bird and another, ordered by the first. All arrays but `count` have an entry for each pair."""
+    """Pairs of a bird and one of its neighbours, as `within` and `nearest` return them.
+
+    `bird` and `other` hold the numbers of each pair's two birds, and are ordered by `bird`. A bird is never
+    paired with itself. `count` has the number of pairs of each bird; every other array has an entry for each
+    pair.
+    """
 
     def __init__(self, flock: Surveyed, counts: Ints, other: Ints, nearest_first: bool) -> None:
         self._flock, self._counts, self._other, self._nearest_first = flock, counts, other, nearest_first
@@ -114,16 +119,17 @@ class Pairs:
 
     @property
     def offsets(self) -> Floats:
-        """From the bird to the other, the short way round a periodic box."""
+        """The vector from the bird to the other, the short way round a periodic box."""
         return self._geometry[0]
 
     @property
     def distances(self) -> Floats:
+        """The length of each offset."""
         return self._geometry[1]
 
     @cached_property
     def velocities(self) -> Floats:
-        """The other's."""
+        """The velocity of the other bird."""
         _copy_rows(self._flock.v, self._other, velocities := np.empty((len(self), 3)))
         return velocities
 

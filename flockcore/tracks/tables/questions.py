@@ -10,13 +10,7 @@ from .table import Table, listed, shown
 
 
 class AmbiguousColumns(UserError):
-    """The columns' meaning is not certain.
-
-    `roles` has a suggestion for each column ("_" for none), and `wide` one for the group of a wide table.
-    `options` is what the user has said already, and `within` names the table, where the file holds several.
-    In a folder (`one_animal`), no id column is needed. `suggestion` has the flags for these roles, if they
-    were tried on the start of the file (`sample`) and gave plausible motion.
-    """
+    """The `UserError` of a file whose columns are in doubt. Its message says what to pass."""
 
     def __init__(
         self,
@@ -29,6 +23,13 @@ class AmbiguousColumns(UserError):
         wide: str | None = None,
         one_animal: bool = False,
     ) -> None:
+        """Keep all that the window's chooser needs.
+
+        `roles` has a suggested role for each column ("_" for none), and `wide` a suggested group for a wide
+        table. `options` is what the user has said already, and `within` names the table if the file holds
+        several. `one_animal` is true in a folder, where no id column is needed. `suggestion` has the flags
+        for these roles, if they gave plausible motion on the start of the file (`sample`).
+        """
         super().__init__(reason)
         self.reason = reason
         self.advice = advice
