@@ -114,19 +114,28 @@ class RandomUser:
         """The last value given to each control is the one that flies, and the one that is saved."""
         path, workspace = self.folder / "checked.toml", self.workspace
         path.unlink(missing_ok=True)
-        owed = dict(self.given)
-        if owed:
+        owed, chosen = dict(self.given), {}
+
+        def save():
+            """The flock is noted as it is saved, since playing on from the past may bring it to another rule."""
+            chosen.update(workspace.sides.chosen)
             self.window.documents.save_scene(str(path))
+
+        if owed:
+            workspace.loader.ask(save, saves=True)
         while workspace.poll() or not workspace.settled or workspace.saving:
             QTest.qWait(1)
         workspace.poll()
-        place, status = min(workspace.sides.chosen.items(), key=lambda pair: pair[1].origin is None)
-        if not (owed and self.given and status.origin) or status.in_past:
+        if not owed:
+            return
+        place, status = min(chosen.items(), key=lambda pair: pair[1].origin is None)
+        if not (self.given and status.origin) or status.in_past:
             return
         saved = sides_of(read_scene(path))[place]
         frame = without_pulse(status.changes, status.frame)
         flying = {**frame.values, "n": len(frame.positions), "seed": frame.seed}
         written = {**saved.rule().values, "n": saved.rule().n, "seed": saved.seed}
+        assert saved.rule().name == frame.model, f"another rule was saved, after {self.done[-40:]}"
         for name in (owed.keys() & flying.keys()) - set(status.origin.scheduled_names()):
             assert flying[name] == written[name] == owed[name], f"{name}, after {self.done[-40:]}"
             self.checked += 1
