@@ -38,7 +38,7 @@ img {{ width: 100% }}
 """
 
 
-def _image(chart: Chart) -> str:
+def chart_image(chart: Chart) -> str:
     drawing = io.BytesIO()
     figure_of([chart], PANEL_INCHES).savefig(drawing, format="svg", metadata={"Date": None, "Creator": None})
     words = escape(f"{chart.title}: {chart.y_label or 'values'} against {chart.x_label}")
@@ -60,7 +60,7 @@ def _section(finding: Finding) -> list[str]:
         return [*lines, f"<p><em>{LEFT_OUT}</em></p>"]
     header = "".join(f"<th>{name}</th>" for name in COLUMNS)
     table = [f'<div class="table"><table><tr>{header}</tr>', *map(_row, finding.claims), "</table></div>"]
-    return [*lines, *table, '<div class="figures">', *map(_image, finding.charts), "</div>"]
+    return [*lines, *table, '<div class="figures">', *map(chart_image, finding.charts), "</div>"]
 
 
 def html_report(reproduction: Reproduction) -> str:

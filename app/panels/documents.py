@@ -86,6 +86,8 @@ class Documents:
         if self.workspace.status is None:
             return
         stem = re.sub(r"\W+", "-", Path(self.workspace.title).stem.lower()).strip("-")
+        if ".html" in kinds:  # A lesson's worksheet and its key must not replace each other.
+            stem += f"-{title.split()[-1]}"
         # An export of b.csv is proposed as b-measures.csv, say, and never under the name of an input.
         taken = {path.name.lower() for path in self._inputs()}
         folder = Path(self.workspace.settings.folder)
@@ -155,6 +157,22 @@ class Documents:
     def save_lesson(self, path: str) -> None:
         if lesson := self.workspace.display.lesson:
             self._write(path, lambda _: write_scene(path, lesson.scene), reopens=True)
+
+    def save_worksheet(self, path: str, key: bool = False) -> None:
+        from ..exports.worksheet import write_worksheet  # Matplotlib is slow to import.
+
+        if lesson := self.workspace.display.lesson:
+            self._write(path, partial(self._photographing, partial(write_worksheet, path, lesson, key)))
+
+    def _photographing(self, work: Callable[..., None], progress: Progress) -> None:
+        """Call `work(photograph, progress)` in a job. The canvas takes the pictures, on the window's thread."""
+        share = 0.0
+
+        def note(done: float) -> None:
+            nonlocal share
+            progress(share := done)
+
+        work(lambda *shots: wait_for(self.canvas.photograph(*shots), progress, share), note)
 
     def ask_comparison(self) -> None:
         def save(path: str) -> None:
@@ -241,12 +259,6 @@ class Documents:
             )
 
         def work(sides: list[Side], progress: Progress) -> None:
-            share = 0.0
-
-            def note(done: float) -> None:
-                nonlocal share
-                progress(share := done)
-
-            make_film(sides, film, lambda *shots: wait_for(canvas.photograph(*shots), progress, share), note)
+            self._photographing(partial(make_film, sides, film), progress)
 
         self._write_from_sides(path, work)

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from .lab import Lab
 
 _NOT_ON_A_MACBOOK = ("End", "PgDown", "PgUp", "F1", "F5", "F11")
+_PAGE = {".html": "Web page to print"}
 _HELP_PAGES = ("Measures", "Writing a rule", "About")
 _MOUSE = (
     ("Drag, or arrow keys", "Orbit"),
@@ -80,7 +81,8 @@ class Menus:
     def _tick(self) -> None:
         for action, ticked in self._ticks.items():
             action.setChecked(ticked())
-        self.actions["Save a copy of this lesson"].setEnabled(self.workspace.display.lesson is not None)
+        for name in ("Save a copy of this lesson", "Export the worksheet", "Export the teacher's key"):
+            self.actions[name].setEnabled(self.workspace.display.lesson is not None)
         self.actions["Frame rate and scale of the tracks"].setEnabled(bool(self._files.real_tracks()))
         self.actions["Go on from last time"].setEnabled(self.workspace.last_setup is not None)
         self.actions["Save the comparison"].setEnabled(self.workspace.sides.comparing)
@@ -136,6 +138,8 @@ class Menus:
                 add("Export the &map…", files.ask_map),
                 saving("Export me&asures", {".csv": "Table"}, files.save_measures),
                 saving("Export &tracks", {".csv": "Long table", ".xyz": "Extended XYZ"}, files.save_tracks),
+                saving("Export the &worksheet", _PAGE, files.save_worksheet),
+                saving("Export the teacher's &key", _PAGE, partial(files.save_worksheet, key=True)),
             ],
             [add("&Quit", self.window.close, "Ctrl+Q")],
         )

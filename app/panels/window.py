@@ -98,6 +98,7 @@ class Window(QMainWindow):
             self.menu_bar, self.documents, self.transport, self.escape, self._space, self.editor
         )
         self.rules.editor_wanted.connect(self.editor.toggle)
+        self.lesson_bar.sweep_wanted.connect(lambda ready: self.menus.the_lab().open_sweep(ready))
         self.editor.sweep_wanted.connect(lambda: self.menus.the_lab().open_sweep())
         self.rules.triangle_wanted.connect(lambda: self.menus.the_lab().open_triangle())
         self.measures.scorecard_wanted.connect(self.menus.close_ups.show_scorecard)

@@ -98,7 +98,7 @@ def save_last_setup(
 ) -> None:
     with suppress(OSError, ValueError):  # With no writable home there is nothing to go on from.
         setup = LastSetup(
-            title=f"{lesson.scene.title}, step {lesson_step + 1}" if lesson else title,
+            title=f"{lesson.scene.title}, step {lesson.number(lesson_step)}" if lesson else title,
             sides=[KeptSide.of(status) for status in statuses],
             view=view,
             same_birds=statuses[0].birds is statuses[-1].birds,

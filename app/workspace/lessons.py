@@ -7,6 +7,7 @@ from ..playback.flocks import Flocks
 from ..playback.player import Edit, Player
 from .display import Display
 from .lesson_steps import Lesson
+from .library import find_scene
 from .loader import Load, Loader
 from .opening import open_step, take_step
 from .replays import Replays
@@ -56,6 +57,8 @@ class Lessons:
 
     def _turn_page(self, by: int) -> None:
         lesson, index = self._display.lesson, self._display.lesson_step + by
+        if lesson and index == len(lesson.steps) and (name := lesson.steps[-1].next_lesson):
+            self.start(Lesson(find_scene(name)), 0)
         if lesson is None or not 0 <= index < len(lesson.steps):
             return
         self._replays.end()

@@ -130,7 +130,7 @@ class Sides:
         def command(flocks: Flocks) -> None:
             for side in flocks.sides:
                 if side.picked is None or not unless_picked:
-                    side.picked = _central(side.frame)
+                    side.picked = central_bird(side.frame)
 
         self._pick(command)
 
@@ -145,7 +145,7 @@ class Sides:
         def command(flocks: Flocks) -> None:
             looking = any(side.picked is not None for side in flocks.sides)
             for side in flocks.sides:
-                side.picked = None if looking else _central(side.frame)
+                side.picked = None if looking else central_bird(side.frame)
 
         self._pick(command)
 
@@ -155,7 +155,7 @@ def _look_away(flocks: Flocks) -> None:
         side.picked = None
 
 
-def _central(frame: Frame) -> int | None:
+def central_bird(frame: Frame) -> int | None:
     if not len(x := frame.positions):
         return None
     centre = middle(x, frame.space.box) if frame.space.box else np.median(x, axis=0)

@@ -139,13 +139,23 @@ class Entry(Provoking):
         return MOST_STEPS
 
 
+class ReadySweep(SceneTable):
+    """A sweep that a lesson's step fills in for the class."""
+
+    vary: str
+    values: str  # FIRST:LAST:COUNT, or a list with commas
+    measure: str
+
+
 class LessonStep(Provoking):
     caption: str
+    ask: str = ""  # a question; the step's changes and its other words wait for the clicker
     suggestion: str = Field(default="", alias="try")
     notice: str = ""
     restart: bool = False  # begin again from the lesson's own flock
     scene: str | None = None  # or from a built-in scene
     n: int | None = None  # or with another number of birds
+    n_beside: int | None = None  # or with a second flock of so many on the right
     switch: str | None = None
     set: dict[str, Any] = {}
     pick: bool = False  # look inside a bird
@@ -156,6 +166,9 @@ class LessonStep(Provoking):
     show_events: bool = False  # their captions, and their list
     controls: list[str] = []  # parameters, "rule" or "pulse"
     view: View | None = None
+    sweep: ReadySweep | None = None
+    learnt: list[str] = []  # a summary, for the last step
+    next_lesson: str | None = None  # the built-in lesson that follows the last step
     side: Literal["left", "right", "both"] | None = None  # what the step acts on; naming one splits the view
 
     @property

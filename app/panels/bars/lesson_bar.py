@@ -8,8 +8,11 @@ from PyQt6.QtWidgets import QBoxLayout, QFrame, QLabel, QSizePolicy, QWidget
 from flockcore.models import MODELS
 
 from ...playback.side import Status
+from ...workspace.lesson_steps import Lesson
+from ...workspace.library import find_scene
 from ...workspace.workspace import Workspace
 from ..kit.controls import NumberControl
+from ..kit.qt_signal import signal
 from ..kit.widgets import button, column, holder, label, rich, row, scrolling, toggle
 from ..rule_panel import RuleControls
 
@@ -23,7 +26,22 @@ def _prose(text: str) -> str:
     return re.sub(r"(?<=\d) (?=[ms]\b)", "&nbsp;", rich(text))
 
 
+def _words_of(lesson: Lesson, index: int) -> tuple[str, list[tuple[str, str]]]:
+    """The large text of a step, and the labelled paragraphs under it."""
+    step = lesson.steps[index]
+    if lesson.is_answer(index):  # The class has read the caption, so the answer takes its place.
+        large, parts = step.notice or step.caption, [("Try:", step.suggestion)]
+    else:
+        large = step.caption
+        parts = [("Predict:", step.ask), ("Try:", step.suggestion), ("Notice:", step.notice)]
+    following = find_scene(step.next_lesson).title if step.next_lesson else ""
+    parts = [*(("✓", each) for each in step.learnt), *parts, ("Next lesson:", following)]
+    return large, [(word, text) for word, text in parts if text]
+
+
 class LessonBar(QFrame):
+    sweep_wanted = signal(object)  # a ReadySweep
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.workspace = workspace
@@ -39,37 +57,49 @@ class LessonBar(QFrame):
         tip = "Show all the controls and plots, not only those that this step needs."
         self.everything = toggle("All controls", tip, workspace.display.toggle_all_controls)
         leave = button("Leave", "End the lesson; the flock flies on.", workspace.lessons.end, flat=True)
-        self._top = column(self.title, row(self.back, self.next, None, self.everything, leave, spacing=4))
+        self.sweep = button("Open the sweep", "It is filled in for this step: press Start.", self._ask_sweep)
+        self._top = column(
+            row(self.title, leave, spacing=4),
+            row(self.back, self.next, None, self.everything, spacing=4),
+            self.sweep,
+            spacing=4,
+        )
         self.words = scrolling(holder(column(self.caption, self.advice, None, spacing=GAP)))
         self.setLayout(column(self._top, self.words, margin=MARGIN, spacing=GAP))
         self._fitted: object = None
         workspace.display.changed.connect(self.show_step)
+
+    def _ask_sweep(self) -> None:
+        if lesson := self.workspace.display.lesson:
+            self.sweep_wanted.emit(lesson.steps[self.workspace.display.lesson_step].sweep)
 
     def show_step(self) -> None:
         lesson, index = self.workspace.display.lesson, self.workspace.display.lesson_step
         self.setVisible(lesson is not None)
         self.everything.setChecked(self.workspace.display.all_controls)
         if lesson:
-            self.title.setText(f"{index + 1} of {len(lesson.steps)} · {lesson.scene.title}")
+            step, last = lesson.steps[index], index + 1 == len(lesson.steps)
+            self.title.setText(f"{lesson.number(index)} of {len(lesson.scene.lesson)} · {lesson.scene.title}")
             self.back.setEnabled(index > 0)
-            self.next.setEnabled(index + 1 < len(lesson.steps))
+            self.next.setEnabled(not last or step.next_lesson is not None)
+            self.next.setText("Answer" if step.ask else "Next")
+            self.sweep.setVisible(step.sweep is not None)
 
     def fit(self, width: int, height: int, largest: int) -> None:
         """Set the words in the largest type that fits, up to so many pixels. If none does, they scroll."""
-        lesson = self.workspace.display.lesson
-        step = lesson.steps[self.workspace.display.lesson_step] if lesson else None
-        if step is None or (fitted := (step, width, height, largest, self.workspace.theme)) == self._fitted:
+        lesson, index = self.workspace.display.lesson, self.workspace.display.lesson_step
+        fitted = lesson and lesson.steps[index], width, height, largest, self.workspace.theme
+        if lesson is None or fitted == self._fitted:
             return
-        self._fitted, parts = fitted, {"Try": step.suggestion, "Notice": step.notice}
+        self._fitted, (large, parts) = fitted, _words_of(lesson, index)
         advice = "".join(
-            f"<p style='margin: 4px 0'><b style='color: {self.workspace.theme.accent}'>{word}:</b> {_prose(text)}</p>"
-            for word, text in parts.items()
-            if text
+            f"<p style='margin: 4px 0'><b style='color: {self.workspace.theme.accent}'>{word}</b> {_prose(text)}</p>"
+            for word, text in parts
         )
         room = height - self._top.sizeHint().height() - 2 * MARGIN - GAP
         for size in range(max(largest, SMALLEST_CAPTION), SMALLEST_CAPTION - 1, -1):
-            small = max(round(ADVICE_SHARE * size), SMALLEST_ADVICE)
-            self.caption.setText(f"<b style='font-size: {size}px'>{_prose(step.caption)}</b>")
+            small = size if lesson.steps[index].ask else max(round(ADVICE_SHARE * size), SMALLEST_ADVICE)
+            self.caption.setText(f"<b style='font-size: {size}px'>{_prose(large)}</b>")
             self.advice.setText(f"<div style='font-size: {small}px'>{advice}</div>")
             needed = sum(
                 text.heightForWidth(width - 2 * MARGIN) + GAP for text in (self.caption, self.advice)

@@ -5,6 +5,8 @@ from functools import partial
 from PyQt6.QtGui import QAction
 from PyQt6.QtWidgets import QMenu, QWidget
 
+from flockcore.scenes.scene import ReadySweep
+
 from .fit_window import FitWindow
 from .host import Host
 from .optimise_window import OptimiseWindow
@@ -46,8 +48,10 @@ class Lab:
     def open_triangle(self) -> None:
         self._open(TriangleWindow)
 
-    def open_sweep(self) -> None:
+    def open_sweep(self, ready: ReadySweep | None = None) -> None:
         self._open(SweepWindow)
+        if ready and isinstance(window := self.windows[SweepWindow], SweepWindow):
+            window.fill_in(ready)
 
     def _open(self, tool: type[LabWindow], _checked: bool = False) -> None:
         if tool not in self.windows:

@@ -14,7 +14,7 @@ from flockcore.experiments.sweep_measures import RUN_MEASURES, RunMeasure, usual
 from flockcore.experiments.sweeping import Sweep, sweep, sweepable
 from flockcore.measures.catalogue import MEASURES, Measure
 from flockcore.models import MODELS
-from flockcore.scenes.scene import Scene
+from flockcore.scenes.scene import ReadySweep, Scene
 
 from ...playback.rule_versions import added_sliders
 from ..kit.widgets import Choice, button
@@ -129,6 +129,15 @@ class SweepWindow(LabWindow):
             self.form.controls["seeds"].setValue(OWN_RULE_SEEDS if own else self._usual_seeds)
         if not edited:
             self.measure.select("polarisation" if own else usual_measure(rule.space))
+
+    def fill_in(self, ready: ReadySweep) -> None:
+        self.catch_up()
+        first, second = self.axes
+        if self.job is None and first.name.findData(ready.vary) >= 0:  # The class may have changed the rule.
+            first.name.select(ready.vary)
+            first.values.setText(ready.values)
+            second.name.setCurrentIndex(0)
+            self.measure.select(ready.measure)
 
     def experiment(self) -> Experiment:
         scene = self.host.current_scene()

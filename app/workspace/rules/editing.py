@@ -166,7 +166,9 @@ class RuleEditing:
         lesson = self._display.lesson
         if (step := lesson.steps[self._display.lesson_step] if lesson else None) is self._step:
             return
-        self._step = step
+        before, self._step = self._step, step
+        if step and before and before.ask and step.edit and step.edit == before.edit:
+            return  # The answer leaves what the class typed during the question.
         if step and isinstance(step.edit, str):
             self.begin(RuleSource(step.edit), self._flying)
             self._display.show_editor(True)
