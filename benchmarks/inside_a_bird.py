@@ -1,7 +1,7 @@
 """Prints the seconds, of the clock and of the processor, that a picture of the inside of a bird takes.
 
-`drawing.py` runs it here and in the last release, whose modules have other names. It is the second step of the
-first lesson at 1920×1080: 200 birds, all near, with a new step and a slightly turned camera in every picture.
+`drawing.py` runs it here and in the last release, whose modules have other names. It is a metric flock
+at 1920×1080: 200 birds, all near, with a new step and a slightly turned camera in every picture.
 """
 
 import statistics

@@ -25,17 +25,20 @@ SECONDS = {
     "the-explosion": 3.4,
     "hawk-on-two-rules": 3.7,
     "turns": 19.0,
-    "turns-without-a-leader": 0.9,
+    "turns-without-a-leader": 1.2,
+    "order-and-noise": 0.4,
+    "writing-a-rule": 1.0,
     "crowded": 0.4,
     "spread": 0.6,
 }
-# The step of each lesson, counted from 0, that says most in one picture.
+# The step of each lesson, counted from 0, that says most in one picture. A question and its answer are two.
 TELLING_STEP = {
     "three-rules": 1,
-    "metric-or-topological": 2,
-    "flock-within-a-flock": 3,
-    "turns-without-a-leader": 1,
-    "the-explosion": 2,
+    "metric-or-topological": 3,
+    "flock-within-a-flock": 2,
+    "turns-without-a-leader": 4,
+    "the-explosion": 3,
+    "order-and-noise": 2,
 }
 
 

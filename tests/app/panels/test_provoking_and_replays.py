@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from PyQt6.QtCore import QPoint, Qt
 from PyQt6.QtWidgets import QApplication
+from turning_lesson import TURNING_LESSON
 
 from flockcore.models.provocations import provoked_birds, under_way
 from flockview.panels.dialogs.film_dialog import FilmDialog
@@ -34,7 +35,9 @@ def test_a_click_startles_once_the_pointer_is_chosen_and_a_right_click_always_ca
 
 
 def test_a_turns_triangle_replays_it_slowly_with_its_chart_and_can_be_filmed(user, qtbot, tmp_path):
-    user.open("turns-without-a-leader", paused=True)
+    user.workspace.open_scene(TURNING_LESSON)
+    user.settle()
+    user.workspace.time.play(False)
     user.workspace.lessons.end()
     user.do("Turn a few birds at an edge")
     user.workspace.time.step(600)

@@ -237,9 +237,9 @@ def test_a_lesson_is_opened_from_the_gallery_and_presented_with_a_clicker(user, 
         ("Next", 1, 1),
         ("Next", 2, 1),
         ("Next", 3, 1),
-        ("Next", 4, 0),
-        ("Next", 5, 1),
-        ("Lesson", 4, 0),
+        ("Next", 4, 1),
+        ("Next", 5, 0),
+        ("Lesson", 4, 1),
         ("Lesson", 3, 1),
     ):
         user.do(
@@ -247,7 +247,7 @@ def test_a_lesson_is_opened_from_the_gallery_and_presented_with_a_clicker(user, 
         )
         assert (user.workspace.display.lesson_step, user.frame.values["separation"]) == (step, separation)
         assert (user.status.picked is not None) == (step < 4)
-        assert user.window.measures.isVisible() == (step > 3)
+        assert user.window.measures.isVisible() == (step > 4)
     assert find_scene("three-rules").lesson[3].caption[:30] in user.window.lesson_bar.caption.text()
     assert not user.window.measures.isVisible()
     user.do("Plots")

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from staged_flocks import bursting, ellipsoid, filmed
+from turning_lesson import TURNING_LESSON
 
 from flockcore.models.provocations import under_way
 from flockcore.scenes.scene_files import parse_scene, scene_from
@@ -16,7 +17,7 @@ SMALL = scene_from({"model": "topological", "n": 40, "warm_up": 50})
 
 def replaying(driver):
     """A flock that has been made to turn, four seconds on, and then in the replay of that turn."""
-    user = driver("turns-without-a-leader")
+    user = driver(TURNING_LESSON)
     user.fly(150)
     user.do("lessons.turn_page", 1)
     [before] = user.fly(400)
@@ -58,7 +59,7 @@ def test_a_change_during_a_replay_ends_it_there_and_undo_brings_the_future_back(
 
 
 def test_a_lesson_waits_for_the_event_that_it_replays_and_turns_its_page_from_the_present(driver):
-    user = driver("turns-without-a-leader")
+    user = driver(TURNING_LESSON)
     for _ in range(2):
         user.do("lessons.turn_page", 1)
     assert user.workspace.replays.current is None

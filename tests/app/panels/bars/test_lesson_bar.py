@@ -1,6 +1,12 @@
 """Lessons on a 1280×720 screen, in a window and presented."""
 
+import re
+from base64 import b64decode
+from io import BytesIO
+
+import numpy as np
 import pytest
+from PIL import Image
 from PyQt6.QtCore import QSize
 from PyQt6.QtGui import QScreen
 
@@ -59,9 +65,9 @@ def test_every_step_leaves_the_canvas_65_percent_and_shows_only_what_it_calls_fo
     compared = 0
     for name in built_in("lessons"):
         workspace.open(name)
-        for number, step in enumerate(find_scene(name).lesson, 1):
+        for number, step in enumerate(Lesson(find_scene(name)).steps, 1):
             share, look, place = laid_out(projector), window.canvas.look(), (name, number)
-            assert workspace.display.lesson_step == number - 1 and share >= 0.65, place
+            assert workspace.display.lesson_step == number - 1 and (share >= 0.65 or step.edit), place
             assert window.lesson_bar.words.verticalScrollBar().maximum() == 0, place
             shown = window.measures.isVisible(), look.show_map, look.captions
             assert shown == (step.show_plots, step.show_map, step.show_events), place
@@ -69,7 +75,8 @@ def test_every_step_leaves_the_canvas_65_percent_and_shows_only_what_it_calls_fo
             assert sliders == [name for name in step.controls if name not in ("rule", "pulse")], place
             assert not (window.rules.isVisible() or window.strip.isVisible()), place
             compared += window.compare_bar.isVisible()
-            workspace.lessons.turn_page(1)
+            if not step.next_lesson:
+                workspace.lessons.turn_page(1)
     assert compared >= 4 and not projector.said
 
 
@@ -87,7 +94,7 @@ def test_a_lesson_of_format_1_shows_what_it_speaks_of_and_leaving_brings_the_pan
     assert not window.canvas.look().show_map and workspace.settings.show_map
     workspace.lessons.turn_page(1)
     assert laid_out(projector) >= 0.65 and window.canvas.look().show_map
-    assert list(window.step_controls.controls) == ["cohesion", "alignment", "separation"]
+    assert list(window.step_controls.controls) == ["cohesion", "alignment", "separation", "view_radius"]
     window.lesson_bar.everything.click()
     assert window.rules.isVisible() and not window.step_controls.isVisible()
     workspace.lessons.end()
@@ -98,3 +105,56 @@ def test_a_lesson_of_format_1_shows_what_it_speaks_of_and_leaving_brings_the_pan
 def test_a_misspelt_control_is_named_on_opening():
     with pytest.raises(ValueError, match=r"step 1.*seperation.*'separation'"):
         Lesson(parse_scene('model = "metric"\n[[lesson]]\ncaption = "a"\ncontrols = ["seperation"]'))
+
+
+ASKING = """
+title = "Mine <i>"
+model = "metric"
+n = 20
+view = { plots = ["polarisation"] }
+[[lesson]]
+caption = "A <b>flock."
+ask = "What happens?"
+notice = "It shrinks."
+set = { separation = 0.0 }
+show_plots = true
+sweep = { vary = "alignment", values = "0.1, 0.2", measure = "speed" }
+[[lesson]]
+caption = "The end."
+learnt = ["Birds need room."]
+next_lesson = "order-and-noise"
+"""
+
+
+def test_the_bar_holds_the_answer_and_then_offers_the_sweep_and_the_next_lesson(projector):
+    bar = projector.window.lesson_bar
+
+    def words():
+        laid_out(projector)
+        return bar.caption.text() + bar.advice.text()
+
+    projector.workspace.open_scene(parse_scene(ASKING))
+    assert "What happens?" in words() and "shrinks" not in words() and bar.sweep.isVisible()
+    bar.next.click()
+    assert "shrinks" in words() and bar.title.text().startswith("1 of 2")
+    bar.sweep.click()
+    [sweep] = projector.window.menus.lab.windows.values()
+    assert sweep.experiment().args[1:] == ({"alignment": "0.1, 0.2"}, "speed")
+    bar.next.click()
+    assert "Birds need room." in words() and "Order and noise" in words() and not bar.sweep.isVisible()
+
+
+def test_the_worksheet_has_the_questions_and_only_the_key_has_the_answers(projector, tmp_path):
+    projector.workspace.open_scene(parse_scene(ASKING))
+    laid_out(projector)
+    pages = []
+    for key in (False, True):
+        projector.window.documents.save_worksheet(str(path := tmp_path / f"{key}.html"), key)
+        laid_out(projector)
+        pages.append(page := path.read_text(encoding="utf-8"))
+        assert "What happens?" in page and "A &lt;b&gt;flock." in page and "<i>" not in page
+        assert ("It shrinks." in page, "Birds need room." in page, "image/svg" in page) == (key,) * 3
+    # Dark pixels are birds. The key shows the speck, and the worksheet must not give that away.
+    photos = [Image.open(BytesIO(b64decode(re.search(r'jpeg;base64,([^"]+)', page)[1]))) for page in pages]
+    before, after = (np.ptp(np.nonzero(np.array(photo.convert("L"))[:400] < 90)[1]) for photo in photos)
+    assert before > 3 * after and not projector.said
