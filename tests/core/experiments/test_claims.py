@@ -92,7 +92,9 @@ def test_every_section_gives_claims_even_from_one_trial(bench, monkeypatch):
     assert {row["paper"] for row in found.rows()} == set(PAPERS)
     assert found.as_json()["left_out"] == ["The genetic algorithm"]
     assert np.diff(shares).min() > -1e-9 and shares[-1] == pytest.approx(1)
-    assert markdown_report(found).count("reproduced |") >= found.tally()["reproduced"] > 0
+    # One trial gives no interval, so it confirms nothing.
+    assert markdown_report(found).count("inconclusive |") >= found.tally()["inconclusive"] > 0
+    assert found.tally()["reproduced"] == 0
 
 
 def test_the_report_is_one_self_contained_page(command, tmp_path):
@@ -101,7 +103,9 @@ def test_the_report_is_one_self_contained_page(command, tmp_path):
     speeds = {
         claim["reading"]: claim["verdict"] for claim in found["claims"] if "top speed" in claim["claim"]
     }
-    assert speeds == {"ours": "reproduced", "as printed": "not reproduced"}
+    # No runaway in six flights cannot show that under 5% run away.
+    assert speeds == {"ours": "inconclusive", "as printed": "not reproduced"}
+    assert [claim["ours"] for claim in found["claims"] if "top speed" in claim["claim"]] == [0, 1]
     page = (tmp_path / "new" / "report.html").read_text(encoding="utf-8")
     assert {link[:5] for link in re.findall(r'(?:src|href)="([^"]*)', page)} == {"data:", "#eyes"}
     for name in ("claims.csv", "claims.md"):
