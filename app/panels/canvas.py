@@ -192,7 +192,7 @@ class FlockCanvas:
             self.split.camera_in_use.orbit(across, down)
             self.wake()
         elif (over := self._over_map(event)) != bool(self.widget.toolTip()):
-            self.widget.setToolTip("Click to see the map large." * over)
+            self.widget.setToolTip("Click to enlarge the map." if over else "")
             self._show_cursor()
 
     def _show_cursor(self) -> None:

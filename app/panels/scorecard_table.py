@@ -99,7 +99,10 @@ class ScorecardTable(QFrame):
             title.setText(f"<b>{rich(row.title)}</b>")
             title.setToolTip(rich(row.help))
             source.setToolTip(
-                rich(f"Where the band comes from: {row.source}." + f" It is {SECOND_HAND}." * row.second_hand)
+                rich(
+                    f"The band comes from: {row.source}."
+                    + (f" It is {SECOND_HAND}." if row.second_hand else "")
+                )
             )
             reason = self.reasons[name]
             reason.setAlignment(Qt.AlignmentFlag.AlignRight)

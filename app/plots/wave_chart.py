@@ -23,7 +23,7 @@ def wave_chart(stage: Stage) -> Chart:
     series = [
         Series("birds", delays, distances, style="points", colour=1, figure=stage.speed_text or "no wave")
     ]
-    note = "No wave fits: the dots lie along no line"
+    note = "No wave: the dots do not lie along a line"
     if line := wave.line:
         ends = np.array([0.0, distances.max()])
         series.append(Series("fit", (line.intercept + line.slope * ends) / stage.tick, ends, style="line"))

@@ -98,7 +98,7 @@ def _by_weight(name: str, frame: Frame, theme: Theme) -> tuple[Floats | None, Le
     if weights is None:
         return None, Legend(f"These birds have no {title} weight of their own")
     if not (frame.values["weight_spread"] and frame.values[name]):
-        cure = "it is 0" if frame.values["weight_spread"] else "raise Weight spread, under More"
+        cure = "it is 0" if frame.values["weight_spread"] else "raise Weight spread, under More settings"
         return None, Legend(f"All have the same {title}: {cure}")
     # The weights are log-normal, so a scale of ratios spreads the birds over it evenly.
     logs, ramp = np.log(weights), _RAMP[theme.name]
@@ -154,7 +154,7 @@ class Colourist:
             strength, grey = np.minimum(lengths(seen) * 2.2, 1.0)[:, None], np.array(rgb(theme.muted))
             labels = ("left", "down", "right", "up", "left")
             return grey + (colours - grey) * strength, Legend(
-                "Drift against the flock (grey: none)", wheel, labels
+                "Motion relative to the flock (grey: none)", wheel, labels
             )
         if name == "turning":
             return self._turning(placed, theme)

@@ -122,7 +122,7 @@ class Transport(QFrame):
         slow = status.playing and status.pace < 0.9 * workspace.time.speed
         roomy = self.width() >= ROOMY
         if past:
-            self.pace.setText("A change will branch from here" if roomy else "In the past")
+            self.pace.setText("A change replaces what followed" if roomy else "In the past")
         else:
             self.pace.setText(f"only {status.pace:.2g}× speed" if slow else "")
         self.pace.setToolTip(rich(_PAST_TIP if past else _SLOW_TIP))

@@ -16,7 +16,7 @@ class FilmDialog(QDialog):
         self.setWindowTitle("Export the replay" if replay else "Export a picture or a film")
         kinds = {".mp4": "MP4 film", ".gif": "GIF", ".png": "PNG picture"}
         self.kind = Choice(
-            "A picture shows the end of the stretch.",
+            "A still picture shows the moment given under To.",
             kinds,
             lambda kind: self.start.setEnabled(kind != ".png"),
         )

@@ -93,7 +93,9 @@ class _Drawing(QWidget):
         super().__init__()
         self.paths: list[Floats] = []
         self.setFixedHeight(_WIDTH - 20)
-        self.setToolTip("The tracks that these choices give, seen from above. Right ones are smooth paths.")
+        self.setToolTip(
+            "The tracks that these choices give, seen from above. If the choices are right, the paths are smooth."
+        )
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         painter = QPainter(self)

@@ -69,7 +69,9 @@ class FitWindow(LabWindow):
 
         self.rows = _table("Rows", "Each measure on seeds that the search never used.", TABLE_HEADINGS)
         self.changes = _table(
-            "Parameters", "What the fit changed, and how firmly the data hold it.", CHANGE_HEADINGS
+            "Parameters",
+            "What the fit changed, and how far each value could move and still fit.",
+            CHANGE_HEADINGS,
         )
         self.display.removeWidget(self.plots)
         right = column()
@@ -118,7 +120,7 @@ class FitWindow(LabWindow):
         if file not in self._files:
             self._files.append(file)
             given = ", ".join(f"{name} {value}" for name, value in file.options.items())
-            self.target.addItem(Path(file.path).name + f" ({given})" * bool(given), len(self._files) - 1)
+            self.target.addItem(Path(file.path).name + (f" ({given})" if given else ""), len(self._files) - 1)
         self.target.select(self._files.index(file))
 
     def _choose_file(self) -> None:

@@ -11,7 +11,7 @@ from .window import Experiment, LabWindow
 
 class RampWindow(LabWindow):
     title, file_stem = "Threshold ramp", "ramp"
-    purpose = "Lower MTI's threshold to 0 and raise it again, to see whether the flock retraces its steps."
+    purpose = "Lower MTI's threshold to 0 and raise it again, to see whether the flock returns to how it was."
 
     def build(self) -> None:
         form = self.form

@@ -79,10 +79,14 @@ class TriangleWindow(LabWindow):
         self.pages, self.page_buttons, segments = QStackedWidget(), QButtonGroup(self), row(spacing=2)
         self.page_buttons.idToggled.connect(lambda: self.pages.setCurrentIndex(self.page_buttons.checkedId()))
         for name, tip, page in (
-            ("Triangle", "The atlas, with the live flock on it.", column(choices, self.view, self.reading)),
+            (
+                "Triangle",
+                "Every mix of the three weights, with the live flock as a red dot.",
+                column(choices, self.view, self.reading),
+            ),
             (
                 "Share that works",
-                "ν(γ): the share of all weights that reach each γ safely.",
+                "The share of all weights that reach each value of γ with no collision or break-up.",
                 column(self.plots, self.headline, self.actions_row),
             ),
             ("Settings", "How finely to compute a new atlas.", column(about, self.holds, self.form, None)),
@@ -99,7 +103,7 @@ class TriangleWindow(LabWindow):
         self.start_button.setDefault(False)  # type: ignore[attr-defined]
         self.match_button = button(
             "Use the atlas's settings",
-            "Give the live flock the settings for which the atlas holds.",
+            "Give the live flock the settings with which the colours were measured.",
             self._match,
         )
         lines = self.differs, self.remark, self.problem

@@ -61,7 +61,7 @@ def test_a_drag_looks_changed_and_one_undo_takes_it_back(user, qtbot):
     user.workspace.time.seek(0.2)
     user.settle()
     transport, control = user.window.transport, user.window.rules.controls["alignment"]
-    assert "branch from here" in transport.pace.text() and transport.branch.isVisible()
+    assert "replaces what followed" in transport.pace.text() and transport.branch.isVisible()
     slider, end = control.slider, user.status.last
     handle = QPoint(round(7 + slider.marked * (slider.width() - 14)), slider.height() // 2)
     qtbot.mousePress(slider, LEFT, pos=handle)
