@@ -14,7 +14,7 @@ from flockcore.flights.flight import Flight
 from flockcore.measures.catalogue import MEASURES
 from flockcore.models import MODELS
 from flockview.desktop.settings import load_settings
-from flockview.panels.dialogs.gallery import Gallery
+from flockview.panels.dialogs.gallery import FIRST_SCENES, Gallery
 from flockview.panels.kit.widgets import Fold
 from flockview.view import strokes
 from flockview.view.colouring import COLOURINGS, WEIGHT_COLOURINGS
@@ -74,11 +74,11 @@ def test_a_slider_and_typing_change_the_flight_and_bad_typing_does_not(user, qtb
     assert user.frame.values["separation"] == 1
 
 
-def test_switching_rule_keeps_the_birds_and_the_picture(user, qtbot):
+def test_switching_rule_keeps_the_birds_and_the_picture(user):
     user.open("optimised", paused=True)
     headings, places = units(user.frame.velocities), user.bird_pixels()
     for model in ("mti", "topological"):
-        qtbot.mouseClick(user.window.rules.rule_buttons[model], LEFT)
+        user.workspace.steering.switch(model)  # A click on its button would also visit a bird.
         user.settle()
         assert user.frame.model == model and ("threshold" in user.window.rules.controls) == (model == "mti")
         np.testing.assert_allclose(units(user.frame.velocities), headings, atol=1e-12)
@@ -228,6 +228,7 @@ def test_a_lesson_is_opened_from_the_gallery_and_presented_with_a_clicker(user, 
     user.do("Gallery")
     gallery = user.window.findChild(Gallery).choices
     assert not any(gallery.item(row).icon().pixmap(50).isNull() for row in range(gallery.count()))
+    gallery.setCurrentRow(FIRST_SCENES)
     qtbot.keyClick(gallery, Qt.Key.Key_Return)
     user.do("Presenter mode")
     assert (
