@@ -69,6 +69,16 @@ def middle(points: Floats, box: float | None) -> Floats:
     return np.angle(np.exp(2j * np.pi / box * points).sum(axis=0)) * box / (2 * np.pi) % box
 
 
+def spread_over(length: int, most: int) -> list[int]:
+    """At most `most` evenly spaced indices of a sequence, including its first and its last."""
+    return np.unique(np.linspace(0, length - 1, most).round().astype(int)).tolist()
+
+
+def finite_rows(vectors: Floats) -> Floats:
+    """The rows that hold no NaN, such as those of the tracked animals that are present."""
+    return vectors[np.isfinite(vectors).all(axis=1)]
+
+
 def frozen(array: NDArray[Any]) -> NDArray[Any]:
     """The same array, made read-only."""
     array.flags.writeable = False

@@ -15,7 +15,7 @@ Span = tuple[float, float | None]  # with no end, an axis runs as far as its dat
 
 # A colour map that Matplotlib and pyqtgraph both have, and that reads the same with any colour vision.
 HEAT_COLOURS = "viridis"
-BAR_SHARE = 0.85
+BAR_SHARE, MOST_TICKS = 0.85, 8
 # Colours for paper, which the window's light theme shares.
 PRINT_SERIES, PRINT_LINE, PRINT_MUTED = ("#c24e00", "#0052a3", "#96306f", "#00704f"), "#a9afbe", "#3d4354"
 
@@ -88,9 +88,9 @@ CORNER_NAMES = ("Cohesion J1", "Alignment J2", "Separation J3")
 FAULT_NAMES = {"collided": "collides", "broke_up": "breaks up"}
 
 
-def thinned(ticks: Sequence[str], most: int = 8) -> list[tuple[int, str]]:
+def thinned(ticks: Sequence[str]) -> list[tuple[int, str]]:
     """Few enough of the ticks to fit along an axis, with their positions."""
-    return list(enumerate(ticks))[:: math.ceil(len(ticks) / most)]
+    return list(enumerate(ticks))[:: math.ceil(len(ticks) / MOST_TICKS)]
 
 
 def grid_places(charts: int) -> list[tuple[int, int, int]]:

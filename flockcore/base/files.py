@@ -37,8 +37,13 @@ def no_progress(share: float) -> None:
     """The progress callback of a job that nobody watches."""
 
 
+def between(progress: Progress, start: float, end: float) -> Progress:
+    """The progress of the stage of a job that fills this stretch of its progress bar."""
+    return lambda share: progress(start + (end - start) * share)
+
+
 def part_of(progress: Progress, done: int, count: int) -> Progress:
-    """The progress of the next of some equal parts of a job."""
+    """The progress of one of `count` equal stages of a job, after `done` of them have ended."""
     return lambda share: progress((done + share) / count)
 
 

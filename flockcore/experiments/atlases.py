@@ -18,7 +18,7 @@ from ..base.chart import Chart, Series, Triangle
 from ..base.checks import one_of
 from ..base.files import Progress, no_progress
 from ..base.parameters import Values, value_text
-from ..base.provenance import Provenance
+from ..base.provenance import Provenance, plain
 from ..measures.catalogue import MEASURES
 from ..models import model_named
 from ..models.rule import Rule
@@ -27,7 +27,7 @@ from .estimates import Estimate, estimate, numbers
 from .makiguchi_inoue_runs import STEPS, WARM_UP, surveyed_run
 from .optimising import BORDER, WEIGHTS
 from .options import Option, Seed, Seeds
-from .results import Result, experiment, plain
+from .results import Result, experiment
 from .runner.trials import Bench, Outcome, Trial, run_trials, seed_range
 from .weight_triangle import CORNERS, cell_sizes, grid, lattice, nearest_points, places_of, shares_of
 
@@ -96,7 +96,7 @@ class Atlas(Result):
 
     @cached_property
     def rule(self) -> Rule:
-        return _rule(self.model, self.settings)
+        return model_named(self.model).with_settings(self.settings)
 
     @cached_property
     def shares(self) -> Floats:
@@ -137,7 +137,7 @@ class Atlas(Result):
 
     def differences(self, n: int, values: Values) -> list[str]:
         """How a flock of the same model differs from the atlas, other than by its place on the triangle."""
-        rule, words = self.rule, [f"{n:,} birds"] * (n != self.rule.n)
+        rule, words = self.rule, [] if n == self.rule.n else [f"{n:,} birds"]
         if not math.isclose(_fourth_share(values), _fourth_share(rule.values), rel_tol=SLICE_TOLERANCE):
             words.append(f"J4 at {_fourth_share(values):.3g} of J1 + J2 + J3")
         return words + [
@@ -167,28 +167,26 @@ class Atlas(Result):
             "ends_at_error": summit.get("gamma_error"),
             "ends_inside_at": inside.get("gamma"),
         }
-        return plain(
-            {
-                "model": self.model,
-                "settings": self.settings,
-                "divisions": self.divisions,
-                "seed": self.seeds[0],
-                "seeds": len(self.seeds),
-                "warm_up": WARM_UP,
-                "steps": STEPS,
-                "border": BORDER,
-                "points": self.points,
-                "cases": self.cases,
-                "nu": nu,
-            }
-        )
+        return {
+            "model": self.model,
+            "settings": self.settings,
+            "divisions": self.divisions,
+            "seed": self.seeds[0],
+            "seeds": len(self.seeds),
+            "warm_up": WARM_UP,
+            "steps": STEPS,
+            "border": BORDER,
+            "points": self.points,
+            "cases": self.cases,
+            "nu": nu,
+        }
 
     def headline(self) -> str:
         if (summit := self.summit()) is None:
             return f"None of the {len(self.points):,} points flies with no collision and no break-up."
         inside = self.summit(inside=True) or summit
-        # An edge holds no volume, and a rule that lacks one of its parts can be unlike all its neighbours.
-        aside = f" With all three weights in use it ends at {_peak(inside)}." * (inside is not summit)
+        # On an edge of the triangle one weight is 0, and such a rule can be unlike those just inside the edge.
+        aside = "" if inside is summit else f" With all three weights in use it ends at {_peak(inside)}."
         return (
             f"{self.nu[0][0]:.0%} of weights drawn uniformly in a box neither collide nor break up. That share "
             f"ends at {_peak(summit)}.{aside} The best of many noisy points is a little high."
@@ -217,11 +215,6 @@ def estimate_at(point: Row, column: str) -> Estimate:
 def _peak(point: Row) -> str:
     weights = ", ".join(f"{point['weights'][name]:.3g}" for name in CORNER_WEIGHTS)
     return f"γ = {estimate_at(point, 'gamma')}, for J = ({weights})"
-
-
-def _rule(model: str, settings: Values) -> Rule:
-    kind, values = model_named(one_of("model", model, WEIGHTS)), dict(settings)
-    return kind(values.pop("n", kind.default_n), values)
 
 
 def point_trial(rule: Rule, weights: Values, seed: int) -> Trial:
@@ -266,7 +259,7 @@ def atlas(
     - `nu`: `share` and `share_on_triangle` at each `gamma` from 0 to 1; `ends_at`, the highest feasible
       point; and `ends_inside_at`, which leaves out points with a weight of 0.
     """
-    rule = _rule(model, settings or {})
+    rule = model_named(one_of("model", model, WEIGHTS)).with_settings(settings or {})
     held = {"n": rule.n} | {name: rule.values[name] for name in settings or {} if name != "n"}
     cases, places = CASES[model], grid(divisions)
     shares = np.concatenate([places, shares_of(list(cases.values()))])
@@ -284,7 +277,7 @@ def atlas(
         if watch and (found := result(outcomes)).points:
             watch(found)
 
-    # Seed by seed, so that the whole triangle shows early, grows finer, and then grows surer.
+    # Trials are ordered by seed, so that the whole triangle shows early, then gains detail, and then precision.
     trials = [point_trial(rule, point, each) for each in used_seeds for point in weights]
     return result(run_trials(bench, trials, progress, watch and look))
 

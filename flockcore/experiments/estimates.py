@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Floats
+from ..base.arrays import Floats, finite_rows
 
 CONFIDENCE, RESAMPLES = 0.95, 400
 
@@ -128,6 +128,6 @@ def _fit(runs: list[Floats]) -> tuple[float, float, float]:
 
 def fit_line(runs: Iterable[Floats]) -> Line:
     """Least squares through the (x, y) rows of all runs. A run's rows are alike, so the error is over runs."""
-    usable = [known for run in runs if len(known := run[np.isfinite(run).all(axis=1)])]
+    usable = [known for run in runs if len(known := finite_rows(run))]
     _, intercept, pearson = _fit(usable)
     return Line(jackknife(lambda some: _fit(some)[0], usable), float(intercept), float(pearson))

@@ -9,9 +9,9 @@ import numpy as np
 from ..base.chart import Chart, Series
 from ..base.checks import LARGEST_SEED, MOST_STEPS, one_of
 from ..base.errors import UserError
-from ..base.files import Progress, no_progress
+from ..base.files import Progress, no_progress, part_of
 from ..base.parameters import Values
-from ..base.provenance import Provenance
+from ..base.provenance import Provenance, plain
 from ..measures.catalogue import MEASURES
 from ..models import model_named
 from ..scenes.describing import rule_provenance
@@ -19,8 +19,8 @@ from .estimates import Estimate, estimate
 from .genetic import Evolution, Genome, Member
 from .makiguchi_inoue_runs import SNAPSHOT_EVERY, STEPS, WARM_UP, judged_run
 from .options import BORDER_OPTION, Option, Seed
-from .results import Result, experiment, plain
-from .runner.trials import Bench, Outcome, Trial, part, run_trials, some_bench
+from .results import Result, experiment
+from .runner.trials import Bench, Outcome, Trial, run_trials, some_bench
 
 WEIGHTS = {
     "metric": ("cohesion", "alignment", "separation"),
@@ -67,26 +67,24 @@ class Optimisation(Result):
         return plain(rows)
 
     def flown(self) -> Provenance:
-        values = {**self.settings, **self.weights}
-        return rule_provenance(model_named(self.model)(values.pop("n"), values), [self.seed])
+        rule = model_named(self.model).with_settings(self.settings | self.weights)
+        return rule_provenance(rule, [self.seed])
 
     def facts(self) -> dict[str, Any]:
         retest = self.retest
-        return plain(
-            {
-                "model": self.model,
-                "seed": self.seed,
-                "weights": self.weights,
-                "gamma": self.gamma,
-                "gamma_error": retest and retest.gamma.error,
-                "retest": retest and {name: getattr(retest, name) for name in ("runs", *_FAULTS)},
-                "settings": self.settings,
-                "forbidden": self.forbidden,
-                "generations": self.rows(),
-                "first_population": [member.gamma for member in self.populations[0]],
-                "last_population": [member.gamma for member in self.populations[-1]],
-            }
-        )
+        return {
+            "model": self.model,
+            "seed": self.seed,
+            "weights": self.weights,
+            "gamma": self.gamma,
+            "gamma_error": retest and retest.gamma.error,
+            "retest": retest and {name: getattr(retest, name) for name in ("runs", *_FAULTS)},
+            "settings": self.settings,
+            "forbidden": self.forbidden,
+            "generations": self.rows(),
+            "first_population": [member.gamma for member in self.populations[0]],
+            "last_population": [member.gamma for member in self.populations[-1]],
+        }
 
     def headline(self) -> str:
         weights = ", ".join(f"{name} = {value:g}" for name, value in self.weights.items())
@@ -195,12 +193,12 @@ def optimise(
     The result has `weights` and the retested `gamma`. Its JSON adds `gamma_error`, `generations`, and
     `retest`, which says how many of its `runs` `collided` or `broke_up`.
     """
-    names, kind, values = WEIGHTS[one_of("model", model, WEIGHTS)], model_named(model), dict(settings or {})
-    rule = kind(values.pop("n", kind.default_n), values)
-    if model == "metric" and (held := [name for name in names if name in values]):
+    names, settings = WEIGHTS[one_of("model", model, WEIGHTS)], settings or {}
+    rule = model_named(model).with_settings(settings)
+    if model == "metric" and (held := [name for name in names if name in settings]):
         raise UserError(f"{held[0]} cannot be set: it is one of the weights that the search draws at random")
     protocol = {"n": rule.n, "warm_up": warm_up, "steps": steps, "border": border}
-    values = {name: rule.values[name] for name in values if name not in names}
+    values = {name: rule.values[name] for name in settings if name not in ("n", *names)}
     allowed = {"collided": allow_collisions, "broke_up": allow_break_up}
     forbidden = tuple(name for name in _FAULTS if not allowed[name])
     random, history = np.random.default_rng(seed), list[list[Member]]()
@@ -224,6 +222,6 @@ def optimise(
             if watch:
                 watch(found)
         trials = examiner.trials(evolution.best(), retests, ())
-        outcomes = run_trials(ready, trials, part(progress, 1 - 1 / stages, 1 / stages))
+        outcomes = run_trials(ready, trials, part_of(progress, stages - 1, stages))
     faults = {name: sum(run[name] for run in outcomes) for name in _FAULTS}
     return replace(found, retest=Retest(estimate(run["gamma"] for run in outcomes), retests, **faults))

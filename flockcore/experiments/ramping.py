@@ -12,7 +12,7 @@ from ..base.chart import Chart, Series
 from ..base.errors import UserError
 from ..base.files import Progress, no_progress
 from ..base.parameters import Values
-from ..base.provenance import Provenance
+from ..base.provenance import Provenance, plain
 from ..flights.flock import Flock
 from ..measures import groups
 from ..measures.bursts import ReleaseFinder
@@ -23,8 +23,8 @@ from ..models.mti import Mti
 from ..scenes.describing import rule_provenance
 from .estimates import Estimate, estimate, estimates, numbers
 from .options import Option, Seed, Seeds
-from .results import Result, experiment, plain
-from .runner.trials import Bench, Outcome, Trial, run_trials, seed_range
+from .results import Result, experiment
+from .runner.trials import Bench, Outcome, Trial, result_of_trials, seed_range
 
 RESPONSES = ("fluctuation_degree", "topological_share", "switching_rate")
 # The onset is the first level of the way down at which more than this share is topological.
@@ -34,7 +34,7 @@ READ_EVERY, SAMPLE_EVERY = 5, 10
 
 
 def fly_until_formed(flock: Flock, limit: int) -> bool:
-    """Formed is one flock of 95%, with polarisation above 0.9, on three checks in a row."""
+    """Fly until three checks in a row find 95% of the birds in one group, with a polarisation above 0.9."""
     streak = 0
     while streak < 3 and flock.birds.steps < limit:
         flock.step(CHECK_EVERY)
@@ -117,23 +117,20 @@ class Ramp(Result):
         return plain(rows)
 
     def flown(self) -> Provenance:
-        values = dict(self.settings)
-        return rule_provenance(Mti(values.pop("n"), values), self.seeds)
+        return rule_provenance(Mti.with_settings(self.settings), self.seeds)
 
     def facts(self) -> dict[str, Any]:
         jumps = {leg: estimate(self.largest_jump(run, leg) for run in self.runs).mean for leg in self.legs}
-        return plain(
-            {
-                "settings": self.settings,
-                "seed": self.seeds[0],
-                "seeds": len(self.seeds),
-                "formed": sum(run["formed"] for run in self.runs),
-                **self.onset.named("onset"),
-                "largest_jump": jumps,
-                "exploded": {leg: sum(self.exploded(run, leg) for run in self.runs) for leg in self.legs},
-                "rows": self.rows(),
-            }
-        )
+        return {
+            "settings": self.settings,
+            "seed": self.seeds[0],
+            "seeds": len(self.seeds),
+            "formed": sum(run["formed"] for run in self.runs),
+            **self.onset.named("onset"),
+            "largest_jump": jumps,
+            "exploded": {leg: sum(self.exploded(run, leg) for run in self.runs) for leg in self.legs},
+            "rows": self.rows(),
+        }
 
     def headline(self) -> str:
         down, up = (sum(self.exploded(run, leg) for run in self.runs) for leg in self.legs)
@@ -180,11 +177,11 @@ def threshold_ramp(
     topological, and for each direction the runs that `exploded` and the `largest_jump` of the fluctuation
     degree.
     """
-    values = dict(settings or {})
-    if "threshold" in values:
+    settings = settings or {}
+    if "threshold" in settings:
         raise UserError("threshold cannot be set: the ramp moves it, from its top to 0 and back")
-    rule = Mti(values.pop("n", Mti.default_n), values)
-    values = {name: rule.values[name] for name in values}
+    rule = Mti.with_settings(settings)
+    values = {name: rule.values[name] for name in settings if name != "n"}
     thresholds = [min(round(top * abs(level) / levels, 10), top) for level in range(-levels, levels + 1)]
     used_seeds = seed_range(seed, seeds)
     if hold % SAMPLE_EVERY:
@@ -197,4 +194,4 @@ def threshold_ramp(
         Trial(ramp_run, n=rule.n, values=values, seed=each, thresholds=thresholds, hold=hold)
         for each in used_seeds
     ]
-    return result(run_trials(bench, trials, progress, watch and (lambda some: watch(result(some)))))
+    return result_of_trials(result, bench, trials, progress, watch)

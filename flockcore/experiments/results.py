@@ -13,8 +13,7 @@ from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 from ..base.chart import Chart
 from ..base.files import PathLike, csv_file, guarding_inputs, spreadsheet_text
-from ..base.provenance import Provenance
-from ..base.provenance import plain as plain
+from ..base.provenance import Provenance, plain
 from ..figures.showing import Plottable
 from .options import options_of
 
@@ -57,7 +56,7 @@ class Result(Plottable):
 
     def as_json(self) -> dict[str, Any]:
         """What the command's `--json` prints, as a dictionary."""
-        return self.facts() | self.provenance.as_json()
+        return plain(self.facts()) | self.provenance.as_json()
 
     def figure(self) -> "TracedFigure":
         from ..figures.charts import figure_of

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from ..base.arrays import Floats
+from ..base.arrays import Floats, finite_rows
 from ..base.chart import Chart, Series
 from ..base.checks import one_of
 from ..base.errors import UserError
@@ -20,12 +20,13 @@ from ..measures.correlating import without_rotation_and_expansion
 from ..measures.measured_frame import MeasuredFrame, Options, Undefined
 from ..models import Model
 from ..scenes.describing import scene_provenance
+from ..scenes.library import scene_of
 from ..scenes.scene import Scene
 from .estimates import Line, estimate, fit_line, numbers
 from .options import FirstStep, Option, RunSteps, SceneSeed, Seeds, WarmUp
-from .results import Result, experiment, plain
-from .runner.trials import Bench, Outcome, Trial, run_trials, seed_range
-from .scene_runs import essentials, first_measured, flown, resolved
+from .results import Result, experiment
+from .runner.trials import Bench, Outcome, Trial, result_of_trials, seed_range
+from .scene_runs import essentials, first_measured, flown
 from .sweeping import sweep_values
 
 _SIZES = Option("Birds", "Numbers of birds: a list with commas, or FIRST:LAST:COUNT.")
@@ -153,23 +154,21 @@ class Scaling(Result):
         def described(line: Line) -> dict[str, Any]:
             return {**line.slope.named("slope"), "intercept": line.intercept, "pearson": line.pearson}
 
-        return plain(
-            {
-                "model": self.scene.model,
-                "quantity": self.quantity,
-                "sizes": self.sizes,
-                "seed": self.seeds[0],
-                "seeds": len(self.seeds),
-                **described(self.line()),
-                "shuffled": described(self.line(SHUFFLED)),
-                "residual": described(self.line(RESIDUAL)),
-                "definition": self.definition,
-                "polarisation": self._mean("polarisation"),
-                "cautions": self.cautions(),
-                "undefined": self.undefined(),
-                "rows": self.rows(),
-            }
-        )
+        return {
+            "model": self.scene.model,
+            "quantity": self.quantity,
+            "sizes": self.sizes,
+            "seed": self.seeds[0],
+            "seeds": len(self.seeds),
+            **described(self.line()),
+            "shuffled": described(self.line(SHUFFLED)),
+            "residual": described(self.line(RESIDUAL)),
+            "definition": self.definition,
+            "polarisation": self._mean("polarisation"),
+            "cautions": self.cautions(),
+            "undefined": self.undefined(),
+            "rows": self.rows(),
+        }
 
     def headline(self) -> str:
         line = self.line()
@@ -189,7 +188,7 @@ class Scaling(Result):
         series = []
         for variant, colour in ((MEASURED, 0), (RESIDUAL, 2), (SHUFFLED, 1)):
             points = np.concatenate([np.empty((0, 2)), *self.pairs(variant)])
-            x, y = points[np.isfinite(points).all(axis=1)].T
+            x, y = finite_rows(points).T
             line, ends = self.line(variant), numbers([x.min(), x.max()] if len(x) else [])
             fitted = line.intercept + line.slope.mean * ends
             series += [
@@ -230,7 +229,7 @@ def scale_free(
     `undefined` counts the snapshots that gave no ξ, by reason. `definition` is "peak", or "first_zero" for
     the papers' ξ; see `correlation`.
     """
-    scene = resolved(scene, settings, seed=seed, warm_up=warm_up, steps=steps)
+    scene = scene_of(scene, settings, seed=seed, warm_up=warm_up, steps=steps)
     if len(counts := sweep_values(scene.model, "n", sizes)) < 2:
         raise UserError("the test needs at least two different flock sizes")
     one_of("definition", definition, DEFINITIONS)
@@ -250,4 +249,4 @@ def scale_free(
         for each in used_seeds
         for table in tables
     ]
-    return result(run_trials(bench, trials, progress, watch and (lambda some: watch(result(some)))))
+    return result_of_trials(result, bench, trials, progress, watch)

@@ -1,4 +1,4 @@
-"""Scenes as the settings of trials."""
+"""Flying a scene in a trial, whose settings must be plain data."""
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
@@ -9,8 +9,6 @@ from ..base.frame import Frame
 from ..base.parameters import Values
 from ..flights.flight import Flight
 from ..flights.scheduled_flock import ScheduledFlock
-from ..models import Model
-from ..scenes.library import find_scene
 from ..scenes.scene import Scene
 from ..scenes.scene_files import scene_from, varied
 
@@ -18,15 +16,8 @@ from ..scenes.scene_files import scene_from, varied
 HISTORY_BYTES = 128 * 2**20
 
 
-def resolved(scene: Scene | Model, settings: Values | None, **keys: int | None) -> Scene:
-    """A scene, or anything that `find_scene` takes, with some values held and keys replaced."""
-    if not isinstance(scene, Scene):
-        scene = find_scene(scene)
-    return varied(scene, settings, **{key: value for key, value in keys.items() if value is not None})
-
-
 def essentials(scene: Scene, values: Values) -> dict[str, Any]:
-    """The checked table of a scene with some values held, less its seed and all that does not move a bird."""
+    """A scene with some values set, as a table. Its seed and its keys that do not affect the flight are left out."""
     table = varied(scene, values).as_table()
     return {key: table[key] for key in table.keys() - {"title", "description", "view", "lesson", "seed"}}
 

@@ -14,8 +14,9 @@ from ..measures.running.scores import SETTLING, SNAPSHOTS, Scorecard, sampled_sc
 from ..measures.scorecard import INTERVAL, VELOCITY_INTERVAL
 from ..models import Model
 from ..scenes.describing import scene_provenance
+from ..scenes.library import scene_of
 from ..scenes.scene import Scene
-from .scene_runs import frames_at, resolved
+from .scene_runs import frames_at
 
 
 def score(
@@ -34,7 +35,7 @@ def score(
     None for an open end or a row that does not apply.
     """
     times = SETTLING + INTERVAL * np.arange(whole_number("snapshots", snapshots, 1, 10_000))
-    card = score_at(scene := resolved(scene, settings, seed=seed), times.tolist(), threads, progress)
+    card = score_at(scene := scene_of(scene, settings, seed=seed), times.tolist(), threads, progress)
     return replace(card, provenance=scene_provenance(scene).adding(snapshots=len(times)))
 
 

@@ -17,19 +17,20 @@ from ..base.errors import UserError
 from ..base.files import Progress, no_progress
 from ..base.frame import Frame
 from ..base.parameters import Values
-from ..base.provenance import Provenance
+from ..base.provenance import Provenance, plain
 from ..measures import groups
 from ..models import Model
 from ..models.makiguchi_inoue import bird_weights
 from ..scenes.describing import scene_provenance
+from ..scenes.library import scene_of
 from ..scenes.scene import Scene
 from ..scenes.scene_files import varied
-from .estimates import Estimate, estimate, estimates, numbers
+from .estimates import Estimate, estimates, numbers
 from .optimising import WEIGHTS
 from .options import FirstStep, RunSteps, SceneSeed, Seeds, WarmUp
-from .results import Result, experiment, plain
-from .runner.trials import Bench, Outcome, Trial, run_trials, seed_range
-from .scene_runs import essentials, first_measured, flown, resolved
+from .results import Result, experiment
+from .runner.trials import Bench, Outcome, Trial, result_of_trials, seed_range
+from .scene_runs import essentials, first_measured, flown
 
 USUAL_SPREAD = 0.3
 # The map's cells hold equal numbers of birds: slices along the line of flight, each cut into rings round it.
@@ -100,9 +101,7 @@ class Sorting(Result):
     def _estimates(self, weight: str) -> list[Estimate]:
         # A bird keeps its weights and, for long, its place: only separate flights are independent.
         found = [run["weights"][weight] for run in self.runs if weight in run["weights"]]
-        return (
-            estimates(found, len(DIRECTIONS) + FEWEST_BIRDS) if found else [estimate([])] * (FEWEST_BIRDS + 2)
-        )
+        return estimates(found, len(DIRECTIONS) + FEWEST_BIRDS)
 
     def correlations(self, weight: str) -> dict[str, Estimate]:
         return dict(zip(DIRECTIONS, self._estimates(weight), strict=False))
@@ -122,15 +121,13 @@ class Sorting(Result):
         ]
 
     def rows(self) -> list[dict[str, Any]]:
-        return plain(
-            [
-                {"weight": weight, "ring": ring + 1, "slice": part + 1, **found.named("relative_mean")}
-                for weight in self.weights
-                for (ring, part), found in zip(
-                    product(range(len(RINGS)), range(len(SLICES))), self.cells(weight), strict=True
-                )
-            ]
-        )
+        cells = list(product(range(len(RINGS)), range(len(SLICES))))
+        rows = [
+            {"weight": weight, "ring": ring + 1, "slice": part + 1, **found.named("relative_mean")}
+            for weight in self.weights
+            for (ring, part), found in zip(cells, self.cells(weight), strict=True)
+        ]
+        return plain(rows)
 
     def flown(self) -> Provenance:
         return scene_provenance(self.scene, self.seeds)
@@ -142,17 +139,15 @@ class Sorting(Result):
         for weight, entry in weights.items():
             for way, found in self.correlations(weight).items():
                 entry |= found.named(way)
-        return plain(
-            {
-                "model": self.scene.model,
-                "weight_spread": self.scene.rule().values["weight_spread"],
-                "seed": self.seeds[0],
-                "seeds": len(self.seeds),
-                "from_step": self.first_step,
-                "weights": weights,
-                "rows": self.rows(),
-            }
-        )
+        return {
+            "model": self.scene.model,
+            "weight_spread": self.scene.rule().values["weight_spread"],
+            "seed": self.seeds[0],
+            "seeds": len(self.seeds),
+            "from_step": self.first_step,
+            "weights": weights,
+            "rows": self.rows(),
+        }
 
     def headline(self) -> str:
         opening = f"At a weight spread of {self.scene.rule().values['weight_spread']:g}, in {len(self.runs)} flights"
@@ -163,11 +158,9 @@ class Sorting(Result):
             for weight in self.weights
             if (where := self.findings(weight))
         ]
-        return (
-            f"{opening}, {'; '.join(found)}. All else could be chance."
-            if found
-            else (f"{opening}, no weight sorts the birds by more than chance could.")
-        )
+        if not found:
+            return f"{opening}, no weight sorts the birds by more than chance could."
+        return f"{opening}, {'; '.join(found)}. All else could be chance."
 
     def charts(self) -> list[Chart]:
         return [
@@ -202,7 +195,7 @@ def weight_sorting(
 
     The scene must fly `metric` or `topological`. If its birds are alike, they get a `weight_spread` of 0.3.
     """
-    scene = resolved(scene, settings, seed=seed, warm_up=warm_up, steps=steps)
+    scene = scene_of(scene, settings, seed=seed, warm_up=warm_up, steps=steps)
     if scene.model not in WEIGHTS:
         raise UserError(
             f"under {scene.model} all birds are alike: only {' and '.join(WEIGHTS)} have a weight_spread"
@@ -219,4 +212,4 @@ def weight_sorting(
     trials = [
         Trial(sorting_run, scene=essentials(scene, {}), seed=each, first_step=first) for each in used_seeds
     ]
-    return result(run_trials(bench, trials, progress, watch and (lambda some: watch(result(some)))))
+    return result_of_trials(result, bench, trials, progress, watch)

@@ -1,4 +1,4 @@
-"""What a sweep can measure: any number of the catalogue, a point of any curve, and what befell a run."""
+"""What a sweep can measure: any number of the catalogue, a point of any curve, and the events of a run."""
 
 import math
 from collections.abc import Callable, Sequence

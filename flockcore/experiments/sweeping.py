@@ -13,15 +13,16 @@ from ..base.checks import one_of, shown, whole_number
 from ..base.errors import UserError
 from ..base.files import PathLike, Progress, no_progress
 from ..base.parameters import AUTOMATIC, Parameter, Value, Values, typed_value, value_text
-from ..base.provenance import Provenance
+from ..base.provenance import Provenance, plain
 from ..models import Model, model_named
 from ..scenes.describing import scene_provenance
+from ..scenes.library import scene_of
 from ..scenes.scene import Scene
 from .estimates import Estimate, Share, estimate, numbers, share
 from .options import BORDER_OPTION, FirstStep, RunSteps, SceneSeed, Seeds, WarmUp
-from .results import Result, experiment, plain
-from .runner.trials import Bench, Trial, run_trials, seed_range
-from .scene_runs import essentials, first_measured, resolved
+from .results import Result, experiment
+from .runner.trials import Bench, Trial, result_of_trials, seed_range
+from .scene_runs import essentials, first_measured
 from .sweep_measures import RUN_MEASURES, chosen_measure, measured_run, usual_measure
 
 MOST_VALUES = 1000
@@ -162,30 +163,26 @@ class Sweep(Result):
             found, title = self.estimates(measure), self._label(measure)
             if len(self.vary) == 2:
                 heat = numbers(each.mean for each in found).reshape(len(ticks[0]), -1).T
-                charts.append(
-                    Chart(
-                        title,
-                        labels[0],
-                        labels[1],
-                        heat=heat,
-                        x_ticks=ticks[0],
-                        y_ticks=ticks[1],
-                        heat_label=title,
-                    )
+                chart = Chart(
+                    title,
+                    labels[0],
+                    labels[1],
+                    heat=heat,
+                    heat_label=title,
+                    x_ticks=ticks[0],
+                    y_ticks=ticks[1],
                 )
-                continue
-            curve = Series.of("", [x for (x,) in self.places()], found, index)
-            charts.append(
-                Chart(
+            else:
+                chart = Chart(
                     "Mean ± standard error over the seeds",
                     labels[0],
                     title,
-                    [curve],
+                    [Series.of("", [x for (x,) in self.places()], found, index)],
                     reference=chosen_measure(measure).reference,
                     x_ticks=ticks[0] if self._named_only(declared[0].name) else (),
                     whole_x=declared[0].is_whole,
                 )
-            )
+            charts.append(chart)
         return charts
 
 
@@ -228,7 +225,7 @@ def sweep(
     The result's `runs()` gives each run's seed and values, which are `runs` in its JSON, and
     `write_runs(path)` saves them as CSV.
     """
-    scene = resolved(scene, settings, seed=seed, warm_up=warm_up, steps=steps)
+    scene = scene_of(scene, settings, seed=seed, warm_up=warm_up, steps=steps)
     if not 1 <= len(vary) <= 2:
         raise UserError(f"a sweep varies one or two parameters, not {len(vary)}")
     axes = {name: sweep_values(scene.model, name, values) for name, values in vary.items()}
@@ -243,10 +240,10 @@ def sweep(
         return Sweep(scene, axes, columns, used_seeds, first, border, outcomes)
 
     tables = [essentials(scene, point) for point in result([]).points]
-    # Seed by seed, so that a live plot shows the whole curve early and then sharpens it.
+    # Trials are ordered by seed, so that a live plot shows the whole curve early and then reduces its errors.
     trials = [
         Trial(measured_run, scene=table, seed=each, first_step=first, measures=columns, border=border)
         for each in used_seeds
         for table in tables
     ]
-    return result(run_trials(bench, trials, progress, watch and (lambda some: watch(result(some)))))
+    return result_of_trials(result, bench, trials, progress, watch)

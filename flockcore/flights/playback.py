@@ -9,7 +9,7 @@ from typing import overload
 
 import numpy as np
 
-from ..base.arrays import Floats, frozen
+from ..base.arrays import Floats, finite_rows, frozen
 from ..base.files import Progress, no_progress
 from ..base.frame import Frame, Space
 from ..measures.events import Detectors
@@ -115,7 +115,7 @@ class Playback(Source):
         earlier = min(self.step_at(frame.time - 1 / SAMPLES_PER_SECOND), step - 1)
         if earlier < 0:
             return frame
-        before, now = (v[np.isfinite(v).all(axis=1)] for v in self.tracks.velocities[[earlier, step]])
+        before, now = (finite_rows(v) for v in self.tracks.velocities[[earlier, step]])
         turned = angle_between(mean_heading(before), mean_heading(now))
         return replace(frame, turning=turned / float(self.tracks.times[step] - self.tracks.times[earlier]))
 
@@ -136,6 +136,6 @@ def _usual_spacing(tracks: Tracks) -> float:
     """The median over frames of the mean nearest-neighbour distance."""
     means = []
     for x in tracks.positions[:: math.ceil(len(tracks.positions) / 100)]:
-        if len(present := x[np.isfinite(x).all(axis=1)]) >= 2:
+        if len(present := finite_rows(x)) >= 2:
             means.append(nearest_distances(present, tracks.box).mean())
     return (float(np.median(means)) if means else 0.0) or 1.0

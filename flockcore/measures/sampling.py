@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Floats, lengths, middle, nearest_image, units
+from ..base.arrays import Floats, finite_rows, lengths, middle, nearest_image, units
 from ..base.frame import Frame
 from .group_sizes import group_sizes
 from .motion import mean_heading
@@ -56,7 +56,7 @@ class Sample(NamedTuple):
 def take_sample(frame: Frame, stretch: int = 0) -> Sample:
     x, count = frame.positions, len(frame.positions)
     v = frame.velocities
-    heading = mean_heading(v if frame.model else v[np.isfinite(v).all(axis=1)])
+    heading = mean_heading(v if frame.model else finite_rows(v))
     sizes = (
         [*(group_sizes(x, frame.space.link, frame.space.box)[:2] / count), 0.0] if count else [math.nan] * 2
     )

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Floats, lengths, units
+from ..base.arrays import Floats, finite_rows, lengths, units
 from ..base.frame import Frame
 from ..neighbours.nearest import nearest
 from .catalogue import MEASURES
@@ -47,7 +47,7 @@ class Scored(MeasuredFrame):
         """Times about half a second apart from this frame on, and the flock's mean velocity at each."""
         times, means = [self.frame.time], [self.v.mean(axis=0)]
         for frame in self._following:
-            known = frame.velocities[np.isfinite(frame.velocities).all(axis=1)]
+            known = finite_rows(frame.velocities)
             if len(known) and frame.time - times[-1] > 0.7 * VELOCITY_INTERVAL:
                 times.append(frame.time)
                 means.append(known.mean(axis=0))

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Floats
+from ..base.arrays import Floats, spread_over
 from ..base.checks import one_of
 from ..base.errors import UserError
 from ..base.files import PathLike, Progress, csv_file, no_progress, spreadsheet_text
@@ -57,7 +57,7 @@ def summarise(
     """The mean of each measure over the frames in which it is defined."""
     birds = max(len(frames[0].positions), len(frames[-1].positions), 1)
     most = max(min(MOST_FRAMES, MOST_BIRD_FRAMES // birds), 10)
-    in_full = set(np.linspace(0, len(frames) - 1, min(most, len(frames))).round().astype(int).tolist())
+    in_full = set(spread_over(len(frames), min(most, len(frames))))
     taken: dict[str, list[Reading]] = {name: [] for name in names}
     for index, frame in enumerate(frames):
         progress(index / len(frames))

@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base.arrays import Floats, Ints, lengths, nearest_image, units
+from ..base.arrays import Floats, Ints, finite_rows, lengths, nearest_image, units
 from ..base.frame import Frame
+from .measured_frame import animals_of
 from .motion import angle_between, mean_heading, velocities_of
 from .turns import swept
 
@@ -72,7 +73,7 @@ def find_wave(
     start = sum(frame.step < start_step for frame in frames)
     if len(frames) - start < 2:
         return None
-    means = np.array([mean_heading(f.velocities[np.isfinite(f.velocities).all(axis=1)]) for f in frames])
+    means = np.array([mean_heading(finite_rows(f.velocities)) for f in frames])
     angle, axis = swept(means[start:])
     lead = start
     while lead and angle_between(means[lead - 1], means[start]) < LEAD_SHARE * angle:
@@ -82,7 +83,9 @@ def find_wave(
         np.array([frame.time for frame in frames]),
         units(np.cross(np.cross(axis, means[start]), axis)),
     )
-    birds = np.flatnonzero(np.bincount(np.concatenate([_rows(frame) for frame in frames]), minlength=count))
+    birds = np.flatnonzero(
+        np.bincount(np.concatenate([animals_of(frame) for frame in frames]), minlength=count)
+    )
     times = np.full(count, np.nan)
     for chunk in np.split(birds, range(_CHUNK, len(birds), _CHUNK)):
         bearings = np.array([_bearings(frame, chunk, ahead, np.cross(axis, ahead)) for frame in frames])
@@ -108,10 +111,6 @@ def find_wave(
     halfway = _positions_at(frames, int(np.abs(clock - np.median(times[timed])).argmin()), count)
     offsets = [nearest_image(places[timed] - places[best.origin], box) for places in (x, halfway)]
     return replace(best, slopes=_slope_range(offsets, best.delays[timed]))
-
-
-def _rows(frame: Frame) -> Ints:
-    return np.arange(len(frame.positions)) if frame.animals is None else frame.animals
 
 
 def _bearings(frame: Frame, birds: Ints, ahead: Floats, aside: Floats) -> Floats:
@@ -158,7 +157,7 @@ def _positions_at(frames: Sequence[Frame], index: int, count: int) -> Floats:
         drift, last = np.zeros(3), None
         for frame in run:
             now = np.full((count, 3), np.nan)
-            now[_rows(frame)] = frame.positions
+            now[animals_of(frame)] = frame.positions
             if last is not None and len(moves := (now - last)[np.isfinite(now - last)[:, 0]]):
                 drift = drift + nearest_image(moves, box).mean(axis=0)
             x, last = np.where(np.isnan(x), now - drift, x), now

@@ -98,6 +98,12 @@ class Rule(ABC):
                 raise UserError(f"{cls.name} has no parameter '{name}'. {suggestion(name, declared)}")
         return {name: declared[name].checked(value) for name, value in given.items()}
 
+    @classmethod
+    def with_settings(cls, settings: Values) -> Self:
+        """The rule with some parameters set. The settings may also give the number of birds, `n`."""
+        values = dict(settings)
+        return cls(values.pop("n", cls.default_n), values)
+
     def __init__(self, n: int, given: Values) -> None:
         self.n = n = whole_number("n", n, 2, self.largest_n)
         declared = self.parameters()

@@ -14,6 +14,7 @@ from .scene_files import model_scene, read_scene, varied
 
 # The scenes are data that is installed with the program. None of the program's code is imported.
 ASSETS = Path(str(files("flockview.assets")))
+OPENING_SCENE = "evening"
 _NOT_SCENES = dict.fromkeys((".csv", ".tsv", ".npy", ".npz", ".mat"), "a file of tracks")
 
 
@@ -69,16 +70,19 @@ def find_scene(name: Model) -> Scene:
 
 
 def scene_of(
-    scene: Scene | Model, settings: Values | None = None, seed: int | None = None, steps: int | None = None
+    scene: Scene | Model,
+    settings: Values | None = None,
+    seed: int | None = None,
+    steps: int | None = None,
+    warm_up: int | None = None,
 ) -> Scene:
-    """Whatever stands for a scene, with some parameters held and perhaps another seed or length."""
-    if not (isinstance(scene, Scene | str | os.PathLike) or callable(scene)):
+    """A scene, or anything that `find_scene` takes, with the parameters, the seed and the lengths that are given."""
+    if isinstance(scene, str | os.PathLike):
+        scene = find_scene(os.fspath(scene))
+    elif callable(scene):
+        scene = find_scene(scene)
+    elif not isinstance(scene, Scene):
         raise UserError(f"a {type(scene).__name__} is not a scene: give a name, a file or a rule's function")
-    keys = {} if seed is None else {"seed": whole_number("seed", seed, 0, LARGEST_SEED)}
-    if steps is not None:
-        keys["steps"] = whole_number("steps", steps, 0, MOST_STEPS)
-    return varied(
-        scene if isinstance(scene, Scene) else find_scene(scene if callable(scene) else os.fspath(scene)),
-        settings,
-        **keys,
-    )
+    given = ("seed", seed, LARGEST_SEED), ("steps", steps, MOST_STEPS), ("warm_up", warm_up, MOST_STEPS)
+    keys = {key: whole_number(key, value, 0, most) for key, value, most in given if value is not None}
+    return varied(scene, settings, **keys)

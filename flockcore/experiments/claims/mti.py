@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...base.chart import Chart, Series
+from ...base.files import part_of
 from ...models.mti import PAPER_BOX
 from ..estimates import estimate, estimates, jackknife, share
 from ..ramping import ONSET_SHARE, Ramp, threshold_ramp
@@ -79,7 +80,7 @@ def _scaling(study: Study) -> Findings:
             steps=1800,
             first_step=0,
             bench=study.bench,
-            progress=study.part(index, len(_READINGS)).progress,
+            progress=part_of(study.progress, index, len(_READINGS)),
         )
         claims = []
         for quantity, (slope, length) in _SCALING.items():
@@ -137,7 +138,7 @@ def _ramps(study: Study) -> Findings:
             seeds=study.count(40, 5) if reading == OURS else study.count(12, 3),
             settings=values,
             bench=study.bench,
-            progress=study.part(index, len(_READINGS)).progress,
+            progress=part_of(study.progress, index, len(_READINGS)),
         )
         for index, (reading, values) in enumerate(_READINGS.items())
     ]

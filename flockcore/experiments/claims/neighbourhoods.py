@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...base.chart import Chart, Series
+from ...base.files import part_of
 from ...models.mti import PAPER_BOX
 from ..estimates import estimate
 from ..scaling import scale_free
@@ -37,7 +38,7 @@ def _slopes(study: Study) -> Findings:
             warm_up=2000,
             steps=0,
             bench=study.bench,
-            progress=study.part(index, len(_MODELS)).progress,
+            progress=part_of(study.progress, index, len(_MODELS)),
         )
         target = (
             ClaimTarget("scale-free", low=SCALE_FREE_SLOPE)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ...base.files import part_of
 from ..estimates import estimate, share
 from ..genetic import Impossible
 from ..optimising import Optimisation, optimise
@@ -20,7 +21,7 @@ def _searches(study: Study) -> Findings:
     for index in range(SEARCHES):
         try:
             found.append(
-                optimise(seed=index + 1, bench=study.bench, progress=study.part(index, SEARCHES).progress)
+                optimise(seed=index + 1, bench=study.bench, progress=part_of(study.progress, index, SEARCHES))
             )
         except Impossible:
             continue  # It counts against the claims below.

@@ -7,11 +7,11 @@ from typing import Annotated, Any, NamedTuple
 
 from ...base.chart import Chart, Series
 from ...base.checks import one_of
-from ...base.files import Progress, no_progress
-from ...base.provenance import Provenance
+from ...base.files import Progress, between, no_progress
+from ...base.provenance import Provenance, plain
 from ..options import Option
-from ..results import Result, experiment, plain
-from ..runner.trials import Bench, part, some_bench
+from ..results import Result, experiment
+from ..runner.trials import Bench, some_bench
 from . import anisotropy, eyesight, mti, neighbourhoods, optimisation
 from .study import Paper, Section, Study
 from .verdicts import PRINTED, VERDICTS, Claim
@@ -40,25 +40,24 @@ class Reproduction(Result):
         return {verdict: counts[verdict] for verdict in VERDICTS}
 
     def rows(self) -> list[dict[str, Any]]:
-        return [
-            plain(
-                {
-                    "paper": finding.paper.name,
-                    "section": finding.section.title,
-                    "claim": claim.text,
-                    "reading": claim.reading,
-                    "published": claim.target.paper,
-                    "low": claim.target.low,
-                    "high": claim.target.high,
-                    "ours": claim.found.mean,
-                    "error": claim.found.error,
-                    "trials": claim.found.trials,
-                    "verdict": claim.verdict,
-                }
-            )
+        rows = [
+            {
+                "paper": finding.paper.name,
+                "section": finding.section.title,
+                "claim": claim.text,
+                "reading": claim.reading,
+                "published": claim.target.paper,
+                "low": claim.target.low,
+                "high": claim.target.high,
+                "ours": claim.found.mean,
+                "error": claim.found.error,
+                "trials": claim.found.trials,
+                "verdict": claim.verdict,
+            }
             for finding in self.findings
             for claim in finding.claims
         ]
+        return plain(rows)
 
     def flown(self) -> Provenance:
         kind = "A quick run" if self.quick else "A full run"
@@ -108,13 +107,10 @@ def reproduce(
         for each in papers:
             for section in each.sections:
                 size = section.cost[quick] / total
-                found = (
-                    list(section.findings(Study(ready, quick, part(progress, done, size)))) if size else []
-                )
-                claims, charts = (
-                    [f for f in found if isinstance(f, Claim)],
-                    [f for f in found if isinstance(f, Chart)],
-                )
+                study = Study(ready, quick, between(progress, done, done + size))
+                found = list(section.findings(study)) if size else []
+                claims = [f for f in found if isinstance(f, Claim)]
+                charts = [f for f in found if isinstance(f, Chart)]
                 findings.append(Finding(each, section, claims, charts))
                 done += size
                 if watch:

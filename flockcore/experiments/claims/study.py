@@ -1,12 +1,12 @@
 """A paper, its sections, and what a section has to work with."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Self, TypeVar
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeVar
 
 from ...base.chart import Chart
 from ...base.files import Progress
-from ..runner.trials import Bench, Outcome, Trial, part, run_trials
+from ..runner.trials import Bench, Outcome, Trial, run_trials
 from .verdicts import Claim
 
 Findings = Iterator[Claim | Chart]
@@ -31,10 +31,6 @@ class Study:
         everything = [trial for batch in batches.values() for trial in batch]
         outcomes = iter(run_trials(self.bench, everything, self.progress))
         return {label: [next(outcomes) for _ in batch] for label, batch in batches.items()}
-
-    def part(self, index: int, count: int) -> Self:
-        """For one of several jobs that share the progress bar equally."""
-        return replace(self, progress=part(self.progress, index / count, 1 / count))
 
 
 class Section(NamedTuple):

@@ -53,8 +53,8 @@ def unit_value(value: float, paper: str = "") -> ClaimTarget:
     return target._replace(low=max(target.low, 0.0), high=min(target.high, 1.0), possible=(0.0, 1.0))
 
 
-def about(value: float, paper: str = "") -> ClaimTarget:
-    return within(value, RELATIVE_TOLERANCE * value, paper)
+def about(value: float) -> ClaimTarget:
+    return within(value, RELATIVE_TOLERANCE * value)
 
 
 def rank(value: float, paper: str = "") -> ClaimTarget:

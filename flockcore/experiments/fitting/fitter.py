@@ -11,19 +11,20 @@ import numpy as np
 from ...base.arrays import Floats
 from ...base.checks import MOST_STEPS
 from ...base.errors import UserError
-from ...base.files import PathLike, Progress, no_progress
+from ...base.files import PathLike, Progress, between, no_progress, part_of
 from ...base.parameters import Values
 from ...flights.opening import open_file
 from ...flights.playback import Playback
 from ...flights.source import Source
 from ...models import Model
+from ...scenes.library import scene_of
 from ...scenes.scene import Scene
 from ...tracks import Tracks
 from ..estimates import numbers
 from ..options import Option, Seed
 from ..results import experiment
-from ..runner.trials import Bench, Outcome, Trial, part, run_trials, some_bench
-from ..scene_runs import essentials, resolved
+from ..runner.trials import Bench, Outcome, Trial, run_trials, some_bench
+from ..scene_runs import essentials
 from .axes import Axis, axes_of
 from .freedom import PINNED, confirmed, freedoms
 from .goals import misfit, offsets
@@ -43,7 +44,7 @@ class Effort(NamedTuple):
     retests: int
 
 
-# A large flock is dear to fly, and its own birds average out much of the noise.
+# A large flock is slow to fly, and its many birds average out much of the noise, so it gets fewer flights.
 SMALL_FLOCK, LARGE_FROM, LARGE_FLOCK = Effort(24, 2, 6, 12), 500, Effort(9, 1, 1, 3)
 # Before a parameter is called pinned, so many more searches must find it, from starts up to this factor away.
 MORE_SEARCHES, OTHER_STARTS = 2, 2.0
@@ -53,7 +54,7 @@ _READING, _SEARCHED, _PROBED, _RETESTED = 0.01, 0.56, 0.65, 0.72
 
 
 class _Flier:
-    """Flies candidates. Those of one call share their seeds, and no later call uses those seeds again."""
+    """Flies candidate parameters. The candidates of one call share their seeds, which no later call uses again."""
 
     def __init__(self, bench: Bench, target: Target, axes: list[Axis], first_seed: int) -> None:
         self._bench, self._target, self.axes = bench, target, axes
@@ -128,9 +129,9 @@ def _search(
         return found is not None and bool((np.abs(found) <= tolerances).all())
 
     search, history, streak = FitSearch(len(start), POPULATION, random, start), list[list[float]](), 0
-    size = 0.92 / effort.generations
+    searching, choosing = between(progress, 0.0, 0.92), between(progress, 0.92, 1.0)
     while len(history) < effort.generations and streak < SATISFIED:
-        found = flier.offsets(search.ask(), effort.runs, part(progress, size * len(history), size))
+        found = flier.offsets(search.ask(), effort.runs, part_of(searching, len(history), effort.generations))
         search.tell(found)
         history.append(_misfits(found))
         streak = streak + 1 if matches(found[int(np.argmin(history[-1]))]) else 0
@@ -140,7 +141,7 @@ def _search(
     finalists = [
         place for place in (start, search.centre, search.guess(), search.best()) if place is not None
     ]
-    judged = flier.offsets(finalists, effort.probes, part(progress, 0.92, 0.08), True)
+    judged = flier.offsets(finalists, effort.probes, choosing, thorough=True)
     best = int(np.argmin(_misfits(judged)))
     return _Searched(finalists[best], streak == SATISFIED or search.has_narrowed, matches(judged[best]))
 
@@ -196,34 +197,38 @@ def fit(
     matches; `rows`; `unmatched`; `freedom`, and `free`, which lists the free and the tied parameters;
     `converged`; the parameters of each of the `searches`; `fresh_seeds`; and `notes`.
     """
-    scene = resolved(scene, settings, steps=steps)
+    scene = scene_of(scene, settings, steps=steps)
     axes_of(scene.rule(), vary := vary if vary is None or isinstance(vary, str) else list(vary))
-    target = _target(to, scene, first_step, part(progress, 0.0, _READING))
+    target = _target(to, scene, first_step, between(progress, 0.0, _READING))
     rule, goals = target.scene.rule(), target.goals
     axes, effort = axes_of(rule, vary, settings or {}), LARGE_FLOCK if rule.n >= LARGE_FROM else SMALL_FLOCK
-    rounds, retests = generations or effort.generations, retests or effort.retests
+    effort = effort._replace(generations=generations or effort.generations, retests=retests or effort.retests)
     random, tolerances = np.random.default_rng(seed), numbers(goal.tolerance for goal in goals)
 
-    effort, seen = effort._replace(generations=rounds), list[Fit]()
+    seen: list[Fit] = []
 
     def look_in(centre: Floats, history: list[list[float]]) -> None:
         seen.append(Fit(target.title, goals, target.notes, target.scene, seed, flier.values(centre), history))
         if watch:
             watch(seen[-1])
 
-    def during(start: float, end: float) -> Progress:
-        return part(progress, start, end - start)
-
     with some_bench(bench) as ready:
         flier = _Flier(ready, target, axes, int(random.integers(2**31)))
         first = _search(
-            flier, np.zeros(len(axes)), tolerances, effort, random, during(_READING, _SEARCHED), look_in
+            flier,
+            np.zeros(len(axes)),
+            tolerances,
+            effort,
+            random,
+            between(progress, _READING, _SEARCHED),
+            look_in,
         )
-        freedom = _freedom(flier, first.place, tolerances, effort.probes, during(_SEARCHED, _PROBED))
+        freedom = _freedom(
+            flier, first.place, tolerances, effort.probes, between(progress, _SEARCHED, _PROBED)
+        )
         values = flier.values(first.place)
-        flights = dict(
-            zip(STAGES, flier.fly([{}, values], retests, during(_PROBED, _RETESTED), True), strict=True)
-        )
+        retested = flier.fly([{}, values], effort.retests, between(progress, _PROBED, _RETESTED), True)
+        flights = dict(zip(STAGES, retested, strict=True))
         result = replace(seen[-1], parameters=values, fresh_seeds=flier.seeds, flights=flights)
 
         searches, doubt = [values], ""
@@ -235,7 +240,7 @@ def fit(
             if doubt or PINNED not in freedom.values():
                 break
             start = random.uniform(-1, 1, len(axes)) * math.log(OTHER_STARTS)
-            other = _search(flier, start, tolerances, effort, random, during(begin, end))
+            other = _search(flier, start, tolerances, effort, random, between(progress, begin, end))
             searches.append(flier.values(other.place))
             doubt = "" if other.matches else "a search from another start found no match"
     progress(1.0)

@@ -7,12 +7,12 @@ from typing import Any
 from ...base.chart import Chart, Series
 from ...base.files import PathLike, guarding_inputs
 from ...base.parameters import value_text
-from ...base.provenance import Provenance
+from ...base.provenance import Provenance, plain
 from ...scenes.describing import scene_provenance
 from ...scenes.scene import Scene
 from ...scenes.scene_files import varied, write_scene
 from ..estimates import Estimate, estimate, jackknife
-from ..results import Result, plain
+from ..results import Result
 from ..runner.trials import Outcome
 from .freedom import FREE, TIED
 from .goals import Goal, measured, misfit, offsets
@@ -36,9 +36,8 @@ class Fit(Result):
     flights: dict[str, list[Outcome]] = field(default_factory=dict)  # on the fresh seeds, before and after
     freedom: dict[str, str] = field(default_factory=dict)
     converged: bool = False
-    searches: list[dict[str, float]] = field(
-        default_factory=list
-    )  # the fit, and then those from other starts
+    # The fitted parameters, and then those that searches from other starts found.
+    searches: list[dict[str, float]] = field(default_factory=list)
 
     @property
     def scene(self) -> Scene:
@@ -99,7 +98,7 @@ class Fit(Result):
         """The rows as people read them, under `TABLE_HEADINGS`."""
         lines = []
         for goal in self.goals:
-            cells = [goal.title, _wanted(goal) + " †" * goal.second_hand, "", "", ""]
+            cells = [goal.title, _wanted(goal) + (" †" if goal.second_hand else ""), "", "", ""]
             if self.flights:
                 cells[2:] = [str(self._found(goal, stage)) for stage in STAGES]
                 cells.append("no" if goal in self.unmatched() else "yes")
@@ -119,28 +118,26 @@ class Fit(Result):
 
     def facts(self) -> dict[str, Any]:
         rule = self.start.rule()
-        return plain(
-            {
-                "model": rule.name,
-                "n": rule.n,
-                "target": self.target,
-                "seed": self.seed,
-                "parameters": self.parameters,
-                "start": {name: rule.values[name] for name in self.parameters},
-                **{stage: self.misfit(stage).mean for stage in STAGES},
-                **{f"{stage}_error": self.misfit(stage).error for stage in STAGES},
-                **{f"score_{stage}": self.score(stage).mean for stage in STAGES},
-                "fresh_seeds": list(self.fresh_seeds),
-                "rows": self.rows(),
-                "unmatched": [goal.name for goal in self.unmatched()],
-                "free": [name for name, held in self.freedom.items() if held in (FREE, TIED)],
-                "freedom": self.freedom,
-                "converged": self.converged,
-                "searches": self.searches,
-                "generations": [min(each) for each in self.generations],
-                "notes": self.notes,
-            }
-        )
+        return {
+            "model": rule.name,
+            "n": rule.n,
+            "target": self.target,
+            "seed": self.seed,
+            "parameters": self.parameters,
+            "start": {name: rule.values[name] for name in self.parameters},
+            **{stage: self.misfit(stage).mean for stage in STAGES},
+            **{f"{stage}_error": self.misfit(stage).error for stage in STAGES},
+            **{f"score_{stage}": self.score(stage).mean for stage in STAGES},
+            "fresh_seeds": list(self.fresh_seeds),
+            "rows": self.rows(),
+            "unmatched": [goal.name for goal in self.unmatched()],
+            "free": [name for name, held in self.freedom.items() if held in (FREE, TIED)],
+            "freedom": self.freedom,
+            "converged": self.converged,
+            "searches": self.searches,
+            "generations": [min(each) for each in self.generations],
+            "notes": self.notes,
+        }
 
     def headline(self) -> str:
         if not self.flights:

@@ -1,7 +1,7 @@
-"""CMA-ES on a noisy misfit. It knows coordinates and offsets, and nothing of birds.
+"""CMA-ES on a noisy misfit. It works on plain vectors, and imports nothing about birds.
 
-CMA-ES learns only from the order of its candidates, and flights are dear. Each flight tells which way every
-row is off, though, so a linear model of the rows puts its own best guess into each generation.
+CMA-ES learns only from the order of its candidates, and flights are slow. Each flight also tells by how much
+every measure misses its goal, so a linear model of those misses adds its own best guess to each generation.
 """
 
 import math

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ...base.arrays import spread_over
 from ...base.checks import whole_number
 from ...base.errors import UserError
 from ...base.files import Progress
@@ -20,7 +21,7 @@ from ..estimates import estimate, numbers
 from ..runner.trials import Outcome, Trial
 from ..scoring import score, score_at
 from .goals import Goal
-from .traits import TRAITS, pace, spread_over, traits_of, traits_run
+from .traits import TRAITS, pace, traits_of, traits_run
 
 STARLINGS = "starlings"
 FEWEST_ANIMALS, FEWEST_FRAMES, FEWEST_SPACINGS = 20, 20, 5.0

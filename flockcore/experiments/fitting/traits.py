@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...base.arrays import spread_over
 from ...base.frame import Frame
 from ...measures.measured_frame import Undefined
 from ...measures.scorecard import ROWS, Scored
@@ -88,11 +89,6 @@ def pace(frames: Sequence[Frame], steps_per_second: float) -> float:
         except Undefined:
             continue
     return estimate(paces).mean
-
-
-def spread_over(length: int, most: int) -> list[int]:
-    """At most so many evenly spaced indices, with both ends."""
-    return np.unique(np.linspace(0, length - 1, most).round().astype(int)).tolist()
 
 
 def traits_run(scene: dict[str, Any], seed: int, lag: float, lag_in_spacings: bool) -> Outcome:

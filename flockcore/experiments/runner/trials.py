@@ -8,19 +8,20 @@ from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from ...base.checks import LARGEST_SEED, whole_number
 from ...base.errors import UserError
 from ...base.files import PathLike, Progress, no_progress
+from ...base.provenance import plain
 from ...kernels.pool import core_count
 from ...models.python_rules.loading import ensure_loaded, sources_to_send
-from ..results import plain
 from .store import SOURCE, Store, usual_folder
 from .workers import dask_cluster, local_processes
 
 # What a trial found, as plain JSON: None stands for an undefined number.
 Outcome = dict[str, Any]
+Found = TypeVar("Found")
 
 MOST_TRIALS = 100_000
 PROGRESS_SECONDS, WATCH_SECONDS = 0.1, 0.4
@@ -162,6 +163,17 @@ def run_trials(
         return ready._run(trials, progress, watch)
 
 
+def result_of_trials(
+    result: Callable[[list[Any]], Found],
+    bench: Bench | None,
+    trials: Sequence[Trial],
+    progress: Progress,
+    watch: Callable[[Found], None] | None,
+) -> Found:
+    """What `result` makes of the outcomes. Meanwhile `watch` sees what it makes of those that have finished."""
+    return result(run_trials(bench, trials, progress, watch and (lambda some: watch(result(some)))))
+
+
 @contextmanager
 def some_bench(bench: Bench | None) -> Iterator[Bench]:
     """The caller's bench, left open, or else one that lasts for the block."""
@@ -179,8 +191,3 @@ def seed_range(first: int, count: object, points: int = 1) -> range:
         raise UserError(f"that makes {count * points:,} trials; the most in one go is {MOST_TRIALS:,}")
     first = whole_number("seed", first, 0, LARGEST_SEED - count + 1)
     return range(first, first + count)
-
-
-def part(progress: Progress, start: float, size: float) -> Progress:
-    """The progress callback of a part of a job."""
-    return lambda share: progress(start + size * share)
