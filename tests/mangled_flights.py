@@ -14,13 +14,13 @@ from pathlib import Path
 import numpy as np
 import tomli_w
 from mangled_tracks import LEAKS, mangled, try_many
+from recordings import write_recording
 
 from flockcore.base.errors import UserError
 from flockcore.base.files import no_progress
 from flockcore.flights.comparison import write_comparison
 from flockcore.flights.flight import Flight
 from flockcore.flights.playback import Playback
-from flockcore.flights.recording import write_recording
 from flockcore.models import MODELS, chosen_model
 from flockcore.models.provocations import Provocation
 from flockcore.models.python_rules.loading import FOLDER

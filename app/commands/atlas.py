@@ -6,12 +6,8 @@ from functools import partial
 from flockcore.experiments.atlases import Atlas, atlas
 from flockcore.experiments.optimising import WEIGHTS
 
-from .lab_options import (
-    add_lab_options,
-    cell,
-    conduct,
-    print_columns,
-)
+from .console import print_columns
+from .lab_options import add_lab_options, cell, conduct
 
 SHOWN_LEVELS = slice(None, None, 10)
 

@@ -2,7 +2,8 @@
 
 import json
 import sys
-from collections.abc import Iterator
+from argparse import ArgumentParser
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -10,17 +11,28 @@ from flockcore.base.files import Progress
 from flockcore.base.version import VERSION
 
 
+def add_json_option(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
 def print_json(result: dict[str, Any]) -> None:
     print(json.dumps(result | {"version": VERSION}, allow_nan=False))
 
 
-def warn(text: str) -> None:
-    print(text, file=sys.stderr)
+def warn(*lines: str) -> None:
+    for line in lines:
+        print(line, file=sys.stderr)
+
+
+def print_columns(lines: Sequence[Sequence[str]]) -> None:
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        print("  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip())
 
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Progress]:
-    """A bar that appears once a job has taken a second, and redraws seldom when nobody is watching."""
+    """A bar that appears once a job has taken a second. It is redrawn seldom if the output is not a terminal."""
     from tqdm import tqdm  # The window's start has no need of it.
 
     layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"

@@ -15,11 +15,11 @@ from flockcore.base.version import VERSION
 from ..desktop.bugs import log_path
 from ..desktop.opengl import opengl_problem_in_new_process
 from ..desktop.system import window_problem
-from .console import print_json
+from .console import add_json_option, print_json
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_json_option(parser)
 
 
 def _libraries(problems: list[str]) -> dict[str, str]:
@@ -31,8 +31,9 @@ def _libraries(problems: list[str]) -> dict[str, str]:
         try:
             found[name] = version(name)
         except PackageNotFoundError:
-            found[name] = "not installed" + " (optional: the 'cluster' extra)" * optional
-            problems += [f"{name} is not installed: install flockview again"] * (not optional)
+            found[name] = "not installed (optional: the 'cluster' extra)" if optional else "not installed"
+            if not optional:
+                problems.append(f"{name} is not installed: install flockview again")
     return found
 
 
@@ -77,11 +78,7 @@ def _place(folder: Path, otherwise: str) -> str:
 def run(args: Namespace) -> int:
     problem = window_problem() or opengl_problem_in_new_process()
     problems = [problem] if problem else []
-    facts = {
-        "flockview": VERSION,
-        "Python": platform.python_version(),
-        "system": platform.platform(),
-    }
+    facts = {"flockview": VERSION, "Python": platform.python_version(), "system": platform.platform()}
     facts |= _libraries(problems)
     compiles = _numba_loads(problems)
     facts["window"] = "can open" if compiles and not problem else "cannot open"

@@ -4,17 +4,17 @@ from argparse import ArgumentParser, Namespace
 from functools import partial
 
 from flockcore.base.errors import UserError
-from flockcore.base.files import check_writable
+from flockcore.base.files import check_suffix, check_writable
 from flockcore.experiments.fitting.fitter import fit
 from flockcore.experiments.fitting.freedom import MEANINGS
 from flockcore.experiments.fitting.outcome import CHANGE_HEADINGS, TABLE_HEADINGS, Fit
 from flockcore.experiments.fitting.targets import STARLINGS
-from flockcore.flights.opening import open_file
 from flockcore.flights.source import Source
 
 from ..workspace.library import find_scene, is_scene
-from .console import print_json, progress_bar, warn
-from .lab_options import add_bench_options, add_tool_options, on_bench, print_columns
+from .console import print_columns, print_json, warn
+from .lab_options import add_bench_options, add_tool_options, on_bench
+from .report import chosen_file
 from .scene_options import SCENE_HELP, add_set_option
 from .track_options import add_track_options, track_options
 
@@ -49,11 +49,9 @@ def _target(args: Namespace) -> str | Source:
         raise UserError(
             f"--to {args.to} is not allowed: it must be '{STARLINGS}', or tracks or a recording that exist"
         )
-    with progress_bar("Reading") as progress:
-        source = open_file(args.to, track_options(args), progress)
-    for note in source.notes:
-        warn(note)
-    return source
+    flock = chosen_file(args.to, args)
+    warn(*flock.notes)
+    return flock.source
 
 
 def _describe(found: Fit) -> None:
@@ -69,8 +67,9 @@ def _describe(found: Fit) -> None:
 
 def run(args: Namespace) -> None:
     scene, target = find_scene(args.scene), _target(args)
-    if args.out and check_writable(args.out).suffix.lower() != ".toml":
-        raise UserError(f"--out {args.out} is not allowed: the name must end in .toml")
+    if args.out:
+        check_writable(args.out)
+        check_suffix(args.out, [".toml"], "--out")
     found = on_bench(args, "Fitting", partial(fit, scene, target, vary=args.vary and ",".join(args.vary)))
     if args.out:
         found.write_scene(args.out)

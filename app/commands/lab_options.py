@@ -1,17 +1,16 @@
 """What the lab's commands share: where trials run, and how a result comes out."""
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, TypeVar
 
-from flockcore.base.errors import UserError
-from flockcore.base.files import check_writable
+from flockcore.base.files import check_suffix, check_writable
 from flockcore.base.parameters import value_text
 from flockcore.experiments import Bench
 from flockcore.experiments.options import options_of
 from flockcore.experiments.results import Result
 
-from .console import print_json, progress_bar, warn
+from .console import add_json_option, print_columns, print_json, progress_bar, warn
 from .scene_options import add_set_option, settings
 
 Found = TypeVar("Found", bound=Result)
@@ -50,7 +49,7 @@ def add_bench_options(parser: ArgumentParser) -> None:
     keep = parser.add_mutually_exclusive_group()
     keep.add_argument("--store", metavar="DIR", help="keep finished trials here (default: the user's cache)")
     keep.add_argument("--no-store", action="store_true", help="neither keep trials nor reuse any")
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_json_option(parser)
 
 
 def add_lab_options(parser: ArgumentParser, tool: Callable[..., Result]) -> None:
@@ -76,12 +75,6 @@ def on_bench(args: Namespace, label: str, experiment: Callable[..., Found]) -> F
     return result
 
 
-def print_columns(lines: Sequence[Sequence[str]]) -> None:
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    for line in lines:
-        print("  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip())
-
-
 def cell(value: Any) -> str:
     return "–" if value is None else value_text(value)
 
@@ -97,8 +90,9 @@ def conduct(
 
     `describe` prints more before the finding.
     """
-    if args.out and check_writable(args.out).suffix.lower() != ".csv":
-        raise UserError(f"--out {args.out} is not allowed: the name must end in .csv")
+    if args.out:
+        check_writable(args.out)
+        check_suffix(args.out, [".csv"], "--out")
     if args.figure:
         from flockcore.figures.charts import check_figure_path  # Matplotlib is slow to import
 

@@ -5,10 +5,8 @@ from argparse import ArgumentParser, Namespace
 from flockcore.base.errors import UserError
 from flockcore.scenes.library import is_scene
 
-from ..scripting.sources import load
-from .console import progress_bar
-from .report import add_report_options, check_outputs, report
-from .track_options import add_track_options, track_options
+from .report import add_report_options, check_outputs, chosen_file, report
+from .track_options import add_track_options
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -21,8 +19,7 @@ def run(args: Namespace) -> None:
     if is_scene(args.file):
         raise UserError(f"there are no tracks at '{args.file}'. To measure a scene, use flockview run")
     check_outputs(args)
-    with progress_bar("Reading") as progress:
-        flock = load(args.file, **track_options(args), progress=progress)
+    flock = chosen_file(args.file, args)
     check_outputs(args)  # again, now that it is known which files were read
     animals, frames, dimensions = len(flock.ids), len(flock.times), flock.dimensions
     facts = {"animals": animals, "frames": frames, "dimensions": dimensions, "read_as": list(flock.notes)}

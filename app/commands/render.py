@@ -25,7 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--size", default="1280x720", metavar="WxH", help="in pixels (default: 1280x720)")
     add_scene_options(parser)
     parser.add_argument(
-        "--from", dest="first", type=int, default=0, metavar="STEP", help="begin the film here"
+        "--from", dest="first_step", type=int, default=0, metavar="STEP", help="begin the film here"
     )
     parser.add_argument(
         "--colour", choices=COLOURINGS, help="what the birds' colour shows (default: the scene's)"
@@ -56,12 +56,9 @@ def _size(text: str) -> tuple[int, int]:
 def run(args: Namespace) -> None:
     size = _size(args.size)
     left, *right = chosen_sides([args.source, *filter(None, [args.beside])], args)
-    options = {
-        name: getattr(args, name)
-        for name in ("steps", "colour", "camera", "animal", "theme", "map_bins", "replay")
-    }
-    options |= {"beside": right[0] if right else None, "first_step": args.first, "show_map": not args.no_map}
+    names = ("first_step", "steps", "colour", "camera", "animal", "theme", "map_bins", "replay")
+    options = {name: getattr(args, name) for name in names}
+    options |= {"beside": right[0] if right else None, "show_map": not args.no_map}
     with progress_bar("Rendering") as progress:
         rendered = render(left, args.out, size, **options, progress=progress)
-    for note in (*rendered.notes, f"Wrote {args.out}"):
-        warn(note)
+    warn(*rendered.notes, f"Wrote {args.out}")

@@ -1,12 +1,11 @@
-"""What `run` and `measure` share: choosing frames, measuring them and printing the result."""
+"""What the commands that measure a flock share: reading it, choosing frames, and printing the result."""
 
 from argparse import ArgumentParser, Namespace
 from bisect import bisect_left
-from pathlib import Path
 from typing import Any
 
-from flockcore.base.errors import UserError
-from flockcore.base.files import check_different
+from flockcore.base.files import check_different, check_suffix
+from flockcore.flights.exporting import SAVED_SUFFIXES, save_source
 from flockcore.flights.playback import Playback
 from flockcore.flights.source import Source
 from flockcore.measures.anisotropy import BORDERS
@@ -16,8 +15,10 @@ from flockcore.measures.running.neighbour_map import BLOCKS
 from flockcore.measures.summary import BY_RANK
 
 from ..scripting.measurements import Measurements
-from ..scripting.trajectory import SAVED_SUFFIXES, Trajectory, save_source
-from .console import print_json, progress_bar, warn
+from ..scripting.sources import load
+from ..scripting.trajectory import Trajectory
+from .console import add_json_option, print_json, progress_bar, warn
+from .track_options import track_options
 
 
 def add_report_options(parser: ArgumentParser) -> None:
@@ -41,14 +42,14 @@ def add_report_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--map", metavar="FILE", help="save the neighbour map at the last step (.png, .svg or .pdf)"
     )
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_json_option(parser)
 
 
 def check_outputs(args: Namespace) -> None:
     """Refuse a bad destination before the work, not after it."""
     check_different(args.out, args.measures, args.figure, args.map)
-    if args.out and Path(args.out).suffix.lower() not in SAVED_SUFFIXES:
-        raise UserError(f"--out {args.out} is not allowed: the name must end in .npz, .csv or .xyz")
+    if args.out:
+        check_suffix(args.out, SAVED_SUFFIXES, "--out")
     for path in filter(None, (args.figure, args.map)):
         from flockcore.figures.charts import check_figure_path  # Matplotlib is slow to import.
 
@@ -56,8 +57,7 @@ def check_outputs(args: Namespace) -> None:
 
 
 def report(flock: Trajectory, args: Namespace, headline: str, facts: dict[str, Any]) -> None:
-    for note in flock.notes:
-        warn(note)
+    warn(*flock.notes)
     if args.out:
         with progress_bar("Saving") as progress:
             if note := save_source(args.out, flock.source, progress):
@@ -67,8 +67,7 @@ def report(flock: Trajectory, args: Namespace, headline: str, facts: dict[str, A
             flock.save_measures(args.measures, border=args.border, progress=progress)
     with progress_bar("Measuring") as progress:
         found = flock.summary(args.first, border=args.border, progress=progress)
-    for note in found.summary.notes:
-        warn(note)
+    warn(*found.summary.notes)
     if args.json:
         print_json(facts | found.as_json())
     else:
@@ -108,3 +107,9 @@ def _print_events(source: Source) -> None:
         if event.first is not None:
             wave += f" from bird {source.tracks.ids[event.first] if isinstance(source, Playback) else event.first}"
         print(f"  step {event.step:<8,}{event.text}{wave and ', '}{wave}")
+
+
+def chosen_file(path: str, args: Namespace) -> Trajectory:
+    """Real tracks or a recording, read with the command's track options behind a progress bar."""
+    with progress_bar("Reading") as progress:
+        return load(path, **track_options(args), progress=progress)

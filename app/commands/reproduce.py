@@ -11,8 +11,8 @@ from flockcore.experiments.claims.reproducing import PAPERS, reproduce
 from flockcore.experiments.claims.verdicts import COLUMNS
 
 from ..exports.report import html_report, markdown_report
-from .console import print_json, warn
-from .lab_options import add_bench_options, add_tool_options, on_bench, print_columns
+from .console import print_columns, print_json, warn
+from .lab_options import add_bench_options, add_tool_options, on_bench
 
 REPORT, TABLE, MARKDOWN = "report.html", "claims.csv", "claims.md"
 

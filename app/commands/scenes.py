@@ -6,11 +6,11 @@ from flockcore.models import MODELS
 from flockcore.scenes.scene_files import read_scene
 
 from ..workspace.library import built_in
-from .console import print_json
+from .console import add_json_option, print_json
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_json_option(parser)
 
 
 def run(args: Namespace) -> None:

@@ -9,8 +9,8 @@ from flockcore.measures.running.scores import Scorecard
 from flockcore.measures.scorecard import ROWS, SECOND_HAND
 from flockcore.scenes.library import is_scene
 
-from ..scripting.sources import load
-from .console import print_json, progress_bar, warn
+from .console import add_json_option, print_json, progress_bar, warn
+from .report import chosen_file
 from .scene_options import SCENE_HELP, add_scene_options, chosen_scene, refuse_scene_options
 from .track_options import add_track_options, track_options
 
@@ -18,7 +18,7 @@ from .track_options import add_track_options, track_options
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("flock", metavar="SCENE|FILE", help=f"{SCENE_HELP}; or a recording, or real tracks")
     add_scene_options(parser, steps=False)
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_json_option(parser)
     add_track_options(parser)
 
 
@@ -35,21 +35,17 @@ def run(args: Namespace) -> None:
             card = score(scene, threads=core_count(), progress=progress)
     else:
         refuse_scene_options(args, args.flock)
-        with progress_bar("Reading") as progress:
-            flock = load(args.flock, **track_options(args), progress=progress)
-        for note in flock.notes:
-            warn(note)
+        flock = chosen_file(args.flock, args)
+        warn(*flock.notes)
         title, facts = flock.title, {"read_as": list(flock.notes)}
         with progress_bar("Scoring") as progress:
             card = flock.score(progress)
-    for note in card.notes:
-        warn(note)
+    warn(*card.notes)
     if args.json:
         print_json(facts | card.as_json())
     else:
-        print(
-            f"{title}: {card.headline}. Means of {card.snapshots} snapshots.\n{card.baseline}\n\n{_table(card)}"
-        )
+        print(f"{title}: {card.headline}. Means of {card.snapshots} snapshots.")
+        print(f"{card.baseline}\n\n{_table(card)}")
 
 
 def _table(card: Scorecard) -> str:

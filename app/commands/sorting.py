@@ -5,11 +5,8 @@ from functools import partial
 
 from flockcore.experiments.sorting import DIRECTIONS, Sorting, weight_sorting
 
-from .lab_options import (
-    add_lab_options,
-    conduct,
-    print_columns,
-)
+from .console import print_columns
+from .lab_options import add_lab_options, conduct
 from .scene_options import SCENE_HELP, chosen_scene
 
 

@@ -1,11 +1,10 @@
 """`flockview sweep`"""
 
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 from typing import Any
 
 from flockcore.base.errors import UserError
-from flockcore.base.files import check_different
+from flockcore.base.files import check_different, check_suffix
 from flockcore.experiments.sweep_measures import RUN_MEASURES
 from flockcore.experiments.sweeping import Sweep, sweep
 from flockcore.measures.catalogue import MEASURES
@@ -51,8 +50,8 @@ def _axes(pairs: list[str]) -> dict[str, str]:
 def run(args: Namespace) -> None:
     scene = chosen_scene(args.scene, args)
     check_different(args.runs, args.out)
-    if args.runs and Path(args.runs).suffix.lower() != ".csv":
-        raise UserError(f"--runs {args.runs} is not allowed: the name must end in .csv")
+    if args.runs:
+        check_suffix(args.runs, [".csv"], "--runs")
 
     def sweep_and_save_runs(**options: Any) -> Sweep:
         result = sweep(scene, _axes(args.vary), args.measure, **options)

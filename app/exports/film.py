@@ -7,7 +7,7 @@ from itertools import starmap
 from pathlib import Path
 
 from flockcore.base.errors import UserError
-from flockcore.base.files import PathLike, Progress, check_writable, replacing
+from flockcore.base.files import PathLike, Progress, check_suffix, check_writable, replacing
 from flockcore.base.provenance import Provenance
 from flockcore.flights.flight import Flight
 from flockcore.flights.inspection import inspect
@@ -26,7 +26,7 @@ from ..view.split import SplitComposer
 
 FRAME_RATES = {".png": 30, ".gif": 20, ".mp4": 30}
 SMALLEST_SIDE, LARGEST_SIDE = 16, 8192
-# Before its first picture a film plays this many seconds unseen, so that trails and banking are there.
+# So many seconds before the first picture are played but not filmed, so that it already shows trails and banking.
 RUN_IN = 1.0
 
 
@@ -43,8 +43,8 @@ class Film:
 
 
 def check_destination(path: PathLike, size: tuple[int, int]) -> None:
-    if check_writable(path).suffix.lower() not in FRAME_RATES:
-        raise UserError(f"cannot write {path}: the name must end in .png, .gif or .mp4")
+    check_writable(path)
+    check_suffix(path, FRAME_RATES)
     if not SMALLEST_SIDE <= min(size) <= max(size) <= LARGEST_SIDE:
         raise UserError(
             f"size {size[0]}x{size[1]} is not allowed: each side must be from {SMALLEST_SIDE} to {LARGEST_SIDE}"
@@ -62,12 +62,8 @@ class _Filmed:
         self.followed: int | None = None
 
     def moment(self, clock: float, seen: bool) -> Moment:
-        source, history, picked, time = (
-            self.source,
-            self._history,
-            self._side.picked,
-            clock - self._side.offset,
-        )
+        source, history, picked = self.source, self._history, self._side.picked
+        time = clock - self._side.offset
         frame, lead = source.at(time)
         if self._stage:
             return Moment(frame, lead, stage=self._stage, chart=self._chart)
@@ -117,11 +113,6 @@ def make_film(
     suffix = film.path.suffix.lower()
     about = Provenance.of_sides(*(side.source.provenance for side in sides))
     about = about.adding(film={"start": film.start, "end": film.end, "view": film.look.view.model_dump()})
+    photographs = starmap(photograph, pictures(sides, film, progress))
     with replacing(film.path) as scratch:
-        ENCODERS[suffix](
-            scratch,
-            starmap(photograph, pictures(sides, film, progress)),
-            film.size,
-            FRAME_RATES[suffix],
-            about.as_text(),
-        )
+        ENCODERS[suffix](scratch, photographs, film.size, FRAME_RATES[suffix], about.as_text())

@@ -18,7 +18,7 @@ def _allowed(parameter: Parameter) -> str:
 def parameter_table(parameters: Iterable[Parameter]) -> str:
     rows = ["| Name | Symbol | Default | Allowed | Meaning |", "|---|---|---|---|---|"]
     for each in parameters:
-        meaning = each.help + " Needs a restart." * each.restart
+        meaning = f"{each.help} Needs a restart." if each.restart else each.help
         rows.append(
             f"| `{each.name}` | {each.symbol} | {value_text(each.default)} | {_allowed(each)} | {meaning} |"
         )

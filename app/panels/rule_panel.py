@@ -6,10 +6,9 @@ from PyQt6.QtWidgets import QAbstractButton, QBoxLayout, QCheckBox, QFrame, QWid
 
 from flockcore.base.checks import LARGEST_SEED
 from flockcore.base.parameters import Parameter, Value
-from flockcore.flights.inspection import PULLS
 from flockcore.measures.measured_frame import ORDERS
 from flockcore.models import MODELS, surroundings
-from flockcore.models.rule import Rule
+from flockcore.models.rule import PULLS, Rule
 
 from ..playback.changing import scene_values
 from ..playback.side import Status

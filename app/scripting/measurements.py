@@ -1,4 +1,4 @@
-"""The results of measuring a trajectory that have a figure."""
+"""A trajectory's neighbour map and its mean measures, as results that can be printed and plotted."""
 
 import math
 from dataclasses import dataclass
@@ -109,12 +109,8 @@ class Measurements(Plottable):
         return f"<Measurements of {len(self.steps):,} frames: {figures}, …>"
 
     def _chart(self, name: str) -> Chart:
-        measure, space, mean, error = (
-            MEASURES[name],
-            self.source.latest.space,
-            self.means[name],
-            self.errors[name],
-        )
+        measure, space = MEASURES[name], self.source.latest.space
+        mean, error = self.means[name], self.errors[name]
         x_label = {
             "": f"Time ({space.time_unit})",
             "rank": "Neighbour rank n",
@@ -124,13 +120,12 @@ class Measurements(Plottable):
         if measure.across == "rank" and not note:
             edges = "edges bias the far ranks" if self.border in BIASED_BORDERS else ""
             note = self.neighbour_map.caution or edges
-        series, length = [], self.means["correlation_length"]
+        series = []
         if isinstance(mean, Curve):
-            figure = (
-                f"ξ = {self.text('correlation_length')}"
-                if name == "velocity_correlation" and isinstance(length, float)
-                else ""
+            has_length = name == "velocity_correlation" and isinstance(
+                self.means["correlation_length"], float
             )
+            figure = f"ξ = {self.text('correlation_length')}" if has_length else ""
             band = np.nan_to_num(error.y) if isinstance(error, Curve) else None
             series = [Series("", *mean, error=band, style="line", colour=1, figure=figure)]
         elif isinstance(mean, float):

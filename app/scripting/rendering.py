@@ -8,7 +8,7 @@ from typing import Any
 
 from flockcore.base.checks import MOST_STEPS, one_of, shown, whole_number
 from flockcore.base.errors import UserError
-from flockcore.base.files import PathLike, Progress, guarding_inputs, no_progress, part_of
+from flockcore.base.files import PathLike, Progress, between, guarding_inputs, no_progress, part_of
 from flockcore.scenes.library import scene_of
 from flockcore.scenes.scene import Scene
 
@@ -62,29 +62,23 @@ def _wanted(flock: Any, steps: int | None) -> Scene | OpenedFile | Trajectory:
     return flock if isinstance(flock, OpenedFile) else load(flock)
 
 
+def _side(what: Scene | OpenedFile | Trajectory, progress: Progress) -> Side:
+    return Side(what.source) if isinstance(what, Trajectory) else open_side(what, None, progress)
+
+
 def _flown(wanted: list[Scene | OpenedFile | Trajectory], progress: Progress) -> Flocks:
     """A scene flies all its steps; on the right of two, it flies for as long as the left does."""
 
-    def opening(share: float) -> None:
-        progress(0.2 * share)
+    opening, flying = between(progress, 0.0, 0.2), between(progress, 0.2, 1.0)
 
     if len(wanted) == 1 and not isinstance(wanted[0], Trajectory):
         flocks = open_flocks(wanted[0], None, opening)  # It may be a comparison.
     else:
-        flocks = Flocks(
-            *(
-                Side(what.source)
-                if isinstance(what, Trajectory)
-                else open_side(what, None, part_of(opening, at, 2))
-                for at, what in enumerate(wanted)
-            )
-        )
+        flocks = Flocks(*(_side(what, part_of(opening, at, 2)) for at, what in enumerate(wanted)))
     for at, (side, what) in enumerate(zip(flocks.sides, wanted * 2, strict=False)):
         if isinstance(what, Scene) and (flight := side.flight):
             steps = round((flocks.sides[0].end - side.start) / flight.step_length(side.frame)) if at else None
-            fly_to_end(
-                flight, part_of(lambda share: progress(0.2 + 0.8 * share), at, len(flocks.sides)), steps
-            )
+            fly_to_end(flight, part_of(flying, at, len(flocks.sides)), steps)
     return flocks
 
 
@@ -129,12 +123,11 @@ def render(
         check_destination(path, size)
         flying = 0.3 if any(isinstance(each, Scene) for each in wanted) else 0.05
         with hidden_canvas():
-            sides = _flown(wanted, lambda share: progress(flying * share)).sides
+            sides = _flown(wanted, between(progress, 0.0, flying)).sides
             left, source = sides[0], sides[0].source
             first = source.frame_at(whole_number("first_step", first_step, 0, min(source.latest.step, span)))
-            start, end = (
-                frame.time + left.offset for frame in (first, source.frame_at(source.frames[0].step + span))
-            )
+            last = source.frame_at(source.frames[0].step + span)
+            start, end = first.time + left.offset, last.time + left.offset
             view = first_view(left).model_copy(update=changes if left.origin else changes | {"trails": False})
             film = Film(
                 Path(path), size, start, end, Look(view, colours, show_map=show_map, map_bins=map_bins)
@@ -142,9 +135,7 @@ def render(
             if replay:
                 event = largest_replay([side.status(end, False, 1.0) for side in sides], replay, start, end)
                 film = replace(film, start=event.start, end=event.end, replay=event, speed=event.speed)
-            make_film(
-                sides, film, Painter().photograph, lambda share: progress(flying + (1 - flying) * share)
-            )
+            make_film(sides, film, Painter().photograph, between(progress, flying, 1.0))
     notes = [note for side in sides for note in side.source.notes]
     for side, name in zip(sides, SIDE_NAMES, strict=False):
         if (spare := end - side.end) > 0.1:

@@ -23,7 +23,7 @@ from flockcore.scenes.scene_files import write_scene
 from ..desktop.system import window_problem
 from .sources import is_flown, load
 
-# The first argument is a folder, which goes when the window has closed: the caller may have ended by then.
+# The first argument is a temporary folder. The window removes it on closing, since the caller may have ended by then.
 _PROGRAM = """
 import shutil, sys
 from flockview.cli import main
@@ -63,7 +63,7 @@ def _is_interactive() -> bool:
 
 
 def _arguments(flock: Any, folder: Path, options: dict[str, Any]) -> list[str]:
-    """What the window opens. Any mistake is met here, and the window may run only rules that may run here."""
+    """The window's command line. Mistakes are raised in this process, and only rules that it trusts get --trust."""
     if is_flown(flock) and not options:
         scene = scene_of(flock)
         if isinstance(flock, str | os.PathLike):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from flockcore.base.errors import UserError
-from flockcore.base.files import Progress, guarding_inputs, no_progress
+from flockcore.base.files import Progress, between, guarding_inputs, no_progress
 from flockcore.base.parameters import Values
 from flockcore.flights.flight import Flight
 from flockcore.flights.opening import open_file
@@ -65,8 +65,8 @@ def fly(
             trust_file(scene)
         scene = scene_of(scene, settings, seed, steps)
     warming = scene.warm_up / max(scene.warm_up + scene.steps, 1)
-    flight = Flight.begin(scene, threads, progress=lambda share: progress(warming * share))
-    fly_to_end(flight, lambda share: progress(warming + (1 - warming) * share))
+    flight = Flight.begin(scene, threads, progress=between(progress, 0.0, warming))
+    fly_to_end(flight, between(progress, warming, 1.0))
     flight.inputs = frozenset(inputs)
     if scene.beside:
         flight.notes = (f"{scene.title} is a comparison, and only its left side is flown here.",)
@@ -110,7 +110,7 @@ def load(
 
 
 def _tracks_in_table(table: Any, options: dict[str, Any]) -> Tracks:
-    """By way of a file, so that its columns are recognised exactly as a file's would be."""
+    """A pandas table is written to a file first, so that its columns are recognised exactly as a file's would be."""
     with tempfile.TemporaryDirectory(prefix="flockview-") as folder:
         table.to_csv(path := Path(folder, "table.csv"), index=any(table.index.names))
         try:

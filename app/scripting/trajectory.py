@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from numbers import Integral
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,12 +13,10 @@ import numpy as np
 from flockcore.base.arrays import Floats, Ints, frozen
 from flockcore.base.checks import one_of, whole_number
 from flockcore.base.errors import UserError
-from flockcore.base.files import PathLike, Progress, no_progress
+from flockcore.base.files import PathLike, Progress, between, no_progress
 from flockcore.base.provenance import Provenance
-from flockcore.flights.comparison import write_source
-from flockcore.flights.exporting import WRITERS, export_tracks
+from flockcore.flights.exporting import own_times, save_source, tracks_of
 from flockcore.flights.flight import Flight
-from flockcore.flights.opening import own_times, tracks_of
 from flockcore.flights.playback import Playback
 from flockcore.flights.source import Source
 from flockcore.flights.turning import turn_wave
@@ -35,8 +32,6 @@ from .measurements import Measurements, PlottedMap
 
 if TYPE_CHECKING:
     import pandas as pd
-
-SAVED_SUFFIXES = (".npz", *WRITERS)
 
 
 class Trajectory:
@@ -57,16 +52,16 @@ class Trajectory:
         self.dimensions, self.box = space.dimensions, space.box
         self.length_unit, self.time_unit = space.length_unit, space.time_unit
         self.times: Floats = frozen(own_times(source))
-        real = isinstance(source, Playback)
-        self.steps: Ints = frozen(
-            np.array(range(len(self.times)) if real else [f.step for f in source.all_frames])
-        )
-        self.ids: Sequence[str | int] = (
-            source.tracks.ids if isinstance(source, Playback) else range(source.bird_count)
-        )
+        self.ids: Sequence[str | int]
+        if isinstance(source, Playback):
+            steps, self.ids = np.arange(len(self.times)), source.tracks.ids
+        else:
+            steps, self.ids = np.array([frame.step for frame in source.all_frames]), range(source.bird_count)
+        self.steps: Ints = frozen(steps)
 
     def __repr__(self) -> str:
-        span = f"{self.times[-1] - self.times[0]:g} {self.time_unit if self.time_unit == 's' else self.time_unit + 's'}"
+        unit = "s" if self.time_unit == "s" else f"{self.time_unit}s"
+        span = f"{self.times[-1] - self.times[0]:g} {unit}"
         return f"<Trajectory {self.provenance.caption}; {self.dimensions}D, {len(self.times):,} frames over {span}>"
 
     @cached_property
@@ -133,8 +128,8 @@ class Trajectory:
             switches = [change.step for change in source.changes if change.model]
             first_step = max([(int(self.steps[0]) + last) // 2, *switches])
         first = bisect_left(self.steps.tolist(), whole_number("first_step", first_step or 0, 0, last))
-        summary = summarise(source.all_frames[first:], options, progress=lambda share: progress(0.9 * share))
-        shown = self.neighbour_map(border=border, progress=lambda share: progress(0.9 + 0.1 * share))
+        summary = summarise(source.all_frames[first:], options, progress=between(progress, 0.0, 0.9))
+        shown = self.neighbour_map(border=border, progress=between(progress, 0.9, 1.0))
         return Measurements(source, summary, shown, options.border, self.steps[first:], self.times[first:])
 
     def neighbour_map(
@@ -219,13 +214,3 @@ class Trajectory:
         options = self._options(border)
         with self.provenance.adding(border=options.border).beside(path):
             write_measures(path, self.source.all_frames, options, progress)
-
-
-def save_source(path: PathLike, source: Source, progress: Progress) -> str:
-    """Returns a note on anything that the format had to leave out."""
-    if (suffix := Path(path).suffix.lower()) not in SAVED_SUFFIXES:
-        raise UserError(f"cannot write {path}: the name must end in .npz, .csv or .xyz")
-    if suffix != ".npz":
-        return export_tracks(path, source, progress)
-    write_source(path, source, progress)
-    return ""

@@ -1,1 +1,1 @@
-"""What every other floor uses: frames, parameters, charts as data, checks and safe files."""
+"""What every other layer uses: frames, parameters, charts as data, checks and safe files."""

@@ -1,9 +1,10 @@
-"""Telling our own files by what is in them, since a suffix can be lost or wrong."""
+"""Recognising recordings and scenes by their contents, since a suffix can be lost or wrong."""
 
 import re
 import zipfile
 from pathlib import Path
 
+SCENE_SUFFIXES = (".toml", ".toml.txt")  # Some editors add .txt to whatever they save.
 _FIRST_MEMBER = "format_version.npy"
 _SCENE_KEY = re.compile(rb"^(\xef\xbb\xbf)?(format_version *= *\d|model *= *[\"'])", re.MULTILINE)
 
@@ -19,7 +20,7 @@ def _start(path: Path) -> bytes:
 
 
 def is_recording(path: Path) -> bool:
-    """A file that cannot be read is one if its name or its start says so, to be refused as one."""
+    """A file that cannot be read counts if its name or its first bytes suggest it, so that the error fits it."""
     if (start := _start(path)).startswith(b"PK"):
         try:
             with zipfile.ZipFile(path) as archive:

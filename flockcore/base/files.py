@@ -7,7 +7,7 @@ import secrets
 import shutil
 import signal
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
@@ -106,6 +106,16 @@ def check_writable(path: PathLike) -> Path:
     if obstacle:
         raise UserError(f"cannot write {path}: {obstacle}")
     return target
+
+
+def check_suffix(path: PathLike, suffixes: Collection[str], option: str = "") -> str:
+    """The suffix of an output in lower case, if it is allowed. `option` is the flag that gave the path, if any."""
+    if (suffix := Path(path).suffix.lower()) in suffixes:
+        return suffix
+    *others, last = suffixes
+    allowed = f"{', '.join(others)} or {last}" if others else last
+    refusal = f"{option} {path} is not allowed" if option else f"cannot write {path}"
+    raise UserError(f"{refusal}: the name must end in {allowed}")
 
 
 def check_different(*outputs: PathLike | None) -> None:

@@ -14,7 +14,7 @@ from .files import PathLike, check_writable, guarding_inputs, write_text
 from .version import VERSION
 
 PROGRAM = f"Flockview {VERSION}"
-# A table has no room for its set-up that other programs would pass over, so that goes in a file beside it.
+# CSV has no comments that every program skips, so the set-up of a table is saved in a file beside it.
 SETUP_SUFFIX = ".setup.json"
 
 
@@ -61,7 +61,7 @@ class Provenance:
         """The block writes a table, which may replace no input, and the set-up is then saved beside it."""
         with guarding_inputs(self.inputs):
             check_writable(table)
-            side_file = self.setup and check_writable(f"{table}{SETUP_SUFFIX}")
+            side_file = check_writable(f"{table}{SETUP_SUFFIX}") if self.setup else None
             yield
-            if isinstance(side_file, Path):
+            if side_file:
                 write_text(side_file, self.as_text(2) + "\n")

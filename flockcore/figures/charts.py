@@ -37,8 +37,8 @@ NOTEBOOK_DOTS_PER_INCH, CAPTION_LETTERS_PER_INCH = 100, 15
 
 
 def _plain(text: str) -> str:
-    """Users' own text, in which a dollar sign is no formula and a leading underscore hides nothing."""
-    return " " * text.startswith("_") + text.replace("$", r"\$")
+    """Escape a user's text. Matplotlib reads $…$ as a formula, and hides a label that begins with an underscore."""
+    return (f" {text}" if text.startswith("_") else text).replace("$", r"\$")
 
 
 class TracedFigure(Figure):
@@ -84,13 +84,11 @@ def _draw_series(axes: Axes, series: Series, dotted: bool) -> None:
 
 def draw_chart(figure: Figure, axes: Axes, chart: Chart) -> None:
     figures = "  and  ".join(series.figure for series in chart.series if series.figure)
-    heading = chart.title + f":  {figures}" * bool(figures) + f"\n({chart.note})" * bool(chart.note)
+    heading = f"{chart.title}:  {figures}" if figures else chart.title
+    heading += f"\n({chart.note})" if chart.note else ""
     axes.set_title(_plain(heading), loc="left", fontsize=11)
-    y_label = (
-        f"{chart.y_name} ({chart.y_label})"
-        if chart.y_name and chart.y_label
-        else chart.y_name or chart.y_label
-    )
+    has_both = chart.y_name and chart.y_label
+    y_label = f"{chart.y_name} ({chart.y_label})" if has_both else chart.y_name or chart.y_label
     axes.set(xlabel=_plain(chart.x_label), ylabel=_plain(y_label))
     axes.spines[["top", "right"]].set_visible(False)
     if chart.heat is not None:

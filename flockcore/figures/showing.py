@@ -1,4 +1,4 @@
-"""What everything that has a figure can do with it."""
+"""The base class of results that have a figure, which they can save and which a notebook shows."""
 
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..base.arrays import lengths, middle, nearest_image, units
+from ..base.arrays import Floats, lengths, middle, nearest_image, units
 from ..base.errors import UserError
 from ..base.frame import Frame
 from ..base.parameters import AUTOMATIC, Values
@@ -14,6 +14,10 @@ from ..models.provocations import carried_over
 from ..models.python_rules.birds import remembered_as
 from ..models.rule import Birds, Rule
 from ..models.wheeling import CLOCK, DELAYS, TURNS
+
+
+def _box_centre(rule: Rule) -> Floats:
+    return np.where(np.arange(3) < rule.space.dimensions, rule.values["box"] / 2, 0.0)
 
 
 def hand_over(frame: Frame, kind: type[Rule], values: Values, seed: int) -> tuple[Rule, Birds]:
@@ -35,7 +39,7 @@ def hand_over(frame: Frame, kind: type[Rule], values: Values, seed: int) -> tupl
         needed = min(2 * (float(np.abs(x).max()) + rule.link), kind.parameters()["box"].bounds[1])
         if needed > rule.space.side and values.get("box", AUTOMATIC) == AUTOMATIC:
             rule = kind(rule.n, {**values, "box": needed})
-        centre = np.where(np.arange(3) < rule.space.dimensions, rule.values["box"] / 2, 0.0)
+        centre = _box_centre(rule)
     x = (x + centre) % rule.space.box if rule.space.box else x + centre
 
     headings = units(frame.velocities)
@@ -73,8 +77,7 @@ def hand_to_edit(birds: Birds, old: Rule, rule: Rule) -> Birds:
     """The birds exactly as they are, unless the new version of their rule has another box or speed."""
     x, v, box = birds.x, birds.v * (rule.level_speed / old.level_speed), rule.space.box
     if box and box != old.space.box:
-        centre = np.where(np.arange(3) < rule.space.dimensions, box / 2, 0.0)
-        x = (x * (box / old.space.side) if old.space.side else x - middle(x, None) + centre) % box
+        x = (x * (box / old.space.side) if old.space.side else x - middle(x, None) + _box_centre(rule)) % box
     elif old.space.box and not box:
         x = gathered(x, old.link, old.space.box)
     first = rule.first_memory(v, birds.seed)

@@ -9,8 +9,7 @@ from ..base.frame import Frame
 from ..kernels.probe import new_probe
 from ..models import model_named
 from ..models.python_rules.running import RuleError
-from ..models.rule import PULLS as PULLS
-from ..models.rule import Zone
+from ..models.rule import PULLS, Zone
 from ..scenes.scene import Scene
 from .flock import Flock
 
@@ -46,13 +45,5 @@ def inspect(scene: Scene, frame: Frame, bird: int | None) -> Inspection | None:
     elif "turning" in frame.memory and flock.birds.memory["turning"][bird]:
         mode = "turning round"
     zones = flock.rule.zones(frame.memory, bird)
-    return Inspection(
-        bird,
-        used,
-        probe.roles[used].astype(np.int64),
-        probe.weights[used],
-        probe.pulls,
-        zones,
-        mode,
-        flock.rule.pull_names,
-    )
+    roles, weights = probe.roles[used].astype(np.int64), probe.weights[used]
+    return Inspection(bird, used, roles, weights, probe.pulls, zones, mode, flock.rule.pull_names)

@@ -1,18 +1,16 @@
-"""From a path to the source that it holds."""
+"""Opening a recording or real tracks by their path, and agreeing to run the rules that a file names."""
 
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from ..base.arrays import Floats
-from ..base.file_kinds import holds_scene, is_recording
-from ..base.files import PathLike, Progress, guarding_inputs, no_progress
+from ..base.file_kinds import SCENE_SUFFIXES, holds_scene, is_recording
+from ..base.files import PathLike, Progress, between, guarding_inputs, no_progress
 from ..models.python_rules.loading import trust_source
 from ..models.python_rules.running import NeedsTrust
 from ..scenes.scene_files import read_scene
 from ..tracks import Tracks, read_tracks
 from .comparison import read_source
+from .exporting import tracks_of
 from .playback import Playback
 from .recording import recorded_sources
 from .source import Source
@@ -24,35 +22,11 @@ def open_file(path: str, options: dict[str, Any], progress: Progress = no_progre
         if is_recording(Path(path)):
             source = read_source(path, progress)
         else:
-            tracks = read_tracks(path, **options, progress=lambda share: progress(0.8 * share))
-            source = Playback(tracks, Path(path).resolve().name, lambda share: progress(0.8 + 0.2 * share))
+            tracks = read_tracks(path, **options, progress=between(progress, 0.0, 0.8))
+            source = Playback(tracks, Path(path).resolve().name, between(progress, 0.8, 1.0))
             source.read_with = options
     source.inputs = frozenset(inputs)
     return source
-
-
-def tracks_of(source: Source) -> Tracks:
-    """Any flock as arrays, with its times in the unit of its velocities. A flight gives the frames that it holds."""
-    if isinstance(source, Playback):
-        return source.tracks
-    frames, space = source.all_frames, source.latest.space
-    x, v = (np.stack([getattr(frame, name) for frame in frames]) for name in ("positions", "velocities"))
-    ids, notes = tuple(map(str, range(source.bird_count))), tuple(source.notes)
-    if any(frame.space != space for frame in frames):
-        notes += ("The rule or the box changes in flight. The units and the box given are the last ones.",)
-    return Tracks(
-        x, v, own_times(source), ids, space.dimensions, space.length_unit, space.time_unit, space.box, notes
-    )
-
-
-def own_times(source: Source) -> Floats:
-    """The time of each of `all_frames`, in the flock's own unit and not in seconds of playback."""
-    if isinstance(source, Playback):
-        return source.tracks.times
-    steps = np.array([frame.step for frame in source.all_frames])
-    lengths = np.array([frame.space.dt for frame in source.all_frames])
-    # Where the length of a step changes, the time up to then must stay what it was.
-    return steps * lengths + np.cumsum(steps * -np.diff(lengths, prepend=lengths[0]))
 
 
 def recorded_tracks(path: PathLike, progress: Progress) -> Tracks:
@@ -68,7 +42,7 @@ def trust(path: PathLike) -> None:
     if is_recording(Path(path)):
         for source in recorded_sources(path):
             trust_source(source)
-    elif str(path).lower().endswith((".toml", ".toml.txt")) or holds_scene(Path(path)):
+    elif str(path).lower().endswith(SCENE_SUFFIXES) or holds_scene(Path(path)):
         try:
             read_scene(path)
         except NeedsTrust as asked:

@@ -1,4 +1,4 @@
-"""Recordings on disk: a versioned .npz of plain arrays. docs/files.md describes the format."""
+"""A simulated flight as the plain arrays of a versioned .npz file. docs/files.md describes the format."""
 
 import json
 import math
@@ -18,7 +18,7 @@ from pydantic import TypeAdapter, ValidationError
 from ..base.arrays import LARGEST_COORDINATE, frozen
 from ..base.checks import MOST_STEPS
 from ..base.errors import UserError
-from ..base.files import PathLike, Progress, no_progress, note_input, replacing
+from ..base.files import PathLike, Progress, no_progress, note_input
 from ..base.frame import Frame
 from ..base.version import VERSION
 from ..measures.events import Event
@@ -31,7 +31,7 @@ from ..models.python_rules.loading import describe_untrusted, rules_named_in
 from ..models.python_rules.running import RuleSource
 from ..models.rule import Rule
 from ..scenes.scene_files import explained, parse_scene, scene_text
-from .flight import Recording
+from .history import Recording
 from .recording_checks import LONGEST_TEXT, MOST_FRAMES, check_count, check_recording
 from .scheduled_flock import Change
 from .source import Mark
@@ -44,11 +44,6 @@ _SURROGATES = 0xD800 >> 11
 
 Arrays = Mapping[str, NDArray[Any]]
 Read = TypeVar("Read")
-
-
-def write_recording(path: PathLike, recording: Recording, progress: Progress = no_progress) -> None:
-    with replacing(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
-        write_flight(archive, "", recording, progress)
 
 
 def write_arrays(archive: zipfile.ZipFile, prefix: str, arrays: Mapping[str, Any]) -> None:
@@ -101,10 +96,6 @@ def write_flight(archive: zipfile.ZipFile, prefix: str, recording: Recording, pr
                 member.write(row.tobytes())
                 written += row.nbytes
                 progress(written / total)
-
-
-def read_recording(path: PathLike, progress: Progress = no_progress) -> Recording:
-    return read_archive(path, recording_from, progress)
 
 
 @dataclass

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..base.checks import LARGEST_SEED, MOST_STEPS, suggestion, whole_number
 from ..base.errors import UserError
-from ..base.file_kinds import holds_scene, is_recording
+from ..base.file_kinds import SCENE_SUFFIXES, holds_scene, is_recording
 from ..base.parameters import Values
 from ..models import MODELS, Model, is_python_rule
 from .scene import Scene
@@ -34,7 +34,7 @@ def scene_names() -> list[str]:
 def is_scene(name: str) -> bool:
     """Whether a name stands for a scene, rather than for a recording or tracks."""
     path = Path(name)
-    if name in scene_names() or name.lower().endswith((".toml", ".toml.txt", ".py")):
+    if name in scene_names() or name.lower().endswith((*SCENE_SUFFIXES, ".py")):
         return True
     return holds_scene(path) if _exists(path) else not path.suffix
 

@@ -1,6 +1,5 @@
 """The way in: from a path of any supported kind to `Tracks`."""
 
-from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from ..base.decoding import unreadable
 from ..base.errors import UserError
 from ..base.file_kinds import is_recording
-from ..base.files import PathLike, Progress, no_progress
+from ..base.files import PathLike, Progress, between, no_progress
 from .options import Columns, TrackOptions, Where, parse_options
 from .result import Tracks
 from .sightings import Sightings, TrackFile
@@ -40,9 +39,7 @@ def read_tracks(
     Raises `AmbiguousColumns` where the columns must be named or a table or trial chosen,
     and `UserError`, a kind of `ValueError`, for any other fault.
     """
-    # Dozens of modules, which most programs that import flockcore never need.
-
-    # Imported here, so that a program that opens no tracks starts without the readers.
+    # Imported here, so that a program that opens no tracks does not load the dozens of readers.
     from .cleaning.assembly import assemble
     from .formats import read_sightings
 
@@ -50,16 +47,16 @@ def read_tracks(
     source = Path(path)
     if is_recording(source):
         # Only a recording's rule knows its box and units, so this one kind of file is read by a higher layer.
-        return import_module("flockcore.flights.opening").recorded_tracks(source, progress)
+        from ..flights.opening import recorded_tracks
+
+        return recorded_tracks(source, progress)
     progress(0.0)
     try:
         # NaN and infinity are ordinary in track files, and are dealt with where they matter.
         with np.errstate(all="ignore"):
-            found = read_sightings(
-                TrackFile(source, options, lambda share: progress(0.7 * share), read_sightings)
-            )
+            found = read_sightings(TrackFile(source, options, between(progress, 0.0, 0.7), read_sightings))
             _refuse_unheeded(options, found)
-            tracks = assemble(found, options, lambda share: progress(0.7 + 0.3 * share))
+            tracks = assemble(found, options, between(progress, 0.7, 1.0))
     except AmbiguousColumns as error:
         error.path, error.options = str(source), options
         raise

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..base.arrays import Floats, Ints
-from ..base.files import Progress
+from ..base.files import Progress, between
 from .limits import Unpacked
 from .options import TrackOptions
 
@@ -99,7 +99,7 @@ class TrackFile:
 
     def during(self, begin: float, end: float) -> "TrackFile":
         """The same source, for a step that takes this stretch of the work."""
-        return replace(self, progress=lambda share: self.progress(begin + share * (end - begin)))
+        return replace(self, progress=between(self.progress, begin, end))
 
     def given(self, **options: Any) -> "TrackFile":
         return replace(self, options=replace(self.options, **options))

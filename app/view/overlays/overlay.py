@@ -8,10 +8,10 @@ import numpy as np
 
 from flockcore.base.arrays import Floats
 from flockcore.base.frame import Space
-from flockcore.flights.inspection import PULLS
 from flockcore.kernels.probe import APPROACHED, AVOIDED, FOLLOWED
 from flockcore.measures.events import Event
 from flockcore.models.provocations import under_way
+from flockcore.models.rule import PULLS
 from flockcore.models.surroundings import SWITCHES
 
 from ...playback.replay import Stage

@@ -5,10 +5,10 @@ import threading
 import pytest
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QApplication, QFileDialog
+from recordings import read_recording
 
 from flockcore.base.errors import UserError
 from flockcore.flights.comparison import write_source
-from flockcore.flights.recording import read_recording
 from flockcore.scenes.scene_files import read_scene
 from flockview.desktop.settings import load_settings
 from flockview.panels.window import Window

@@ -9,7 +9,8 @@ from vispy import app
 
 from flockcore.base.frame import Frame, Space
 from flockcore.flights.flight import Flight
-from flockcore.flights.inspection import PULLS, inspect
+from flockcore.flights.inspection import inspect
+from flockcore.models.rule import PULLS
 from flockcore.scenes.scene import Scene, View
 from flockview.desktop.theme import DAYLIGHT, DUSK, rgb
 from flockview.view import strokes

@@ -175,7 +175,7 @@ def test_nothing_runs_until_the_user_agrees(driver, file, text, more):
 
 @pytest.mark.parametrize("action", [("time.step", 9), ("sides.pick_central",), ("steering.restart",)])
 def test_a_recording_plays_unasked_and_asks_when_its_rule_is_needed(user, driver, file, action):
-    from flockcore.flights.recording import write_recording
+    from recordings import write_recording
 
     write_recording(saved := file.with_suffix(".npz"), user.workspace.status.source.recording())
     user.workspace.close()

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from long_flights import far_apart
+from recordings import read_recording, write_recording
 
 from flockcore.base.files import Cancelled
 from flockcore.flights.flight import Flight
-from flockcore.flights.recording import read_recording, write_recording
 from flockcore.scenes.scene import MOST_ENTRIES
 from flockcore.scenes.scene_files import parse_scene, scene_from
 

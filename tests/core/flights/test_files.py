@@ -9,12 +9,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from recordings import read_recording, write_recording
 
 from flockcore import UserError
 from flockcore.base.files import Cancelled
 from flockcore.flights.comparison import read_comparison
 from flockcore.flights.flight import Flight
-from flockcore.flights.recording import read_recording, write_recording
 from flockcore.scenes.scene_files import parse_scene, read_scene, scene_from, scene_text, write_scene
 from flockview.workspace.library import built_in, find_scene
 

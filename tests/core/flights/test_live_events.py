@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from recordings import read_recording, write_recording
 
 from flockcore.flights import turning
 from flockcore.flights.flight import FRAME_OVERHEAD, Flight
-from flockcore.flights.recording import read_recording, write_recording
 from flockcore.models.provocations import Provocation
 from flockcore.scenes.scene_files import scene_from, varied
 from flockview.workspace.library import find_scene

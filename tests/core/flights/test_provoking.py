@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
+from recordings import read_recording, write_recording
 
 from flockcore.base.arrays import lengths, nearest_image, units
 from flockcore.flights.flight import Flight
-from flockcore.flights.recording import read_recording, write_recording
 from flockcore.models import MODELS
 from flockcore.models.evasion import across
 from flockcore.models.provocations import KINDS, Provocation, dive_in, pillar_in, provoked_birds, under_way

@@ -7,13 +7,13 @@ import sys
 
 import numpy as np
 import pytest
+from recordings import read_recording, write_recording
 
 import flockcore
 from flockcore import Simulation, UserError, rule, slider, unit
 from flockcore.experiments import Bench, sweep
 from flockcore.flights.flight import Flight
 from flockcore.flights.inspection import inspect
-from flockcore.flights.recording import read_recording, write_recording
 from flockcore.flights.setups import present_setup
 from flockcore.models import MODELS, source_of
 from flockcore.models.provocations import KINDS, Provocation

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
+from recordings import read_recording, write_recording
 
 from flockcore.flights.flight import Flight
 from flockcore.flights.flock import Flock
 from flockcore.flights.inspection import inspect
-from flockcore.flights.recording import read_recording, write_recording
 from flockcore.models import MODELS
 from flockcore.models.makiguchi_inoue import bird_weights
 from flockcore.scenes.scene import Scene

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from core.models import reference
+from recordings import read_recording, write_recording
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
@@ -12,7 +13,6 @@ from flockcore.base.arrays import lengths, nearest_image, units
 from flockcore.base.errors import UserError
 from flockcore.flights.flight import Flight
 from flockcore.flights.flock import Flock
-from flockcore.flights.recording import read_recording, write_recording
 from flockcore.flights.turning import turn_wave
 from flockcore.kernels.draws import branch, step_key, three_jitters
 from flockcore.kernels.jit import kernel
