@@ -98,16 +98,23 @@ class Scaling(Result):
     runs: list[Outcome]
     definition: str = "peak"
 
-    def pairs(self, variant: str = MEASURED) -> list[Floats]:
-        """For each run, a row (L, ξ) for each snapshot, with NaN for what is undefined."""
+    def pairs(self, shuffled: bool = False, *, residual: bool = False) -> list[Floats]:
+        """For each run, a row (L, ξ) for each snapshot, with NaN for what is undefined.
+
+        ξ is that of the `shuffled` velocities, or of the `residual` ones without rotation and expansion, if asked.
+        """
+        if shuffled and residual:
+            raise UserError("give only one of shuffled and residual")
+        variant = SHUFFLED if shuffled else RESIDUAL if residual else MEASURED
         names = ("flock_size", variant + QUANTITIES[self.quantity])
         return [
             numbers([_defined(shot[name]) for name in names] for shot in run["snapshots"])
             for run in self.runs
         ]
 
-    def line(self, variant: str = MEASURED) -> Line:
-        return fit_line(self.pairs(variant))
+    def line(self, shuffled: bool = False, *, residual: bool = False) -> Line:
+        """The least-squares line through the `pairs` of all runs."""
+        return fit_line(self.pairs(shuffled, residual=residual))
 
     def _mean(self, name: str) -> float:
         return estimate(_defined(shot[name]) for run in self.runs for shot in run["snapshots"]).mean
@@ -124,12 +131,12 @@ class Scaling(Result):
             found.append(
                 f"The flock has fallen apart: the group that is measured holds {share:.0%} of the birds."
             )
-        measured, residual, chance = (self.line(variant).slope for variant in (MEASURED, RESIDUAL, SHUFFLED))
+        measured, chance = self.line().slope, self.line(shuffled=True).slope
         if math.isnan(measured.mean):
             return found
         if not measured.exceeds(chance):
             found.append("The slope is not clearly above that of shuffled velocities.")
-        elif not residual.exceeds(chance):
+        elif not self.line(residual=True).slope.exceeds(chance):
             found.append(
                 "Without rotation and expansion, the slope is not clearly above that of shuffled velocities."
             )
@@ -161,8 +168,8 @@ class Scaling(Result):
             "seed": self.seeds[0],
             "seeds": len(self.seeds),
             **described(self.line()),
-            "shuffled": described(self.line(SHUFFLED)),
-            "residual": described(self.line(RESIDUAL)),
+            "shuffled": described(self.line(shuffled=True)),
+            "residual": described(self.line(residual=True)),
             "definition": self.definition,
             "polarisation": self._mean("polarisation"),
             "cautions": self.cautions(),
@@ -180,16 +187,17 @@ class Scaling(Result):
             return f"There are too few values of ξ for a slope.{remarks}"
         return (
             f"The slope of ξ against L is {line.slope} over {line.slope.trials} runs (r = {line.pearson:.2f}). "
-            f"With the flock's rotation and expansion taken out it is {self.line(RESIDUAL).slope}, and with its "
-            f"velocities shuffled it is {self.line(SHUFFLED).slope}. Starlings give 0.35.{remarks}"
+            f"With the flock's rotation and expansion taken out it is {self.line(residual=True).slope}, and with its "
+            f"velocities shuffled it is {self.line(shuffled=True).slope}. Starlings give 0.35.{remarks}"
         )
 
     def charts(self) -> list[Chart]:
         series = []
         for variant, colour in ((MEASURED, 0), (RESIDUAL, 2), (SHUFFLED, 1)):
-            points = np.concatenate([np.empty((0, 2)), *self.pairs(variant)])
+            runs = self.pairs(variant == SHUFFLED, residual=variant == RESIDUAL)
+            points = np.concatenate([np.empty((0, 2)), *runs])
             x, y = finite_rows(points).T
-            line, ends = self.line(variant), numbers([x.min(), x.max()] if len(x) else [])
+            line, ends = fit_line(runs), numbers([x.min(), x.max()] if len(x) else [])
             fitted = line.intercept + line.slope.mean * ends
             series += [
                 Series("", x, y, style="points", colour=colour),

@@ -161,7 +161,12 @@ def test_a_turning_cloud_loses_its_slope_with_its_rotation(bench, monkeypatch):
         return None, [replace(frame, positions=x, velocities=v)]
 
     monkeypatch.setattr("flockcore.experiments.scaling.flown", turning)
-    found = scale_free("metric", [30, 100, 400], seeds=30, bench=bench).as_json()
+    result = scale_free("metric", [30, 100, 400], seeds=30, bench=bench)
+    found, first = result.as_json(), result.rows()[0]
+    assert result.line(True) == result.line(shuffled=True) != result.line(False) == result.line()
+    assert result.line(shuffled=True).slope.mean == found["shuffled"]["slope"]
+    assert result.pairs(shuffled=True)[0][0, 1] == first["shuffled_correlation_length"]
+    assert result.pairs(residual=True)[0][0, 1] == first["residual_correlation_length"]
     assert found["slope"] > 0.33 > 0.25 > found["residual"]["slope"]
     assert found["cautions"][0].startswith("Without rotation and expansion")
 
