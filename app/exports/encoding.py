@@ -19,7 +19,7 @@ from ..view.shot import Pixels
 _BT709, _LIMITED_RANGE = 1, 1
 
 
-def _png(path: Path, pictures: Iterable[Pixels], size: tuple[int, int], rate: int, about: str) -> None:
+def _png(path: Path, pictures: Iterable[Pixels], size: tuple[int, int], rate: int, about: str = "") -> None:
     (notes := PngInfo()).add_text("Description", about)
     Image.fromarray(next(iter(pictures))).save(path, "PNG", pnginfo=notes)
 
@@ -40,7 +40,7 @@ def _video(
         raise OSError(error.errno, error.strerror) from None
 
 
-def _mp4(path: Path, pictures: Iterable[Pixels], size: tuple[int, int], rate: int, about: str) -> None:
+def _mp4(path: Path, pictures: Iterable[Pixels], size: tuple[int, int], rate: int, about: str = "") -> None:
     # The colour layout that every player knows needs even sides; any other size is still kept exactly.
     layout = "yuv444p" if size[0] % 2 or size[1] % 2 else "yuv420p"
     # With its index at the front, a film starts to play before all of it has been fetched.
@@ -57,7 +57,7 @@ def _mp4(path: Path, pictures: Iterable[Pixels], size: tuple[int, int], rate: in
             stream.container.mux(stream.encode(frame))
 
 
-def _gif(path: Path, pictures: Iterable[Pixels], size: tuple[int, int], rate: int, about: str) -> None:
+def _gif(path: Path, pictures: Iterable[Pixels], size: tuple[int, int], rate: int, about: str = "") -> None:
     # One palette and a fixed dither pattern keep the sky smooth, and the same from picture to picture.
     pattern = np.array([[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]]) * 6 // 16 - 3
     dither = np.tile(pattern, (size[1] // 4 + 1, size[0] // 4 + 1))[: size[1], : size[0], None]
