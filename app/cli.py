@@ -3,6 +3,7 @@
 import argparse
 import errno
 import os
+import re
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
@@ -52,6 +53,8 @@ _MAY_RUN_RULES = (
     "scale-free",
 )
 _FILE_ARGUMENTS = ("scene", "source", "left", "right", "file", "flock", "to")
+# The one argument whose flag has another name. The name of a file in a message may hold the same word.
+_FIRST_STEP = re.compile(r"\bfirst_step(?= = | is for )")
 FAILED, BAD_INPUT, BUG, INTERRUPTED = 1, 2, 70, 130
 # What writing to an open stream can meet: a full disk or quota, a lost device, or a stream open only for reading.
 _STREAM_FAILURES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBADF)
@@ -78,7 +81,7 @@ def _parser(command: str | None) -> argparse.ArgumentParser:
 def _refuse_misspelt_command(word: str) -> None:
     if word.startswith("-") or Path(word).suffix or os.path.lexists(word):
         return
-    from .workspace.library import scene_names
+    from flockcore.scenes.library import scene_names
 
     near = get_close_matches(word.lower(), [*COMMANDS, *scene_names()], n=1)
     if near and near[0] in COMMANDS:
@@ -132,7 +135,7 @@ def _status_of(words: list[str]) -> int:
     try:
         return _run(words)
     except UserError as error:
-        _complain(str(error).replace("first_step", "--from"))  # the one option whose names differ
+        _complain(_FIRST_STEP.sub("--from", str(error)))
         return BAD_INPUT
     except KeyboardInterrupt:
         _complain("interrupted")

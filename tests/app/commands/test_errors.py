@@ -147,3 +147,10 @@ def test_a_write_protected_file_stays_and_any_other_keeps_its_permissions(tracks
 def test_impossible_outputs_are_refused_before_the_work(tracks, outputs, cause, capsys):
     assert main(["measure", "b.csv", *outputs]) == BAD_INPUT
     assert cause in capsys.readouterr().err and not Path("a.csv").exists()
+
+
+def test_a_message_names_the_flag_from_but_leaves_a_files_name_alone(tracks, capsys):
+    assert main(["measure", "b.csv", "--from", "99"]) == BAD_INPUT
+    assert "--from = 99 is not allowed" in capsys.readouterr().err
+    assert main(["measure", "first_step.csv"]) == BAD_INPUT
+    assert "cannot read first_step.csv" in capsys.readouterr().err
