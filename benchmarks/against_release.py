@@ -20,10 +20,10 @@ with tempfile.TemporaryDirectory() as folder:
 # Steps and pictures a second, first at speed 1 and then at speed 8, where the machine sets the pace.
 IN_WINDOW = """
 import sys
-from flockview.workspace.library import built_in
+from pathlib import Path
 from window import _Opened
 scene, birds = sys.argv[1], int(sys.argv[2])
-opened = _Opened(scene) if scene in built_in("scenes") else _Opened("dusk", birds)
+opened = _Opened(scene) if any(Path("assets/scenes").glob(f"*_{scene}.toml")) else _Opened("dusk", birds)
 opened.wait(4)
 print(*opened.rates(5))
 opened.window.transport.set_speed(8.0)

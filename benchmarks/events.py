@@ -13,8 +13,8 @@ from flockcore.flights.flock import Flock
 from flockcore.measures.motion import angle_between, mean_heading
 from flockcore.models.evasion import across
 from flockcore.models.provocations import Provocation, dive_in, provoked_birds
+from flockcore.scenes.library import find_scene
 from flockcore.scenes.scene_files import varied
-from flockview.workspace.library import find_scene
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 import staged_flocks as staged

@@ -13,9 +13,9 @@ from timing import report, seconds, side_by_side
 from flockcore import Simulation
 from flockcore.flights.flock import Flock
 from flockcore.models import MODELS
+from flockcore.scenes.library import find_scene
 from flockcore.scenes.scene import Scene
 from flockcore.scenes.scene_files import varied
-from flockview.workspace.library import find_scene
 
 WARM_UP = 1000
 # Several times as long as a Verlet list lasts.

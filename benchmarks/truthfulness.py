@@ -15,9 +15,9 @@ from flockcore.measures.anisotropy import bearings, gamma_of, gap_of
 from flockcore.measures.interior import interior_of
 from flockcore.measures.measured_frame import Options
 from flockcore.measures.running.neighbour_map import NeighbourMap
+from flockcore.scenes.library import find_scene
 from flockcore.scenes.scene_files import varied
 from flockview.playback.measure_history import MAP, MeasureHistory
-from flockview.workspace.library import find_scene
 
 CLOUDS = 200
 # Tuning used seeds below 100 only.

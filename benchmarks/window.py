@@ -62,11 +62,11 @@ class _Opened:
     def __init__(self, name: str, n: int | None = None, **settings) -> None:
         from PyQt6.QtWidgets import QApplication
 
+        from flockcore.scenes.library import find_scene
         from flockcore.scenes.scene_files import varied
         from flockview.desktop.settings import Settings
         from flockview.panels.launch import prepare
         from flockview.panels.window import Window
-        from flockview.workspace.library import find_scene
         from flockview.workspace.workspace import Workspace
 
         prepare()

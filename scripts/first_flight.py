@@ -7,8 +7,8 @@ from scipy.spatial.distance import cdist
 from flockcore.flights.flight import Flight
 from flockcore.kernels.wheeling import BEGUN, ENDED
 from flockcore.models.wheeling import DELAYS, TURNS
+from flockcore.scenes.library import OPENING_SCENE, find_scene
 from flockview.warmup.first_flight import KEYS_PER_SECOND, PATH, FirstFlight, fingerprint
-from flockview.workspace.library import OPENING_SCENE, find_scene
 
 # In keys: how long the flock is flown and left to settle, the shortest and longest lap, and its blended end.
 FLOWN, SETTLING, SHORTEST, LONGEST, BLEND = (KEYS_PER_SECOND * seconds for seconds in (240, 8, 16, 24, 4))

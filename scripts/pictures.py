@@ -5,13 +5,13 @@ import sys
 from PIL import Image
 
 from flockcore.base.files import no_progress
+from flockcore.scenes.library import ASSETS, built_in, find_scene
 from flockview.desktop.theme import DUSK
 from flockview.view.composer import Look, Moment
 from flockview.view.painting.offscreen import hidden_canvas
 from flockview.view.painting.painter import Painter
 from flockview.view.split import SplitComposer
 from flockview.workspace.lesson_steps import Lesson
-from flockview.workspace.library import ASSETS, built_in, find_scene
 from flockview.workspace.opening import open_flocks, open_step
 
 SIZE, RATE = (416, 260), 10

@@ -24,13 +24,13 @@ from flockcore.flights.playback import Playback
 from flockcore.models import MODELS, chosen_model
 from flockcore.models.provocations import Provocation
 from flockcore.models.python_rules.loading import FOLDER
+from flockcore.scenes.library import built_in
 from flockcore.scenes.scene_files import read_scene, scene_from
 from flockcore.tracks import Tracks
 from flockview.playback.changing import scene_values
 from flockview.playback.differences import differences
 from flockview.playback.side import OpenedFile
 from flockview.workspace.lesson_steps import Lesson
-from flockview.workspace.library import built_in
 from flockview.workspace.opening import open_flocks, open_step
 from flockview.workspace.scene_sides import sides_of
 

@@ -10,8 +10,8 @@ from flockcore.experiments.fitting.freedom import MEANINGS
 from flockcore.experiments.fitting.outcome import CHANGE_HEADINGS, TABLE_HEADINGS, Fit
 from flockcore.experiments.fitting.targets import STARLINGS
 from flockcore.flights.source import Source
+from flockcore.scenes.library import find_scene, is_scene
 
-from ..workspace.library import find_scene, is_scene
 from .console import print_columns, print_json, warn
 from .lab_options import add_bench_options, add_tool_options, on_bench
 from .report import chosen_file

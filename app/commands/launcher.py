@@ -2,8 +2,9 @@
 
 from argparse import ArgumentParser, Namespace
 
+from flockcore.scenes.library import ASSETS
+
 from ..desktop.launchers import add_launcher, remove_launcher
-from ..workspace.library import ASSETS
 
 
 def add_arguments(parser: ArgumentParser) -> None:

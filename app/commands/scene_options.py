@@ -4,11 +4,10 @@ from argparse import ArgumentParser, Namespace
 
 from flockcore.base.errors import UserError
 from flockcore.base.parameters import Value, typed_value
-from flockcore.scenes.library import scene_of
+from flockcore.scenes.library import find_scene, is_scene, scene_of
 from flockcore.scenes.scene import Scene
 
 from ..playback.side import OpenedFile
-from ..workspace.library import find_scene, is_scene
 from ..workspace.opening import Openable
 from .console import warn
 from .track_options import track_options

@@ -3,9 +3,9 @@
 from argparse import ArgumentParser, Namespace
 
 from flockcore.models import MODELS
+from flockcore.scenes.library import built_in
 from flockcore.scenes.scene_files import read_scene
 
-from ..workspace.library import built_in
 from .console import add_json_option, print_json
 
 

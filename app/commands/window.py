@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 from flockcore.base.errors import UserError
 from flockcore.models.python_rules.running import NeedsTrust
+from flockcore.scenes.library import OPENING_SCENE
 from flockcore.scenes.scene import Scene
 
 from ..desktop.importing import no_collecting
 from ..desktop.system import prefer_x11, window_problem
 from ..workspace.lesson_steps import Lesson
-from ..workspace.library import OPENING_SCENE
 from ..workspace.opening import Openable
 from ..workspace.scene_sides import sides_of
 from .scene_options import SCENE_HELP, add_scene_options, chosen_sides

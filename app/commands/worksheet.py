@@ -3,12 +3,12 @@
 from argparse import ArgumentParser, Namespace
 
 from flockcore.base.errors import UserError
+from flockcore.scenes.library import find_scene
 
 from ..exports.worksheet import check_page_path, write_worksheet
 from ..view.painting.offscreen import hidden_canvas
 from ..view.painting.painter import Painter
 from ..workspace.lesson_steps import Lesson
-from ..workspace.library import find_scene
 from .console import progress_bar, warn
 
 

@@ -3,8 +3,7 @@
 from collections.abc import Iterable
 
 from flockcore.base.parameters import Parameter, value_text
-
-from ..workspace.library import ASSETS
+from flockcore.scenes.library import ASSETS
 
 
 def _allowed(parameter: Parameter) -> str:

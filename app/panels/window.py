@@ -5,12 +5,12 @@ from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QResize
 from PyQt6.QtWidgets import QWIDGETSIZE_MAX, QApplication, QDialog, QMainWindow, QMenuBar, QSplitter, QWidget
 
 from flockcore.kernels.pool import LAST_CORE
+from flockcore.scenes.library import ASSETS
 
 from ..desktop.full_screen import FullScreen
 from ..desktop.own_windows import draw_apart
 from ..desktop.settings import save_settings
 from ..playback.provoking import LOOK
-from ..workspace.library import ASSETS
 from ..workspace.workspace import Workspace
 from .bars.banner import Banner
 from .bars.compare_bar import CompareBar

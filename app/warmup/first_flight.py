@@ -17,9 +17,8 @@ from flockcore.base.frame import Frame
 from flockcore.base.parameters import Values
 from flockcore.kernels.wheeling import BEGUN, MICROSECOND
 from flockcore.models import wheeling
+from flockcore.scenes.library import ASSETS
 from flockcore.scenes.scene import Scene
-
-from ..workspace.library import ASSETS
 
 PATH = ASSETS / "first_flight.npz"
 KEYS_PER_SECOND = 10

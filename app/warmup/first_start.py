@@ -10,11 +10,11 @@ from flockcore.flights.flight import Flight
 from flockcore.flights.flock import Flock
 from flockcore.flights.handover import hand_over
 from flockcore.models import MODELS
+from flockcore.scenes.library import OPENING_SCENE, find_scene
 from flockcore.scenes.scene import Scene
 
 from ..playback.flocks import Flocks
 from ..playback.side import Side
-from ..workspace.library import OPENING_SCENE, find_scene
 from ..workspace.opening import Openable, open_flocks
 from .first_flight import KEYS_PER_SECOND, FirstFlight, fingerprint
 from .preparing import Preparation

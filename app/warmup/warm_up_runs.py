@@ -20,13 +20,13 @@ from flockcore.measures.measured_frame import Options
 from flockcore.measures.scorecard import snapshot
 from flockcore.models import MODELS
 from flockcore.models.provocations import KINDS, Provocation
+from flockcore.scenes.library import OPENING_SCENE, built_in, find_scene
 from flockcore.scenes.scene import Scene
 from flockcore.scenes.scene_files import varied
 
 from ..desktop.settings import Settings
 from ..playback.measure_history import MAP, MeasureHistory, needed_for
 from ..view.painting.specks import compile_specks
-from ..workspace.library import OPENING_SCENE, built_in, find_scene
 
 # The first screen needs these, and nothing else.
 FOR_OPENING = ("the neighbour search", "the opening flock", "the drawing", "the map", "the first plots")

@@ -5,8 +5,7 @@ from functools import cache
 from pathlib import Path
 
 from flockcore.experiments.atlases import Atlas
-
-from .library import ASSETS
+from flockcore.scenes.library import ASSETS
 
 
 def atlas_file(model: str) -> Path:

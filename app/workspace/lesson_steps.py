@@ -13,10 +13,10 @@ from flockcore.base.checks import one_of
 from flockcore.base.errors import UserError
 from flockcore.measures.catalogue import MEASURES
 from flockcore.models import MODELS
+from flockcore.scenes.library import built_in
 from flockcore.scenes.scene import LessonStep, Scene, View
 from flockcore.scenes.scene_files import varied, varied_by
 
-from .library import built_in
 from .scene_sides import built_in_scene, sides_of
 
 _CALLING_KEYS = {"show_map", "show_events", "controls", "edit", "ask"}

@@ -3,11 +3,12 @@
 from functools import partial
 from typing import NamedTuple
 
+from flockcore.scenes.library import find_scene
+
 from ..playback.flocks import Flocks
 from ..playback.player import Edit, Player
 from .display import Display
 from .lesson_steps import Lesson
-from .library import find_scene
 from .loader import Load, Loader
 from .opening import open_step, take_step
 from .replays import Replays

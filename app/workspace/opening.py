@@ -12,13 +12,13 @@ from flockcore.flights.comparison import is_comparison, read_comparison
 from flockcore.flights.flight import FRAME_OVERHEAD, Flight
 from flockcore.flights.opening import open_file
 from flockcore.flights.source import Source
+from flockcore.scenes.library import find_scene, is_scene
 from flockcore.scenes.scene import Scene
 from flockcore.scenes.scene_files import varied, varied_by
 
 from ..playback.flocks import Flocks
 from ..playback.side import FLOWN_ON, OpenedFile, RealStart, Side
 from .lesson_steps import Lesson
-from .library import find_scene, is_scene
 from .scene_sides import sides_of
 from .side_setup import SideSetup, begin_sides
 

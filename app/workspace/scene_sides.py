@@ -1,10 +1,9 @@
 """The flocks that a scene asks for, some of them by a built-in name."""
 
 from flockcore.base.errors import UserError
+from flockcore.scenes.library import built_in, find_scene
 from flockcore.scenes.scene import Scene
 from flockcore.scenes.scene_files import varied_by
-
-from .library import built_in, find_scene
 
 
 def built_in_scene(name: str) -> Scene:

@@ -7,9 +7,9 @@ from PyQt6.QtCore import QSize, Qt
 from PyQt6.QtGui import QIcon, QPixmap
 from PyQt6.QtWidgets import QDialog, QListWidget, QListWidgetItem, QMenu, QWidget
 
+from flockcore.scenes.library import ASSETS, built_in
 from flockcore.scenes.scene_files import read_scene
 
-from ...workspace.library import ASSETS, built_in
 from ...workspace.workspace import Workspace
 from ..kit.widgets import button, column, fit_on_screen, label, rich, row
 

@@ -6,8 +6,9 @@ from PyQt6.QtCore import QSize
 from PyQt6.QtGui import QColor, QFont, QFontDatabase, QPalette
 from PyQt6.QtWidgets import QApplication
 
+from flockcore.scenes.library import ASSETS
+
 from ...desktop.theme import FACES, FONT_FAMILY, Theme, font_file
-from ...workspace.library import ASSETS
 
 FONT_PIXELS = 13
 

@@ -11,8 +11,8 @@ from PIL import Image
 
 from flockcore import Simulation
 from flockcore.measures.catalogue import MEASURES
+from flockcore.scenes.library import built_in
 from flockview.cli import main
-from flockview.workspace.library import built_in
 
 TRACKS = Path(__file__).parents[4] / "shared" / "tracks"
 NO_DISPLAY = {name: value for name, value in os.environ.items() if "DISPLAY" not in name}

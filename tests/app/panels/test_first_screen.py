@@ -9,10 +9,10 @@ from PyQt6.QtWidgets import (
     QScrollBar,
 )
 
+from flockcore.scenes.library import OPENING_SCENE
 from flockview.desktop.settings import load_settings, save_settings
 from flockview.panels.dialogs.gallery import Gallery
 from flockview.workspace import sides
-from flockview.workspace.library import OPENING_SCENE
 
 # Release 0.1.0 on its opening scene at 1280×720, as `controls_in_view` counts them.
 RELEASED_CONTROLS = 38

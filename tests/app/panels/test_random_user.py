@@ -19,12 +19,12 @@ from flockcore.flights.setups import without_pulse
 from flockcore.measures.anisotropy import BORDERS
 from flockcore.measures.catalogue import MEASURES
 from flockcore.models import MODELS
+from flockcore.scenes.library import built_in, find_scene
 from flockcore.scenes.scene_files import read_scene, scene_from
 from flockview.panels.dialogs.column_chooser import ColumnChooser
 from flockview.panels.kit.controls import ChoiceControl, Control, NumberControl
 from flockview.panels.kit.widgets import Fold
 from flockview.panels.lab.triangle_window import TriangleWindow
-from flockview.workspace.library import built_in, find_scene
 from flockview.workspace.scene_sides import sides_of
 
 ACTIONS = int(os.environ.get("FLOCKVIEW_ACTIONS", 300))

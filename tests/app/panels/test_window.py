@@ -13,13 +13,13 @@ from flockcore.base.arrays import units
 from flockcore.flights.flight import Flight
 from flockcore.measures.catalogue import MEASURES
 from flockcore.models import MODELS
+from flockcore.scenes.library import find_scene
 from flockview.desktop.settings import load_settings
 from flockview.panels.dialogs.gallery import FIRST_SCENES, Gallery
 from flockview.panels.kit.widgets import Fold
 from flockview.view import strokes
 from flockview.view.colouring import COLOURINGS, WEIGHT_COLOURINGS
 from flockview.view.painting import painter
-from flockview.workspace.library import find_scene
 
 LEFT = Qt.MouseButton.LeftButton
 

@@ -10,10 +10,10 @@ import pytest
 
 from flockcore.base.frame import Frame
 from flockcore.flights.flight import FRAME_OVERHEAD, Flight
+from flockcore.scenes.library import find_scene
 from flockcore.scenes.scene import Scene
 from flockview.playback.changing import scene_values
 from flockview.workspace.last_setup import load_last_setup
-from flockview.workspace.library import find_scene
 from flockview.workspace.sides import BOTH, LEFT, RIGHT
 
 SMALL = Scene(title="Small", model="topological", n=30, parameters={"cohesion": 0.07, "roost": True})

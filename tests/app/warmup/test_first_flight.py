@@ -9,12 +9,12 @@ import pytest
 from flockcore import nearest
 from flockcore.base.arrays import lengths, units
 from flockcore.flights.flight import Flight
+from flockcore.scenes.library import OPENING_SCENE, find_scene
 from flockcore.scenes.scene_files import varied
 from flockview.warmup import first_start
 from flockview.warmup.first_flight import KEYS_PER_SECOND, PATH, FirstFlight, fingerprint
 from flockview.warmup.first_start import FirstStart
 from flockview.warmup.preparing import Preparation
-from flockview.workspace.library import OPENING_SCENE, find_scene
 
 SCENE, RECORDED = find_scene(OPENING_SCENE), FirstFlight.read()
 LAP = len(RECORDED.keys) / KEYS_PER_SECOND

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from flockcore.flights.flight import Flight
+from flockcore.flights.opening import open_file
 from flockcore.flights.playback import Playback
-from flockview.workspace.library import find_scene, is_scene, open_file
+from flockcore.scenes.library import find_scene, is_scene
 
 RELEASED = Path(__file__).parents[2] / "core" / "released"
 

@@ -21,10 +21,10 @@ from flockcore.measures.measured_frame import Options
 from flockcore.models.provocations import Provocation
 from flockcore.models.python_rules.loading import load_source
 from flockcore.models.wheeling import first_birds
+from flockcore.scenes.library import built_in, find_scene
 from flockcore.scenes.scene_files import varied
 from flockview.playback.measure_history import MAP, MeasureHistory
 from flockview.workspace.lesson_steps import Lesson
-from flockview.workspace.library import built_in, find_scene
 from flockview.workspace.opening import open_step, take_step
 from flockview.workspace.sides import central_bird
 

@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 from flockcore.base.errors import UserError
+from flockcore.scenes.library import built_in, find_scene
 from flockcore.scenes.scene_files import parse_scene, read_scene, scene_text
 from flockview.workspace.lesson_steps import Lesson
-from flockview.workspace.library import built_in, find_scene
 
 ASKING = parse_scene("""
 model = "metric"

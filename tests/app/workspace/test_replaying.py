@@ -6,9 +6,9 @@ from staged_flocks import bursting, ellipsoid, filmed
 from turning_lesson import TURNING_LESSON
 
 from flockcore.models.provocations import under_way
+from flockcore.scenes.library import find_scene
 from flockcore.scenes.scene_files import parse_scene, scene_from
 from flockview.workspace.lesson_steps import Lesson
-from flockview.workspace.library import find_scene
 from flockview.workspace.opening import open_flocks
 from flockview.workspace.sides import BOTH
 

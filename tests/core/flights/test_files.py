@@ -15,8 +15,8 @@ from flockcore import UserError
 from flockcore.base.files import Cancelled
 from flockcore.flights.comparison import read_comparison
 from flockcore.flights.flight import Flight
+from flockcore.scenes.library import built_in, find_scene
 from flockcore.scenes.scene_files import parse_scene, read_scene, scene_from, scene_text, write_scene
-from flockview.workspace.library import built_in, find_scene
 
 RELEASED = Path(__file__).parents[1] / "released"
 

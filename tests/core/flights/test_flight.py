@@ -9,8 +9,8 @@ from flockcore.flights.setups import present_setup
 from flockcore.measures.events import Detectors
 from flockcore.measures.sampling import Sample
 from flockcore.models import MODELS
+from flockcore.scenes.library import find_scene
 from flockcore.scenes.scene_files import scene_from, varied
-from flockview.workspace.library import find_scene
 
 RAMP = {
     "model": "mti",

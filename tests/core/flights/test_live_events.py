@@ -10,8 +10,8 @@ from recordings import read_recording, write_recording
 from flockcore.flights import turning
 from flockcore.flights.flight import FRAME_OVERHEAD, Flight
 from flockcore.models.provocations import Provocation
+from flockcore.scenes.library import find_scene
 from flockcore.scenes.scene_files import scene_from, varied
-from flockview.workspace.library import find_scene
 
 # It soon meets the top of its layer of air, and turns back from there.
 SCENE, STEPS = varied(find_scene("murmuration"), {"n": 300}), 1100

@@ -10,9 +10,9 @@ from PIL import Image
 from PyQt6.QtCore import QSize
 from PyQt6.QtGui import QScreen
 
+from flockcore.scenes.library import built_in, find_scene
 from flockcore.scenes.scene_files import parse_scene
 from flockview.workspace.lesson_steps import Lesson
-from flockview.workspace.library import built_in, find_scene
 
 SCREEN = QSize(1280, 720)
 OLD_LESSON = """
