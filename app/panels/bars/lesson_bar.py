@@ -16,7 +16,7 @@ from ..kit.qt_signal import signal
 from ..kit.widgets import button, column, holder, label, rich, row, scrolling, toggle
 from ..rule_panel import RuleControls
 
-MARGIN, GAP = 10, 8
+MARGIN, GAP, BESIDE_TITLE = 10, 8, 80
 MOST_WORDS = 260  # the height that the smallest type may take from the plots
 SMALLEST_CAPTION, SMALLEST_ADVICE, ADVICE_SHARE = 14, 12, 0.76
 
@@ -79,7 +79,6 @@ class LessonBar(QFrame):
         self.everything.setChecked(self.workspace.display.all_controls)
         if lesson:
             step, last = lesson.steps[index], index + 1 == len(lesson.steps)
-            self.title.setText(f"{lesson.number(index)} of {len(lesson.scene.lesson)} · {lesson.scene.title}")
             self.back.setEnabled(index > 0)
             self.next.setEnabled(not last or step.next_lesson is not None)
             self.next.setText("Answer" if step.ask else "Next")
@@ -88,10 +87,14 @@ class LessonBar(QFrame):
     def fit(self, width: int, height: int, largest: int) -> None:
         """Set the words in the largest type that fits, up to so many pixels. If none does, they scroll."""
         lesson, index = self.workspace.display.lesson, self.workspace.display.lesson_step
-        fitted = lesson and lesson.steps[index], width, height, largest, self.workspace.theme
+        fitted = lesson, index, width, height, largest, self.workspace.theme
         if lesson is None or fitted == self._fitted:
             return
         self._fitted, (large, parts) = fitted, _words_of(lesson, index)
+        title = f"{lesson.number(index)} of {len(lesson.scene.lesson)} · {lesson.scene.title}"
+        self.title.setText(
+            self.title.fontMetrics().elidedText(title, Qt.TextElideMode.ElideRight, width - BESIDE_TITLE)
+        )
         advice = "".join(
             f"<p style='margin: 4px 0'><b style='color: {self.workspace.theme.accent}'>{word}</b> {_prose(text)}</p>"
             for word, text in parts
