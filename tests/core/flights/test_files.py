@@ -178,6 +178,7 @@ def test_a_built_in_scene_survives_saving_and_keeps_our_additions_out_of_the_pap
     write_scene(tmp_path / "copy.toml", scene := find_scene(name))
     assert read_scene(tmp_path / "copy.toml") == scene and scene.description
     ours = ("evening", "winter", "dusk", "murmuration", "murmuration-or-dusk", "hawk-on-two-rules")
+    ours += ("flock-within-a-flock", "turns-without-a-leader")
     assert name in ours or not scene.parameters.keys() & {"wheeling", "roost", "hawk"}
 
 
