@@ -119,7 +119,8 @@ class Simulation:
     def switch(self, model: Model, **parameters: Any) -> None:
         """Let the same birds fly on under another rule, with its defaults unless others are given.
 
-        Positions are scaled about the flock's centre by the ratio of the rules' natural spacings.
+        Positions are scaled about the flock's centre by the ratio of the rules' natural spacings,
+        except that a wheeling flock keeps its size between rules in metres.
         Birds keep their order and headings, and take the new cruising speed. A roost or a hawk
         stays. Only a switch between 2D and 3D starts the flock afresh.
         """

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..base.arrays import Floats, lengths, middle, nearest_image, units
 from ..base.errors import UserError
-from ..base.frame import Frame
+from ..base.frame import Frame, Space
 from ..base.parameters import AUTOMATIC, Values
 from ..measures.grouping import gathered
 from ..models.provocations import carried_over
@@ -18,6 +18,15 @@ from ..models.wheeling import CLOCK, DELAYS, TURNS
 
 def _box_centre(rule: Rule) -> Floats:
     return np.where(np.arange(3) < rule.space.dimensions, rule.values["box"] / 2, 0.0)
+
+
+# Wheeling flocks in metres are about this far apart under any rule. Scaled by the rules' own spacings, they would
+# be crushed at a switch and then explode.
+WHEELING_SPACING = 1.1
+
+
+def _wheeling_spacing(space: Space) -> float:
+    return WHEELING_SPACING if space.length_unit == "m" else space.spacing
 
 
 def hand_over(frame: Frame, kind: type[Rule], values: Values, seed: int) -> tuple[Rule, Birds]:
@@ -33,7 +42,8 @@ def hand_over(frame: Frame, kind: type[Rule], values: Values, seed: int) -> tupl
         raise UserError(f"{kind.name} flies in 2 dimensions, and these birds are in 3")
     x = gathered(frame.positions, old.link, old.box)
     old_centre = x.mean(axis=0)
-    ratio = rule.spacing / old.spacing
+    wheels = frame.values.get("wheeling")
+    ratio = _wheeling_spacing(rule.space) / _wheeling_spacing(old) if wheels else rule.spacing / old.spacing
     x, centre = (x - old_centre) * ratio, old_centre
     if rule.space.side:
         needed = min(2 * (float(np.abs(x).max()) + rule.link), kind.parameters()["box"].bounds[1])

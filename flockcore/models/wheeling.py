@@ -23,6 +23,7 @@ from ..kernels.wheeling import (
     CENTRE,
     ENDED,
     MICROSECOND,
+    SURVEY,
     TURNING_RATE,
     VELOCITY,
     Wheeling,
@@ -52,6 +53,9 @@ AFAR_DELAY, AFAR_SLOWNESS = 5, 2.0
 WAITED_FOR = 0.98
 # A bird is a stray beyond this many spacings from the centre, times the cube root of the number of birds.
 STRAY_SPACINGS = 0.8
+# The swell folds a large flock, but would only toss a small one up and down.
+# So it shrinks in step with that radius, below this one.
+FULL_SWELL_RADIUS = 20.0
 # The metric rule swings back after a turn. So beyond this many ranges all birds veer home, at up to this rate.
 VEERING_RANGES, VEERING_RATE = 1.8, 1.5
 
@@ -99,9 +103,9 @@ def until_next_survey(memory: Memory, values: Values, scale: StarlingScale, seed
     live = (turns[:, ANGLE] != 0.0) & (_now(memory) < turns[:, ENDED] + 0.01)
     arrays = memory["roost"], memory[FLOCK], turns[live], memory[DELAYS][live].astype(np.float64)
     clock = float(memory[CLOCK][0]), scale.tick, step
-    return Wheeling(
-        *arrays, *clock, seed, values["roost_swell"], scale.metre, scale.cruising, scale.dt, scale.box
-    )
+    *_, stray_radius = memory[FLOCK][SURVEY]
+    swell = values["roost_swell"] * min(float(stray_radius) / FULL_SWELL_RADIUS, 1.0)
+    return Wheeling(*arrays, *clock, seed, swell, scale.metre, scale.cruising, scale.dt, scale.box)
 
 
 def steps_to_next_survey(memory: Memory, scale: StarlingScale) -> int:

@@ -52,7 +52,9 @@ def wheeled(x, v, frame, cruising):
             u = np.clip((t - begun - delays.astype(float)) * 0.9 / abs(angle), 0, 1)
             rate += np.sign(angle) * 0.9 * 30 * u**2 * (1 - u) ** 2
     waves = np.sin(0.1 * home[:, 0] + 0.5 * t) + np.sin(0.08 * home[:, 1] - 0.37 * t)
-    slope = np.clip((home[:, 2] + frame.values["roost_swell"] * waves / 2) / 9, -0.3, 0.3)
+    slope = np.clip(
+        (home[:, 2] + frame.values["roost_swell"] * min(stray_radius / 20, 1) * waves / 2) / 9, -0.3, 0.3
+    )
     change = np.cross([0, 0, 1], h) * (rate * dt + 0.13 * aside)[:, None]
     change[:, 2] += 4.5 * (slope - h[:, 2]) * dt + 0.13 * aloft
     to_flock = home * [1, 1, 0] + centre + velocity * (t - surveyed)
@@ -117,6 +119,7 @@ def test_every_main_rule_flies_level_over_its_roost_when_it_takes_over(model):
     courses = units(np.array([frame.velocities.mean(axis=0) for frame in frames]))
     metre = MODELS[model](300, frames[0].values).starling_scale.metre
     away = [nearest_image(f.positions - f.memory["roost"], f.space.box).mean(axis=0) for f in frames]
+    assert not [event for event in flight.events if event.kind == "explosion"]
     assert np.abs(courses[:, 2]).mean() < 0.25
     assert lengths(np.array(away)).max() / metre < 3 * 35
     assert np.ptp(np.unwrap(np.arctan2(courses[:, 1], courses[:, 0]))) > 2
