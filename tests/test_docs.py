@@ -85,6 +85,14 @@ def test_example_scenes_are_valid(page):
         assert Lesson(parse_scene(text)).scene.title
 
 
+def test_the_readme_counts_the_claims_as_their_table_does():
+    results = re.search(r"^Under our readings:.*", text_of(DOCS / "evidence" / "reproduction.md"), re.M)[0]
+    *ours, reproduced, inconclusive, failed = map(int, re.findall(r"\d+", results))
+    quoted = re.search(r"\*\*The papers\.\*\*.*?(?=^- )", text_of(ROOT / "README.md"), re.S | re.M)[0]
+    expected = [sum(ours), *ours, reproduced + inconclusive + failed, reproduced]
+    assert list(map(int, re.findall(r"\d+", quoted))) == expected
+
+
 def test_the_readmes_rule_orders_a_flock(tmp_path):
     (file := tmp_path / "follow.py").write_text(blocks(ROOT / "README.md", "python")[0], encoding="utf-8")
     flock = Simulation(file)
