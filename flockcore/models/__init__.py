@@ -8,6 +8,7 @@ from ..base.checks import suggestion
 from ..base.errors import UserError
 from ..base.files import PathLike
 from .compiled import COMPILED
+from .makiguchi_inoue import bird_weights as bird_weights  # It is public under this name.
 from .python_rules.loading import (
     BUILT_IN,
     KNOWN,
