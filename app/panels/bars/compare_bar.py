@@ -28,12 +28,13 @@ class CompareBar(QFrame):
         }
         for chooser in self.choosers.values():
             chooser.setObjectName("segment")
-            chooser.setMinimumWidth(44)
         tip = "Close the other side, and go on with this flock alone."
         self.keepers = [
             button("Keep", tip, partial(workspace.sides.keep, place), flat=True) for place in (0, 1)
         ]
         self.openers = [self._opener(place) for place in (0, 1)]
+        for tool in (*self.keepers, *self.openers):  # On a small screen they give up their padding.
+            tool.setMinimumWidth(tool.fontMetrics().horizontalAdvance(tool.text()) + 12)
         self.lines = [label(wrap=True), label(wrap=True)]
         for line in self.lines:
             line.setAlignment(Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignTop)
@@ -43,7 +44,7 @@ class CompareBar(QFrame):
         self._tools.addStretch(1)
         self._tools.addWidget(self.openers[1])
         self._tools.addWidget(self.keepers[1])
-        self._layout = column(row(*self.lines, spacing=16), self._tools, margin=6, spacing=2)
+        self._layout = column(row(*self.lines, spacing=16), self._tools, margin=2, spacing=2)
         self.setLayout(self._layout)
         self._said: object = None
 
@@ -67,7 +68,7 @@ class CompareBar(QFrame):
         tools = workspace.display.all_controls or not (
             workspace.display.presenting or workspace.display.lesson
         )
-        self._layout.setContentsMargins(6, 6 * tools, 6, 6 * tools)
+        self._layout.setContentsMargins(2, 6 * tools, 2, 6 * tools)
         for tool in (*self.keepers, *self.openers, *self.choosers.values()):
             tool.setVisible(tools)
         texts = differences([(status.source, status.frame) for status in statuses])

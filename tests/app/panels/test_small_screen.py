@@ -96,6 +96,10 @@ def test_the_main_window_fits_in_every_mode(small):
     small.do("Presenter mode")
     small.open("three-rules", paused=True)
     check(small, "lesson")
+    small.workspace.display.toggle_all_controls()
+    small.do("Split the view, or keep the chosen side")
+    assert small.window.compare_bar.isVisible() and small.window.width() == SCREEN.width()
+    small.workspace.display.toggle_all_controls()
     small.do("Presenter mode")
     check(small, "presenting a lesson")
 
