@@ -1,4 +1,4 @@
-"""Other people's track files in, ours out: `formats` reads them, through `tables`, for `cleaning`."""
+"""Reading and writing track files. `formats` reads a file with the help of `tables`, and `cleaning` tidies it."""
 
 from .export import write_csv, write_xyz
 from .reader import read_tracks

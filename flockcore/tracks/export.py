@@ -68,7 +68,7 @@ def write_xyz(
     """
     _check_space(dimensions, box)
     names = [f" {_word(name)}" for name in _names(ids)]
-    keys = "Properties=species:S:1:pos:R:3:velo:R:3:id:I:1" + ":name:S:1" * bool(names)
+    keys = "Properties=species:S:1:pos:R:3:velo:R:3:id:I:1" + (":name:S:1" if names else "")
     if box is None:
         keys += ' pbc="F F F"'
     else:
@@ -77,7 +77,7 @@ def write_xyz(
             f'Lattice="{side} 0 0 0 {side} 0 0 0 {side}" {keys} pbc="T T {"T" if dimensions == 3 else "F"}"'
         )
     for key, unit in (("time_unit", time_unit), ("length_unit", length_unit)):
-        keys += f" {key}={_word(unit)}" * bool(unit)
+        keys += f" {key}={_word(unit)}" if unit else ""
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
         for time, positions, velocities in _checked(samples, count, ids, progress):
             present = np.flatnonzero(np.isfinite(positions).all(axis=1))

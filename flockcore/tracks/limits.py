@@ -51,6 +51,11 @@ def check_rows(rows: int) -> None:
         raise UserError(f"it is too large: the limit is {MOST_ROWS:,} rows; split it into shorter stretches")
 
 
+def check_columns(columns: int) -> None:
+    if columns > MOST_COLUMNS:
+        raise UserError(f"it is too wide: the limit is {MOST_COLUMNS:,} columns")
+
+
 def check_numbers(count: int) -> None:
     if count > MOST_NUMBERS:
         raise UserError(f"it is too large: it holds {count:,} numbers, and the limit is {MOST_NUMBERS:,}")

@@ -1,4 +1,4 @@
-"""The check of plausible motion, which stands behind every reading that a file does not spell out.
+"""A check that motion is plausible, used wherever a file does not say how it is to be read.
 
 Read the right way, a file gives paths that are smooth from frame to frame. Read with the animals mixed up, or
 with animals and frames swapped, each step is about as long as the flock is wide.

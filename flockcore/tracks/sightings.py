@@ -17,15 +17,19 @@ from .options import TrackOptions
 Variables = dict[str, NDArray[Any]]
 
 
+UNUSABLE_BOX = "Its periodic box is tilted or changes size, so distances are not taken across the walls."
+
+
 @dataclass
 class Sightings:
     """Rows in any order. `positions` and `velocities` are (rows, 2 or 3), in the file's own units.
 
     There is always `frames` or `times`. `tick` is the seconds in one unit of `times`, if the file says.
     `periods` is the length after which each axis wraps (0 if it never does), counted from `corner`.
-    `up` is the format's own upward axis. `exported` marks our own files, which are taken as they stand.
-    `trials` has the one value of each column that tells trials apart, and `heeded` the options that were used.
-    `by_order` says that only the order of the rows told the animals apart, and `unclocked` that it gave the frames.
+    `up` is the format's own upward axis. `exported` marks our own files, which need no cleaning.
+    `trials` has the value of each column that tells trials apart, and `heeded` names the options that were used.
+    `by_order` says that only the order of the rows told the animals apart, and `unclocked` that only their
+    order gave the frames.
     """
 
     animals: Ints
@@ -61,6 +65,11 @@ class Sightings:
             if (values := getattr(self, name)) is not None:
                 setattr(self, name, values[rows])
 
+    def flatten(self) -> None:
+        """Leave out z."""
+        self.positions = self.positions[:, :2]
+        self.velocities = None if self.velocities is None else self.velocities[:, :2]
+
     def keep(self, rows: np.ndarray) -> None:
         """Keep these rows, and forget the animals that have none left."""
         self.take(rows)
@@ -71,11 +80,13 @@ class Sightings:
 
 @dataclass(frozen=True)
 class TrackFile:
-    """A file or folder to read. Formats go by its `start`, or by that as text (`head`): suffixes often lie.
+    """A file or folder to read.
 
-    A container hands what it holds back to the registry (`ask`), as another path or as `variables`.
-    `one_animal` says that one animal will do, as in a folder. Columns named in `unused` have no role.
-    `on_trial` marks the reading of a sample under suggested options, which makes no suggestions of its own.
+    Suffixes are often wrong, so a format is recognised by the first bytes (`start`), or by those as text (`head`).
+    A container, such as an archive, has its contents read by calling `open` on a path or `holding` on arrays.
+    Both call `ask`, which tries every format. `one_animal` allows a file of a single animal, as in a folder.
+    Columns named in `unused` have no role. `on_trial` is true while a sample is read to test suggested options,
+    and prevents further suggestions.
     """
 
     path: Path
@@ -100,6 +111,10 @@ class TrackFile:
     def during(self, begin: float, end: float) -> "TrackFile":
         """The same source, for a step that takes this stretch of the work."""
         return replace(self, progress=between(self.progress, begin, end))
+
+    def count_unpacked(self, size: int) -> None:
+        """Refuse an archive that unpacks to too much. One inside another has had its packed size counted."""
+        self.unpacked.add(0 if self.depth else self.path.stat().st_size, size)
 
     def given(self, **options: Any) -> "TrackFile":
         return replace(self, options=replace(self.options, **options))

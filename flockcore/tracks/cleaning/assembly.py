@@ -62,11 +62,11 @@ def _refuse_lone_animal(found: Sightings) -> None:
 
 
 def _check_motion(found: Sightings, options: TrackOptions, readings: Floats) -> None:
-    """Every reading ends here, whatever its format: it must be smooth, and its z must be a height."""
+    """Check, for every format, that the paths are smooth and that z is a height."""
     if found.exported:
         return
     steps = Steps(found.animals, readings, found.positions)
-    # Where only their order tells the animals apart, one that leaves mixes up all the frames after it.
+    # If only their order tells the animals apart, one that leaves spoils all later frames, so the end is checked too.
     if steps.jumps() or (found.by_order and Steps(found.animals, -readings, found.positions).jumps()):
         cause = f"{JUMPS}. Either the frames are far apart in time, or the animals are not told apart rightly"
         if found.by_order:
@@ -163,6 +163,6 @@ def _describe_timeline(line: TimedRows, times: Floats, unit: str, step: float) -
 def _summary(line: TimedRows, times: Floats, count: int, dimensions: int, unit: str) -> str:
     absent = 1 - np.isfinite(line.values[:, 0]).sum() / (len(times) * count)
     span = f" ({times[-1] - times[0]:.6g} s)" if unit == "s" else ""
-    frames = f"{len(times):,} frame{'s' * (len(times) > 1)}"
-    absences = f", {absent:.1%} absent" * bool(absent >= 0.0005)
+    frames = f"{len(times):,} frames" if len(times) > 1 else "1 frame"
+    absences = f", {absent:.1%} absent" if absent >= 0.0005 else ""
     return f"{count:,} animals in {dimensions}D over {frames}{span}{absences}."

@@ -156,10 +156,8 @@ def _describe_times(found: Sightings, times: Floats, fps: float | None) -> str:
             note += " If it holds a spreadsheet's dates, add (days) to its header."
         if (times == np.rint(times)).all():
             note += " If it counts frames, pass --fps (1000 for milliseconds)."
+    elif found.tick == 1:
+        note = "Time is in seconds."
     else:
-        note = (
-            "Time is in seconds."
-            if found.tick == 1
-            else f"Time was converted from units of {found.tick:g} s."
-        )
-    return note + " The file has its own times, so the frame rate given was not used." * bool(fps)
+        note = f"Time was converted from units of {found.tick:g} s."
+    return f"{note} The file has its own times, so the frame rate given was not used." if fps else note

@@ -52,9 +52,8 @@ def _fill_times(found: Sightings, frames: Floats, times: Floats) -> None:
     if len(numbers) > 1 and (stamps[slots] == times[timed]).all():
         beyond = frames[lacking] - np.clip(frames[lacking], numbers[0], numbers[-1])
         found.times = times.copy()
-        found.times[lacking] = np.interp(frames[lacking], numbers, stamps) + beyond * np.ptp(stamps) / np.ptp(
-            numbers
-        )
+        extension = beyond * np.ptp(stamps) / np.ptp(numbers)
+        found.times[lacking] = np.interp(frames[lacking], numbers, stamps) + extension
         found.notes.append(f"Rows with no time were given that of their frame: {lacking.sum():,}.")
 
 
@@ -130,8 +129,7 @@ def _drop_flat_z(found: Sightings) -> None:
 
 
 def drop_z(found: Sightings, reason: str) -> None:
-    found.positions = found.positions[:, :2]
-    found.velocities = None if found.velocities is None else found.velocities[:, :2]
+    found.flatten()
     found.notes.append(f"{reason}, so the tracks are taken as 2D.")
 
 

@@ -64,7 +64,7 @@ def reconcile(own: Floats, derived: Floats, animals: Ints, rate: float) -> tuple
                 f"not used; check the units and the frame rate. {DERIVED}"
             )
         own = own * factor
-        note += f", multiplied by {rate:g} to make them per second" * (factor != 1)
+        note += f", multiplied by {rate:g} to make them per second" if factor != 1 else ""
         each = np.bincount(who, along) / np.bincount(who, sizes**2) / factor
         odd = np.flatnonzero(
             (np.bincount(who) >= 10) & ~((each > 1 / _SLACK_OF_ONE) & (each < _SLACK_OF_ONE))

@@ -43,7 +43,7 @@ class Walls:
         if not found.geographic and not found.exported and self._notice(found, linked, stated, high - low):
             self.box = None
         elif self.box:
-            moved = ", moved so that its corner is at zero" * bool(self._corner.any())
+            moved = ", moved so that its corner is at zero" if self._corner.any() else ""
             found.notes.append(f"Space is a periodic box of side {self.box:g}{moved}.")
             if not self.wraps.all():
                 found.notes.append(

@@ -95,7 +95,8 @@ def _untar(source: TrackFile, folder: Path) -> None:
         members = []
         for count, member in enumerate(archive):
             check_files(count)
-            members += [(member.name, member.size, member)] * member.isfile()
+            if member.isfile():
+                members.append((member.name, member.size, member))
         _extract(source, members, archive.extractfile, folder)
 
 
@@ -117,7 +118,7 @@ def _extract(
             wanted.append((folder.joinpath(*parts[-8:]), size, member))
     check_files(len(wanted))
     # Neither library gives more bytes than a member declares.
-    source.unpacked.add(0 if source.depth else source.path.stat().st_size, sum(size for _, size, _ in wanted))
+    source.count_unpacked(sum(size for _, size, _ in wanted))
     for done, (path, _, member) in enumerate(wanted):
         if path.exists():
             raise UserError(f"it holds two files named {shown(path.name)}; unpack it, and keep one")

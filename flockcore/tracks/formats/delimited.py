@@ -8,13 +8,10 @@ from ..tables.text import text_table
 from .npy import PICKLED
 
 _EXPORT = f"export the tracks as CSV, or {LOAD_ARRAY}"
+_COMPRESSED = "it is compressed with 7-Zip, RAR or Zstandard; unpack it first"
 _UNSUPPORTED = {
     (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): PICKLED,
-    (
-        b"7z\xbc\xaf",
-        b"Rar!\x1a",
-        b"\x28\xb5\x2f\xfd",
-    ): "it is compressed with 7-Zip, RAR or Zstandard; unpack it first",
+    (b"7z\xbc\xaf", b"Rar!\x1a", b"\x28\xb5\x2f\xfd"): _COMPRESSED,
     (b"SQLite format 3",): f"it is an SQLite database; {_EXPORT}",
     (b"PAR1", b"ARROW1"): f"it is a Parquet or Arrow file; {_EXPORT}",
     (b"CDF\x01", b"CDF\x02", b"CDF\x05"): f"it is netCDF 3; save it as netCDF 4, {_EXPORT}",

@@ -49,7 +49,8 @@ def _animals(names: list[str], tracks: np.ndarray, seconds: np.ndarray, notes: l
     np.fmax.at(ends, tracks, seconds)
     order = np.argsort(begins)
     if (begins[order][1:] >= ends[order][:-1]).all():
-        notes += ["Its tracks follow one another in time, and were taken as one animal."] * (len(names) > 1)
+        if len(names) > 1:
+            notes.append("Its tracks follow one another in time, and were taken as one animal.")
         return Labels(np.zeros_like(tracks), ["track"])
     alike = len(set(names)) == 1
     return Labels(

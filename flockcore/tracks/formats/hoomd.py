@@ -4,7 +4,7 @@ import numpy as np
 
 from ..isolated import converted
 from ..limits import check_places
-from ..sightings import Sightings, TrackFile, from_block
+from ..sightings import UNUSABLE_BOX, Sightings, TrackFile, from_block
 from .npy import read_npz
 
 _MAGIC = b"\xdf\x65" * 4
@@ -26,9 +26,7 @@ def read(source: TrackFile) -> Sightings | None:
         ["A GSD file. Its time steps are the frame numbers."],
     )
     if (boxes != boxes[0]).any() or boxes[0, 3:].any():
-        found.notes.append(
-            "Its periodic box is tilted or changes size, so distances are not taken across the walls."
-        )
+        found.notes.append(UNUSABLE_BOX)
     else:
         found.periods, found.corner = tuple(boxes[0, :axes].tolist()), tuple((-boxes[0, :axes] / 2).tolist())
     return found

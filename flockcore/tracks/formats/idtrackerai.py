@@ -41,7 +41,7 @@ def read(source: TrackFile) -> Sightings | None:
 def _trajectories(folder: Path) -> Path | None:
     if (folder / "trajectories.csv").is_file() and (folder / "id_probabilities.csv").exists():
         return folder / "trajectories.csv"
-    places = [folder / "trajectories"] + [folder] * (folder.name == "trajectories")
+    places = [folder / "trajectories", folder] if folder.name == "trajectories" else [folder / "trajectories"]
     files = (place / name for place in places for name in (*_FILES, "trajectories.npy"))
     return next((file for file in files if file.is_file()), None)
 

@@ -29,14 +29,11 @@ def read(source: TrackFile) -> Sightings | None:
     if not source.head or not (declared or _OPENING.match(source.head)):
         return None
     text = source.path.read_text(detect_encoding(source.path, LARGEST_JSON)).lstrip("\ufeff")
-    letters = (
-        np.frombuffer(_STRING.sub("", text).encode(), np.uint8) | 0x20
-    )  # This makes [ and ] into { and }.
+    # Setting this bit turns [ and ] into { and }.
+    letters = np.frombuffer(_STRING.sub("", text).encode(), np.uint8) | 0x20
     brackets = letters[(letters == ord("{")) | (letters == ord("}"))]
-    if (
-        np.cumsum(np.where(brackets == ord("{"), np.int8(1), np.int8(-1)), dtype=np.int32).max(initial=0)
-        > DEEPEST_JSON
-    ):
+    depths = np.cumsum(np.where(brackets == ord("{"), np.int8(1), np.int8(-1)), dtype=np.int32)
+    if depths.max(initial=0) > DEEPEST_JSON:
         raise UserError(f"its JSON is nested too deeply: the limit is {DEEPEST_JSON} levels")
     documents: list[Any] = []
     notes = []
@@ -99,7 +96,7 @@ def _leaves(name: str, nodes: list[Any], index: Ints) -> Iterator[tuple[str, NDA
         code = {key: place for place, key in enumerate(keys)}
         places = np.fromiter(map(code.__getitem__, chain.from_iterable(nodes)), np.int64, len(parents))
         members = [*chain.from_iterable(map(dict.values, nodes))]
-        # Keys that differ only by a number, as "bird 1" and "bird 2" do, are a list in disguise.
+        # Keys that differ only by a number, as "bird 1" and "bird 2" do, are treated as a list.
         if len(keys) > 1 and len({NUMERAL.sub("", key) for key in keys}) == 1:
             yield from _leaves(name, members, np.column_stack([index[parents], places]))
             return

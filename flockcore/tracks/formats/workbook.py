@@ -19,9 +19,7 @@ def read(source: TrackFile) -> Sightings | None:
         members = zip_listing(source.path)
         if not {"[Content_Types].xml", "mimetype"} & {member.filename for member in members}:
             return None
-        source.unpacked.add(
-            0 if source.depth else source.path.stat().st_size, sum(m.file_size for m in members)
-        )
+        source.count_unpacked(sum(m.file_size for m in members))
     elif not source.start.startswith(_OLD_OFFICE):
         return None
     with converted(source.during(0, 0.6), "workbook") as folder:

@@ -2,14 +2,14 @@
 
 import re
 from functools import lru_cache
-from itertools import chain, takewhile
+from itertools import takewhile
 
 import numpy as np
 
 from ...base.errors import UserError
 from ..limits import MOST_VALUES
 from ..motion import Steps
-from ..sightings import Sightings, TrackFile
+from ..sightings import UNUSABLE_BOX, Sightings, TrackFile
 from ..tables.layouts import table_sightings
 from ..tables.snapshots import Heading, Lines, Snapshots, read_snapshots, row_count
 from ..tables.spelling import is_number, number
@@ -30,18 +30,15 @@ _NUMBERS = ("x", "y", "z", "vx", "vy", "vz")
 
 def read(source: TrackFile) -> Sightings | None:
     opening = re.match(r"\s*\d+[ \t]*\n(.*)\n(.*)", source.head)
+    if not opening:
+        return None
     plain = source.path.suffix.lower() in (".xyz", ".extxyz")
-    extended = opening and "properties" in (key.lower() for key, _ in _KEY.findall(opening[1][:10_000]))
+    extended = "properties" in (key.lower() for key, _ in _KEY.findall(opening[1][:10_000]))
     # Under another suffix, the count has to come again where the second frame should start.
     count, *rest = source.head.split("\n")
     recurs = count.strip().isdecimal() and len(count) < 9 and rest[int(count) + 1 :][:1] == [count]
-    if not opening or not (
-        extended
-        or (
-            (plain or (recurs and not re.search(r"\bx\s+y\b", opening[1])))
-            and not re.search("[,;(]", opening[2])
-        )
-    ):
+    looks_plain = plain or (recurs and not re.search(r"\bx\s+y\b", opening[1]))
+    if not (extended or (looks_plain and not re.search("[,;(]", opening[2]))):
         return None
     # Plain XYZ names no columns, so they are numbered until their contents have been seen.
     numbered = [str(column) for column in range(len(opening[2].split()))]
@@ -115,15 +112,13 @@ def _columns(properties: str) -> list[str]:
     if not re.fullmatch(r"([^:]+:[SIRL]:\d{1,3}:)+", properties + ":", re.IGNORECASE):
         raise UserError(f"its Properties, {shown(properties)}, are not triples such as pos:R:3")
     parts = properties.lower().split(":")
-    named = (
-        [_VECTORS[name] + axis for axis in "xyz"[:size]]
-        if name in _VECTORS and size in (2, 3)
-        else [name]
-        if size == 1
-        else [""] * size
-        for name, size in zip(parts[::3], map(int, parts[2::3]), strict=True)
-    )
-    return list(chain.from_iterable(named))
+    columns = []
+    for name, size in zip(parts[::3], map(int, parts[2::3]), strict=True):
+        if name in _VECTORS and size in (2, 3):
+            columns += [_VECTORS[name] + axis for axis in "xyz"[:size]]
+        else:
+            columns += [name] if size == 1 else [""] * size
+    return columns
 
 
 def _ids(frames: Snapshots) -> np.ndarray | Labels:
@@ -161,9 +156,7 @@ def _set_box(found: Sightings, keys: list[dict[str, str]]) -> None:
     matrix = np.reshape(cell, (3, 3)) if len(cell) == 9 else np.diag(cell)
     upright = matrix.shape == (3, 3) and len(walls) == 3 and (matrix == np.diag(np.diag(matrix))).all()
     if not upright or len({frame.get("lattice") for frame in keys}) > 1:
-        found.notes.append(
-            "Its periodic box is tilted or changes size, so distances are not taken across the walls."
-        )
+        found.notes.append(UNUSABLE_BOX)
         return
     found.periods = tuple((np.abs(np.diag(matrix)) * walls).tolist())
     found.corner = tuple(_vector(keys[0].get("origin", "")))
@@ -175,8 +168,7 @@ def _as_exported(found: Sightings, frames: Snapshots) -> None:
     found.exported, found.length_unit = True, keys.get("length_unit", "")
     found.tick = 1.0 if keys["time_unit"] == "s" else None
     if not found.positions[:, 2:].any():
-        found.positions = found.positions[:, :2]
-        found.velocities = None if found.velocities is None else found.velocities[:, :2]
+        found.flatten()
     ids, names = frames.columns.get("id"), frames.columns.get("name")
     if isinstance(ids, Labels) and isinstance(names, Labels):
         rows = np.unique(ids.codes, return_index=True)[1]

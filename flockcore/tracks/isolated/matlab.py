@@ -108,7 +108,7 @@ def _unnested(name: str, value: Any) -> Named:
         return
     for field in value.dtype.names or [""]:
         items = list((value[field] if field else value).ravel(order="F"))
-        yield from _elements(name, f".{field}" * bool(field), items, _unnested)
+        yield from _elements(name, (f".{field}" if field else ""), items, _unnested)
 
 
 def _elements(name: str, field: str, items: list[Any], read: Callable[[str, Any], Named]) -> Named:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ...base.errors import UserError
-from ..limits import MOST_COLUMNS
+from ..limits import check_columns
 from .names import is_unit, meaning
 from .spelling import MISSING, is_number
 from .table import NoRows, shown
@@ -71,8 +71,7 @@ def sniff(lines: list[str], tiers: Tiers | None = None) -> Dialect:
         raise NoRows(
             "it has no rows of numbers (separated by commas, semicolons, tabs or spaces) outside comments"
         )
-    if max(len(rows[i]) for i in data) > MOST_COLUMNS:
-        raise UserError(f"it is too wide: the limit is {MOST_COLUMNS:,} columns")
+    check_columns(max(len(rows[i]) for i in data))
     width = Counter(len(rows[i]) for i in data).most_common(1)[0][0]
     counts = Counter(column for i in data for column in numeric[i])
     usual = {column for column, count in counts.items() if count * 2 > len(data)}

@@ -45,23 +45,16 @@ def order_of_rows(
         if across and not roughness(values[np.array([ends, ends + 1])], 1) > 3 * roughness(values, 1):
             return None  # One track, with stray empty lines in it.
         if not across and len(values) % sizes.max() == 0 and not places[:: sizes.max()].any():
-            blocks, places = np.divmod(
-                np.arange(len(values)), sizes.max()
-            )  # Stray empty lines split some frames.
+            # Stray empty lines have split some frames.
+            blocks, places = np.divmod(np.arange(len(values)), sizes.max())
             sizes = np.bincount(blocks)
     if across:
-        return (
-            blocks,
-            places,
-            f"No column names the animal; each of {len(sizes):,} blocks of rows is one animal.",
-        )
+        note = f"No column names the animal; each of {len(sizes):,} blocks of rows is one animal."
+        return blocks, places, note
     if (sizes[:-1] != sizes[0]).any() or sizes[-1] > sizes[0]:
         return None
-    return (
-        places,
-        blocks,
-        f"No column names the animal; each frame lists {sizes[0]:,} animals in a fixed order.",
-    )
+    note = f"No column names the animal; each frame lists {sizes[0]:,} animals in a fixed order."
+    return places, blocks, note
 
 
 def _period(values: Floats) -> int:

@@ -33,7 +33,7 @@ _MOST_NOTES = 20
 def gather(
     tables: Mapping[str, Reader], source: TrackFile, files: bool = False, likely: str | None = None
 ) -> Sightings:
-    """Among `files`, one that cannot be read may be a missing animal, so it is never passed over lightly.
+    """Read the flock in some tables. If they are `files`, one that fails is seldom skipped: it may be an animal.
 
     `likely` names the table that is tried first, and taken if it fits.
     """
@@ -115,7 +115,7 @@ def _inside(name: str, chosen: bool = True) -> Iterator[None]:
         yield
     except AmbiguousColumns as error:
         error.reason = f"in {name}, {error.reason}"
-        error.within = "/".join(filter(None, (name * chosen, error.within)))
+        error.within = "/".join(filter(None, (name if chosen else "", error.within)))
         raise
     except UserError as error:
         raise (type(error) if isinstance(error, Misfit) else UserError)(f"in {name}, {error}") from error
@@ -130,9 +130,8 @@ def _only(tables: Mapping[str, Reader], name: str, source: TrackFile, named: boo
 
 def _noted(found: Sightings, tables: Iterable[str], name: str) -> Sightings:
     others = listed([shown(other) for other in tables if other != name], 12)
-    found.notes.insert(
-        0, f"The tracks are from {shown(name)}" + f"; --table picks another of {others}" * bool(others) + "."
-    )
+    hint = f"; --table picks another of {others}" if others else ""
+    found.notes.insert(0, f"The tracks are from {shown(name)}{hint}.")
     return found
 
 
@@ -246,7 +245,8 @@ def _joined(parts: dict[str, Sightings], animals: Labels, note: str, options: Tr
     # A note that ends in a count is true of one file alone, so it is told with that file's name.
     common = [note for note in first.notes if not re.search(r": [\d,]+( of [\d,]+)?\.$", note)]
     remarks = [f"{name}: {note}" for name, part in parts.items() for note in part.notes if note not in common]
-    more = [f"{len(remarks) - _MOST_NOTES:,} more remarks on single files."] * (len(remarks) > _MOST_NOTES)
+    if len(remarks) > _MOST_NOTES:
+        remarks[_MOST_NOTES:] = [f"{len(remarks) - _MOST_NOTES:,} more remarks on single files."]
     return replace(
         first,
         animals=animals.codes,
@@ -255,7 +255,7 @@ def _joined(parts: dict[str, Sightings], animals: Labels, note: str, options: Tr
         frames=joined("frames"),
         times=joined("times"),
         velocities=joined("velocities"),
-        notes=[note, *common, *remarks[:_MOST_NOTES], *more],
+        notes=[note, *common, *remarks],
     )
 
 

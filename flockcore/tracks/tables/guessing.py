@@ -59,17 +59,13 @@ class TableStart:
     @staticmethod
     def joined(samples: Sequence["TableStart"]) -> "TableStart":
         """The starts of several files with the same columns, each as one block of rows."""
-        alike = [
-            s
-            for s in samples
-            if s.headers == samples[0].headers and s.texts.keys() == samples[0].texts.keys()
-        ]
-        parts = [sample.values[: _MOST_ROWS // len(alike)] for sample in alike]
-        texts = {
-            c: [t for s in alike for t in s.texts[c][: _MOST_ROWS // len(alike)]] for c in alike[0].texts
-        }
+        first = samples[0]
+        alike = [s for s in samples if s.headers == first.headers and s.texts.keys() == first.texts.keys()]
+        most = _MOST_ROWS // len(alike)
+        parts = [sample.values[:most] for sample in alike]
+        texts = {column: [text for s in alike for text in s.texts[column][:most]] for column in first.texts}
         blocks = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
-        return TableStart(alike[0].headers, np.concatenate(parts), dict(texts), blocks)
+        return TableStart(first.headers, np.concatenate(parts), dict(texts), blocks)
 
     @property
     def numeric(self) -> list[int]:
@@ -132,7 +128,7 @@ class _Guesser:
         if animal is not None and clock is not None and self._only_drifts(animal, clock):
             clock = None
         repeating = [c for c in self.searched if 1 < self.distinct[c] <= self.count / 2]
-        ids = [c for c in self._candidates("id") if c in repeating and c in self.whole][:3]
+        ids = self._possible_ids()[:3]
         clocks = [c for c in self._candidates(*_CLOCKS) if c in repeating and self.texts.get(c, True)][:3]
         # One of the two may be missing. A column that never falls is more often the clock than the ids.
         falls = {c: (np.diff(self.columns[c]) < 0).mean() for c in (*ids, *clocks)}
@@ -146,7 +142,7 @@ class _Guesser:
             in_folder or self.sample.framed or {"x", "lon", "id"} & set(self.roles)
         )
         plain = self._long(None, None) if len(self.roles) <= MOST_VALUES else self.roles
-        # A few animals in turn recur just as rows of x and of y do, but only they come with velocities.
+        # Rows that cycle through a few animals look like alternating rows of x and y, but only they have velocities.
         if (
             may_be_wide
             and "vx" not in plain
@@ -241,6 +237,11 @@ class _Guesser:
         named = [c for c in self.searched if self.roles[c] in wanted]
         return named or [c for c in self.searched if self.roles[c] == SKIP]
 
+    def _possible_ids(self) -> list[int]:
+        """The columns of whole numbers that repeat."""
+        whole = [c for c in self._candidates("id") if c in self.whole]
+        return [c for c in whole if 1 < self.distinct[c] <= self.count / 2]
+
     def constant_ids(self) -> list[int]:
         """A file that lists one animal after another may show only the first in the sample."""
         long_file = self.count == _MOST_ROWS
@@ -283,15 +284,10 @@ class _Guesser:
 
     def best_order(self) -> tuple[int | None, int | None]:
         """The columns of the animal and of the clock."""
-        ids = [
-            c for c in self._candidates("id") if c in self.whole and 1 < self.distinct[c] <= self.count / 2
-        ]
-        clocks = [
-            c for c in self._candidates("t", "frame") if self.texts.get(c, True) and self.distinct[c] > 1
-        ]
+        clocks = [c for c in self._candidates(*_CLOCKS) if self.texts.get(c, True) and self.distinct[c] > 1]
         as_listed = self._roughness(None, None)
         found = []
-        for animal in ids[:6]:
+        for animal in self._possible_ids()[:6]:
             fitting = [
                 (u, self.distinct[c], c)
                 for c in clocks

@@ -197,7 +197,7 @@ def _follow_order(found: Sightings, planner: Planner, timed: bool) -> bool:
 
 
 def _ask_for_unnamed(planner: Planner, found: Sightings, plan: Plan) -> None:
-    """The order of the rows does not stand in for a column of ids or times whose header was not understood."""
+    """Ask the user, instead of trusting the order of the rows, if an unused column seems to hold ids or times."""
     lacking = {"id"} if found.by_order else set()
     if (plan.ids or found.by_order) and plan.time is None and plan.frame is None and found.clock.any():
         lacking |= {"t", "frame"}
@@ -231,7 +231,9 @@ def _describe(table: Table, plan: Plan, used: set[int], exported: bool) -> list[
     else:
         notes = [f"Columns: {pairs}."]
     unused = [column for column in range(len(table.headers)) if column not in used]
-    return notes + [f"Not used: {table.titles(unused, 12)}."] * (bool(unused) and not exported)
+    if unused and not exported:
+        notes.append(f"Not used: {table.titles(unused, 12)}.")
+    return notes
 
 
 def _apply_signature(found: Sightings, cells: list[str]) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...base.errors import UserError
-from ..limits import MOST_COLUMNS, MOST_VALUES, check_files, check_places, check_rows
+from ..limits import MOST_VALUES, check_columns, check_files, check_places, check_rows
 from ..motion import block_steps, roughness, time_runs_across
 from ..sightings import Sightings, TrackFile, Variables
 from .gathering import Reader, gather
@@ -73,8 +73,8 @@ def matrix_sightings(variables: Variables, source: TrackFile, likely: str | None
         )
     check_files(len(tables))
     tables = dict(sorted(tables.items(), key=lambda item: natural_order(item[0])))
-    # The first of these that fits just one table settles it: x and y by name, a customary name, as many
-    # columns as the user gave roles.
+    # Three signs are tried in turn to single out one table: it has an x and a y by name; it has a customary
+    # name; it has as many columns as the user gave roles.
     planes = [name for name in tables if ", " in name]
     custom = [name for name in tables if _TRACK_NAMES.fullmatch(_leaf(name).lower())]
     given = len(source.options.by_position)
@@ -113,11 +113,8 @@ def _heeding(facts: dict[str, Variables], table: str, read: Reader, source: Trac
     found = read(source)
     parts = table.partition(", ")[0].split(".")
     near = [facts.get(".".join(parts[:depth]), {}) for depth in range(len(parts), -1, -1)]
-    rates = (
-        {}
-        if len(facts) > 100
-        else {n: a for group in facts.values() for n, a in group.items() if _is_rate(n, a)}
-    )
+    searched = facts.values() if len(facts) <= 100 else ()
+    rates = {name: array for group in searched for name, array in group.items() if _is_rate(name, array)}
     # A rate in another struct counts if it is the only one.
     for group in (*near, rates if len(rates) == 1 else {}):
         for name, array in group.items():
@@ -169,9 +166,8 @@ def _from_matrix(matrix: Array, what: str, source: TrackFile) -> Sightings:
         turned = bool(other < as_stored) if min(as_stored, other) * 3 < max(as_stored, other) else turned
     rows = matrix.T if turned else matrix
     check_rows(len(rows))
-    if rows.shape[1] > MOST_COLUMNS:
-        raise UserError(f"it is too wide: the limit is {MOST_COLUMNS:,} columns")
-    note = f"{what} was read as a table" + ", with its rows as the columns" * turned + "."
+    check_columns(rows.shape[1])
+    note = f"{what} was read as a table" + (", with its rows as the columns." if turned else ".")
     return table_sightings(array_table(list(rows.T), [""] * rows.shape[1], [note]), source)
 
 
@@ -211,11 +207,8 @@ def _from_block(array: Array, what: str, source: TrackFile, matlab: bool, labels
         block, axes = block.swapaxes(0, 1), axes[::-1]
     # A list of times says which axis is time, if it fits only one. Otherwise the motion does.
     clocks = {a.size for n, a in labels.items() if _label_role(n) != "id"} & set(stored)
-    if (
-        block.shape[0] not in clocks
-        if len(clocks) == 1 and stored[0] != stored[1]
-        else time_runs_across(block)
-    ):
+    settled = len(clocks) == 1 and stored[0] != stored[1]
+    if block.shape[0] not in clocks if settled else time_runs_across(block):
         block, axes = block.swapaxes(0, 1), axes[::-1]
     frames, animals, values = block.shape
     check_places(frames, animals, frames * animals)

@@ -1,4 +1,4 @@
-"""Which column holds what: from the user's word first, then from the headers, and never by guessing."""
+"""Which column holds what: from the user's options first, then from the headers, and never by guessing."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable
@@ -89,7 +89,8 @@ class Planner:
                 self.options, where={k: v for k, v in self.options.where.items() if k != key}
             )
         groups, note = one_part(groups, self.table)
-        self.notes += [note] * bool(note)
+        if note:
+            self.notes.append(note)
         return groups
 
     def unsure(self, reason: str, wide: str | None = None) -> AmbiguousColumns:
@@ -109,14 +110,9 @@ class Planner:
         else:
             advice += f". Its first row is {listed([shown(cell) for cell in table.preview[0]])}."
         advice += f" For any other layout, {LOAD_ARRAY}."
+        wide = wide or self.options.wide
         error = AmbiguousColumns(
-            reason,
-            advice,
-            table,
-            roles,
-            self.options,
-            wide=wide or self.options.wide,
-            one_animal=self.one_animal,
+            reason, advice, table, roles, self.options, wide=wide, one_animal=self.one_animal
         )
         if not error.wide and not self._source.on_trial:
             error.sample = TableStart.of(table)

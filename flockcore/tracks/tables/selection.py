@@ -45,14 +45,14 @@ class Selection:
         self.kinds = [column for column, words in free.items() if _MAYBE_TRIAL.fullmatch("".join(words))]
         # In Movebank, a person's word that a fix is valid outweighs an algorithm's.
         self.pardons = [column for column, words in free.items() if words == ["manually", "marked", "valid"]]
-        self.flags: dict[
-            int, tuple[bool | None, int | None]
-        ] = {}  # the truth that marks a row, and the animal
+        # For each column of flags: the value that marks a row as bad (None for a column of words), and its animal.
+        self.flags: dict[int, tuple[bool | None, int | None]] = {}
         places = {name: place for place, name in enumerate(groups)}
+        kinds = (False, _GOOD), (True, _BAD), (None, _STATUS)
         for column, words in free.items():
             # A column of numbers is no status, and would be slow to load as labels.
             worded = not any(is_number(row[column]) for row in table.preview)
-            for bad, pattern in ((False, _GOOD), (True, _BAD), *[(None, _STATUS)] * worded):
+            for bad, pattern in kinds if worded else kinds[:2]:
                 if (flag := pattern.fullmatch(" ".join(words))) and (not flag[1] or flag[1] in places):
                     self.flags[column] = bad, places[flag[1]] if flag[1] else None
         self.columns = {*self.where, *self.trials, *self.kinds, *self.pardons, *self.flags}
@@ -84,7 +84,7 @@ class Selection:
         return cells
 
     def drop_marked(self, found: Sightings, cells: LoadedColumns) -> None:
-        """A marked row with no position stays, as the absence that it is."""
+        """Leave out the rows that are marked as bad. One with no position is kept, since it records an absence."""
         if not self.flags:
             return
         seen = np.isfinite(found.positions[:, 0]).reshape(-1, cells.rows)

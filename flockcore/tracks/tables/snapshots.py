@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ...base.decoding import detect_encoding
 from ...base.errors import UserError
-from ..limits import LARGEST_FILE, MOST_COLUMNS, check_rows
+from ..limits import LARGEST_FILE, check_columns, check_rows
 from ..sightings import TrackFile
 from .dialect import SPACES, Dialect
 from .table import Labels, LoadedColumns, NoRows, folded, shown
@@ -105,8 +105,7 @@ def _blocks(
             check_rows(max(heading.count, len(headings)))
             if headings and heading.columns != headings[0].columns:
                 raise UserError(f"the columns change at line {heading.line:,}")
-            if len(heading.columns) > MOST_COLUMNS:
-                raise UserError(f"it is too wide: the limit is {MOST_COLUMNS:,} columns")
+            check_columns(len(heading.columns))
             rows = list(islice((pair for pair in lines if not pair[1].isspace()), heading.count))
             if len(rows) < heading.count or (
                 rows and _cut_short(waiting[-50:] + rows[-50:], len(heading.columns))

@@ -46,17 +46,11 @@ def set_rate(found: Sightings, rate: float, whose: str) -> None:
 
 
 def heed_side_files(found: Sightings, path: Path) -> None:
-    if path.is_dir():
-        folder, stems = path, ["metadata", "attributes"]
-    else:
-        folder, stems = (
-            path.parent,
-            [path.name.partition(".")[0], path.stem, path.name, "metadata", "attributes"],
-        )
-    for side in (
-        *(stem + suffix for stem in dict.fromkeys(stems) for suffix in SIDE_SUFFIXES),
-        "metadata.txt",
-    ):
+    folder, stems = path, ["metadata", "attributes"]
+    if not path.is_dir():
+        folder, stems = path.parent, [path.name.partition(".")[0], path.stem, path.name, *stems]
+    names = [stem + suffix for stem in dict.fromkeys(stems) for suffix in SIDE_SUFFIXES]
+    for side in (*names, "metadata.txt"):
         if side != path.name and (text := side_text(folder / side)):
             heed(found, text, shown(side))
 

@@ -116,7 +116,7 @@ def shown(text: str) -> str:
 
 def listed(items: Sequence[str], most: int | None = None) -> str:
     left = len(items) - len(items[:most])
-    return ", ".join(items[:most]) + f" and {left:,} more" * bool(left)
+    return ", ".join(items[:most]) + (f" and {left:,} more" if left else "")
 
 
 def array_table(

@@ -45,9 +45,8 @@ def text_table(source: TrackFile, tiers: Tiers | None = None) -> Table:
     points = [
         line for line in data if _POINT.search(line) and line.count('"(') + line.count('"[') not in (1, 2)
     ]
-    bracketed = 2 * len(points) > sum(bool(re.search(r"\d\W+\d", line)) for line in data) and not _in_cells(
-        points
-    )
+    with_numbers = sum(bool(re.search(r"\d\W+\d", line)) for line in data)
+    bracketed = 2 * len(points) > with_numbers and not _in_cells(points)
     tidy = partial(_WRAPPING.sub, " ") if bracketed else str
     whole, starts = _rejoined(list(map(tidy, lines)))
     dialect = sniff(whole, tiers)
@@ -78,7 +77,7 @@ def text_table(source: TrackFile, tiers: Tiers | None = None) -> Table:
             return load_lines(_blocks(file, dialect, remarks, tidy), dialect, numbers, labels, tell, remarks)
 
     note = f"{READ_AS} {codec_name(encoding)} text separated by {SEPARATORS[dialect.separator]}"
-    note += ", with decimal commas" * (dialect.decimal == ",")
+    note += ", with decimal commas" if dialect.decimal == "," else ""
     notes = [f"{note}; the data start on line {dialect.start + 1}.", *guess_notes(encoding)]
     preamble = "".join(line[:2000] for line in lines[: dialect.start] if line != dialect.header_line)
     inner = re.search(r"[(\[{<]([^()\[\]{}<>]*)[)\]}>]", points[0]) if bracketed else None
@@ -108,10 +107,9 @@ def _rejoined(lines: list[str]) -> tuple[list[str], list[int]]:
 
 
 def guess_notes(encoding: str) -> list[str]:
-    note = (
-        f"The file does not state its encoding, which was guessed as {codec_name(encoding)}; check the names."
-    )
-    return [note] * is_guessed(encoding)
+    name = codec_name(encoding)
+    note = f"The file does not state its encoding, which was guessed as {name}; check the names."
+    return [note] if is_guessed(encoding) else []
 
 
 @contextmanager
@@ -307,7 +305,8 @@ def _check_widths(
             continue
         cells = split(lines[i], separator)
         if any(cells[width:]) or (separator == SPACES and len(cells) < width):
-            hint = "; decimal commas need another separator" * (separator == "," and len(cells) > width)
+            split_decimals = separator == "," and len(cells) > width
+            hint = "; decimal commas need another separator" if split_decimals else ""
             raise UserError(
                 f"line {line_numbers[i]:,} has {len(cells)} cells, but the table has {width}{hint}"
             )
