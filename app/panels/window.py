@@ -29,8 +29,8 @@ from .menus import Menus
 from .rule_panel import RulePanel, RuleStrip
 
 TICK_MILLISECONDS = 16
-# While the picture is at rest, the panels are brought up to date on only one tick in so many.
-RESTING_TICKS = 12
+# While the picture is at rest the ticks are fewer, and only one in so many brings the panels up to date.
+RESTING_MILLISECONDS, RESTING_TICKS = 48, 4
 PICTURES_BEFORE_PANELS = 1  # Filling the panels takes a moment, and the birds come first.
 # The share of the window's width that a lesson takes, in a window and in presenter mode.
 # At 1280×720 it leaves the canvas 65% of the screen, with two flocks' lines under it.
@@ -177,7 +177,10 @@ class Window(QMainWindow):
         self._hold_while_minimised()
         self.canvas.tick()
         self._ticks += 1
-        if (self.canvas.resting or self.isMinimized()) and self._ticks % RESTING_TICKS:
+        resting = (self.canvas.resting or self.isMinimized()) and not self.workspace.jobs
+        if (interval := RESTING_MILLISECONDS if resting else TICK_MILLISECONDS) != self._timer.interval():
+            self._timer.setInterval(interval)
+        if resting and self._ticks % RESTING_TICKS:
             return
         for panel in (self.rules, self.editor, self.strip, self.measures, self.transport):
             panel.setEnabled(not self.workspace.showing_recording)
