@@ -27,10 +27,8 @@ def run(args: Namespace) -> None:
         scene = chosen_scene(args.flock, args)
         if options := track_options(args):
             raise UserError(f"--{next(iter(options))} says how to read tracks, and {args.flock} is a scene")
-        title, facts = (
-            f"{scene.title}, seed {scene.seed}",
-            {"model": scene.model, "n": scene.rule().n, "seed": scene.seed},
-        )
+        title = f"{scene.title}, seed {scene.seed}"
+        facts = {"model": scene.model, "n": scene.rule().n, "seed": scene.seed}
         with progress_bar("Flying") as progress:
             card = score(scene, threads=core_count(), progress=progress)
     else:

@@ -47,10 +47,8 @@ def _draw_rose(axes: Axes, density: Floats, scale: ScalarMappable) -> None:
 def _draw_sphere(axes: Axes, density: Floats, scale: ScalarMappable) -> None:
     # Bins are cut up finely, so that their edges follow the projection's curves.
     fine = np.kron(density, np.ones(np.floor_divide(SMOOTH_GRID, density.shape)))
-    longitudes, latitudes = (
-        np.linspace(-np.pi, np.pi, fine.shape[1] + 1),
-        np.arcsin(np.linspace(-1, 1, len(fine) + 1)),
-    )
+    longitudes = np.linspace(-np.pi, np.pi, fine.shape[1] + 1)
+    latitudes = np.arcsin(np.linspace(-1, 1, len(fine) + 1))
     axes.pcolormesh(longitudes, latitudes, scale.to_rgba(fine), rasterized=True)
     axes.set_xticks(np.radians([-90, 0, 90]), [""] * 3)
     axes.set_yticks(np.radians([-60, 0, 60]), ["60° below", "level", "60° above"])

@@ -104,10 +104,8 @@ class Trajectory:
         `names` are those of the measures, by default all that a table can hold. "gamma3" is γ for the third
         neighbour, and "gamma" gives a column for every rank.
         """
-        columns, options = (
-            measure_columns([names] if isinstance(names, str) else names),
-            self._options(border),
-        )
+        columns = measure_columns([names] if isinstance(names, str) else names)
+        options = self._options(border)
         rows = [cells for _, cells in measure_rows(self.source.all_frames, columns, options, progress)]
         table = self._table(np.array(rows, float), list(columns), border=options.border)
         table.insert(0, "step", self.steps)

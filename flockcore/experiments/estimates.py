@@ -31,11 +31,8 @@ class Estimate(NamedTuple):
         """Student's 95% confidence interval."""
         from scipy.special import stdtrit  # slow to import, and workers never need it
 
-        reach = (
-            math.inf
-            if math.isnan(self.error)
-            else stdtrit(self.trials - 1, (1 + CONFIDENCE) / 2) * self.error
-        )
+        student = stdtrit(self.trials - 1, (1 + CONFIDENCE) / 2)
+        reach = math.inf if math.isnan(self.error) else student * self.error
         return self.mean - reach, self.mean + reach
 
     def exceeds(self, other: "Estimate") -> bool:

@@ -11,9 +11,8 @@ from ..measures.anisotropy import BORDERS
 class Option(NamedTuple):
     label: str
     help: str
-    allowed: (
-        tuple[int, int] | tuple[float, float] | Collection[str]
-    ) = ()  # limits, or words; none for text or a switch
+    # The limits of a number, or the words to choose from. Free text and switches have neither.
+    allowed: tuple[int, int] | tuple[float, float] | Collection[str] = ()
     unset: str = "the scene's"  # what a default of None stands for
 
     @property

@@ -20,7 +20,7 @@ from .options import options_of
 if TYPE_CHECKING:
     from ..figures.charts import TracedFigure
 
-# These arguments change no result, or are in the result's own account of its scene.
+# These arguments are not recorded as options. The scene is recorded separately, and the rest change no result.
 _NOT_OPTIONS = ("scene", "bench", "progress", "watch")
 
 

@@ -242,10 +242,8 @@ def scale_free(
         raise UserError("the test needs at least two different flock sizes")
     one_of("definition", definition, DEFINITIONS)
     first = first_measured(scene, first_step)
-    used_seeds, tables = (
-        seed_range(scene.seed, seeds, len(counts)),
-        [essentials(scene, {"n": n}) for n in counts],
-    )
+    used_seeds = seed_range(scene.seed, seeds, len(counts))
+    tables = [essentials(scene, {"n": n}) for n in counts]
 
     def result(outcomes: list[Any]) -> Scaling:
         return Scaling(scene, counts, used_seeds, quantity, [run for run in outcomes if run], definition)

@@ -52,10 +52,8 @@ def places(x: Floats, v: Floats) -> tuple[dict[str, Floats], Ints]:
     centred, flight = x - x.mean(axis=0), units(v.mean(axis=0))
     along = centred @ flight
     outward = np.sum(centred @ np.linalg.pinv(np.cov(centred.T)) * centred, axis=1)
-    aside, ranks = (
-        lengths(centred - along[:, None] * flight),
-        {"inside": _ranks(-outward), "ahead": _ranks(along)},
-    )
+    aside = lengths(centred - along[:, None] * flight)
+    ranks = {"inside": _ranks(-outward), "ahead": _ranks(along)}
     slices = (ranks["ahead"] * len(SLICES)).astype(np.int64)
     rings = np.zeros_like(slices)
     for members in (slices == index for index in range(len(SLICES))):

@@ -16,9 +16,8 @@ _MARK = {"linestyle": "", "marker": "D", "markersize": 4.5, "color": "white", "m
 
 
 def _draw_triangle(figure: Figure, axes: Axes, triangle: Triangle) -> None:
-    axes.add_patch(
-        Polygon(triangle.corners, color=PRINT_LINE, zorder=0)
-    )  # It shows where a measure has no value.
+    # The grey background shows where a measure has no value.
+    axes.add_patch(Polygon(triangle.corners, color=PRINT_LINE, zorder=0))
     outline = axes.add_patch(Polygon(triangle.corners, fill=False, edgecolor=PRINT_LINE, zorder=3))
     cells = PolyCollection(list(triangle.cells), array=triangle.values, cmap=HEAT_COLOURS, edgecolors="face")
     cells.set_clim(*triangle.span)

@@ -57,10 +57,8 @@ def export_tracks(path: PathLike, source: Source, progress: Progress = no_progre
     samples: Iterator[tuple[float, Floats, Floats]]
     if isinstance(source, Playback):
         tracks = source.tracks
-        samples, ids = (
-            zip(tracks.times.tolist(), tracks.positions, tracks.velocities, strict=True),
-            tracks.ids,
-        )
+        samples = zip(tracks.times.tolist(), tracks.positions, tracks.velocities, strict=True)
+        ids = tracks.ids
     else:
         others = np.flatnonzero([frame.space != space for frame in frames])
         if len(others):

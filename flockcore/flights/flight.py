@@ -39,7 +39,7 @@ from .turning import kept_of, with_wave, witnessed
 HISTORY_BYTES = 512 * 2**20
 # Counted against the cap for each frame, for its bookkeeping and for what a window measures on it.
 FRAME_OVERHEAD = 16 * 2**10
-# Bird-steps: how far a seek may fly from a held frame, and how much is flown between looks at `interrupt`.
+# In birds times steps: how far a seek may fly from a stored frame, and how much is flown between calls of `interrupt`.
 # A step of a few birds costs as much as one of SMALL_FLOCK.
 REACH, BATCH, SMALL_FLOCK = 20_000_000, 50_000, 500
 SETTLING_STEPS = 50
@@ -156,7 +156,7 @@ class Flight(Source):
 
     @property
     def own_bytes(self) -> int:
-        """About what a copy takes: its birds, and its lists of the past."""
+        """Roughly the memory that a copy needs beyond the shared frames: its birds, and its lists of the past."""
         return 2 * self._latest.nbytes + 8 * (len(self._samples) + len(self._frames)) + FRAME_OVERHEAD
 
     def forget_oldest(self, count: int) -> None:
@@ -328,7 +328,7 @@ class Flight(Source):
             for name in values
             if switched or after.values[name] != before.values[name]
         }
-        # A newer wish overrules the end of a pulse that is still to come.
+        # This change cancels the end of any pulse of the same parameter that is still to come.
         self.changes = [
             c for c in self.changes if c.step <= frame.step or not (switched or c.values.keys() & differing)
         ]
@@ -381,7 +381,7 @@ class Flight(Source):
             self.changes.append(Change(frame.step + pulse.steps, frame.step, None, {pulse.parameter: usual}))
 
     def recover(self) -> None:
-        """After an error in mid-step, take up again from the last whole frame."""
+        """After an error in the middle of a step, resume from the last complete frame."""
         self._forget_after(self._latest)
 
     def _forget_after(self, frame: Frame) -> None:

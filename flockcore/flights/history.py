@@ -12,7 +12,7 @@ from .source import Mark
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """All that a flight is made of, at one moment. The last frame is where it has got to."""
+    """Everything in a flight so far. The last frame is its present state."""
 
     scene: Scene
     frames: tuple[Frame, ...]
@@ -20,7 +20,7 @@ class Recording:
     marks: tuple[Mark, ...]
     events: tuple[Event, ...]
     samples: Floats
-    witnesses: tuple[Frame, ...] = ()  # what a turn still needs of frames that are not held; never saved
+    witnesses: tuple[Frame, ...] = ()  # reduced copies of dropped frames, for timing a turn; never saved
 
     def models(self) -> list[str]:
         """The name of every rule that it has flown under."""

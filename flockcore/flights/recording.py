@@ -214,7 +214,7 @@ def _read_array(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> NDArray[An
 def fitting(
     name: str, array: NDArray[Any], shape: Sequence[int], dtype: Any, finite: bool = True
 ) -> NDArray[Any]:
-    """Kernels trust their arrays, so nothing of the wrong shape or kind may reach them."""
+    """The array, if it has this shape and type. Compiled kernels do not check their arrays, so this must."""
     if array.shape != tuple(shape) or array.dtype.kind != np.dtype(dtype).kind:
         raise UserError(
             f"it is damaged: {name} is {array.dtype} {array.shape}, not {np.dtype(dtype)} {tuple(shape)}"

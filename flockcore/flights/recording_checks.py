@@ -1,7 +1,7 @@
 """What must hold of a recording, so that no file can ask for more work than its size accounts for.
 
 Frames may be far apart, since long runs are thinned. But a sample is kept for every tenth of a second that
-was really flown, so a step or a time that the samples do not bear out is damage.
+was really flown, so a step or a time that the samples do not confirm means that the file is damaged.
 """
 
 import math

@@ -51,11 +51,10 @@ class ScheduledFlock:
         return self.flock.frame(self.step, self.ticks / TICKS_PER_SECOND)
 
     def go_towards(self, goal: int, changes: Sequence[Change]) -> list[str]:
-        """Fly to the goal or to the next thing due, whichever is first; do it, and say what it was."""
+        """Fly to the goal, or to the next scheduled change if that is sooner. Returns the texts of any changes made."""
         pending = [change for change in changes if change.made_at < change.step > self.step]
-        stops = [entry.next_after(self.step) for entry in self.scene.schedule] + [
-            change.step for change in pending
-        ]
+        stops = [entry.next_after(self.step) for entry in self.scene.schedule]
+        stops += [change.step for change in pending]
         count = min([goal, *stops]) - self.step
         before = self.flock.birds.steps
         try:

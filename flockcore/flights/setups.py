@@ -30,7 +30,7 @@ def without_pulse(changes: Sequence[Change], frame: Frame) -> Frame:
 
 
 def present_setup(scene: Scene, changes: Sequence[Change], frame: Frame) -> Scene:
-    """The scene with its user's changes up to a frame made from the start. A pulse is not a setting."""
+    """The scene that starts with every value that the user has set up to a frame. Pulses are left out."""
     pulses = {change.made_at for change in changes if change.made_at < change.step}
     made = [change for change in changes if change.step <= frame.step]
     n = len(frame.positions)

@@ -47,7 +47,7 @@ def turn_wave(source: Source, event: Event, progress: Progress = no_progress) ->
     wave = find_wave(frames, event.start_step, source.bird_count, event.first) if frames else None
     if wave is None or not event.wave_speed:
         return wave and replace(wave, line=None)
-    # A huge flock's speed was fitted to some of its birds, and one quantity has one value.
+    # In a huge flock the event's speed was fitted to a sample of the birds. The line must show that same speed.
     slope = _seconds_in_unit(source, frames[-1]) / event.wave_speed
     misses = wave.delays - slope * wave.distances
     explained = wave.line.explained if wave.line else np.nan
@@ -63,7 +63,7 @@ def _first_birds(frame: Frame) -> Ints:
 
 
 def _known_to_have_begun(frames: Sequence[Frame], step: int) -> list[int]:
-    """Of a simulated turn that was half made at a step. Measuring alone could name one of their neighbours."""
+    """The birds that began a simulated turn, which was half made at `step`. A fit could name a neighbour instead."""
     for frame in reversed(frames):
         if frame.step <= step and len(began := _first_birds(frame)):
             return began[:CANDIDATES].tolist()
@@ -85,7 +85,7 @@ _KEPT: WeakKeyDictionary[Frame, Frame] = WeakKeyDictionary()
 
 
 def kept_of(frame: Frame) -> Frame:
-    """What outlasts a frame that is forgotten. Copies of a flight share their frames, and so share this."""
+    """The reduced copy that is kept when a frame is dropped. Copies of a flight share their frames, and these too."""
     kept = _KEPT.get(frame) or witnessed(frame)
     if kept is not frame:
         _KEPT[frame] = kept
@@ -104,7 +104,7 @@ def with_wave(source: Source, event: Event) -> Event:
     seconds, (least, greatest) = _seconds_in_unit(source, frames[-1]), wave.slopes
     return replace(
         event,
-        # Those that began a huge flock's turn are seldom among its witnesses.
+        # The birds that began a huge flock's turn are seldom in its sample.
         first=began[0] if began and wave.origin not in began else wave.origin,
         wave_speed=seconds / wave.line.slope,
         wave_speed_low=seconds / greatest,

@@ -121,7 +121,7 @@ class Detectors:
         return self._whole(self._turns.finish(), self._bursts.finish())
 
     def _whole(self, turns: list[Turn], bursts: list[Burst]) -> list[Event]:
-        # MTI's own detector has already told of a burst that came with a release.
+        # A burst that came with a release of MTI's zones has already been reported by that rule's own detector.
         untold = self._released_at + RELEASE_MUTE / SAMPLES_PER_SECOND / 2
         return [self._event("turn", turn, turn.angle) for turn in turns] + [
             self._event("explosion", burst, burst.growth) for burst in bursts if burst.start.time > untold

@@ -111,11 +111,9 @@ def _to_faces(points: Floats, rows: Ints, faces: Ints, middles: Floats, reaches:
         for face in range(len(faces)):
             apart, reach = row(middles, face) - point, least + reaches[face]
             if dot(apart, apart) < reach * reach:
-                a, b, c = (
-                    row(points, faces[face, 0]),
-                    row(points, faces[face, 1]),
-                    row(points, faces[face, 2]),
-                )
+                a = row(points, faces[face, 0])
+                b = row(points, faces[face, 1])
+                c = row(points, faces[face, 2])
                 least = min(least, _to_triangle(a - point, b - point, c - point))
         distances[index] = least
     return distances

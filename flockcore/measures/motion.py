@@ -67,10 +67,8 @@ def velocities_of(frame: Frame, birds: Ints) -> Floats:
 
 def turning_rate(v_before: ArrayLike, v_after: ArrayLike, elapsed: float = 1.0) -> float:
     """The angle between the mean headings at two moments, in radians, divided by the time between."""
-    before, after = (
-        mean_heading(as_vectors("v_before", v_before)),
-        mean_heading(as_vectors("v_after", v_after)),
-    )
+    before = mean_heading(as_vectors("v_before", v_before))
+    after = mean_heading(as_vectors("v_after", v_after))
     return angle_between(before, after) / number("elapsed", elapsed, 1e-100, 1e100)
 
 

@@ -15,8 +15,9 @@ from .motion import mean_heading
 from .spacing import nearest_distances
 
 SAMPLES_PER_SECOND = 10
-# A flock's bulk is judged from this many birds, less those beyond STRAY times their median distance out.
-# A handful of animals swells and shrinks by chance alone.
+# A flock's size and spacing are estimated from this many birds, leaving out any that lie further from the
+# middle than STRAY times the median distance.
+# Fewer than FEWEST_JUDGED animals would swell and shrink by chance alone.
 MOST_JUDGED, FEWEST_JUDGED, STRAY = 128, 16, 3.0
 _UPPER = np.triu_indices(3)
 
@@ -57,9 +58,8 @@ def take_sample(frame: Frame, stretch: int = 0) -> Sample:
     x, count = frame.positions, len(frame.positions)
     v = frame.velocities
     heading = mean_heading(v if frame.model else finite_rows(v))
-    sizes = (
-        [*(group_sizes(x, frame.space.link, frame.space.box)[:2] / count), 0.0] if count else [math.nan] * 2
-    )
+    shares = group_sizes(x, frame.space.link, frame.space.box)[:2] / count if count else [math.nan] * 2
+    sizes = [*shares, 0.0]
     mti = [math.nan] * 3
     if "q" in frame.memory:
         spacing = nearest_distances(x, frame.space.box).mean()

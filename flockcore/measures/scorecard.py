@@ -108,9 +108,8 @@ class Scored(MeasuredFrame):
     def core(self) -> float:
         members, depths = self.interior
         distances = self.nearest[members]
-        clear = depths > np.quantile(
-            distances, 0.9
-        )  # nearer the surface, a bird lacks neighbours on one side
+        # Nearer the surface, a bird lacks neighbours on one side.
+        clear = depths > np.quantile(distances, 0.9)
         if clear.sum() < 10:
             raise Undefined(TOO_SHALLOW)
         by_depth = distances[clear][np.argsort(depths[clear])]

@@ -49,9 +49,7 @@ class Wave:
     origin: int  # the first bird; where no wave fits, merely the earliest
     distances: Floats  # from that bird, as the turn began
     line: DelayFit | None  # None where no wave fits
-    slopes: tuple[float, float] | None = (
-        None  # the least and the greatest that the data allow; see `_slope_range`
-    )
+    slopes: tuple[float, float] | None = None  # the least and the greatest that the data allow
 
     @property
     def delays(self) -> Floats:
@@ -79,10 +77,8 @@ def find_wave(
     while lead and angle_between(means[lead - 1], means[start]) < LEAD_SHARE * angle:
         lead -= 1
     frames, box = frames[lead:], frames[-1].space.box
-    clock, ahead = (
-        np.array([frame.time for frame in frames]),
-        units(np.cross(np.cross(axis, means[start]), axis)),
-    )
+    clock = np.array([frame.time for frame in frames])
+    ahead = units(np.cross(np.cross(axis, means[start]), axis))
     birds = np.flatnonzero(
         np.bincount(np.concatenate([animals_of(frame) for frame in frames]), minlength=count)
     )
@@ -203,10 +199,8 @@ def _slope_range(offsets: Sequence[Floats], delays: Floats) -> tuple[float, floa
         for along in (longest, middle, shortest if shortest.any() else longest):
             parts = [half for part in parts for half in np.array_split(part[np.argsort(along[part])], 2)]
         others = [_least_squares(np.delete(distances, part), np.delete(late, part)).slope for part in parts]
-        slope, reach = (
-            _least_squares(distances, late).slope,
-            OCTANTS_T * np.std(others) * np.sqrt(len(parts) - 1),
-        )
+        slope = _least_squares(distances, late).slope
+        reach = OCTANTS_T * np.std(others) * np.sqrt(len(parts) - 1)
         ends += [float(slope - reach), float(slope + reach)]
     return min(ends), max(ends)
 

@@ -56,7 +56,7 @@ def explained(errors: ValidationError) -> str:
 
 
 def model_scene(model: Model) -> Scene:
-    """The scene of a model that the user has given in person, with its defaults. A rule file is run."""
+    """The scene of a model with its defaults. A rule file is run, so the model must come directly from the user."""
     kind = model_named(chosen_model(model))
     # Nobody knows what a new rule will do, so all of its flock is kept in view.
     keys: dict[str, Any] = (

@@ -47,7 +47,7 @@ def name_rules(table: dict[str, Any], folder: Path | None) -> None:
 
 
 def rules_toml(table: dict[str, Any]) -> str:
-    """The `rules` table that makes a saved scene whole, or "" if it needs none."""
+    """The `rules` table, with the text of each Python rule that a scene names; "" if it names none."""
     names = json.dumps([at[key] for at, key in _mentions(table)], ensure_ascii=False)
     entries = [_entry(kind.name, kind.source.text) for kind in rules_named_in(names)]
     return "\n[rules]\n" + "".join(entries) if entries else ""

@@ -51,10 +51,8 @@ def _borders(study: Study) -> Findings:
         return Claim(f"{shape.capitalize()}, {words}", target, found, f"border: {border}")
 
     true = unit_value(ISOTROPIC, "1/3")
-    high, low = (
-        ClaimTarget("above 1/3", low=true.high),
-        ClaimTarget("below 1/3", high=ISOTROPIC - UNIT_TOLERANCE),
-    )
+    high = ClaimTarget("above 1/3", low=true.high)
+    low = ClaimTarget("below 1/3", high=ISOTROPIC - UNIT_TOLERANCE)
     yield claim("slab", "random", "all", true, "flying a random way: no bias")
     for shape, direction, biased in (
         ("slab", "short", high),

@@ -31,7 +31,7 @@ MATCH_WITHIN = 2.0
 # Kept neighbours are counted after a third of the record, but no later than the scorecard counts them,
 # which is about this many spacings of a starling's flight.
 LAG_SHARE, LONGEST_LAG_IN_SPACINGS = 1 / 3, 20.0
-# A search has time for only a glance at the scorecard: so many snapshots, a second apart.
+# During a search the scorecard is estimated quickly, from so many snapshots a second apart.
 GLANCES = 5
 
 
@@ -171,10 +171,8 @@ def _trait_goal(name: str, readings: list[float]) -> Goal | None:
     values, trait = numbers(readings), TRAITS[name]
     if len(values := values[np.isfinite(values)]) < BLOCKS:
         return None
-    mean, error = (
-        float(values.mean()),
-        estimate(block.mean() for block in np.array_split(values, BLOCKS)).error,
-    )
+    mean = float(values.mean())
+    error = estimate(block.mean() for block in np.array_split(values, BLOCKS)).error
     if not (uncertainty := max(error, trait.floor, trait.relative_floor * abs(mean))) > 0:
         return None
     reach = MATCH_WITHIN * uncertainty

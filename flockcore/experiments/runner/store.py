@@ -34,27 +34,27 @@ def usual_folder() -> Path:
 
 
 class Store:
-    """Lines of JSON, appended to one of 256 files by the start of their key. No folder: nothing is kept."""
+    """Lines of JSON, appended to one of 256 files by the start of their key. With no folder, nothing is kept."""
 
     def __init__(self, folder: Path | None) -> None:
         self._folder = folder and folder / f"{SOURCE}-numpy{np.__version__}-numba{numba.__version__}"
-        self._shelves: dict[str, dict[str, Any]] = {}
+        self._files: dict[str, dict[str, Any]] = {}
         self.problem = ""
 
-    def _shelf(self, key: str) -> dict[str, Any]:
+    def _file_for(self, key: str) -> dict[str, Any]:
         name = key[:2]
-        if name not in self._shelves:
-            self._shelves[name] = _read(self._folder / f"{name}.jsonl") if self._folder else {}
-        return self._shelves[name]
+        if name not in self._files:
+            self._files[name] = _read(self._folder / f"{name}.jsonl") if self._folder else {}
+        return self._files[name]
 
     def get(self, key: str) -> Any:
         """A trial's outcome, or None."""
-        return self._shelf(key).get(key)
+        return self._file_for(key).get(key)
 
     def put(self, key: str, outcome: dict[str, Any]) -> None:
         if self._folder is None:
             return
-        self._shelf(key)[key] = outcome
+        self._file_for(key)[key] = outcome
         # The break comes first, so that a line left half-written by a crash cannot spoil this one.
         line = "\n" + json.dumps({"key": key, "outcome": outcome})
         try:

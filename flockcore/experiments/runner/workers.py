@@ -81,7 +81,7 @@ class _Cluster(Executor):
         self._waiting.discard(outcome)
 
     async def _watch(self) -> None:
-        staffed_at = time.monotonic()
+        workers_seen_at = time.monotonic()
         while True:
             await asyncio.sleep(LOOK_SECONDS)
             try:
@@ -89,8 +89,8 @@ class _Cluster(Executor):
             except OSError:
                 workers = None
             if workers or not self._waiting:
-                staffed_at = time.monotonic()
-            elif time.monotonic() - staffed_at > CONNECT_SECONDS:
+                workers_seen_at = time.monotonic()
+            elif time.monotonic() - workers_seen_at > CONNECT_SECONDS:
                 loss = self._loss("no longer answers" if workers is None else "has lost all its workers")
                 while self._waiting:
                     self._waiting.pop().set_exception(loss)

@@ -1,4 +1,4 @@
-"""What one frame gives to the map, γ and the gap, from the group that the camera follows."""
+"""One frame's sample for the neighbour map, γ and the gap, taken from the group that the camera follows."""
 
 import math
 from dataclasses import replace
@@ -26,9 +26,8 @@ BIASED_BORDERS = ("all", "focal")
 class DirectionSample(NamedTuple):
     curves: dict[str, Floats | str]  # "gamma" and "gap" by rank, or the reason why there is none
     tally: Tally | str
-    shape_tally: (
-        Tally | None
-    )  # of random birds in a flock of the same proportions, under a border that the outline can bias
+    # The tally of random birds in a flock of the same proportions, if the border lets the outline bias the map.
+    shape_tally: Tally | None
     polarisation: float
     orders: int  # how many ranks were asked for
     birds: int  # in the group
@@ -90,11 +89,8 @@ class DirectionSampler:
         moving = frame.velocities[measured.tracked]
         order = polarisation(moving) if len(moving) else np.nan
         counted, of_shape = _tally(measured), None
-        if (
-            self._options.border in BIASED_BORDERS
-            and not isinstance(counted, str)
-            and not measured.groups.winding
-        ):
+        can_be_biased = self._options.border in BIASED_BORDERS and not isinstance(counted, str)
+        if can_be_biased and not measured.groups.winding:
             found = _tally(MeasuredFrame(_random_ellipsoid(measured), self._options, self._options.order))
             of_shape = None if isinstance(found, str) else found
         return DirectionSample(curves, counted, of_shape, order, orders, len(frame.positions), labels, group)
@@ -112,12 +108,10 @@ class DirectionSampler:
     def _depths_in(self, frame: Frame) -> Interior:
         known = [pair for pair in self._depths if np.array_equal(pair[0].positions, frame.positions)]
         space = frame.space
-        pair = (
-            known[0]
-            if known
-            else (frame, interior_of(frame.positions, space.box, space.dimensions, MOST_DEPTHS))
-        )
-        # The window goes to and fro between the newest frame and those that it had to leave out.
+        if not known:
+            known = [(frame, interior_of(frame.positions, space.box, space.dimensions, MOST_DEPTHS))]
+        pair = known[0]
+        # Three are kept, since the window alternates between the newest frame and older ones that it skipped.
         self._depths = [pair, *(other for other in self._depths if other is not pair)][:3]
         return pair[1]
 
@@ -127,10 +121,9 @@ def _random_ellipsoid(measured: MeasuredFrame) -> Frame:
     frame, dimensions, found = measured.frame, measured.space.dimensions, measured.groups
     x = found.positions[found.labels == 0] if found.sizes[0] >= SMALLEST_GROUP else found.positions
     variances, axes = np.linalg.eigh(np.cov(x[:, :dimensions].T))
-    # Points on a sphere are spread evenly through the ball of two dimensions fewer.
-    ball = units(np.random.default_rng(frame.step).normal(size=(len(found.labels), dimensions + 2)))[
-        :, :dimensions
-    ]
+    # Dropping two coordinates of uniform points on a sphere gives uniform points in a ball.
+    sphere = units(np.random.default_rng(frame.step).normal(size=(len(found.labels), dimensions + 2)))
+    ball = sphere[:, :dimensions]
     positions = np.zeros_like(frame.positions)
     positions[:, :dimensions] = ball * np.sqrt((dimensions + 2) * variances.clip(0)) @ axes.T
     return replace(frame, positions=positions, space=replace(frame.space, periodic=False))

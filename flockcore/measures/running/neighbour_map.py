@@ -15,9 +15,9 @@ from ..pattern import Pattern, pattern_of
 from .directions import DirectionSample, DirectionSampler
 from .sources import FrameSource
 
-# The stretch is this many bird-seconds long, within these limits in seconds.
+# The time that is averaged over is this number divided by the number of birds, within these limits in seconds.
 BIRD_SECONDS, SHORTEST_SPAN, MAP_SPAN = 12_500, 5.0, 10.0
-# After a change it holds this share of the time since, as the birds take a while to rearrange; and always a second.
+# Birds take a while to rearrange, so after a change only this share of the time since is used, but at least a second.
 SINCE_CHANGE, LEAST_SECONDS = 0.6, 1.0
 BLOCKS = 5
 
@@ -113,14 +113,14 @@ class RunningMean:
         rules: Sequence[object],
         changes: Sequence[float],
     ) -> None:
-        """There must be a sample. No mean reaches from one of `rules` into another."""
+        """There must be at least one sample. `rules` has the rule of each, and no mean spans a switch of rule."""
         self._times, self._samples = times, samples
         spans = np.clip([BIRD_SECONDS / max(each.birds, 1) for each in samples], SHORTEST_SPAN, MAP_SPAN)
         changed = np.array([-np.inf, *changes])[np.searchsorted(changes, times, "right")]
         spans = np.clip(SINCE_CHANGE * (times - changed), LEAST_SECONDS, spans)
         switches = [index * (rule != rules[index - 1]) for index, rule in enumerate(rules)]
         self._starts = np.maximum(np.searchsorted(times, times - spans), np.maximum.accumulate(switches))
-        # An old value must not stand in for one that has ceased to exist.
+        # A measure that has had no value since these samples is shown as undefined, and not as its older mean.
         self._lately = np.maximum(np.searchsorted(times, times - LEAST_SECONDS / 2), self._starts)
 
     def averaged(self, name: str) -> Averaged:

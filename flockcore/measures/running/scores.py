@@ -22,9 +22,7 @@ KnownSnapshots = dict[tuple[Frame | str, ...], Snapshot]
 class Score(NamedTuple):
     """One row of one flock."""
 
-    value: (
-        float | None
-    )  # the mean over the snapshots, or for `load` the largest; None if the row does not apply
+    value: float | None  # the mean over the snapshots (for `load`, the largest); None if it does not apply
     error: float | None  # its standard error; None with fewer than two snapshots
     holds: bool | None
     reason: str  # why there is no value
@@ -87,18 +85,13 @@ class Scorecard:
                 "low": row.band[0],
                 "high": row.band[1],
                 "holds": each.holds,
-            }
-            rows[name] |= {
                 "reason": each.reason or None,
                 "source": row.source,
                 "second_hand": row.second_hand,
             }
         totals = {"score": self.score, "applicable": self.applicable, "snapshots": self.snapshots}
-        return (
-            totals
-            | self.provenance.as_json()
-            | {"rigid_cloud_score": self.rigid_cloud_score, "rows": rows, "notes": list(self.notes)}
-        )
+        details = {"rigid_cloud_score": self.rigid_cloud_score, "rows": rows, "notes": list(self.notes)}
+        return totals | self.provenance.as_json() | details
 
 
 def scorecard(snapshots: Sequence[Snapshot], notes: Sequence[str] = ()) -> Scorecard:
@@ -129,7 +122,7 @@ def sampled_scorecard(
     """A snapshot at each of some rising times, which also looks at every half second of the next 3.5 s.
 
     `frame_at` gives the frame at a time, or the reason why there is none; it must have one at each of `times`.
-    `known` spares the snapshots of the last call from being taken again, and is left holding those of this one.
+    `known` is a cache: the last call's snapshots are reused from it, and are then replaced by those of this call.
     """
     taken, kept = list[Snapshot](), KnownSnapshots()
     for time in times:
@@ -137,7 +130,7 @@ def sampled_scorecard(
         frames = tuple(frame_at(time + ahead) for ahead in np.arange(0, INTERVAL + 1e-6, VELOCITY_INTERVAL))
         first, *rest = (frame for frame in frames if isinstance(frame, Frame))
         taken.append((known or {}).get(frames) or snapshot(first, frames[-1], rest))
-        if known is not None:
+        if known is not None:  # Otherwise the frames of a long flight would all stay in memory.
             kept[frames] = taken[-1]
     if known is not None:
         known.clear()

@@ -4,7 +4,7 @@ import ast
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -40,12 +40,11 @@ class Loaded:
     def last_line(self) -> int:
         """The line of the function's last `return`, or else its first line."""
         code = self.function.__code__
-        own = {line for *_, line in code.co_lines()}
+        own = {line for *_, line in code.co_lines() if line}
         with suppress(SyntaxError):
             nodes = ast.walk(ast.parse(self.source.text))
-            if lines := [
-                node.lineno for node in nodes if isinstance(node, ast.Return) and node.lineno in own
-            ]:
+            returns = [node.lineno for node in nodes if isinstance(node, ast.Return)]
+            if lines := own.intersection(returns):
                 return max(lines)
         return int(code.co_firstlineno)
 
@@ -57,7 +56,7 @@ class PythonRule(Rule):
     source: ClassVar[RuleSource]
     usual_speed: ClassVar[float]
     loaded: ClassVar[Loaded | None] = None
-    unsendable: ClassVar[str] = ""  # why `source` cannot stand in for a function that was given in Python
+    unsendable: ClassVar[str] = ""  # why `source` is not the whole text of a function given in Python, if so
     _zones: tuple[Zone, ...] = ()
 
     @classmethod
@@ -113,10 +112,8 @@ class PythonRule(Rule):
         own = {key: remembered_as(key, self.n) for key in memory}
         kept = {key: memory[key] for key, found in own.items() if found and found[0] in self.source.text}
         if (modes := self.declaration.options.modes) and "q" in memory:
-            kept[memory_key(modes[0])], kept[memory_key(modes[1])] = (
-                1.0 - memory["topological"],
-                1.0 * memory["q"],
-            )
+            kept[memory_key(modes[0])] = 1.0 - memory["topological"]
+            kept[memory_key(modes[1])] = 1.0 * memory["q"]
         return kept
 
     def fly(self, birds: Birds, count: int, pool: Pool, probe: Probe) -> None:
@@ -146,11 +143,12 @@ class PythonRule(Rule):
             self.pull_names, zones = given._watch.finish()
             self._zones = tuple(zones)
 
+    @cached_property
+    def _arguments(self) -> dict[str, Any]:
+        return {name: self.values.get(name) for name in argument_sliders(self.code().function)}
+
     def _step(self, given: BirdArrays) -> Callable[[], Any]:
-        function = self.code().function
-        if "_arguments" not in vars(self):
-            self._arguments = {name: self.values.get(name) for name in argument_sliders(function)}
-        return partial(function, given, **self._arguments)
+        return partial(self.code().function, given, **self._arguments)
 
     def _checked(self, result: Any) -> Floats:
         wanted = f"the new velocities, an array of shape ({self.n}, 3)"
@@ -186,6 +184,7 @@ class PythonRule(Rule):
         return RuleError(code.source, line, f"{reason}. unit(...) and near.mean(...) never divide by zero")
 
     def _publish_modes(self, birds: Birds, metric: str, width: str) -> None:
+        """Copy the rule's own memories of modes and zone widths to the keys that MTI's measures read."""
         memory, zeros = birds.memory, np.zeros(self.n)
         memory["last_headings"] = units(birds.v)
         with counting_modes(memory):
@@ -230,11 +229,11 @@ def rule_class(name: str, declaration: Declaration, source: RuleSource, title: s
         )
     elif like:
         parameters += [originals[key] for key in _start_options(like) if key not in declaration.sliders]
+    summary = " ".join(declaration.doc.partition("\n\n")[0].split())[:300]
     attributes = options.scales() | {
         "name": name,
         "title": title,
-        "summary": " ".join(declaration.doc.partition("\n\n")[0].split())[:300]
-        or "A rule written in Python.",
+        "summary": summary or "A rule written in Python.",
         "own_parameters": tuple(parameters),
         "pulse": like.pulse if like and like.pulse and like.pulse.parameter in declaration.sliders else None,
         "declaration": declaration,

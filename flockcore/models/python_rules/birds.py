@@ -61,11 +61,9 @@ class BirdArrays:
 
     def __init__(self, rule: Rule, birds: Birds, probe: Probe) -> None:
         self.n, self.dt, self.box, self.step = rule.n, rule.dt, rule.space.box, birds.steps
-        self._flock = Surveyed(
-            birds.x.copy(), birds.v.copy(), self.box or 0.0, (watch := Watch(probe)).summed
-        )
+        self._rule, self._seed, self._watch = rule, birds.seed, Watch(probe)
+        self._flock = Surveyed(birds.x.copy(), birds.v.copy(), self.box or 0.0, self._watch.summed)
         self.positions, self.velocities = frozen(self._flock.x.view()), frozen(self._flock.v.view())
-        self._rule, self._seed, self._watch = rule, birds.seed, watch
         self._memory = {
             key: array.copy() for key, array in birds.memory.items() if remembered_as(key, rule.n)
         }
@@ -133,7 +131,8 @@ class BirdArrays:
 class Watch:
     """Notes what one bird uses in a step, if a bird is being looked at.
 
-    It responds to the birds that it sums over. Those summed on the way to a pull called "separation" are shown
+    The bird counts as responding to every bird in a sum or a mean.
+    Those summed on the way to a pull called "separation" are shown
     as avoided, and for "cohesion" as approached; otherwise, or if a later pull uses them too, as followed.
     """
 
@@ -158,9 +157,8 @@ class Watch:
 
     def pulled(self, name: str, vectors: Any) -> None:
         if self._probe.bird >= 0:
-            self._pulls[name] = self._pulls.get(name, 0.0) + np.nan_to_num(
-                vectors[self._probe.bird], False, 0, 0, 0
-            )
+            pull = np.nan_to_num(vectors[self._probe.bird], nan=0, posinf=0, neginf=0)
+            self._pulls[name] = self._pulls.get(name, 0.0) + pull
             for other in self._summed:
                 if self._roles.get(other) != AVOIDED:
                     self._roles[other] = _ROLES.get(name, FOLLOWED)
@@ -178,6 +176,5 @@ class Watch:
         names = tuple(name if name in self._pulls else next(unusual, "") for name in PULLS)
         for place, name in enumerate(names):
             self._probe.pulls[place] = self._pulls.get(name, 0.0)
-        return names, [
-            Zone("radius", radius, FOLLOWED) for radius in sorted(set(self.radii)) if 0 < radius < 1e9
-        ]
+        radii = sorted({radius for radius in self.radii if 0 < radius < 1e9})
+        return names, [Zone("radius", radius, FOLLOWED) for radius in radii]

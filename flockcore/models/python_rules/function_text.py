@@ -1,4 +1,4 @@
-"""The text of a rule file that stands in for a function defined in a script or a notebook.
+"""Writes a function that was defined in a script or a notebook as the text of a rule file.
 
 Workers, recordings and the store of trials all know a rule by its text. The text therefore includes the
 modules, constants and helper functions that the function uses, as they are now.

@@ -24,14 +24,7 @@ from ...base.errors import UserError
 from ...base.files import PathLike
 from ..compiled import COMPILED
 from .adapter import Loaded, PythonRule, rule_class
-from .declaring import (
-    Declaration,
-    SliderRange,
-    declaration_of,
-    mark_of,
-    slider_from_text,
-    sliders_in_text,
-)
+from .declaring import Declaration, SliderRange, declaration_of, mark_of, slider_from_text, sliders_in_text
 from .function_text import function_text
 from .running import GuardedCall, NeedsTrust, RuleError, RuleSource
 
@@ -92,12 +85,8 @@ def _run(source: RuleSource) -> tuple[Declaration, Loaded]:
         )
     module = ModuleType(_name("flockview_rule", source.text).replace("@", "_"))
     filename = f"<{module.__name__}>"
-    linecache.cache[filename] = (
-        len(source.text),
-        None,
-        source.text.splitlines(True),
-        filename,
-    )  # for tracebacks
+    # Tracebacks look there for the lines of a text that is not in a file.
+    linecache.cache[filename] = len(source.text), None, source.text.splitlines(True), filename
     if source.path:
         module.__file__ = str(source.path)
     sys.modules[module.__name__] = module  # Dataclasses look for their module there.
@@ -142,7 +131,7 @@ def load_function(function: Any) -> str:
     if not mark_of(function):
         raise UserError(f"{getattr(function, '__name__', 'this')} is not a rule: put @rule above its `def`")
     text, problem = function_text(function)
-    if problem:  # Its text does not tell it from another function, so its name must.
+    if problem:  # Two such functions could have the same text, so a random id keeps their names apart.
         text += f"\n# Incomplete: {problem}. {vars(function).setdefault('flockview_id', uuid.uuid4())}\n"
     file, own = function.__code__.co_filename, ""
     with suppress(OSError):

@@ -64,10 +64,8 @@ class Walls:
         self.wraps = np.where(seen > 0, seen, 0.0)
         side = seen.max()
         if seen[seen > 0].min() > 0.97 * side and extents.max() < 1.03 * side:
-            box, remedy = (
-                f"side about {np.median(seen[seen > 0]):.3g}",
-                " until --box, or the File menu, gives the side",
-            )
+            box = f"side about {np.median(seen[seen > 0]):.3g}"
+            remedy = " until --box, or the File menu, gives the side"
         else:
             box = "about " + _sides(np.array([float(f"{period:.3g}") for period in seen]))
             remedy = ": that needs one period on every axis"
