@@ -7,7 +7,7 @@ from timing import report
 RATES = """
 import importlib, os
 from window import _Opened
-for place in ("flockview.workspace.library", "flockview.library"):
+for place in ("flockcore.scenes.library", "flockview.workspace.library", "flockview.library"):
     try:
         opened = _Opened(importlib.import_module(place).OPENING_SCENE)
         break

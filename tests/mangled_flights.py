@@ -18,9 +18,9 @@ from recordings import write_recording
 
 from flockcore.base.errors import UserError
 from flockcore.base.files import no_progress
-from flockcore.flights.comparison import write_comparison
 from flockcore.flights.flight import Flight
 from flockcore.flights.playback import Playback
+from flockcore.flights.recording_files import write_comparison
 from flockcore.models import MODELS, chosen_model
 from flockcore.models.provocations import Provocation
 from flockcore.models.python_rules.loading import FOLDER

@@ -15,8 +15,8 @@ from flockcore.base.chart import Chart
 from flockcore.base.errors import UserError
 from flockcore.base.files import Progress, guarding_inputs
 from flockcore.base.provenance import Provenance
-from flockcore.flights.comparison import write_comparison, write_source
 from flockcore.flights.exporting import export_tracks
+from flockcore.flights.recording_files import write_comparison, write_source
 from flockcore.flights.source import Source
 from flockcore.measures.measured_frame import Options
 from flockcore.measures.summary import write_measures

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from flockcore.base.errors import UserError
-from flockcore.flights.comparison import write_source
 from flockcore.flights.recording import recorded_sources
+from flockcore.flights.recording_files import write_source
 from flockcore.models.python_rules.loading import trusted_names
 from flockcore.models.python_rules.running import NeedsTrust
 from flockcore.scenes.library import scene_of

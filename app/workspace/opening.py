@@ -8,9 +8,9 @@ import numpy as np
 
 from flockcore.base.errors import UserError
 from flockcore.base.files import Progress, no_progress, part_of
-from flockcore.flights.comparison import is_comparison, read_comparison
 from flockcore.flights.flight import FRAME_OVERHEAD, Flight
 from flockcore.flights.opening import open_file
+from flockcore.flights.recording_files import is_comparison, read_comparison
 from flockcore.flights.source import Source
 from flockcore.scenes.library import find_scene, is_scene
 from flockcore.scenes.scene import Scene

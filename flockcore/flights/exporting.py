@@ -7,8 +7,8 @@ import numpy as np
 from ..base.arrays import Floats
 from ..base.files import PathLike, Progress, check_suffix, no_progress
 from ..tracks import Tracks, write_csv, write_xyz
-from .comparison import write_source
 from .playback import Playback
+from .recording_files import write_source
 from .source import Source
 
 WRITERS = {".csv": write_csv, ".xyz": write_xyz}

@@ -9,10 +9,10 @@ from ..models.python_rules.loading import trust_source
 from ..models.python_rules.running import NeedsTrust
 from ..scenes.scene_files import read_scene
 from ..tracks import Tracks, read_tracks
-from .comparison import read_source
 from .exporting import tracks_of
 from .playback import Playback
 from .recording import recorded_sources
+from .recording_files import read_source
 from .source import Source
 
 

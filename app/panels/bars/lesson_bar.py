@@ -6,10 +6,10 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QBoxLayout, QFrame, QLabel, QSizePolicy, QWidget
 
 from flockcore.models import MODELS
+from flockcore.scenes.library import find_scene
 
 from ...playback.side import Status
 from ...workspace.lesson_steps import Lesson
-from ...workspace.library import find_scene
 from ...workspace.workspace import Workspace
 from ..kit.controls import NumberControl
 from ..kit.qt_signal import signal

@@ -131,9 +131,9 @@ class BirdArrays:
 class Watch:
     """Notes what one bird uses in a step, if a bird is being looked at.
 
-    The bird counts as responding to every bird in a sum or a mean.
-    Those summed on the way to a pull called "separation" are shown
-    as avoided, and for "cohesion" as approached; otherwise, or if a later pull uses them too, as followed.
+    The bird counts as responding to every bird in a sum or a mean. Those summed just before a pull called
+    "separation" are shown as avoided, and before "cohesion" as approached. Any others are shown as followed, and
+    so are approached birds that a later pull uses too.
     """
 
     def __init__(self, probe: Probe) -> None:

@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QApplication, QFileDialog
 from recordings import read_recording
 
 from flockcore.base.errors import UserError
-from flockcore.flights.comparison import write_source
+from flockcore.flights.recording_files import write_source
 from flockcore.scenes.scene_files import read_scene
 from flockview.desktop.settings import load_settings
 from flockview.panels.window import Window

@@ -7,8 +7,8 @@ import pytest
 from recordings import write_recording
 
 from flockcore import Simulation
-from flockcore.flights.comparison import write_comparison
 from flockcore.flights.flight import Flight
+from flockcore.flights.recording_files import write_comparison
 from flockcore.scenes.scene import Scene
 from flockcore.scenes.scene_files import parse_scene, scene_text
 from flockview.playback.differences import SAME, differences

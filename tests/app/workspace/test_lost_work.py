@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from recordings import write_recording
 
-from flockcore.flights.comparison import write_comparison
+from flockcore.flights.recording_files import write_comparison
 from flockcore.scenes.scene import Scene
 from flockcore.scenes.scene_files import parse_scene, scene_text
 from flockview.desktop.settings import load_settings, save_settings

@@ -13,8 +13,8 @@ from recordings import read_recording, write_recording
 
 from flockcore import UserError
 from flockcore.base.files import Cancelled
-from flockcore.flights.comparison import read_comparison
 from flockcore.flights.flight import Flight
+from flockcore.flights.recording_files import read_comparison
 from flockcore.scenes.library import built_in, find_scene
 from flockcore.scenes.scene_files import parse_scene, read_scene, scene_from, scene_text, write_scene
 

@@ -19,8 +19,8 @@ from flockcore.kernels.jit import kernel
 from flockcore.kernels.simd import lane, lanes
 from flockcore.models import MODELS, wheeling
 from flockcore.models.provocations import Provocation
+from flockcore.scenes.library import find_scene
 from flockcore.scenes.scene_files import varied
-from flockview.workspace.library import find_scene
 
 MAIN_RULES = ["topological", "metric", "mti"]
 

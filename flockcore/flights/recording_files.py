@@ -1,4 +1,4 @@
-"""A recording of one flock or of two side by side, simulated or real. docs/files.md describes the format."""
+"""Recording files, of one flock or of two side by side, simulated or real. docs/files.md describes the format."""
 
 import zipfile
 from collections.abc import Sequence
