@@ -121,7 +121,8 @@ class Measurer:
         for side, readout in refreshed.items():  # together, or the window could show two different moments
             side.readout, self._refreshed_at = readout, time.monotonic()
         if not (busy or refreshed):
-            return 0.02
+            # A paused window should cost next to nothing.
+            return 0.1 if statuses and not statuses[0].playing else 0.02
         share = FLYING_SHARES[len(statuses) - 1] if statuses[0].playing else PAUSED_SHARE
         # The cap keeps a first compile from silencing the plots for a minute.
         return min((time.thread_time() - began) * (1 / share - 1), 2.0)
