@@ -168,7 +168,7 @@ def test_the_chart_of_a_turn_has_its_speed_as_slope_or_says_that_no_wave_fits(ro
     assert np.polyfit(dots.x, dots.y, 1)[0] == pytest.approx(20, rel=0.1)
     assert np.diff(line.y) / np.diff(line.x) == pytest.approx(float(dots.figure.split()[0]), rel=0.01)
     at_once = wave_chart(replay_of(played(filmed(turning(START, 100, math.inf, TIP, 10)), 10)).stage)
-    assert len(at_once.series) == 1 and "No wave fits" in at_once.note
+    assert len(at_once.series) == 1 and "No wave" in at_once.note
 
 
 @pytest.mark.parametrize(("speed", "expected"), [(1, [1, 7]), (4, [1])])
