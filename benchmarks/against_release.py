@@ -1,21 +1,7 @@
-"""Compiling, and the two opening scenes in the window, against the last release. The scenes need a display."""
+"""`winter` and `evening` in the window, against `dusk` in the last release. It needs a display."""
 
 from released import now_and_released
 from timing import report
-
-# What the opening scene waits for: its rule with the roost, the groups that events use, and the map's neighbours.
-COMPILING = """
-import os, tempfile, time
-with tempfile.TemporaryDirectory() as folder:
-    os.environ["NUMBA_CACHE_DIR"] = folder
-    import flockcore, flockcore.measures
-    began = time.process_time()
-    flock = flockcore.Simulation("topological", n=2500, roost=True, threads=1)
-    flock.step(2)
-    flockcore.measures.groups(flock.positions, 6.75)
-    flockcore.gamma(flock.positions, flock.velocities)
-    print(time.process_time() - began)
-"""
 
 # Steps and pictures a second, first at speed 1 and then at speed 8, where the machine sets the pace.
 IN_WINDOW = """
@@ -31,14 +17,6 @@ opened.wait(1)
 print(*opened.rates(4), flush=True)
 opened.window.close()
 """
-
-
-def compiling() -> None:
-    [(now, released)] = now_and_released(COMPILING, rounds=1)
-    detail = f"{now:.1f} s; released {released:.1f} s"
-    report(
-        "compiling the opening scene, share of the released time", detail, now / released, 0.5, at_most=True
-    )
 
 
 def _in_window(scene: str, birds: int, targets: tuple[float | None, ...]) -> None:

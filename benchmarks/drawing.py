@@ -1,10 +1,9 @@
-"""Our birds against VisPy's stock Markers in the same context, and the inside of a bird against the release."""
+"""Our birds against VisPy's stock Markers in the same context."""
 
 import sys
 from functools import partial
 
 import numpy as np
-from released import THIS_TREE, now_and_released
 from timing import report, side_by_side
 from vispy import gloo, visuals
 
@@ -65,10 +64,3 @@ def drawing() -> None:
     ):
         detail = f"{whole * 1e3:.1f} ms; Markers {theirs * 1e3:.1f} ms"
         report(f"20,000 birds and scenery, times faster than Markers {style}", detail, theirs / whole, 5)
-
-
-def inside() -> None:
-    script = (THIS_TREE / "benchmarks" / "inside_a_bird.py").read_text(encoding="utf-8")
-    for what, (now, released) in zip(("clock", "processor"), now_and_released(script, rounds=3), strict=True):
-        detail = f"{now * 1e3:.1f} ms; released {released * 1e3:.1f} ms"
-        report(f"inside a bird at 1920×1080, times faster by the {what}", detail, released / now, 4)

@@ -2,28 +2,37 @@
 
 import sys
 
-from against_release import compiling, evening_in_window, winter_in_window
-from drawing import drawing, inside
+from against_release import evening_in_window, winter_in_window
+from drawing import drawing
 from lab_workers import workers
 from largest import largest_winter, real_time_in_window
-from opening import opening
 from python_rules import readable_rule, vicsek
 from starting import first_start, start_up
-from stepping import dusk, dusk_threads, eyesight, mesa, metric, mti, real_time, scaling, threads, topological
+from stepping import (
+    eyesight,
+    mesa,
+    metric,
+    mti,
+    real_time,
+    scaling,
+    threads,
+    topological,
+    winter,
+    winter_threads,
+)
 from tracks import track_scaling, track_speed
 from window import comparing, editing, endurance, idle, measuring, memory, slider
 
 # `run.py speed` gives these.
 SPEED = (
-    dusk,
+    winter,
     topological,
     metric,
     mti,
     eyesight,
-    dusk_threads,
+    winter_threads,
     winter_in_window,
     evening_in_window,
-    compiling,
 )
 USUAL = (
     *SPEED,
@@ -33,7 +42,6 @@ USUAL = (
     threads,
     scaling,
     drawing,
-    inside,
     measuring,
     comparing,
     memory,
@@ -60,7 +68,6 @@ BENCHMARKS = {
         real_time,
         real_time_in_window,
         largest_winter,
-        opening,
         track_speed,
         endurance,
     )

@@ -37,40 +37,40 @@ def warmed(name: str, n: int, threads: int = 1) -> Flock:
     return flock
 
 
-def _against_trees(name: str, peers: dict, target: float) -> None:
-    """The target is against the first peer."""
-    flock = warmed(name, 10_000)
+def _against_trees(name: str, n: int, peers: dict, target: float) -> None:
+    """The target is against the first peer. The rounds of a wheeling flock cover its turns and the time between."""
+    flock = warmed(name, n)
     searches = (partial(peer, flock.birds.x) for peer in peers.values())
-    ours, *theirs = side_by_side(partial(flock.step, STEPS), *searches, rounds=11)
+    ours, *theirs = side_by_side(partial(flock.step, STEPS), *searches, rounds=15)
     ours /= STEPS
     for peer, taken, wanted in zip(peers, theirs, (target, None), strict=False):
         detail = f"{ours * 1e3:.2f} ms; {peer} {taken * 1e3:.1f} ms"
-        report(f"`{name}` step, N = 10,000, times faster", detail, taken / ours, wanted)
+        report(f"`{name}` step, N = {n:,}, times faster", detail, taken / ours, wanted)
 
 
-def _against_nearest(name: str, target: float) -> None:
+def _against_nearest(name: str, n: int, target: float) -> None:
     with patch.dict(os.environ, OMP_NUM_THREADS="1"):  # OpenMP reads it as it loads.
         from pykdtree.kdtree import KDTree
 
-    k = _warm(name, 10_000).values["neighbours"] + 1  # A tree also finds the bird itself.
+    k = _warm(name, n).values["neighbours"] + 1  # A tree also finds the bird itself.
     peers = {
         "cKDTree build and query": lambda x: cKDTree(x).query(x, k),
         "pykdtree build and query": lambda x: KDTree(x).query(x, k),
     }
-    _against_trees(name, peers, target)
+    _against_trees(name, n, peers, target)
 
 
-def dusk() -> None:
-    _against_nearest("dusk", 10)
+def winter() -> None:
+    _against_nearest("winter", 20_000, 18)
 
 
 def topological() -> None:
-    _against_nearest("topological", 12)
+    _against_nearest("topological", 10_000, 12)
 
 
 def metric() -> None:
     peers = {"cKDTree build and pairs": lambda x: cKDTree(x).query_pairs(3.27, output_type="ndarray")}
-    _against_trees("metric", peers, 8)
+    _against_trees("metric", 10_000, peers, 10)
 
 
 def mesa() -> None:
@@ -111,9 +111,9 @@ def eyesight() -> None:
     _against_all_pairs("`eyesight`", flock, 4)
 
 
-def _two_threads(model: str, target: float) -> None:
+def _two_threads(model: str, n: int, target: float) -> None:
     """Two separate flocks flown at once show what the machine's second core is worth at the time."""
-    alone, shared, *separate = (warmed(model, 10_000, threads) for threads in (1, 2, 1, 1))
+    alone, shared, *separate = (warmed(model, n, threads) for threads in (1, 2, 1, 1))
     with ThreadPoolExecutor(2) as executor:
         one, two, both = side_by_side(
             lambda: alone.step(STEPS),
@@ -123,16 +123,16 @@ def _two_threads(model: str, target: float) -> None:
         )
     detail = f"{two / STEPS * 1e3:.2f} ms; one thread {one / STEPS * 1e3:.2f} ms"
     detail += f"; two separate flocks gain {2 * one / both:.2f}"
-    report(f"`{model}`, N = 10,000, two threads, times faster", detail, one / two, target)
+    report(f"`{model}`, N = {n:,}, two threads, times faster", detail, one / two, target)
 
 
-def dusk_threads() -> None:
-    _two_threads("dusk", 1.7)
+def winter_threads() -> None:
+    _two_threads("winter", 20_000, 1.75)
 
 
 def threads() -> None:
     for model in ("topological", "metric"):
-        _two_threads(model, 1.6)
+        _two_threads(model, 10_000, 1.6)
 
 
 def scaling() -> None:
@@ -143,7 +143,7 @@ def scaling() -> None:
         small, large = small / (5 * STEPS), large / (STEPS // 2)
         detail = f"{large * 1e4:.0f} ns; at 10,000 {small * 1e5:.0f} ns"
         report(
-            f"`{model}`, time per bird at N = 100,000, ratio", detail, large / small / 10, 1.5, at_most=True
+            f"`{model}`, time per bird at N = 100,000, ratio", detail, large / small / 10, 1.3, at_most=True
         )
 
 
