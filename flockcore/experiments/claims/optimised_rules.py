@@ -7,6 +7,7 @@ import numpy as np
 from ...base.arrays import Floats
 from ...base.chart import Chart, Series
 from ..estimates import estimate, estimates, numbers, share
+from ..makiguchi_inoue_runs import STEPS, WARM_UP
 from ..optimising import WEIGHTS
 from ..runner.trials import Outcome, Trial
 from .curves import ISOTROPIC, by_rank, first_rank, gamma_chart, last_rank_of_first_run, of_mean_curve
@@ -48,8 +49,8 @@ def _trials(
     packing: bool = False,
     **orders: int,
 ) -> list[Trial]:
-    values = _values(weights)
-    return study.trials(weights_run, *counts, reading=reading, values=values, orders=orders, packing=packing)
+    settings: dict[str, Any] = {"values": _values(weights), "protocol": (WARM_UP, STEPS), "packing": packing}
+    return study.trials(weights_run, *counts, reading=reading, orders=orders, **settings)
 
 
 def _whole(runs: list[Outcome], name: str) -> list[Any]:
@@ -130,7 +131,9 @@ def optimised_weights(study: Study) -> Findings:
         for weights in _OPTIMA
     }
     batches["raw"] = _trials(study, (16, 4), "metric-raw-cohesion", last, focal=1)
-    batches["velocities"] = study.trials(velocity_gamma_run, 16, 4, values=_values(last))
+    batches["velocities"] = study.trials(
+        velocity_gamma_run, 16, 4, values=_values(last), protocol=(WARM_UP, STEPS)
+    )
     flown = study.run(batches)
     for weights, gamma in _OPTIMA.items():
         yield Claim(f"J = {weights}: γ(1)", unit_value(gamma), estimate(_first(flown[weights])))

@@ -6,14 +6,21 @@ import numpy as np
 
 from ...base.arrays import lengths, units
 from ...flights.flock import Flock
-from ...measures import broken_up, gamma, mean_speed, radial_density, switching_rate, turning_rate
+from ...measures import (
+    broken_up,
+    gamma,
+    mean_speed,
+    radial_density,
+    switching_rate,
+    turning_rate,
+)
 from ...measures.anisotropy import bearings_between, gamma_of, inside_sphere
 from ...measures.catalogue import average, take_readings
 from ...measures.measured_frame import Curve, Options
 from ...models.rule import in_ball, random_headings
 from ...neighbours.nearest import nearest
 from ..estimates import estimates
-from ..makiguchi_inoue_runs import STEPS, WARM_UP, snapshots
+from ..makiguchi_inoue_runs import snapshots
 from ..ramping import fly_until_formed
 from ..runner.trials import Outcome
 from .printed import READINGS
@@ -46,12 +53,17 @@ def boids_run(reading: str, values: dict[str, Any], seed: int, orders: int) -> O
 
 
 def weights_run(
-    reading: str, values: dict[str, Any], seed: int, orders: dict[str, int], packing: bool
+    reading: str,
+    values: dict[str, Any],
+    seed: int,
+    protocol: list[int],
+    orders: dict[str, int],
+    packing: bool,
 ) -> Outcome:
     """γ(n) under each border mode of `orders`; with `packing`, also the inner birds' distances by rank and g(r)."""
     flock, curves = _started(reading, values, seed), list[dict[str, Any]]()
     faults = {"collided": False, "broke_up": False}
-    for collisions in snapshots(flock, WARM_UP, STEPS):
+    for collisions in snapshots(flock, *protocol):
         x, v = flock.birds.x, flock.birds.v
         faults = {"collided": collisions > 0, "broke_up": faults["broke_up"] or broken_up(x)}
         curves.append({border: gamma(x, v, count, border) for border, count in orders.items()})
@@ -62,13 +74,13 @@ def weights_run(
     return {name: _mean_curve([each[name] for each in curves]) for name in curves[0]} | faults
 
 
-def velocity_gamma_run(values: dict[str, Any], seed: int) -> Outcome:
+def velocity_gamma_run(values: dict[str, Any], seed: int, protocol: list[int]) -> Outcome:
     """γ(1) with u taken from velocity differences, as the line after equation 19 writes it."""
     flock, everyone = _started("metric", values, seed), np.arange(N)
     x, v = flock.birds.x, flock.birds.v
     seen = [
         gamma_of(bearings_between(v, v, everyone, nearest(x, 1)[0], None))
-        for _ in snapshots(flock, WARM_UP, STEPS)
+        for _ in snapshots(flock, *protocol)
     ]
     return {"gamma": _mean_curve(seen)[0]}
 
