@@ -52,7 +52,7 @@ def test_normal_draws_are_numpys_and_leave_the_generator_where_numpy_does():
 
 
 _WITHOUT = """
-import importlib, sys, numba, numpy as np
+import importlib, sys, flockcore, numba, numpy as np
 numba.njit(lambda: 0)()  # Numba's own modules take what they need first.
 module = importlib.import_module(sys.argv[1])
 kept = getattr(module, sys.argv[2])
