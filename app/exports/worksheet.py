@@ -8,8 +8,7 @@ from pathlib import Path
 
 from PIL import Image
 
-from flockcore.base.errors import UserError
-from flockcore.base.files import PathLike, Progress, check_writable, no_progress, write_text
+from flockcore.base.files import PathLike, Progress, check_suffix, check_writable, no_progress, write_text
 from flockcore.base.version import VERSION
 from flockcore.measures.measured_frame import Options
 
@@ -118,8 +117,8 @@ def _section(lesson: Lesson, number: int, figures: str, key: bool) -> str:
 
 
 def check_page_path(path: PathLike) -> None:
-    if check_writable(path).suffix.lower() != ".html":
-        raise UserError(f"cannot write {path}: the name must end in .html")
+    check_writable(path)
+    check_suffix(path, [".html"])
 
 
 def write_worksheet(
