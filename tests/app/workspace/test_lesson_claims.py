@@ -99,10 +99,8 @@ def three_rules(room):
     flock = room.next(2)
     yield "1 polarisation is close to 1", mean(flock, "polarisation", 2) > 0.85
     room.next(0)
-    yield (
-        "2 it sees about a fifth",
-        0.15 < len(insides(flock, [central_bird(flock.latest)])[0].neighbours) / 600 < 0.25,
-    )
+    picked = [central_bird(flock.latest)]
+    yield "2 it sees about a third", 0.25 < len(insides(flock, picked)[0].neighbours) / 400 < 0.4
     inward = flock.latest.positions.mean(axis=0) - flock.latest.positions
     edge = insides(flock, lengths(inward).argsort()[-10:].tolist())
     yield (
@@ -113,10 +111,10 @@ def three_rules(room):
     ways = units(np.array([inside.pulls[ALIGNMENT] for inside in insides(flock)]))
     yield "3 alignment points one way", (ways @ units(ways.sum(axis=0))).min() > 0.7
     room.next(0)
-    pushed = {bool(insides(fly(flock, 0.05), [0])[0].pulls[SEPARATION].any()) for _ in range(30)}
-    yield "4 separation comes and goes", pushed == {True, False}
+    pushes = np.array([insides(fly(flock, 0.05), picked)[0].pulls[SEPARATION] for _ in range(30)])
+    yield "4 separation jumps about", (pushes @ pushes.T).min() < 0
     before, speck = width(flock), room.next()
-    yield "5 a speck", width(speck) < before / 4 and mean(speck, "collisions", 0) > 550
+    yield "5 a speck", width(speck) < before / 4 and mean(speck, "collisions", 0) > 370
     speck.change({"separation": 1.0})
     yield "5 they part", mean(fly(speck, 3), "nearest_distance", 0) > 0.8
     swarm = room.next()
