@@ -16,6 +16,7 @@ import tomli_w
 from mangled_tracks import LEAKS, mangled, try_many
 from recordings import write_recording
 
+import flockcore
 from flockcore.base.errors import UserError
 from flockcore.base.files import no_progress
 from flockcore.flights.flight import Flight
@@ -24,6 +25,7 @@ from flockcore.flights.recording_files import write_comparison
 from flockcore.models import MODELS, chosen_model
 from flockcore.models.provocations import Provocation
 from flockcore.models.python_rules.loading import FOLDER
+from flockcore.models.python_rules.running import NeedsTrust
 from flockcore.scenes.library import built_in
 from flockcore.scenes.scene_files import read_scene, scene_from
 from flockcore.tracks import Tracks
@@ -114,7 +116,8 @@ def show(flocks):
     """What the window does with newly opened flocks."""
 
     def failed(_side, error):
-        raise error
+        if not isinstance(error, NeedsTrust):  # The window asks, and meanwhile plays the stored frames.
+            raise error
 
     start = min(side.start for side in flocks.sides)
     for move in (lambda: flocks.seek((start + flocks.end) / 2, failed), lambda: flocks.seek(1e12, failed)):
@@ -130,11 +133,12 @@ def show(flocks):
 
 
 def refused_clearly(error):
-    assert type(error) is UserError and not LEAKS.search(str(error).partition("damaged")[0])
+    assert type(error) in (UserError, NeedsTrust) and not LEAKS.search(str(error).partition("damaged")[0])
     return False
 
 
 def scene_samples():
+    flockcore.trust(RELEASED / "format_3_rule.toml")
     paths = [*built_in("scenes").values(), *built_in("lessons").values(), *sorted(RELEASED.glob("*.toml"))]
     return [read_scene(path).as_table() | {"n": 12, "warm_up": 2} for path in paths]
 
