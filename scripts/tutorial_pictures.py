@@ -1,4 +1,4 @@
-"""Follows docs/tutorial.md in the real window, and retakes its pictures. It needs a display of 1280×720 or more."""
+"""Follows docs/tutorial.md in the real window, and retakes the manual's pictures. It needs a display."""
 
 import os
 import tempfile
@@ -78,6 +78,22 @@ class Reader:
         self.wait_until(lambda: sweep.job is None)
         self.photograph("tutorial-sweep", sweep)
         sweep.shown.result.plot(IMAGES / "tutorial-figure.png")
+        sweep.close()
+
+    def go_on_to_the_guides(self) -> None:
+        self.workspace.open("vicsek")
+        self.watch(4)
+        self.choose("Edit this rule")
+        self.watch(1)
+        self.photograph("editor")
+        self.choose("Edit this rule")
+
+        self.workspace.open("three-rules")
+        self.watch(1)
+        lesson = self.workspace.display.lesson
+        self.workspace.lessons.start(lesson, next(i for i, step in enumerate(lesson.steps) if step.ask))
+        self.watch(2)
+        self.photograph("lesson")
 
 
 if __name__ == "__main__":
@@ -88,5 +104,6 @@ if __name__ == "__main__":
         reader = Reader()
         try:
             reader.follow_the_tutorial()
+            reader.go_on_to_the_guides()
         finally:
             reader.window.shut_down()
