@@ -23,7 +23,8 @@ class Estimate(NamedTuple):
         size = f"{self.mean:,.0f}" if 1000 <= abs(self.mean) < 1e7 else f"{self.mean:.3g}"
         if math.isnan(self.error):
             return size
-        if self.error == 0:  # "± 0" would claim a certainty that so few trials cannot give.
+        # "± 0", or an error that is only rounding, would claim a certainty that so few trials cannot give.
+        if self.error <= 1e-12 * abs(self.mean):
             return f"{size} (no spread)"
         return f"{size} ± {self.error:,.0f}" if 10 <= self.error < 1e7 else f"{size} ± {self.error:.2g}"
 

@@ -10,8 +10,8 @@ from ...base.arrays import Floats
 AGREEMENT = 1.5
 PINNED, TIED, FREE, UNKNOWN = "pinned", "tied", "free", "unknown"
 MEANINGS = {
-    PINNED: "halving or doubling it shows, no other parameter makes up for that, and independent searches agree on it",
-    UNKNOWN: "halving or doubling it shows, but nothing establishes that this is the only value that fits",
+    PINNED: "halving or doubling it matters, no other parameter makes up for that, and separate searches agree on it",
+    UNKNOWN: "halving or doubling it matters, but nothing shows that this is the only value that fits",
     TIED: "other parameters can make up for halving or doubling it",
     FREE: "it can be halved or doubled, and no row moves by more than its tolerance",
 }

@@ -110,3 +110,8 @@ def test_the_report_is_one_self_contained_page(command, tmp_path):
     assert {link[:5] for link in re.findall(r'(?:src|href)="([^"]*)', page)} == {"data:", "#eyes"}
     for name in ("claims.csv", "claims.md"):
         assert (tmp_path / "new" / name).read_text(encoding="utf-8").count("Polarisation") == 1
+
+
+def test_an_error_that_is_only_rounding_is_not_printed():
+    assert str(Estimate(1.0, 1.1e-14, 8)) == "1 (no spread)"
+    assert str(Estimate(2e-14, 1.1e-14, 8)) == "2e-14 ± 1.1e-14"
