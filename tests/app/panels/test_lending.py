@@ -6,4 +6,4 @@ def test_the_window_keeps_its_core_for_a_frame_and_lends_it_in_between(user, mon
     monkeypatch.setattr(user.window.canvas, "tick", lambda: (lent.append(LAST_CORE.lent.is_set()), tick()))
     user.until(lambda: len(lent) > 2)
     assert not any(lent) and LAST_CORE.lent.is_set() and not LAST_CORE.recalled[0]
-    assert user.workspace.threads == core_count()
+    assert user.workspace._threads == core_count()

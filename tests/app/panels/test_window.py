@@ -204,9 +204,8 @@ def test_every_model_flies_draws_and_has_help(user):
         user.do("This rule")
         user.until(lambda: user.readout.space == user.frame.space)
         page = user.window.menus.help.page.toPlainText()
-        assert (
-            user.frame.model == model and "departs from print" in page and kind.own_parameters[0].name in page
-        )
+        assert user.frame.model == model and kind.own_parameters[0].name in page
+        assert ("at second hand" if model in ("vicsek", "couzin") else "departs from print") in page
         assert user.readout.neighbour_map.flat == (user.frame.space.dimensions == 2)
     assert not user.said
 
