@@ -10,11 +10,13 @@ LONGEST_LEAD = 0.06
 # A flock of so many birds that has lately fallen behind the clock gets about 30 pictures a second, which leaves
 # the processor to its steps.
 LARGE_FLOCK, LATELY, SPARING_GAP = 5000, 20.0, 0.028
+# Every flock is behind for a moment as it starts, so it must stay behind for so many seconds.
+LONG_BEHIND = 1.5
 
 
 class Pacing:
     def __init__(self) -> None:
-        self._shown, self._since_behind = 0.0, math.inf
+        self._shown, self._behind_for, self._since_behind = 0.0, 0.0, math.inf
         self._ahead = 0.0  # of the statuses' clock
         self.least_gap = 0.0  # seconds from one picture to the next
 
@@ -26,8 +28,9 @@ class Pacing:
         ahead = (self._shown + elapsed * min(status.pace, speed) - status.clock) * math.exp(-elapsed / 0.25)
         self._ahead = min(max(ahead, -most), most) if status.playing and abs(ahead) < 3 * most else 0.0
         self._shown = status.clock + self._ahead
-        behind = status.playing and status.pace < min(0.95 * speed, 2.0)
-        self._since_behind = 0.0 if behind else self._since_behind + elapsed
+        behind = status.playing and status.pace < 0.95 * min(speed, 1.0)
+        self._behind_for = self._behind_for + elapsed if behind else 0.0
+        self._since_behind = 0.0 if self._behind_for > LONG_BEHIND else self._since_behind + elapsed
         large = sum(len(each.frame.positions) for each in statuses) > LARGE_FLOCK
         self.least_gap = SPARING_GAP if large and self._since_behind < LATELY else 0.0
 

@@ -162,7 +162,7 @@ def test_a_split_flock_is_measured_in_the_group_that_the_camera_follows(random, 
     flown = frames([x, x], velocity=np.repeat([(1.0, 0, 0), (0, 1.0, 0)], (432, 216), axis=0))
     history, placed = MeasureHistory(Options(border)), PlacedFlock(flown[0])
     for picked, birds, value in ((None, 432, 1), (500, 216, 0)):
-        placed.show(flown[0], 0.0, 0.1, picked, slice(None))
+        placed.show(flown[0], 0.0, 0.1, picked)
         history.followed = placed.followed
         readout = read(flown, history)
         assert readout.neighbour_map.gamma == pytest.approx(value, abs=0.15)

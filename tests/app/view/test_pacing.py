@@ -28,10 +28,11 @@ def test_only_a_large_flock_that_has_lately_lagged_gets_fewer_pictures():
     for birds, pace, elapsed in [
         (20_000, 1, 1),
         (20_000, 0.6, 1),
+        (20_000, 0.6, 1),
         (3000, 0.6, 1),
         (20_000, 1, 5),
         (20_000, 1, 30),
     ]:
         pacing.next_picture([status_at(0.0, birds, pace)], 1.0, elapsed)
         gaps.append(pacing.least_gap > 0)
-    assert gaps == [False, True, False, True, False]
+    assert gaps == [False, False, True, False, True, False]
