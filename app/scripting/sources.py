@@ -88,18 +88,20 @@ def load(
     such as `scale`, `up`, `box` and `columns`. A recording of a Python rule opens without running it; `trust`
     lets it run, to fill in the steps between the stored frames.
     """
+    options = options if fps is None else {"fps": fps} | options
+    if options and isinstance(source, Trajectory | Tracks):
+        raise UserError(
+            f"these tracks have been read already: give {next(iter(options))} when first reading them"
+        )
     if isinstance(source, Trajectory):
         return source
     if is_flown(source):
         raise UserError(f"there are no tracks at '{source}'. A scene is flown with flockview.fly")
-    options = options if fps is None else {"fps": fps} | options
     if isinstance(source, str | os.PathLike):
         if trust:
             trust_file(source)
         return Trajectory(open_file(os.fspath(source), options, progress))
     if isinstance(source, Tracks):
-        if options:
-            raise UserError(f"these tracks have been read already: give {next(iter(options))} to read_tracks")
         playback = Playback(source, "Tracks", progress)
     elif hasattr(source, "to_csv"):
         playback = Playback(_tracks_in_table(source, options), "A table", progress)

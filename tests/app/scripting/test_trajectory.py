@@ -274,3 +274,9 @@ def test_no_result_replaces_the_file_that_it_came_from(flight, bench):
 def test_a_mistake_is_named(flight, mistake, words):
     with pytest.raises(UserError, match=words):
         mistake(flight)
+
+
+def test_an_option_for_a_flock_that_is_already_open_is_refused():
+    flock = flockview.load(np.random.default_rng(1).random((5, 4, 3)), fps=10)
+    with pytest.raises(ValueError, match="read already: give fps"):
+        flockview.load(flock, fps=30)
