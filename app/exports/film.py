@@ -82,14 +82,16 @@ def pictures(sides: Sequence[Side], film: Film, progress: Progress) -> Iterator[
     suffix = film.path.suffix.lower()
     rate, start = FRAME_RATES[suffix], film.end if suffix == ".png" else film.start
     apart = film.speed / rate  # seconds of flight between pictures
-    count = math.floor((film.end - start) / apart + 1e-6) + 1
+    count = max(math.floor((film.end - start) / apart + 1e-6), 0) + 1
     look = replace(
         film.look, filmed=True, scale=min(max(min(film.size[0] / 1100, film.size[1] / 680), 0.55), 8.0)
     )
     filmed = [_Filmed(side, film, place) for place, side in enumerate(sides)]
     composer = SplitComposer(film.camera, film.replay.stage if film.replay and film.camera else None)
     earliest = film.replay.start if film.replay else min(side.start for side in sides)
-    for index in range(-min(round(RUN_IN / apart), math.floor((start - earliest) / apart)), count):
+    first = -min(round(RUN_IN / apart), math.floor((start - earliest) / apart))
+    # The stretch may have left the history since it was chosen. There is then one picture, of the oldest frame.
+    for index in range(min(first, count - 1), count):
         progress(max(index, 0) / count)
         flocks = [(each.source, each.moment(start + index * apart, index >= 0)) for each in filmed]
         if len(flocks) > 1:

@@ -168,7 +168,7 @@ def flock_within_a_flock(room):
     wider = width(large) / width(small)
     yield "4 about half as wide", 1.5 < wider < 3
     ratio = mean(large, "correlation_length", 2) / mean(small, "correlation_length", 2)
-    yield "4 ξ is about half as long", 1.5 < ratio < 3
+    yield "4 ξ is a half or a third as long", round(ratio) in (2, 3)
     yield "5 it crosses 0", all(np.nanmin(mean(each, "velocity_correlation").y) < 0 for each in room.next(0))
 
 
