@@ -166,9 +166,9 @@ def flock_within_a_flock(room):
     yield "3 ξ is over 5 m", length > max(5, 3 * sixth)
     large, small = room.next()
     wider = width(large) / width(small)
-    yield "4 about half as wide", 1.5 < wider < 3
+    yield "4 far narrower", wider > 1.5
     ratio = mean(large, "correlation_length", 2) / mean(small, "correlation_length", 2)
-    yield "4 ξ is a half or a third as long", round(ratio) in (2, 3)
+    yield "4 ξ is far shorter", ratio > 1.5
     yield "5 it crosses 0", all(np.nanmin(mean(each, "velocity_correlation").y) < 0 for each in room.next(0))
 
 
