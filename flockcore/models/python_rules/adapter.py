@@ -19,7 +19,7 @@ from ..compiled import COMPILED
 from ..modes import counting_modes, mode_memory
 from ..rule import Birds, Memory, Rule, Zone, in_ball, random_headings
 from .birds import BirdArrays, memory_key, remembered_as
-from .declaring import Declaration, SliderRange, argument_sliders, mark_of
+from .declaring import Declaration, SliderRange, argument_sliders, mark_of, syntax_tree
 from .running import GuardedCall, NeedsTrust, RuleError, RuleSource
 
 # A bird may fly this many spacings in a step. Beyond that the rule has blown up, and measures would overflow.
@@ -42,7 +42,7 @@ class Loaded:
         code = self.function.__code__
         own = {line for *_, line in code.co_lines() if line}
         with suppress(SyntaxError):
-            nodes = ast.walk(ast.parse(self.source.text))
+            nodes = ast.walk(syntax_tree(self.source.text))
             returns = [node.lineno for node in nodes if isinstance(node, ast.Return)]
             if lines := own.intersection(returns):
                 return max(lines)

@@ -6,6 +6,7 @@ import math
 import re
 import sys
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
 from typing import Any
@@ -211,6 +212,14 @@ def argument_sliders(function: Callable[..., Any]) -> dict[str, SliderRange]:
                 f"the argument {each.name} needs a value, as in {each.name}=slider(1.0, 0.0, 2.0)"
             )
     return {each.name: each.default for each in arguments if isinstance(each.default, SliderRange)}
+
+
+def syntax_tree(text: str) -> ast.Module:
+    """`ast.parse`, tried again if another thread's parsing upsets it, as it can in Python 3.11 (CPython bug 106905)."""
+    for _ in range(5):
+        with suppress(SystemError):
+            return ast.parse(text)
+    return ast.parse(text)
 
 
 def sliders_in_text(tree: ast.AST) -> Iterator[tuple[int, ast.Call]]:

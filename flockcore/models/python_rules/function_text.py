@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from .declaring import mark_of
+from .declaring import mark_of, syntax_tree
 
 MOST_NUMBERS = 5000
 
@@ -28,7 +28,7 @@ class _Writer:
         """Write out all that a function refers to, and return its own text."""
         try:
             text = textwrap.dedent(inspect.getsource(function))
-            node = ast.parse(text).body[0]
+            node = syntax_tree(text).body[0]
             assert isinstance(node, ast.FunctionDef) and node.name == function.__name__
         except (OSError, SyntaxError, AssertionError):
             self.problems.append(f"Python has not kept the text of {function.__name__} as a `def`")

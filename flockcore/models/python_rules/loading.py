@@ -5,7 +5,6 @@ hold only that name, so every version of a rule is a model of its own. Nothing h
 given to `load_source`, which is the user's agreement.
 """
 
-import ast
 import hashlib
 import inspect
 import linecache
@@ -24,7 +23,15 @@ from ...base.errors import UserError
 from ...base.files import PathLike
 from ..compiled import COMPILED
 from .adapter import Loaded, PythonRule, rule_class
-from .declaring import Declaration, SliderRange, declaration_of, mark_of, slider_from_text, sliders_in_text
+from .declaring import (
+    Declaration,
+    SliderRange,
+    declaration_of,
+    mark_of,
+    slider_from_text,
+    sliders_in_text,
+    syntax_tree,
+)
 from .function_text import function_text
 from .running import GuardedCall, NeedsTrust, RuleError, RuleSource
 
@@ -70,7 +77,7 @@ def _declared(function: Any, text: str, source: RuleSource) -> Declaration:
     in_text: dict[str, SliderRange] = {}
     line = function.__code__.co_firstlineno
     try:
-        for line, call in sliders_in_text(ast.parse(text)):  # noqa: B007
+        for line, call in sliders_in_text(syntax_tree(text)):  # noqa: B007
             in_text |= slider_from_text(call)
         line = function.__code__.co_firstlineno
         return declaration_of(function, in_text)
