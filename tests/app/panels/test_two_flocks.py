@@ -2,6 +2,7 @@
 
 import numpy as np
 from PIL import Image
+from PyQt6 import sip
 from PyQt6.QtCore import QPoint, Qt
 
 from flockview.desktop.settings import Settings
@@ -83,6 +84,8 @@ def test_the_next_start_offers_to_go_on_with_no_dialog(user, qtbot):
     user.workspace.steering.set({"cohesion": 0.4})
     user.settle()
     user.window.close()
+    # Left to the garbage collector, its OpenGL context could be destroyed while the next window is being drawn.
+    sip.delete(user.window)
     user.window = Window(Workspace(Settings()))
     user.workspace = user.window.workspace
     user.window.show()
