@@ -1,6 +1,7 @@
-"""Side-by-side timing, and the table that every benchmark prints."""
+"""Side-by-side timing, the table that every benchmark prints, and the choice of checks by name."""
 
 import statistics
+import sys
 import time
 from collections.abc import Callable
 
@@ -23,3 +24,12 @@ def report(what: str, detail: str, ratio: float, target: float | None, at_most: 
         met = ratio <= target if at_most else ratio >= target
         verdict = f"{'≤' if at_most else '≥'} {target:g} | {'met' if met else 'missed'}"
     print(f"| {what} | {detail} | {ratio:.2f} | {verdict} |", flush=True)
+
+
+def run_named(*checks: Callable[[], object]) -> None:
+    """Run the checks that the command line names, or else all of them."""
+    named = {check.__name__: check for check in checks}
+    if unknown := set(sys.argv[1:]) - named.keys():
+        sys.exit(f"unknown check {unknown.pop()}; choose from {', '.join(named)}")
+    for name in sys.argv[1:] or named:
+        named[name]()

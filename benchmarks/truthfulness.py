@@ -3,11 +3,10 @@
 These are counts and means, so a busy machine does not matter: `python benchmarks/truthfulness.py [NAME]...`
 """
 
-import sys
 from collections.abc import Iterator
 
 import numpy as np
-from timing import report
+from timing import report, run_named
 
 from flockcore.base.frame import Frame, Space
 from flockcore.flights.flight import Flight
@@ -135,8 +134,4 @@ def switches() -> None:
 
 
 if __name__ == "__main__":
-    CHECKS = {each.__name__: each for each in (interior, chance, patterns, switches)}
-    if unknown := set(sys.argv[1:]) - CHECKS.keys():
-        sys.exit(f"unknown check {unknown.pop()}; choose from {', '.join(CHECKS)}")
-    for each in sys.argv[1:] or CHECKS:
-        CHECKS[each]()
+    run_named(interior, chance, patterns, switches)

@@ -3,10 +3,8 @@
 These are counts and means, so a busy machine does not matter.
 """
 
-import sys
-
 import numpy as np
-from timing import report
+from timing import report, run_named
 
 from flockcore.base.arrays import lengths
 from flockcore.experiments import score
@@ -79,8 +77,4 @@ def winter() -> None:
 
 
 if __name__ == "__main__":
-    CHECKS = {each.__name__: each for each in (scorecard, waves, evening, winter)}
-    if unknown := set(sys.argv[1:]) - CHECKS.keys():
-        sys.exit(f"unknown check {unknown.pop()}; choose from {', '.join(CHECKS)}")
-    for each in sys.argv[1:] or CHECKS:
-        CHECKS[each]()
+    run_named(scorecard, waves, evening, winter)
