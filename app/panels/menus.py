@@ -27,7 +27,7 @@ from .provoke_controls import PROVOKE_ACTIONS
 from .rule_panel import MAIN_RULES
 
 if TYPE_CHECKING:
-    from .lab import Lab
+    from .lab.menu import Lab
 
 _NOT_ON_A_MACBOOK = ("End", "PgDown", "PgUp", "F1", "F5", "F11")
 _PAGE = {".html": "Web page to print"}
@@ -358,7 +358,7 @@ class Menus:
         )
 
     def the_lab(self) -> "Lab":
-        from .lab import Lab
+        from .lab.menu import Lab
 
         self.lab = self.lab or Lab(self.window, self.workspace)
         return self.lab

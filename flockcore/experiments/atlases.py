@@ -123,6 +123,13 @@ class Atlas(Result):
         gammas = np.where(allowed, self.column("gamma"), np.nan)
         return self.points[int(np.nanargmax(gammas))] if np.isfinite(gammas).any() else None
 
+    def point_near(self, shares: Floats) -> Row:
+        """The named case that has these shares, to the decimals that are saved, or else the nearest point."""
+        for case in self.cases:
+            if np.allclose(shares_of(CASES[self.model][case["name"]]), shares, atol=1e-4):
+                return case
+        return self.points[nearest_points(self.shares, shares[None])[0]]
+
     def conditions(self) -> str:
         """The settings for which the atlas holds."""
         rule, words = self.rule, [f"{self.rule.n:,} birds"]

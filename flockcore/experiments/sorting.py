@@ -96,6 +96,10 @@ class Sorting(Result):
     def weights(self) -> tuple[str, ...]:
         return WEIGHTS[self.scene.model]
 
+    @property
+    def spread(self) -> float:
+        return self.scene.rule().values["weight_spread"]
+
     def _estimates(self, weight: str) -> list[Estimate]:
         # A bird keeps its weights and, for long, its place: only separate flights are independent.
         found = [run["weights"][weight] for run in self.runs if weight in run["weights"]]
@@ -139,7 +143,7 @@ class Sorting(Result):
                 entry |= found.named(way)
         return {
             "model": self.scene.model,
-            "weight_spread": self.scene.rule().values["weight_spread"],
+            "weight_spread": self.spread,
             "seed": self.seeds[0],
             "seeds": len(self.seeds),
             "from_step": self.first_step,
@@ -148,7 +152,7 @@ class Sorting(Result):
         }
 
     def headline(self) -> str:
-        opening = f"At a weight spread of {self.scene.rule().values['weight_spread']:g}, in {len(self.runs)} flights"
+        opening = f"At a weight spread of {self.spread:g}, in {len(self.runs)} flights"
         if not any(run["weights"] for run in self.runs):
             return f"{opening}, no group of {FEWEST_BIRDS} birds with different weights stayed together."
         found = [

@@ -1,10 +1,11 @@
 """The window that fits a rule to the starlings' scorecard, or to tracked animals."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from PyQt6.QtGui import QColor
-from PyQt6.QtWidgets import QFileDialog, QHeaderView, QSizePolicy, QTableWidget, QTableWidgetItem, QWidget
+from PyQt6.QtWidgets import QFileDialog, QHeaderView, QSizePolicy
 
 from flockcore.base.errors import UserError
 from flockcore.base.files import Progress
@@ -18,41 +19,19 @@ from flockcore.models import MODELS
 from flockcore.scenes.scene import Scene
 
 from ...playback.side import OpenedFile
-from ..kit.widgets import button, column, row
+from ..kit.widgets import column, row
+from .table import ResultTable
 from .window import Experiment, LabWindow
-
-ROW_HEIGHT = 21
-
-
-def _table(name: str, tip: str, headings: tuple[str, ...]) -> QTableWidget:
-    table = QTableWidget(0, len(headings))
-    table.setAccessibleName(name)
-    table.setToolTip(tip)
-    table.setHorizontalHeaderLabels(headings)
-    table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
-    table.setTabKeyNavigation(False)
-    table.setWordWrap(False)
-    across, down = table.horizontalHeader(), table.verticalHeader()
-    assert across is not None and down is not None
-    across.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-    across.setStretchLastSection(True)
-    down.setMinimumSectionSize(ROW_HEIGHT)
-    down.setDefaultSectionSize(ROW_HEIGHT)
-    down.hide()
-    return table
 
 
 class FitWindow(LabWindow):
     title, file_stem, wanted_size = "Fit", "fit", (1250, 650)
-    purpose = (
-        "Find the parameters with which a rule measures most like starlings, or like any tracked animals."
-    )
+    purpose = "Find the parameters with which a rule measures most like starlings, or any tracked animals."
 
     def build(self) -> None:
         form = self.form
         self._files: list[OpenedFile] = []
         self._fitted_to: OpenedFile | None = None
-        self._found: Fit | None = None
         rules = {None: "The live flock"} | {name: kind.title for name, kind in MODELS.items()}
         self.rule = form.choice(
             "Fit", "Start from the live flock's set-up, or from a rule's defaults.", rules
@@ -67,12 +46,13 @@ class FitWindow(LabWindow):
         self.rule.currentIndexChanged.connect(self._offer_names)
         self._offer_names()
 
-        self.rows = _table("Rows", "Each measure on seeds that the search never used.", TABLE_HEADINGS)
-        self.changes = _table(
-            "Parameters",
-            "What the fit changed, and how far each value could move and still fit.",
-            CHANGE_HEADINGS,
-        )
+        self.rows = ResultTable("Rows", "Each measure on seeds that the search never used.", TABLE_HEADINGS)
+        tip = "What the fit changed, and how far each value could move and still fit."
+        self.changes = ResultTable("Parameters", tip, CHANGE_HEADINGS)
+        for table in (self.rows, self.changes):
+            table.setWordWrap(False)
+            table.headings.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+            table.headings.setStretchLastSection(True)
         self.display.removeWidget(self.plots)
         right = column()
         for part in (self.changes, self.plots):
@@ -81,36 +61,22 @@ class FitWindow(LabWindow):
         self.display.addLayout(results := row(self.rows, right))
         results.setStretch(0, 5)
         results.setStretch(1, 3)
-        tip = (
-            "Fly the fit beside the animals; after a fit to the scorecard, beside the scene that it began as."
-        )
-        self.beside_button = button("Fly side by side", tip, self._fly_beside)
-        self.scene_button = button(
-            "Save scene…",
-            "Save the fitted scene, to open it again.",
-            lambda: self.save({".toml": "Scene"}, lambda path, result: result.write_scene(path)),
-        )
-        self.actions_row.addWidget(self.beside_button)
-        self.actions_row.addWidget(self.scene_button)
-
-    def savers(self) -> list[QWidget]:
-        return [*super().savers(), self.scene_button]
+        tip = "Fly the fit beside the animals or, after a fit to the scorecard, beside the original scene."
+        self.beside_button = self.add_use("Fly side by side", tip, self._fly_beside)
+        tip = "Save the fitted scene, to open it again."
+        self.add_saver("Save scene…", tip, {".toml": "Scene"}, Fit.write_scene)
 
     def _scene(self) -> Scene:
         model = self.rule.currentData()
-        return Scene(model=model, title=MODELS[model].title) if model else self.host.current_scene()
+        return Scene(model=model, title=MODELS[model].title) if model else self.workspace.current_scene()
 
     def _offer_names(self) -> None:
         tip = "The parameters to fit, with commas."
-        try:
-            rule = self._scene().rule()
-        except UserError:  # No flock is being simulated.
-            self.vary.setToolTip(tip)
-        else:
-            others = [name for name in adjustable(rule) if name not in usual_names(rule)]
-            self.vary.setToolTip(
-                f"{tip}\nUsually: {', '.join(usual_names(rule))}.\nAlso: {', '.join(others)}."
-            )
+        with suppress(UserError):  # No flock is being simulated.
+            usual = usual_names(rule := self._scene().rule())
+            others = [name for name in adjustable(rule) if name not in usual]
+            tip += f"\nUsually: {', '.join(usual)}.\nAlso: {', '.join(others)}."
+        self.vary.setToolTip(tip)
 
     def follow(self, scene: Scene) -> None:
         self._offer_names()
@@ -129,7 +95,7 @@ class FitWindow(LabWindow):
 
     def catch_up(self) -> None:
         super().catch_up()
-        for file in [status.file for status in self.host.statuses] if self.job is None else ():
+        for file in [status.file for status in self.workspace.statuses] if self.job is None else ():
             if file and file not in self._files:
                 self.offer(file)
                 try:
@@ -149,23 +115,14 @@ class FitWindow(LabWindow):
         return read_and_fit
 
     def presented(self, result: Fit | None) -> None:
-        self._found = result
-        self.beside_button.setEnabled(result is not None)
         self.notes.setText("\n\n".join(result.notes) if result else "")
-        for table, lines in (
-            (self.rows, result and result.table()),
-            (self.changes, result and result.changes()),
-        ):
-            table.setRowCount(len(lines or ()))
-            for line, cells in enumerate(lines or ()):
-                for place, text in enumerate(cells):
-                    table.setItem(line, place, item := QTableWidgetItem(text))
-                    if text in MEANINGS:
-                        item.setToolTip(f"{text.capitalize()}: {MEANINGS[text]}.")
-                    if cells[-1] == "no":
-                        item.setForeground(QColor(self.host.theme.warning))
+        for cells in self.rows.fill(result.table() if result else []):
+            for cell in cells if cells[-1].text() == "no" else ():
+                cell.setForeground(QColor(self.workspace.theme.warning))
+        for *_, freedom in self.changes.fill(result.changes() if result else []):
+            if word := freedom.text():
+                freedom.setToolTip(f"{word.capitalize()}: {MEANINGS[word]}.")
 
-    def _fly_beside(self) -> None:
-        if self._found:
-            self.host.open_pair(self._fitted_to or self._found.start, self._found.scene)
-            self._tell("The fit flies on the right of the main window.")
+    def _fly_beside(self, found: Fit) -> None:
+        self.workspace.open_pair(self._fitted_to or found.start, found.scene)
+        self._tell("The fit flies on the right of the main window.")

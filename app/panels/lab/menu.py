@@ -7,13 +7,10 @@ from PyQt6.QtWidgets import QMenu, QWidget
 
 from flockcore.scenes.scene import ReadySweep
 
+from ...workspace.workspace import Workspace
 from .fit_window import FitWindow
-from .host import Host
-from .optimise_window import OptimiseWindow
-from .ramp_window import RampWindow
 from .reproduce_window import ReproduceWindow
-from .scaling_window import ScalingWindow
-from .sorting_window import SortingWindow
+from .simple_windows import OptimiseWindow, RampWindow, ScalingWindow, SortingWindow
 from .sweep_window import SweepWindow
 from .triangle_window import TriangleWindow
 from .window import LabWindow
@@ -33,8 +30,8 @@ _TOOLS: dict[str, type[LabWindow]] = {
 class Lab:
     """A tool's window is made when first asked for, and keeps its last result."""
 
-    def __init__(self, window: QWidget, host: Host) -> None:
-        self._window, self._host = window, host
+    def __init__(self, window: QWidget, workspace: Workspace) -> None:
+        self._window, self._workspace = window, workspace
         self.windows: dict[type[LabWindow], LabWindow] = {}
 
     def fill(self, menu: QMenu) -> None:
@@ -55,7 +52,7 @@ class Lab:
 
     def _open(self, tool: type[LabWindow], _checked: bool = False) -> None:
         if tool not in self.windows:
-            self.windows[tool] = tool(self._window, self._host)
+            self.windows[tool] = tool(self._window, self._workspace)
         window = self.windows[tool]
         window.showNormal() if window.isMinimized() else window.show()
         window.raise_()

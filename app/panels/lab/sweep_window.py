@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from PyQt6.QtCore import QPointF
-from PyQt6.QtWidgets import QWidget
 
 from flockcore.base.errors import UserError
 from flockcore.base.parameters import Parameter, value_text
@@ -17,10 +16,10 @@ from flockcore.models import MODELS
 from flockcore.scenes.scene import ReadySweep, Scene
 
 from ...playback.rule_versions import added_sliders
-from ..kit.widgets import Choice, button
+from ..kit.widgets import Choice
 from .form import Form
-from .scene_fields import SceneFields, flock_text
-from .window import Experiment, LabWindow
+from .scene_window import SceneWindow
+from .window import CSV_KINDS, Experiment
 
 POINTS, OWN_RULE_SEEDS = 9, 3
 _VALUES_TIP = "FIRST:LAST:COUNT for evenly spaced values, as in 0.2:2:10, or a list with commas."
@@ -58,15 +57,15 @@ class _Axis:
         self._form.show_row(self._hint, bool(parameter and parameter.is_number))
 
 
-class SweepWindow(LabWindow):
+class SweepWindow(SceneWindow):
     title, file_stem = "Sweep", "sweep"
     purpose = "Measure the live flock's set-up over a range of one or two parameters."
 
     def build(self) -> None:
+        super().build()
         form = self.form
         measures: dict[str, Measure | RunMeasure] = {**MEASURES, **RUN_MEASURES}
         self._model, self._birds_followed, self._points = "", 0, list[dict[str, Any]]()
-        self.flock = form.note()
         self.axes = (
             _Axis(form, "Vary", "The parameter along the bottom of the plot.", optional=False),
             _Axis(form, "And", "A second parameter makes a heat map.", optional=True),
@@ -80,26 +79,16 @@ class SweepWindow(LabWindow):
         form.options(sweep, "seeds")
         self._usual_seeds = form.controls["seeds"].value()
         self.birds = form.whole("Birds", "Birds in each run, unless that is varied. Fewer are faster.", 2, 2)
-        self.timing = SceneFields(form, sweep)
+        form.options(sweep, "warm_up", "steps")
 
         self.point = Choice("A point of the sweep; or click one on the plot.", {})
         self.point.setAccessibleName("Point")
         self.point.currentIndexChanged.connect(self._mark)
-        self.load_button = button("Load", "Give the live flock this point's values.", self._load_point)
         self.actions_row.addWidget(self.point, 4)
-        self.actions_row.addWidget(self.load_button)
-        self.runs_button = button(
-            "Save runs…", "Save each run's value, with its seed, as CSV.", self._save_runs
-        )
-        self.actions_row.addWidget(self.runs_button)
+        self.load_button = self.add_use("Load", "Give the live flock this point's values.", self._load_point)
+        self.add_saver("Save runs…", "Save each run's value and seed as CSV.", CSV_KINDS, Sweep.write_runs)
         self.plots.setToolTip("Click a point to load its values into the live flock.")
         self.plots.clicked.connect(self._clicked)
-
-    def savers(self) -> list[QWidget]:
-        return [*super().savers(), self.runs_button]
-
-    def _save_runs(self) -> None:
-        self.save({".csv": "Table"}, lambda path, result: result.write_runs(path))
 
     def _measure_changed(self) -> None:
         measure = MEASURES.get(self.measure.currentData())
@@ -108,9 +97,8 @@ class SweepWindow(LabWindow):
         self.at.setSingleStep(0.05 if self.at.decimals() else 1)
 
     def follow(self, scene: Scene) -> None:
+        super().follow(scene)
         rule = scene.rule()
-        self.flock.setText(flock_text(scene))
-        self.timing.follow(scene, self.host.statuses)
         # A user's rule is several times slower than a compiled one: with a flock of thousands it would take an hour.
         own = scene.model not in MODELS
         if (n := min(rule.n, rule.default_n) if own else rule.n) != self._birds_followed:
@@ -140,7 +128,7 @@ class SweepWindow(LabWindow):
             self.measure.select(ready.measure)
 
     def experiment(self) -> Experiment:
-        scene = self.host.current_scene()
+        scene = self.workspace.current_scene()
         chosen = [(name, axis.values.text()) for axis in self.axes if (name := axis.name.currentData())]
         if len(vary := dict(chosen)) < len(chosen):
             raise UserError("the two parameters to vary must differ")
@@ -156,28 +144,22 @@ class SweepWindow(LabWindow):
                 for point in points
             )
         self.point.setEnabled(bool(points))
-        self.load_button.setEnabled(bool(points))
         self._mark()
 
-    @property
-    def _sweep(self) -> Sweep | None:
-        return self.shown.result if self.shown and isinstance(self.shown.result, Sweep) else None
-
     def _mark(self) -> None:
-        if self.shown and self._sweep and (index := self.point.currentIndex()) >= 0:
-            x, *others = self._sweep.places()[index]
+        if self.shown and (index := self.point.currentIndex()) >= 0:
+            x, *others = self.found.places()[index]
             y = others[0] if others else self.shown.charts[0].series[0].y[index]
             self.plots.panels[0].mark([(x, y)] if math.isfinite(y) else [])
 
     def _clicked(self, place: QPointF) -> None:
-        if self._sweep:
-            places, x, y = np.array(self._sweep.places()), place.x(), place.y()
+        if self.found:
+            places, x, y = np.array(self.found.places()), place.x(), place.y()
             self.point.setCurrentIndex(int(np.abs(places - (x, y)[: places.shape[1]]).sum(axis=1).argmin()))
-            self._load_point()
+            self._load_point(self.found)
 
-    def _load_point(self) -> None:
-        if self._sweep:
-            # The rest of the set-up comes too, since the live flock may have changed since the sweep began.
-            scene, declared = self._sweep.scene, sweepable(self._sweep.scene.model)
-            held = {name: value for name, value in scene.parameters.items() if not declared[name].restart}
-            self.load(scene.model, held | self._points[self.point.currentIndex()], self.point.currentText())
+    def _load_point(self, found: Sweep) -> None:
+        # The rest of the set-up comes too, since the live flock may have changed since the sweep began.
+        scene, declared = found.scene, sweepable(found.scene.model)
+        held = {name: value for name, value in scene.parameters.items() if not declared[name].restart}
+        self.load(scene.model, held | self._points[self.point.currentIndex()], self.point.currentText())

@@ -86,22 +86,22 @@ class TriangleView(QWidget):
             self.dot = shares
             self.update()
 
-    def _frame(self) -> tuple[Floats, Floats]:
+    def _placement(self) -> tuple[Floats, Floats]:
         """The pixel of the plane's origin, and the pixels in a unit along each axis."""
         side = min(self.width() - 2 * MARGIN, (self.height() - 2 * LINE - MARGIN) / CORNERS[0, 1])
         origin = (self.width() - side) / 2, (self.height() + side * CORNERS[0, 1]) / 2
         return np.array(origin), np.array([side, -side])
 
     def pixel(self, place: Floats) -> QPointF:
-        origin, scale = self._frame()
+        origin, scale = self._placement()
         return QPointF(*(origin + scale * place).tolist())
 
     def _polygon(self, places: Iterable[Floats]) -> QPolygonF:
-        origin, scale = self._frame()
+        origin, scale = self._placement()
         return QPolygonF([QPointF(*each) for each in (origin + scale * np.asarray(places)).tolist()])
 
     def _shares_under(self, event: QMouseEvent) -> Floats:
-        origin, scale = self._frame()
+        origin, scale = self._placement()
         place = (np.array([event.position().x(), event.position().y()]) - origin) / scale
         marks = self.triangle.marks.values() if self.triangle else ()
         near = min(marks, key=lambda mark: np.linalg.norm(mark - place), default=place)
@@ -193,8 +193,9 @@ class TriangleView(QWidget):
         for index, cell in enumerate(triangle.cells):
             hatches = [brushes[name] for name, faulty in triangle.faults.items() if faulty[index]]
             colour = [QBrush(shades[index])] if np.isfinite(triangle.values[index]) else []
+            veil = [QBrush(_VEIL)] if hatches else []
             polygon = self._polygon(cell)
-            for brush in (*colour, *[QBrush(_VEIL)] * bool(hatches), *hatches):
+            for brush in (*colour, *veil, *hatches):
                 painter.setBrush(brush)
                 painter.drawPolygon(polygon)
 

@@ -9,9 +9,8 @@ from PyQt6.QtWidgets import QButtonGroup, QStackedWidget, QWidget
 
 from flockcore.base.arrays import Floats
 from flockcore.base.chart import FAULT_NAMES
-from flockcore.base.errors import UserError, describe
+from flockcore.base.errors import UserError
 from flockcore.experiments.atlases import (
-    CASES,
     COLOUR_TITLES,
     FAULTS,
     Atlas,
@@ -22,30 +21,26 @@ from flockcore.experiments.atlases import (
     weights_at,
 )
 from flockcore.experiments.optimising import WEIGHTS
-from flockcore.experiments.weight_triangle import nearest_points, shares_of
+from flockcore.experiments.weight_triangle import shares_of
 from flockcore.models import MODELS
 from flockcore.models.rule import Rule
 
 from ...workspace.atlases import shipped_atlas
+from ...workspace.workspace import Workspace
 from ..kit.widgets import Choice, button, column, holder, label, rich, row
-from .host import Host
 from .triangle_view import TriangleView
 from .window import POLL_MILLISECONDS, Experiment, LabWindow, Shown
-
-# The atlas's weights are saved to five decimals.
-SAME_PLACE = 1e-4
 
 
 class TriangleWindow(LabWindow):
     title, file_stem, wanted_size = "Triangle of weights", "atlas", (470, 640)
     purpose = "See every choice of cohesion, alignment and separation at once, and drag the flock among them."
 
-    def __init__(self, parent: QWidget, host: Host) -> None:
+    def __init__(self, parent: QWidget, workspace: Workspace) -> None:
         self._live: Rule | None = None  # None unless the live flock's rule has a triangle
         self._followed: object = None
         self._computed: dict[str, Atlas] = {}
-        self._atlas: Atlas | None = None
-        super().__init__(parent, host)
+        super().__init__(parent, workspace)
         self._watch = QTimer(self)
         self._watch.setInterval(POLL_MILLISECONDS)
         self._watch.timeout.connect(self._follow_flock)
@@ -57,25 +52,19 @@ class TriangleWindow(LabWindow):
         self.reading.setMinimumWidth(1)
         self.view.chosen.connect(self._give)
         self.view.hovered.connect(self._read)
-        self.view.held.connect(self.host.grab)
+        self.view.held.connect(self.workspace.steering.grab)
         titles = {name: MODELS[name].title for name in WEIGHTS}
-        self.model = Choice(
-            "The rule whose triangle is shown. It changes with the live flock.",
-            titles,
-            lambda _: self._pick(),
-        )
-        self.colour = Choice("What the colours show.", COLOUR_TITLES, lambda _: self.presented(self._atlas))
+        tip = "The rule whose triangle is shown. It changes with the live flock."
+        self.model = Choice(tip, titles, lambda _: self._pick())
+        self.colour = Choice("What the colours show.", COLOUR_TITLES, lambda _: self.presented(self.found))
         self.model.setAccessibleName("Rule")
         self.colour.setAccessibleName("Colour by")
         choices = row(label("Rule"))
         choices.addWidget(self.model, 1)
         choices.addWidget(label("Colour by"))
         choices.addWidget(self.colour, 1)
-        about = label(
-            "An atlas is the triangle's colours. To compute one, a flock is flown at every point.",
-            "muted",
-            True,
-        )
+        text = "The colours come from an atlas, for which a flock is flown at every point of the triangle."
+        about = label(text, "muted", wrap=True)
         self.pages, self.page_buttons, segments = QStackedWidget(), QButtonGroup(self), row(spacing=2)
         self.page_buttons.idToggled.connect(lambda: self.pages.setCurrentIndex(self.page_buttons.checkedId()))
         for name, tip, page in (
@@ -101,11 +90,8 @@ class TriangleWindow(LabWindow):
             "Fly the whole triangle with the live flock's other settings, coarse to fine."
         )
         self.start_button.setDefault(False)  # type: ignore[attr-defined]
-        self.match_button = button(
-            "Use the atlas's settings",
-            "Give the live flock the settings with which the colours were measured.",
-            self._match,
-        )
+        tip = "Give the live flock the settings with which the colours were measured."
+        self.match_button = button("Use the atlas's settings", tip, self._match)
         lines = self.differs, self.remark, self.problem
         work = row(self.start_button, self.match_button, self.bar, self.cancel_button)
         self.setLayout(whole := column(segments, *lines, work, margin=10))
@@ -124,7 +110,7 @@ class TriangleWindow(LabWindow):
 
     def _follow_flock(self) -> None:
         try:
-            rule = self.host.current_scene().rule()
+            rule = self.workspace.current_scene().rule()
         except UserError:  # Real animals have no weights.
             rule = None
         before, self._live = self._live, rule if rule and rule.name in WEIGHTS else None
@@ -143,23 +129,22 @@ class TriangleWindow(LabWindow):
         model, mine = self.model.currentData(), self._mine
         offered = [each for each in (self._computed.get(model), shipped_atlas(model)) if each]
         best = min(offered, key=lambda each: len(each.differences(mine.n, mine.values)) if mine else 0)
-        if self.job is None and best is not self._atlas:
+        if self.job is None and best is not self.found:
             self._latest = Shown(best, best.charts(), best.headline())
             self._present(self._latest)
             self._tell()
         self._compare()
 
     def presented(self, result: Atlas | None) -> None:
-        self._atlas = result
         if result and result is not shipped_atlas(result.model):
             self._computed[result.model] = result
         self.view.show_triangle(
-            triangle_of(result, self.colour.currentData()) if result else None, self.host.theme
+            triangle_of(result, self.colour.currentData()) if result else None, self.workspace.theme
         )
         self._compare()
 
     def _compare(self) -> None:
-        shown, mine = self._atlas, self._mine
+        shown, mine = self.found, self._mine
         shares = shares_of(corner_weights(mine.values)) if mine else None
         self.view.show_dot(shares if shares is not None and np.isfinite(shares).all() else None)
         self.holds.setText(f"The colours were measured with: {shown.conditions()}." if shown else "")
@@ -178,16 +163,11 @@ class TriangleWindow(LabWindow):
 
     def _read(self, pointed: Floats | None) -> None:
         """Say what the atlas holds under the pointer, or else under the dot."""
-        shares, shown = self.view.dot if pointed is None else pointed, self._atlas
+        shares, shown = self.view.dot if pointed is None else pointed, self.found
         if shares is None or shown is None:
             self.reading.setText("")
             return
-        cases = [
-            case
-            for case in shown.cases
-            if np.allclose(shares_of(CASES[shown.model][case["name"]]), shares, atol=SAME_PLACE)
-        ]
-        point = cases[0] if cases else shown.points[nearest_points(shown.shares, shares[None])[0]]
+        point = shown.point_near(shares)
         name = self.colour.currentData()
         value = estimate_at(point, name)
         faults = [FAULT_NAMES[fault] for fault in FAULTS if point[fault]]
@@ -196,23 +176,16 @@ class TriangleWindow(LabWindow):
             f"{place}: {COLOUR_TITLES[name]} {value}; it {' and '.join(faults) or 'flies safely'}."
         )
 
-    def _apply(self, values: dict[str, float]) -> None:
-        try:
-            self.host.apply(self.model.currentData(), values)
-        except UserError as error:
-            self._tell(problem=describe(error))
-
     def _give(self, shares: Floats) -> None:
-        rule = self._mine or shipped_atlas(self.model.currentData()).rule
-        self._apply(
-            {name: min(round(value, 4), 1000.0) for name, value in weights_at(shares, rule.values).items()}
-        )
+        model = self.model.currentData()
+        weights = weights_at(shares, (self._mine or shipped_atlas(model).rule).values)
+        self.load(model, {name: min(round(value, 4), 1000.0) for name, value in weights.items()})
         self._read(None)
 
     def _match(self) -> None:
-        if (shown := self._atlas) is not None:
+        if (shown := self.found) is not None:
             here = {} if self.view.dot is None else weights_at(self.view.dot, shown.rule.values)
-            self._apply({**shown.rule.values, **here, "n": shown.rule.n})
+            self.load(shown.model, {**shown.rule.values, **here, "n": shown.rule.n})
 
     def experiment(self) -> Experiment:
         settings = {**(self._mine.values if self._mine else {}), "n": self.birds.value()}
@@ -227,7 +200,7 @@ class TriangleWindow(LabWindow):
         self.bar.setVisible(busy)
         self.cancel_button.setVisible(busy)
         self._compare()
-        if self._atlas is None and not busy and self.isVisible():  # cancelled before the first flight
+        if self.found is None and not busy and self.isVisible():  # cancelled before the first flight
             self._pick()
 
     def showEvent(self, event: QShowEvent | None) -> None:

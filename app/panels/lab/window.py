@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 
 from PyQt6.QtCore import QEvent, Qt, QTimer
 from PyQt6.QtGui import QShowEvent
-from PyQt6.QtWidgets import QDialog, QProgressBar, QPushButton, QWidget
+from PyQt6.QtWidgets import QAbstractButton, QDialog, QProgressBar, QPushButton, QWidget
 
 from flockcore.base.chart import Chart
 from flockcore.base.errors import UserError, describe
@@ -20,17 +20,18 @@ from flockcore.scenes.scene import Scene
 
 from ...playback.jobs import Job
 from ...plots.live import Plots
+from ...workspace.workspace import Workspace
 from ..dialogs.file_dialogs import ask_to_save
 from ..kit.bug_report import CopyReportButton
 from ..kit.widgets import button, column, fit_on_screen, holder, label, row, scrolling, tab_in_layout_order
 from .form import Form
-from .host import Host
 from .time_left import TimeLeft
 
-# It is called with the form's options, `bench`, `progress` and `watch`.
+# A tool with its other arguments bound. It is called with the form's options, `bench`, `progress` and `watch`.
 Experiment = Callable[..., Result]
 
 SIDE_WIDTH, POLL_MILLISECONDS = 290, 100
+CSV_KINDS, FIGURE_KINDS = {".csv": "Table"}, {".png": "Picture", ".svg": "Drawing", ".pdf": "PDF"}
 
 
 class Shown(NamedTuple):
@@ -47,10 +48,10 @@ class LabWindow(QDialog):
     file_stem: ClassVar[str]
     wanted_size: ClassVar[tuple[int, int]] = (1040, 620)
 
-    def __init__(self, parent: QWidget, host: Host) -> None:
+    def __init__(self, parent: QWidget, workspace: Workspace) -> None:
         super().__init__(parent, Qt.WindowType.Window)
         self.setWindowTitle(self.title)
-        self.host = host
+        self.workspace = workspace
         self.job: Job | None = None
         self.shown: Shown | None = None
         self._latest: Shown | None = None  # set by the job's thread
@@ -64,20 +65,23 @@ class LabWindow(QDialog):
         self.problem = label("", "warning", wrap=True)
         self.bar = QProgressBar()
         self.bar.setToolTip("How much of the work is done, and about how long the rest will take.")
-        self.start_button = button("Start", "Run the trials on all cores; the flock flies on.", self.start)
+        self.start_button = button("Start", "Run the trials while the flock flies on.", self.start)
         assert isinstance(self.start_button, QPushButton)
         self.start_button.setDefault(True)
-        self.cancel_button = button("Cancel", "Stop. Start goes on from the finished trials.", self.cancel)
-        self.csv_button = button("Save CSV…", "Save the table for a spreadsheet.", self._save_table)
-        self.figure_button = button("Save figure…", "Save the plots as PNG, SVG or PDF.", self._save_figure)
+        self.cancel_button = button(
+            "Cancel", "Stop. The finished trials are kept for the next start.", self.cancel
+        )
         self.copy_report = CopyReportButton()
+        self._uses, self._savers = list[QWidget](), list[QWidget]()
         self.display, self.actions_row = column(), row()
         self._lay_out()
         self.build()
         self.actions_row.addWidget(self.copy_report)
         self.actions_row.addStretch()
-        self.actions_row.addWidget(self.csv_button)
-        self.actions_row.addWidget(self.figure_button)
+        tip = "Save the table for a spreadsheet."
+        self.csv_button = self.add_saver("Save CSV…", tip, CSV_KINDS, Result.write_csv)
+        tip = "Save the plots as PNG, SVG or PDF."
+        self.figure_button = self.add_saver("Save figure…", tip, FIGURE_KINDS, Result.plot)
         tab_in_layout_order(self)
         self._present(None)
         self._tell()
@@ -96,6 +100,38 @@ class LabWindow(QDialog):
 
     def presented(self, result: Any) -> None:
         """Update the tool's own views of a result, which is None before there is one."""
+
+    @property
+    def found(self) -> Any:
+        """The result on show, or None."""
+        return self.shown and self.shown.result
+
+    def add_use(self, text: str, tip: str, use: Callable[[Any], None]) -> QAbstractButton:
+        """Add a button that passes the result to `use`. It is enabled once there is a result."""
+        self._uses.append(made := button(text, tip, lambda: use(self.found)))
+        self.actions_row.addWidget(made)
+        return made
+
+    def add_saver(
+        self, text: str, tip: str, kinds: dict[str, str], write: Callable[[Any, Path], object]
+    ) -> QAbstractButton:
+        """Add a button that asks for a file, and writes the result to it off the GUI thread."""
+
+        def save(found: Result) -> None:
+            inputs = [path for status in self.workspace.statuses for path in status.inputs]
+
+            def work(path: Path) -> str:
+                with guarding_inputs(inputs):
+                    write(found, path)
+                return f"Saved {path.name}."
+
+            ask_to_save(
+                self, "Save", "", self.file_stem, kinds, lambda name: self._begin(lambda _: work(Path(name)))
+            )
+
+        self._savers.append(made := button(text, tip, lambda: save(self.found)))
+        self.actions_row.addWidget(made)
+        return made
 
     def _lay_out(self) -> None:
         buttons = row(self.start_button, self.cancel_button)
@@ -147,7 +183,7 @@ class LabWindow(QDialog):
         def failed(error: Exception) -> None:
             if isinstance(error, NeedsTrust):
                 self._tell("This needs the recording's rule. If you let it run, press Start again.")
-                self.host.refuse(error)
+                self.workspace.refuse(error)
             else:
                 self._tell(problem=describe(error))
 
@@ -173,18 +209,20 @@ class LabWindow(QDialog):
         waiting_on_cancel = self.focusWidget() is self.cancel_button
         job.deliver()
         if job.cancelled:
-            self._tell("Cancelled. Start goes on from the finished trials.")
+            self._tell("Cancelled. Press Start to continue from the trials that had finished.")
         if waiting_on_cancel:
             self.start_button.setFocus()
 
     def _present(self, shown: Shown | None) -> None:
         self.shown = shown
-        self.plots.show_charts(shown.charts if shown else [], self.host.theme)
+        self.plots.show_charts(shown.charts if shown else [], self.workspace.theme)
         self.headline.setText(shown.headline if shown else "")
-        self.presented(shown and shown.result)
+        for use in self._uses:
+            use.setEnabled(shown is not None)
+        self.presented(self.found)
 
     def _tell(self, remark: str = "", problem: str = "") -> None:
-        """Say how things stand, and enable what can be done now."""
+        """Show a remark or a problem, and enable the controls that can be used now."""
         for line, text in (
             (self.remark, remark),
             (self.problem, problem and f"That did not work. {problem}"),
@@ -196,48 +234,23 @@ class LabWindow(QDialog):
         self.form.setEnabled(idle)
         self.start_button.setEnabled(idle)
         self.cancel_button.setEnabled(not idle)
-        for saver in self.savers():
+        for saver in self._savers:
             saver.setEnabled(idle and self.shown is not None)
 
-    def savers(self) -> list[QWidget]:
-        return [self.csv_button, self.figure_button]
-
-    def load(self, model: str, values: dict[str, Any], words: str) -> None:
+    def load(self, model: str, values: dict[str, Any], words: str = "") -> None:
+        """Give the live flock some values. If there are `words` to describe them, say that it has been done."""
         try:
-            self.host.apply(model, values)
+            self.workspace.apply(model, values)
         except UserError as error:
             self._tell(problem=describe(error))
         else:
-            self._tell(f"The live flock now has {words}.")
-
-    def save(self, kinds: dict[str, str], write: Callable[[Path, Any], None]) -> None:
-        """Ask for a file, and write the present result to it off the GUI thread."""
-        if (shown := self.shown) is None:
-            return
-
-        inputs = [path for status in self.host.statuses for path in status.inputs]
-
-        def work(path: Path) -> str:
-            with guarding_inputs(inputs):
-                write(path, shown.result)
-            return f"Saved {path.name}."
-
-        ask_to_save(
-            self, "Save", "", self.file_stem, kinds, lambda name: self._begin(lambda _: work(Path(name)))
-        )
-
-    def _save_table(self) -> None:
-        self.save({".csv": "Table"}, lambda path, result: result.write_csv(path))
-
-    def _save_figure(self) -> None:
-        self.save(
-            {".png": "Picture", ".svg": "Drawing", ".pdf": "PDF"}, lambda path, result: result.plot(path)
-        )
+            if words:
+                self._tell(f"The live flock now has {words}.")
 
     def catch_up(self) -> None:
         if self.job is None:
             with suppress(UserError):  # There is no simulated flock; a tool that needs one says so.
-                self.follow(self.host.current_scene())
+                self.follow(self.workspace.current_scene())
 
     def showEvent(self, event: QShowEvent | None) -> None:
         super().showEvent(event)
@@ -250,7 +263,7 @@ class LabWindow(QDialog):
             if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow():
                 self.catch_up()
             elif event.type() in (QEvent.Type.PaletteChange, QEvent.Type.StyleChange):
-                QTimer.singleShot(0, self._redraw)  # by then the host has its new theme
+                QTimer.singleShot(0, self._redraw)  # by then the workspace has its new theme
 
     def _redraw(self) -> None:
         self._present(self.shown)

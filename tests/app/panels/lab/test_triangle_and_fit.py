@@ -11,7 +11,7 @@ from flockcore.flights.exporting import export_tracks
 from flockcore.flights.flight import Flight
 from flockcore.scenes.scene import Scene
 from flockview.panels.lab.fit_window import FitWindow
-from flockview.panels.lab.sorting_window import SortingWindow
+from flockview.panels.lab.simple_windows import SortingWindow
 from flockview.panels.lab.triangle_window import TriangleWindow
 
 NAMES = ("cohesion", "alignment", "separation")

@@ -23,7 +23,7 @@ from flockcore.flights.setups import present_setup
 from flockcore.scenes.scene import Scene
 from flockview.desktop.theme import DAYLIGHT, DUSK
 from flockview.panels.kit.style import apply_theme
-from flockview.panels.lab import Lab
+from flockview.panels.lab.menu import Lab
 from flockview.panels.lab.time_left import TimeLeft
 
 TOOLS = ("Sweep", "Optimise", "Threshold ramp", "Scale-free test", "Reproduce the papers")
