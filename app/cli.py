@@ -10,6 +10,7 @@ from contextlib import suppress
 from difflib import get_close_matches
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from flockcore.base.errors import UserError, describe, log_bug
 from flockcore.base.files import guarding_inputs, reporting_files_in_use_last
@@ -39,25 +40,22 @@ COMMANDS = {
     "launcher": "add Flockview, with its icon, to this computer's programs",
     "doctor": "report versions, the OpenGL renderer and anything missing",
 }
-_MAY_RUN_RULES = (
-    None,
-    "compare",
-    "run",
-    "render",
-    "worksheet",
-    "measure",
-    "score",
-    "sweep",
-    "sorting",
-    "fit",
-    "scale-free",
-)
+_LAB_TOOLS = ("atlas", "optimise", "ramp", "scale-free", "sorting")
+# These commands open no scene or recording, so they have no --trust.
+_OPEN_NO_FILES = ("scenes", "optimise", "atlas", "ramp", "reproduce", "prepare", "launcher", "doctor")
 _FILE_ARGUMENTS = ("scene", "source", "left", "right", "file", "flock", "to")
-# The one argument whose flag has another name. The name of a file in a message may hold the same word.
+# Messages name the argument first_step, whose flag is --from. A file's name in a message must not be changed.
 _FIRST_STEP = re.compile(r"\bfirst_step(?= = | is for )")
 FAILED, BAD_INPUT, BUG, INTERRUPTED = 1, 2, 70, 130
 # What writing to an open stream can meet: a full disk or quota, a lost device, or a stream open only for reading.
 _STREAM_FAILURES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBADF)
+
+
+def command_named(name: str) -> Any:
+    """The object that has a command's `add_arguments` and `run`."""
+    if name in _LAB_TOOLS:
+        return import_module(".commands.lab_tools", __package__).LAB_COMMANDS[name]
+    return import_module(f".commands.{name}", __package__)
 
 
 def _parser(command: str | None) -> argparse.ArgumentParser:
@@ -103,19 +101,19 @@ def _run(words: list[str]) -> int:
     with no_collecting():
         if command is None and words:
             _refuse_misspelt_command(words[0])
-        module = import_module(f".commands.{(command or 'window').replace('-', '_')}", __package__)
+        chosen = command_named(command or "window")
     parser = _parser(command)
-    module.add_arguments(parser)
-    if command in _MAY_RUN_RULES:
+    chosen.add_arguments(parser)
+    if command not in _OPEN_NO_FILES:
         text = "run the Python rules that a scene or a recording names; they can do anything that you can"
         parser.add_argument("--trust", action="store_true", help=text)
     args = parser.parse_args(words)
     try:
         # The window guards its own inputs, since saving a scene over itself is no mistake there.
         if command in (None, "compare"):
-            return module.run(_trusted(args)) or 0
+            return chosen.run(_trusted(args)) or 0
         with guarding_inputs(), reporting_files_in_use_last():
-            return module.run(_trusted(args)) or 0
+            return chosen.run(_trusted(args)) or 0
     finally:
         sys.stdout.flush()
 
@@ -126,7 +124,7 @@ def _complain(text: str) -> None:
 
 
 def _drop_output() -> None:
-    """Otherwise Python tries again to write it as it exits, and complains."""
+    """Discard unwritten output. Otherwise Python tries to write it again as it exits, and complains."""
     with suppress(OSError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 

@@ -20,7 +20,7 @@ from flockcore.measures.scorecard import ROWS
 from flockcore.models import MODELS, bird_weights, surroundings
 from flockcore.models.python_rules.birds import BirdArrays
 from flockcore.models.python_rules.pairs import Pairs
-from flockview.cli import COMMANDS
+from flockview.cli import COMMANDS, command_named
 from flockview.exports.reference import parameter_table
 
 FOLDER = Path(__file__).parents[1] / "docs" / "reference"
@@ -93,7 +93,7 @@ def _measures() -> list[str]:
 def _arguments(command: str) -> list[tuple[str, str]]:
     """How each argument of a command is written, and its help."""
     parser = argparse.ArgumentParser(add_help=False)
-    import_module(f"flockview.commands.{command.replace('-', '_')}").add_arguments(parser)
+    command_named(command).add_arguments(parser)
     found = []
     for action in parser._actions:  # argparse has no public list, and its own layout varies with Python.
         value = action.metavar or "|".join(map(str, action.choices or [action.dest.upper()]))

@@ -4,7 +4,6 @@ import re
 import runpy
 import shlex
 from argparse import ArgumentParser
-from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -12,7 +11,7 @@ import pytest
 from flockcore import Simulation
 from flockcore.measures import polarisation
 from flockcore.scenes.scene_files import parse_scene
-from flockview.cli import COMMANDS, main
+from flockview.cli import COMMANDS, command_named, main
 from flockview.workspace.lesson_steps import Lesson
 
 ROOT = Path(__file__).parents[1]
@@ -75,7 +74,7 @@ def test_every_example_command_has_options_that_exist():
         words = shlex.split(line, comments=True)
         command = words.pop(0) if words[0] in COMMANDS else "window"
         parser = ArgumentParser(command, allow_abbrev=False)
-        import_module(f"flockview.commands.{command.replace('-', '_')}").add_arguments(parser)
+        command_named(command).add_arguments(parser)
         parser.parse_args(words)
 
 

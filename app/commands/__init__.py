@@ -1,1 +1,1 @@
-"""The command line: a module for each command, with `add_arguments(parser)` and `run(args)`."""
+"""The command line. Each command is a module with `add_arguments(parser)` and `run(args)`, or is in `lab_tools`."""

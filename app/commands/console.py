@@ -2,17 +2,26 @@
 
 import json
 import sys
-from argparse import ArgumentParser
-from collections.abc import Iterator, Sequence
+from argparse import ArgumentParser, Namespace
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from flockcore.base.files import Progress
+from flockcore.base.files import Progress, check_different, check_suffix
 from flockcore.base.version import VERSION
 
 
 def add_json_option(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def check_outputs(args: Namespace, **suffixes: Collection[str]) -> None:
+    """Refuse a bad destination before the work. Each keyword names an option, with the suffixes that it allows."""
+    paths = {option: path for option in suffixes if (path := getattr(args, option))}
+    check_different(*paths.values())
+    for option, path in paths.items():
+        if suffixes[option]:
+            check_suffix(path, suffixes[option], f"--{option}")
 
 
 def print_json(result: dict[str, Any]) -> None:

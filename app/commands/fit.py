@@ -4,7 +4,6 @@ from argparse import ArgumentParser, Namespace
 from functools import partial
 
 from flockcore.base.errors import UserError
-from flockcore.base.files import check_suffix, check_writable
 from flockcore.experiments.fitting.fitter import fit
 from flockcore.experiments.fitting.freedom import MEANINGS
 from flockcore.experiments.fitting.outcome import CHANGE_HEADINGS, TABLE_HEADINGS, Fit
@@ -12,7 +11,7 @@ from flockcore.experiments.fitting.targets import STARLINGS
 from flockcore.flights.source import Source
 from flockcore.scenes.library import find_scene, is_scene
 
-from .console import print_columns, print_json, warn
+from .console import check_outputs, print_columns, print_json, warn
 from .lab_options import add_bench_options, add_tool_options, on_bench
 from .report import chosen_file
 from .scene_options import SCENE_HELP, add_set_option
@@ -67,9 +66,7 @@ def _describe(found: Fit) -> None:
 
 def run(args: Namespace) -> None:
     scene, target = find_scene(args.scene), _target(args)
-    if args.out:
-        check_writable(args.out)
-        check_suffix(args.out, [".toml"], "--out")
+    check_outputs(args, out=[".toml"])
     found = on_bench(args, "Fitting", partial(fit, scene, target, vary=args.vary and ",".join(args.vary)))
     if args.out:
         found.write_scene(args.out)

@@ -4,13 +4,13 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from flockcore.base.files import check_suffix, check_writable
 from flockcore.base.parameters import value_text
 from flockcore.experiments import Bench
 from flockcore.experiments.options import options_of
 from flockcore.experiments.results import Result
+from flockcore.figures.showing import FIGURE_SUFFIXES
 
-from .console import add_json_option, print_columns, print_json, progress_bar, warn
+from .console import add_json_option, check_outputs, print_columns, print_json, progress_bar, warn
 from .scene_options import add_set_option, settings
 
 Found = TypeVar("Found", bound=Result)
@@ -20,31 +20,24 @@ def add_tool_options(parser: ArgumentParser, tool: Callable[..., Result]) -> Non
     """A flag for each option that an experiment declares. `on_bench` passes their values on."""
     for name, (option, default) in options_of(tool).items():
         text = option.help[0].lower() + option.help[1:-1]
-        how: dict[str, Any] = {"action": "store_true", "help": text}
-        if not isinstance(default, bool):
-            how = {
-                "default": default,
-                "help": f"{text} (default: {option.unset if default is None else default})",
-            }
-            how |= (
-                {"type": type(option.limits[0]), "metavar": "N"}
-                if option.limits
-                else {"choices": option.allowed or None}
+        flag = "--from" if name == "first_step" else f"--{name.replace('_', '-')}"
+        if isinstance(default, bool):
+            parser.add_argument(flag, action="store_true", help=text)
+            continue
+        text += f" (default: {option.unset if default is None else default})"
+        if option.limits:
+            parser.add_argument(
+                flag, dest=name, type=type(option.limits[0]), default=default, metavar="N", help=text
             )
-        parser.add_argument(
-            "--from" if name == "first_step" else f"--{name.replace('_', '-')}", dest=name, **how
-        )
+        else:
+            parser.add_argument(flag, choices=option.allowed or None, default=default, help=text)
     parser.set_defaults(tool_options=list(options_of(tool)))
 
 
 def add_bench_options(parser: ArgumentParser) -> None:
     where = parser.add_mutually_exclusive_group()
-    where.add_argument(
-        "--workers",
-        type=int,
-        metavar="W",
-        help="processes to use; the result is the same (default: all cores)",
-    )
+    text = "processes to use; the result is the same (default: all cores)"
+    where.add_argument("--workers", type=int, metavar="W", help=text)
     where.add_argument("--scheduler", metavar="ADDRESS", help="run the trials on this Dask cluster")
     keep = parser.add_mutually_exclusive_group()
     keep.add_argument("--store", metavar="DIR", help="keep finished trials here (default: the user's cache)")
@@ -53,7 +46,7 @@ def add_bench_options(parser: ArgumentParser) -> None:
 
 
 def add_lab_options(parser: ArgumentParser, tool: Callable[..., Result]) -> None:
-    """All that a tool with a table and a figure takes."""
+    """Add every option of a tool that gives a table and a figure."""
     add_set_option(parser)
     add_tool_options(parser, tool)
     parser.add_argument("--out", metavar="FILE.csv", help="save the table")
@@ -79,24 +72,16 @@ def cell(value: Any) -> str:
     return "–" if value is None else value_text(value)
 
 
+def print_rows(result: Result) -> None:
+    rows = result.rows()
+    print_columns([list(rows[0]), *([cell(value) for value in row.values()] for row in rows)])
+
+
 def conduct(
-    args: Namespace,
-    label: str,
-    experiment: Callable[..., Found],
-    table: bool = False,
-    describe: Callable[[Found], None] | None = None,
+    args: Namespace, label: str, experiment: Callable[..., Found], describe: Callable[[Found], None] | None
 ) -> None:
-    """Run an experiment, save what was asked for, and print its finding; with `table`, its rows too.
-
-    `describe` prints more before the finding.
-    """
-    if args.out:
-        check_writable(args.out)
-        check_suffix(args.out, [".csv"], "--out")
-    if args.figure:
-        from flockcore.figures.charts import check_figure_path  # Matplotlib is slow to import
-
-        check_figure_path(args.figure)
+    """Run an experiment, save what was asked for, and print its finding. `describe` prints more before that."""
+    check_outputs(args, out=[".csv"], figure=FIGURE_SUFFIXES)
     result = on_bench(args, label, experiment)
     if args.out:
         result.write_csv(args.out)
@@ -105,9 +90,6 @@ def conduct(
     if args.json:
         print_json(result.as_json())
         return
-    if table:
-        rows = result.rows()
-        print_columns([list(rows[0]), *([cell(value) for value in row.values()] for row in rows)])
     if describe:
         describe(result)
     print(result.headline())

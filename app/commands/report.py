@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from bisect import bisect_left
 from typing import Any
 
-from flockcore.base.files import check_different, check_suffix
+from flockcore.figures.showing import FIGURE_SUFFIXES
 from flockcore.flights.exporting import SAVED_SUFFIXES, save_source
 from flockcore.flights.playback import Playback
 from flockcore.flights.source import Source
@@ -19,6 +19,9 @@ from ..scripting.sources import load
 from ..scripting.trajectory import Trajectory
 from .console import add_json_option, print_json, progress_bar, warn
 from .track_options import track_options
+
+# The suffixes that each output may have. The table of measures may have any.
+OUTPUTS = {"out": SAVED_SUFFIXES, "measures": (), "figure": FIGURE_SUFFIXES, "map": FIGURE_SUFFIXES}
 
 
 def add_report_options(parser: ArgumentParser) -> None:
@@ -43,17 +46,6 @@ def add_report_options(parser: ArgumentParser) -> None:
         "--map", metavar="FILE", help="save the neighbour map at the last step (.png, .svg or .pdf)"
     )
     add_json_option(parser)
-
-
-def check_outputs(args: Namespace) -> None:
-    """Refuse a bad destination before the work, not after it."""
-    check_different(args.out, args.measures, args.figure, args.map)
-    if args.out:
-        check_suffix(args.out, SAVED_SUFFIXES, "--out")
-    for path in filter(None, (args.figure, args.map)):
-        from flockcore.figures.charts import check_figure_path  # Matplotlib is slow to import.
-
-        check_figure_path(path)
 
 
 def report(flock: Trajectory, args: Namespace, headline: str, facts: dict[str, Any]) -> None:

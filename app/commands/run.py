@@ -3,8 +3,8 @@
 from argparse import ArgumentParser, Namespace
 
 from ..scripting.sources import fly
-from .console import progress_bar
-from .report import add_report_options, check_outputs, report
+from .console import check_outputs, progress_bar
+from .report import OUTPUTS, add_report_options, report
 from .scene_options import SCENE_HELP, add_scene_options, chosen_scene
 
 
@@ -19,7 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     scene = chosen_scene(args.scene, args)
-    check_outputs(args)
+    check_outputs(args, **OUTPUTS)
     with progress_bar("Flying") as progress:
         flock = fly(scene, threads=args.threads, progress=progress)
     n, parameters = len(flock.ids), dict(flock.source.frames[0].values)

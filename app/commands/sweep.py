@@ -4,12 +4,12 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from flockcore.base.errors import UserError
-from flockcore.base.files import check_different, check_suffix
 from flockcore.experiments.sweep_measures import RUN_MEASURES
 from flockcore.experiments.sweeping import Sweep, sweep
 from flockcore.measures.catalogue import MEASURES
 
-from .lab_options import add_lab_options, conduct
+from .console import check_outputs
+from .lab_options import add_lab_options, conduct, print_rows
 from .scene_options import SCENE_HELP, chosen_scene
 
 
@@ -49,9 +49,7 @@ def _axes(pairs: list[str]) -> dict[str, str]:
 
 def run(args: Namespace) -> None:
     scene = chosen_scene(args.scene, args)
-    check_different(args.runs, args.out)
-    if args.runs:
-        check_suffix(args.runs, [".csv"], "--runs")
+    check_outputs(args, runs=[".csv"], out=[".csv"])
 
     def sweep_and_save_runs(**options: Any) -> Sweep:
         result = sweep(scene, _axes(args.vary), args.measure, **options)
@@ -59,4 +57,4 @@ def run(args: Namespace) -> None:
             result.write_runs(args.runs)
         return result
 
-    conduct(args, "Sweeping", sweep_and_save_runs, table=True)
+    conduct(args, "Sweeping", sweep_and_save_runs, print_rows)

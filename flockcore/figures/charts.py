@@ -3,7 +3,6 @@
 import io
 import textwrap
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Self
 
 import numpy as np
@@ -22,8 +21,7 @@ from ..base.chart import (
     grid_places,
     thinned,
 )
-from ..base.errors import UserError
-from ..base.files import PathLike, check_writable, guarding_inputs, replacing
+from ..base.files import PathLike, check_suffix, guarding_inputs, replacing
 from ..base.provenance import PROGRAM, Provenance
 
 # What each format calls the program that made a file, and its description.
@@ -56,7 +54,7 @@ class TracedFigure(Figure):
 
     def save(self, path: PathLike) -> None:
         """Save it as .png, .svg or .pdf, with the version and the whole set-up in the file's metadata."""
-        program, setup = FIGURE_KEYS[check_figure_path(path).suffix.lower()]
+        program, setup = FIGURE_KEYS[check_suffix(path, FIGURE_KEYS)]
         metadata = {program: PROGRAM, setup: self.provenance.as_text()}
         with guarding_inputs(self.provenance.inputs), replacing(path) as scratch:
             self.savefig(scratch, dpi=DOTS_PER_INCH, metadata=metadata)
@@ -120,9 +118,3 @@ def figure_of(charts: Sequence[Chart], panel: tuple[float, float] | None = None)
     for chart, (row, column, span) in zip(charts, places, strict=True):
         draw_chart(figure, figure.add_subplot(grid[row, column : column + span]), chart)
     return figure
-
-
-def check_figure_path(path: PathLike) -> Path:
-    if (target := check_writable(path)).suffix.lower() not in FIGURE_KEYS:
-        raise UserError(f"cannot write the figure {path}: its name must end in {', '.join(FIGURE_KEYS)}")
-    return target

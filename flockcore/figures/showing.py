@@ -9,6 +9,8 @@ from ..base.provenance import Provenance
 if TYPE_CHECKING:
     from .charts import TracedFigure
 
+FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
+
 
 class Plottable(ABC):
     @property

@@ -1,12 +1,11 @@
 """The lab's flags and arguments are derived from one declaration, and those of the first release must stay."""
 
 import inspect
-from importlib import import_module
 
 import pytest
 
 from flockcore import experiments
-from flockview.cli import _parser
+from flockview.cli import _parser, command_named
 
 SCENE_RUN = "set seed steps warm-up from seeds"
 RELEASED = {
@@ -36,7 +35,7 @@ RELEASED = {
 @pytest.mark.parametrize("command", RELEASED)
 def test_released_flags_and_defaults_stay(command):
     tool, flags, defaults = RELEASED[command]
-    import_module(f"flockview.commands.{command.replace('-', '_')}").add_arguments(parser := _parser(command))
+    command_named(command).add_arguments(parser := _parser(command))
     assert {f"--{flag}" for flag in flags.split()} <= set(parser.format_help().split())
     arguments = inspect.signature(getattr(experiments, tool)).parameters
     for name, default in defaults.items():
