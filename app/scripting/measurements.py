@@ -78,7 +78,7 @@ class Measurements(Plottable):
 
     @property
     def provenance(self) -> Provenance:
-        words = f"steps {self.steps[0]:,} to {self.steps[-1]:,}, border {self.border}"
+        words = f"steps {self.steps[0]:,} to {self.steps[-1]:,}, border {self.border}; ± and bands: standard errors"
         return self.source.provenance.adding(words, measured=self.measured)
 
     def as_json(self) -> dict[str, Any]:

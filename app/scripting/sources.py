@@ -58,7 +58,7 @@ def fly(
     `steps` are counted after the scene's warm-up; they and `seed` are by default the scene's. `settings` holds
     parameters, or the number of birds `n`. Ten frames are kept for each second of flight, and fewer if they
     would take over 512 MB. `trust` lets a scene file run the Python rule that it names. `threads` changes only
-    the speed.
+    the speed. The first flight of each rule on a computer waits some seconds while the rule is compiled.
     """
     with guarding_inputs() as inputs:
         if trust and isinstance(scene, str | os.PathLike):
@@ -81,12 +81,12 @@ def load(
     progress: Progress = no_progress,
     **options: Any,
 ) -> Trajectory:
-    """Open a file or folder of tracks, a recording, an array, a pandas table or the result of `read_tracks`.
+    """Open a file or folder of tracks, a recording, an array, a pandas table or what `flockcore.read_tracks` returns.
 
     An array has the shape (frames, animals, 2 or 3), with NaN where an animal is absent; its velocities are
-    worked out from the positions. `fps` is the frames per second. The other options are those of `read_tracks`,
-    such as `scale`, `up`, `box` and `columns`. A recording of a Python rule opens without running it; `trust`
-    lets it run, to fill in the steps between the stored frames.
+    worked out from the positions. `fps` is the frames per second. The other options are `columns`, `wide`,
+    `scale`, `up`, `table`, `where` and `box`, which `help(flockcore.read_tracks)` explains. A recording of a Python
+    rule opens without running it; `trust` lets it run, to fill in the steps between the stored frames.
     """
     options = options if fps is None else {"fps": fps} | options
     if options and isinstance(source, Trajectory | Tracks):

@@ -142,6 +142,12 @@ class Sweep(Result):
             level = len(means) > 1 and (means == highest.mean).all()
             place = "is the same at every point" if level else f"is highest at {where}"
             sentences.insert(0, f"{label} {place}: {value}.")
+            if (
+                highest.trials > 1
+                and np.nanmin(means) < highest.mean
+                and not any(map(highest.exceeds, found))
+            ):
+                sentences.insert(1, "That could be chance: no other point is two standard errors lower.")
         return " ".join(sentences)
 
     def _named_only(self, name: str) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from statistics import mode
 
 import numpy as np
 
@@ -52,6 +52,12 @@ def _length(found: Correlation) -> float:
     if not found.beyond_chance:
         raise Undefined("the correlation could be chance")
     return found.length
+
+
+def _polarisation(measured: MeasuredFrame) -> float:
+    if len(measured.v) < 2:  # A lone animal would count as a perfectly ordered flock.
+        raise Undefined("fewer than two animals have a velocity")
+    return polarisation(measured.v)
 
 
 def _histogram(measured: MeasuredFrame) -> Curve:
@@ -135,7 +141,7 @@ _MEASURES = (
         "polarisation",
         "Polarisation",
         "The length of the average of the birds' directions: 1 when all fly the same way, and near 0 in disorder.",
-        lambda s: polarisation(s.v),
+        _polarisation,
         span=_SHARE,
     ),
     Measure("speed", "Speed", "The birds' mean speed.", lambda s: s.speeds.mean(), unit="L/T"),
@@ -346,18 +352,18 @@ def in_spacings(measure: Measure, curve: Curve, spacing: float, dimensions: int)
 
 
 def average(readings: Iterable[Reading]) -> Reading:
-    """The mean of the defined readings of one measure, or else the last reason why there is none."""
+    """The mean of the defined readings of one measure, or else the commonest reason why there is none."""
     readings = list(readings)
-    defined: list[Any] = [reading for reading in readings if not isinstance(reading, str)]
+    defined = [reading for reading in readings if not isinstance(reading, str)]
     if not defined:
-        return readings[-1] if readings else "nothing has been measured yet"
-    latest = defined[-1]
-    if not isinstance(latest, Curve):
+        return mode(reversed(readings)) if readings else "nothing has been measured yet"
+    if not (curves := [curve for curve in defined if isinstance(curve, Curve)]):
         return float(np.mean(defined))
-    curves = [curve for curve in defined if isinstance(curve, Curve)]
-    rows = np.array([onto(latest.x, curve) for curve in curves])
+    # Bins differ from frame to frame. The last frame's may be very few, if most animals have left by then.
+    x = max((curve.x for curve in reversed(curves)), key=len)
+    rows = np.array([onto(x, curve) for curve in curves])
     known = np.isfinite(rows).sum(axis=0)
-    return Curve(latest.x, np.where(known > 0, np.nansum(rows, axis=0) / np.maximum(known, 1), np.nan))
+    return Curve(x, np.where(known > 0, np.nansum(rows, axis=0) / np.maximum(known, 1), np.nan))
 
 
 def onto(x: Floats, curve: Curve) -> Floats:

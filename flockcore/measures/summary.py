@@ -70,6 +70,9 @@ def summarise(
         notes.append(f"Measures other than {', '.join(EVERY_FRAME)} use {len(in_full)} evenly spaced frames.")
     if sampled := [name for name in names if MEASURES[name].note(birds)]:
         notes.append(f"Taken {MEASURES[sampled[0]].note(birds)}: {', '.join(sampled)}.")
+    for name, readings in taken.items():
+        if 0 < (known := sum(isinstance(reading, float) for reading in readings)) < len(readings) / 2:
+            notes.append(f"{MEASURES[name].title} has a value in only {known} of {len(readings)} frames.")
     order = means.get("polarisation")
     if isinstance(order, float) and order < LOW_POLARISATION and isinstance(means.get("gamma"), Curve):
         notes.append(

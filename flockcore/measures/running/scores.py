@@ -10,6 +10,7 @@ import numpy as np
 from ...base.files import Progress, no_progress
 from ...base.frame import Frame
 from ...base.provenance import Provenance
+from ..measured_frame import TOO_SHALLOW
 from ..scorecard import INTERVAL, RIGID_CLOUD_HOLDS, ROWS, TOO_SHORT, VELOCITY_INTERVAL, Snapshot, snapshot
 from .sources import FrameSource, first_held
 
@@ -100,8 +101,10 @@ def scorecard(snapshots: Sequence[Snapshot], notes: Sequence[str] = ()) -> Score
     for name, row in ROWS.items():
         readings = [each[name] for each in snapshots]
         values = np.array([reading for reading in readings if not isinstance(reading, str)])
-        if not len(values):
-            rows[name] = Score(None, None, None, str(readings[0]))
+        # A small flock has an interior only now and then, and those few birds would give a value by chance.
+        shallow = readings.count(TOO_SHALLOW) > len(readings) / 2
+        if shallow or not len(values):
+            rows[name] = Score(None, None, None, TOO_SHALLOW if shallow else str(readings[0]))
             continue
         if row.largest:
             rows[name] = Score(float(values.max()), None, row.holds(float(values.max())), "")

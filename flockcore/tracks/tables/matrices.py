@@ -212,7 +212,7 @@ def _from_block(array: Array, what: str, source: TrackFile, matlab: bool, labels
         block, axes = block.swapaxes(0, 1), axes[::-1]
     frames, animals, values = block.shape
     check_places(frames, animals, frames * animals)
-    notes = [f"{what} has frames along axis {axes[0]} and animals along axis {axes[1]}."]
+    notes = [f"{what} has frames along axis {axes[0]} and animals along axis {axes[1]}, counting from 1."]
     columns: dict[str, tuple[str, Array]] = {}
     for name, label in labels.items():
         role = _label_role(name)

@@ -280,3 +280,24 @@ def test_an_option_for_a_flock_that_is_already_open_is_refused():
     flock = flockview.load(np.random.default_rng(1).random((5, 4, 3)), fps=10)
     with pytest.raises(ValueError, match="read already: give fps"):
         flockview.load(flock, fps=30)
+
+
+def dwindling_swarm(counts):
+    """Animals that fly straight in random directions, of which only so many are seen in each frame."""
+    random = np.random.default_rng(2)
+    start, velocity = random.uniform(0, 10, (60, 3)), random.normal(0, 0.01, (60, 3))
+    positions = start + velocity * np.arange(len(counts))[:, None, None]
+    positions[np.arange(60) >= np.array(counts)[:, None]] = np.nan
+    return flockview.load(positions, fps=10)
+
+
+def test_a_lone_animal_does_not_count_as_an_ordered_flock():
+    found = dwindling_swarm([60] * 10 + [1] * 30).summary()
+    assert found.means["polarisation"] < 0.3
+    assert "Polarisation has a value in only 10 of 40 frames." in found.summary.notes
+
+
+def test_the_last_frames_of_a_dwindling_swarm_do_not_speak_for_the_rest():
+    whole, dwindling = (dwindling_swarm([60] * 20 + end).summary().means for end in ([], [14, 14, 1, 1]))
+    assert dwindling["correlation_length"] == whole["correlation_length"] == "the correlation could be chance"
+    assert len(dwindling["velocity_correlation"].x) >= len(whole["velocity_correlation"].x)

@@ -10,6 +10,7 @@ from flockcore.base.frame import Frame, Space
 from flockcore.experiments import score
 from flockcore.flights.flight import Flight
 from flockcore.measures import nearest_distances
+from flockcore.measures.measured_frame import TOO_SHALLOW
 from flockcore.measures.running.scores import sampled_scorecard, score_source, scorecard
 from flockcore.measures.scorecard import RIGID_CLOUD_HOLDS, ROWS, snapshot
 from flockcore.scenes.scene import Scene
@@ -121,3 +122,10 @@ def test_the_command_scores_scenes_and_tracks_and_says_why_a_row_does_not_apply(
         and "rigid cloud" in text
         and "other people's summaries" in text
     )
+
+
+@pytest.mark.parametrize("deep, applies", [(1, False), (5, False), (6, True)])
+def test_a_row_of_the_interior_needs_an_interior_in_half_the_snapshots(deep, applies):
+    values = [0.9] * deep + [TOO_SHALLOW] * (12 - deep)
+    row = scorecard([dict.fromkeys(ROWS, "why") | {"gamma1": value} for value in values]).rows["gamma1"]
+    assert (row.holds, row.reason) == ((True, "") if applies else (None, TOO_SHALLOW))

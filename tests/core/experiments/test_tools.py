@@ -188,3 +188,9 @@ def test_copies_of_a_snapshot_do_not_shrink_the_error_of_a_slope():
 
 def test_an_automatic_value_alone_is_a_list():
     assert sweep_values("mti", "box", "auto") == ["auto"]
+
+
+@pytest.mark.parametrize("noises, by_chance", [([0, 6], False), ([6, 6.001], True)])
+def test_a_highest_point_within_the_errors_is_not_called_a_finding(bench, noises, by_chance):
+    found = sweep("vicsek", {"noise": noises}, seeds=6, steps=100, bench=bench)
+    assert ("could be chance" in found.headline()) == by_chance
