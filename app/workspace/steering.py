@@ -7,6 +7,7 @@ from typing import Any
 from flockcore.base.errors import UserError
 from flockcore.base.parameters import Values
 from flockcore.models import model_named
+from flockcore.models.python_rules.running import RuleError
 from flockcore.scenes.scene_files import scene_from
 
 from ..playback import changing
@@ -151,8 +152,13 @@ class Steering:
             ):
                 self._said.emit("The real animals do not fit these values, so this is a new flock.", False)
 
+        def failed(error: Exception) -> None:
+            if isinstance(error, RuleError):  # The editor shows the mistake, but not what it prevented.
+                self._said.emit("A mistake in the rule stopped the new flock, so the old one stays.", True)
+            raise error
+
         work = partial(begin_sides, list(setups.values()), self._threads)
-        return Load(label.capitalize(), work, done, setup=setups)
+        return Load(label.capitalize(), work, done, failed, setup=setups)
 
     def reset(self) -> None:
         """Go back to the scene's own rule and values; with the birds as they are, if that can be done."""

@@ -179,9 +179,15 @@ class RuleEditing:
         """A new text is taken once it has been seen twice, so that a half-written file is not run."""
         before, self._seen = self._seen, read_source(path).text
         if before == self._seen != self.on_disk[path] and before.strip():
+            stop_rules(after=STUCK_SECONDS)
+            self._loader.ask(partial(self._read_again, path, before), gesture=path)
+
+    def _read_again(self, path: Path, text: str) -> None:
+        self._follow()  # The user may have chosen another rule meanwhile, which the file must not displace.
+        if path == self.path and text != self.on_disk[path]:
             unsaved = " What you had typed here is under Drafts." if self._draft and not self.saved else ""
-            self.on_disk[path] = before
-            self._replace(before)
+            self.on_disk[path] = text
+            self._replace(text)
             self.apply(note=f"{path.name} has changed, and was read again.{unsaved}")
 
     def apply(self, beside: bool = False, note: str = "") -> None:

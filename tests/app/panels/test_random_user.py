@@ -25,6 +25,9 @@ from flockview.panels.dialogs.column_chooser import ColumnChooser
 from flockview.panels.kit.controls import ChoiceControl, Control, NumberControl
 from flockview.panels.kit.widgets import Fold
 from flockview.panels.lab.triangle_window import TriangleWindow
+from flockview.playback.player import Player
+from flockview.workspace.rules.editing import RuleEditing
+from flockview.workspace.rules.trust import Trust
 from flockview.workspace.scene_sides import sides_of
 
 ACTIONS = int(os.environ.get("FLOCKVIEW_ACTIONS", 300))
@@ -85,6 +88,13 @@ class RandomUser:
             self.plays += 1
             play(*playing)
 
+        def forgetting_values(method):
+            return lambda *given, **keys: self.given.clear() or method(*given, **keys)
+
+        # These also come about by themselves, in the midst of other actions, and rightly bring other values:
+        # a saved rule is noticed, a lesson's replay rewinds, and a rule that has been agreed to is flown.
+        for owner, name in ((RuleEditing, "apply"), (Player, "seek"), (Trust, "answer")):
+            monkeypatch.setattr(owner, name, forgetting_values(getattr(owner, name)))
         monkeypatch.setattr(Control, "_announce", note_value)
         monkeypatch.setattr(self.workspace.time, "play", note_play)
         for module in ("opening", "scene_sides"):
@@ -100,7 +110,7 @@ class RandomUser:
         [method] = self.random.choices(list(_ACTIONS), [weight for weight, _ in _ACTIONS.values()])
         self.done.append(method.__name__)
         method(self)
-        # A replay or a lesson may rewind by itself, and the past has its own values.
+        # Playing on from the past reaches the changes that were made later.
         if not _ACTIONS[method][1] or any(status.in_past for status in self.workspace.statuses):
             self.given.clear()
         if popup := QApplication.activePopupWidget():

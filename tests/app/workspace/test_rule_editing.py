@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from flockcore.models import MODELS
-from flockcore.models.python_rules.loading import KNOWN
+from flockcore.models.python_rules.loading import KNOWN, load_source
 from flockcore.models.python_rules.running import longest_running, stop_rules
 from flockcore.scenes.scene import Scene
 from flockview.workspace.rules.drafts import drafts
@@ -142,6 +142,28 @@ def test_a_file_saved_by_renaming_is_picked_up_and_typed_text_is_kept(user, file
     assert [path.read_text() for path in drafts()] == [
         "# mine"
     ] and "read again" in user.workspace.editing.note
+
+
+def test_a_saved_file_does_not_displace_a_rule_that_was_chosen_before_it_was_noticed(
+    user, file, text, monkeypatch
+):
+    monkeypatch.setattr("flockview.workspace.rules.editing.WATCH_SECONDS", -1)
+    own = user.frames[0].model
+    file.write_text(mended := text("    noise = 0\n"))
+    user.workspace.steering.set({"n": 30})  # The switch waits for this flock, so the editor hears of it late.
+    user.workspace.steering.switch("topological")
+    user.workspace.editing.poll()
+    assert user.do("editing.poll")[0].frame.model == "topological"
+    user.do("steering.switch", own)
+    user.until(lambda: MODELS[user.frames[0].model].source.text == mended)
+
+
+def test_a_restart_that_a_mistake_prevents_says_so(driver, text):
+    model = load_source(text("    assert len(birds.positions) == 40\n"))
+    user = driver(Scene(model=model, warm_up=3))
+    [status] = user.do("steering.set", {"n": 50})
+    assert len(status.frame.positions) == 40 and user.workspace.editing.mistake.line == 9
+    assert user.said == ["A mistake in the rule stopped the new flock, so the old one stays."]
 
 
 def test_a_built_in_rule_is_edited_as_a_copy_beside_its_original_and_saved(driver, tmp_path):
