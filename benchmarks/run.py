@@ -4,6 +4,7 @@ import sys
 
 from against_release import evening_in_window, winter_in_window
 from drawing import drawing
+from endurance import endurance
 from lab_workers import workers
 from largest import largest_winter, real_time_in_window
 from python_rules import readable_rule, vicsek
@@ -21,7 +22,7 @@ from stepping import (
     winter_threads,
 )
 from tracks import track_scaling, track_speed
-from window import comparing, editing, endurance, idle, measuring, memory, slider
+from window import comparing, editing, idle, measuring, memory, slider
 
 # `run.py speed` gives these.
 SPEED = (

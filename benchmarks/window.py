@@ -1,4 +1,4 @@
-"""The real window: the cost of measuring, start-up, the answer to a slider, and endurance.
+"""The real window: the cost of measuring, comparing and resting, and the answer to a slider or an edit.
 
 Each figure comes from a process of its own, so that one cannot warm or burden the next. Needs a display.
 """
@@ -49,11 +49,7 @@ def editing() -> None:
     print(_python(__file__, "_editing"), end="")
 
 
-def endurance() -> None:
-    print(_python(__file__, "_endurance"), end="")
-
-
-def _megabytes(field: str = "VmRSS") -> float:
+def megabytes(field: str = "VmRSS") -> float:
     lines = Path("/proc/self/status").read_text().splitlines()
     return next(int(line.split()[1]) for line in lines if line.startswith(field)) / 1024
 
@@ -202,61 +198,8 @@ def _slider() -> None:
     detail = f"median {usual:.0f} ms; the flock has the value after {acted:.0f} ms"
     report("slider at N = 100,000, slowest of 40 answers, ms", detail, max(handled) * 1e3, 100, at_most=True)
     report(
-        "window, N = 100,000, GB", "peak, with a 16 MB history", _megabytes("VmHWM") / 1024, 1, at_most=True
+        "window, N = 100,000, GB", "peak, with a 16 MB history", megabytes("VmHWM") / 1024, 1, at_most=True
     )
-
-
-def _experiment(opened: _Opened, minute: int) -> float:
-    """A minute's changes, all undone in the end so that each minute flies the same rule. Gives the frame rate."""
-    workspace, pictures = opened.workspace, []
-    changes = (
-        lambda: workspace.steering.set({"separation": 1 + minute % 3}),
-        lambda: workspace.steering.provoke(("startle", "dive", "turn")[minute % 3]),
-    )
-    workspace.sides.choose((minute % 2,))
-    for act in (
-        *changes,
-        workspace.steering.undo,
-        workspace.steering.redo,
-        workspace.steering.undo,
-        workspace.steering.undo,
-    ):
-        act()
-        pictures.append(opened.rates(3)[1])
-    return statistics.mean([*pictures, *(opened.rates(3)[1] for _ in range(14))])
-
-
-def _endurance() -> None:
-    opened, minutes = _Opened("dusk"), []
-    opened.workspace.sides.split()
-    opened.wait(5)
-    history, before = opened.workspace._player.history, _megabytes()
-    for minute in range(30):
-        minutes.append((_experiment(opened, minute), _megabytes()))
-        print(
-            f"{len(minutes)} min: {minutes[-1][0]:.1f} fps, {minutes[-1][1]:.0f} MB",
-            file=sys.stderr,
-            flush=True,
-        )
-    opened.window.close()
-    first, last = (statistics.median(rate for rate, _ in part) for part in (minutes[:3], minutes[-3:]))
-    report(
-        "frame rate after 30 minutes, share of the first",
-        f"{last:.1f} fps; at first {first:.1f}",
-        last / first,
-        0.9,
-    )
-    detail = f"{minutes[-1][1]:.0f} MB; after 10 minutes {minutes[9][1]:.0f} MB"
-    report(
-        "memory after 30 minutes, against when history was full",
-        detail,
-        minutes[-1][1] / minutes[9][1],
-        1.05,
-        at_most=True,
-    )
-    held, cap = history.held_bytes / 2**20, opened.workspace.settings.history_mb
-    detail = f"{held:.0f} MB; the process grew by {minutes[-1][1] - before:.0f} MB from {before:.0f}"
-    report("history and undo after 30 minutes, share of their cap", detail, held / cap, 1, at_most=True)
 
 
 if __name__ == "__main__":
