@@ -354,11 +354,10 @@ def in_spacings(measure: Measure, curve: Curve, spacing: float, dimensions: int)
 def average(readings: Iterable[Reading]) -> Reading:
     """The mean of the defined readings of one measure, or else the commonest reason why there is none."""
     readings = list(readings)
-    defined = [reading for reading in readings if not isinstance(reading, str)]
-    if not defined:
-        return mode(reversed(readings)) if readings else "nothing has been measured yet"
-    if not (curves := [curve for curve in defined if isinstance(curve, Curve)]):
-        return float(np.mean(defined))
+    if not (curves := [reading for reading in readings if isinstance(reading, Curve)]):
+        if numbers := [reading for reading in readings if not isinstance(reading, str | Curve)]:
+            return float(np.mean(numbers))
+        return mode(map(str, reversed(readings))) if readings else "nothing has been measured yet"
     # Bins differ from frame to frame. The last frame's may be very few, if most animals have left by then.
     x = max((curve.x for curve in reversed(curves)), key=len)
     rows = np.array([onto(x, curve) for curve in curves])
