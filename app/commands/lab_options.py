@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from flockcore.base.parameters import value_text
 from flockcore.experiments import Bench
+from flockcore.experiments.estimates import ROUNDING
 from flockcore.experiments.options import options_of
 from flockcore.experiments.results import Result
 from flockcore.figures.showing import FIGURE_SUFFIXES
@@ -69,6 +70,8 @@ def on_bench(args: Namespace, label: str, experiment: Callable[..., Found]) -> F
 
 
 def cell(value: Any) -> str:
+    if isinstance(value, float) and abs(value) <= ROUNDING:
+        return "0"
     return "–" if value is None else value_text(value)
 
 

@@ -1,4 +1,4 @@
-"""Every choice of a rule's three weights, flown and judged: the whole space at a glance.
+"""Every choice of a rule's three weights, flown and judged.
 
 From it comes ν(γ), equation 38 of Makiguchi and Inoue, "Optimization of artificial flockings by means
 of anisotropy measurements".
@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..base.arrays import Floats
-from ..base.chart import Chart, Series, Triangle
+from ..base.chart import FAULT_NAMES, Chart, Series, Triangle
 from ..base.checks import one_of
 from ..base.files import Progress, no_progress
 from ..base.parameters import Values, value_text
@@ -37,7 +37,6 @@ if TYPE_CHECKING:
 CORNER_WEIGHTS, FOURTH_WEIGHT = WEIGHTS["metric"], WEIGHTS["topological"][3]
 # A column of the table, and the measure of the catalogue that fills it.
 COLUMNS = {"gamma": "gamma1", "gap": "gap1", "polarisation": "polarisation", "spacing": "nearest_distance"}
-FAULTS = ("collided", "broke_up")
 NU_LEVELS = np.arange(101) / 100
 NU_MEASURE = "uniform in the box 0 ≤ J1, J2, J3 ≤ 1, as in the paper"
 # Sliders round the weights, so J4's share may be this far from an atlas's and still be the same slice.
@@ -108,7 +107,7 @@ class Atlas(Result):
     @cached_property
     def feasible(self) -> NDArray[np.bool_]:
         """The points at which no flight collided or broke up."""
-        return np.asarray(sum(self.column(fault) for fault in FAULTS) == 0)
+        return np.asarray(sum(self.column(fault) for fault in FAULT_NAMES) == 0)
 
     @cached_property
     def nu(self) -> tuple[Floats, Floats]:
@@ -118,7 +117,7 @@ class Atlas(Result):
         return reaching @ in_box, reaching @ on_triangle
 
     def summit(self, inside: bool = False) -> Row | None:
-        """The feasible point of highest γ, which is where ν ends; or that of those with no weight at 0."""
+        """The feasible point of highest γ, where ν ends. `inside` leaves out the points with a weight of 0."""
         allowed = self.feasible & ((self.shares.min(axis=1) > 0) | (not inside))
         gammas = np.where(allowed, self.column("gamma"), np.nan)
         return self.points[int(np.nanargmax(gammas))] if np.isfinite(gammas).any() else None
@@ -199,17 +198,33 @@ class Atlas(Result):
             f"ends at {_peak(summit)}.{aside} The best of many noisy points is a little high."
         )
 
+    def triangle(self, column: str) -> Triangle:
+        """A cell that has not been flown yet takes the value of the nearest one that has."""
+        centres = lattice(self.divisions) / self.divisions
+        source, values = nearest_points(self.shares, centres), self.column(column)
+        angles = np.pi / 6 + np.pi / 3 * np.arange(6)
+        hexagon = np.column_stack([np.cos(angles), np.sin(angles)]) / (np.sqrt(3) * self.divisions)
+        return Triangle(
+            COLOUR_TITLES[column],
+            CORNERS,
+            places_of(centres)[:, None] + hexagon,
+            values[source],
+            _span(column, values),
+            {fault: self.column(fault)[source] > 0 for fault in FAULT_NAMES},
+            {name: places_of(shares_of(weights)) for name, weights in CASES[self.model].items()},
+            MARK_NAMES[self.model],
+        )
+
     def figure(self) -> "TracedFigure":
         from ..figures.triangles import atlas_figure
 
-        return atlas_figure([triangle_of(self, column) for column in COLUMNS], self.charts()[0])
+        return atlas_figure([self.triangle(column) for column in COLUMNS], self.charts()[0])
 
     def charts(self) -> list[Chart]:
+        in_box, on_triangle = self.nu
         series = [
-            Series(label, NU_LEVELS, shares, style="line", colour=colour)
-            for colour, (label, shares) in enumerate(
-                zip(("in a box", "on the triangle"), self.nu, strict=True)
-            )
+            Series("in a box", NU_LEVELS, in_box, style="line"),
+            Series("on the triangle", NU_LEVELS, on_triangle, style="line", colour=1),
         ]
         return [Chart("ν(γ): feasible weights that reach γ", "γ(1)", "Share of all weights", series)]
 
@@ -238,9 +253,8 @@ def point_row(weights: Values, runs: list[Outcome]) -> Row:
     for name in COLUMNS:
         found = estimate(run[name] for run in runs)
         row |= {name: found.mean, f"{name}_error": found.error}
-    return plain(
-        row | {fault: np.mean([run[fault] for run in runs]) for fault in FAULTS} | {"runs": len(runs)}
-    )
+    row |= {fault: np.mean([run[fault] for run in runs]) for fault in FAULT_NAMES}
+    return plain(row | {"runs": len(runs)})
 
 
 @experiment
@@ -295,21 +309,3 @@ def _span(column: str, values: Floats) -> tuple[float, float]:
         return MEASURES[COLUMNS[column]].span or (0.0, 1.0)
     low, high = np.quantile(known, (CLIPPED_SHARE, 1 - CLIPPED_SHARE)).tolist()
     return (low, high) if high - low > 1e-3 else (low - 0.01, high + 0.01)
-
-
-def triangle_of(atlas: Atlas, column: str) -> Triangle:
-    """A cell that has not been flown yet shows the nearest that has, so an unfinished atlas is a coarse one."""
-    centres = lattice(atlas.divisions) / atlas.divisions
-    source, values = nearest_points(atlas.shares, centres), atlas.column(column)
-    angles = np.pi / 6 + np.pi / 3 * np.arange(6)
-    hexagon = np.column_stack([np.cos(angles), np.sin(angles)]) / (np.sqrt(3) * atlas.divisions)
-    return Triangle(
-        COLOUR_TITLES[column],
-        CORNERS,
-        places_of(centres)[:, None] + hexagon,
-        values[source],
-        _span(column, values),
-        {fault: atlas.column(fault)[source] > 0 for fault in FAULTS},
-        {name: places_of(shares_of(weights)) for name, weights in CASES[atlas.model].items()},
-        MARK_NAMES[atlas.model],
-    )

@@ -10,6 +10,8 @@ import numpy as np
 from ..base.arrays import Floats, finite_rows
 
 CONFIDENCE, RESAMPLES = 0.95, 400
+# Anything this small, by itself or as a share of a value, is left over from rounding.
+ROUNDING = 1e-12
 
 
 class Estimate(NamedTuple):
@@ -20,11 +22,12 @@ class Estimate(NamedTuple):
     def __str__(self) -> str:
         if math.isnan(self.mean):
             return "undefined"
-        size = f"{self.mean:,.0f}" if 1000 <= abs(self.mean) < 1e7 else f"{self.mean:.3g}"
+        mean = self.mean if abs(self.mean) > ROUNDING else 0.0
+        size = f"{mean:,.0f}" if 1000 <= abs(mean) < 1e7 else f"{mean:.3g}"
         if math.isnan(self.error):
             return size
         # "± 0", or an error that is only rounding, would claim a certainty that so few trials cannot give.
-        if self.error <= 1e-12 * abs(self.mean):
+        if self.error <= ROUNDING * max(abs(mean), 1.0):
             return f"{size} (no spread)"
         return f"{size} ± {self.error:,.0f}" if 10 <= self.error < 1e7 else f"{size} ± {self.error:.2g}"
 
@@ -64,6 +67,11 @@ class Share(Estimate):
         return 0.0 if self.mean == 0 else centre - reach, 1.0 if self.mean == 1 else centre + reach
 
 
+def defined(reading: Any) -> Any:
+    """A reading, or None if it is the reason why a measure has no value."""
+    return None if isinstance(reading, str) else reading
+
+
 def numbers(values: Iterable[Any]) -> Floats:
     """An array of outcomes, with NaN for None."""
     return np.array(list(values), np.float64)
@@ -99,7 +107,7 @@ def jackknife(statistic: Callable[[list[Any]], float], trials: Sequence[Any]) ->
 
 
 def bootstrap(statistic: Callable[[list[Any]], float], trials: Sequence[Any]) -> Estimate:
-    """The same for a statistic that moves in jumps, such as the place of a peak, where the jackknife often gives 0."""
+    """A statistic that moves in jumps, such as the place of a peak, whose jackknife error would often be 0."""
     trials, count = list(trials), len(trials)
     if count < 2:
         return jackknife(statistic, trials)

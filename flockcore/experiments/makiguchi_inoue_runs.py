@@ -8,7 +8,7 @@ from ..measures import broken_up, gamma
 from ..measures.catalogue import average, take_readings
 from ..measures.measured_frame import Options
 from ..models import model_named
-from .estimates import estimate
+from .estimates import defined, estimate
 from .runner.trials import Outcome
 
 WARM_UP, STEPS, SNAPSHOT_EVERY = 1000, 1600, 20
@@ -24,6 +24,14 @@ def snapshots(flock: Flock, warm_up: int, steps: int, every: int = SNAPSHOT_EVER
         yield int(counter[0]) - before
 
 
+def faults_at_snapshots(flock: Flock, warm_up: int, steps: int) -> Iterator[dict[str, bool]]:
+    """Stop at each snapshot, with whether the flock has `collided` or `broke_up` since the warm-up."""
+    broke_up = False
+    for collisions in snapshots(flock, warm_up, steps):
+        broke_up = broke_up or broken_up(flock.birds.x)
+        yield {"collided": collisions > 0, "broke_up": broke_up}
+
+
 def judged_run(
     model: str,
     n: int,
@@ -35,11 +43,8 @@ def judged_run(
     forbidden: list[str],
 ) -> Outcome:
     """Mean γ(1), and whether birds `collided` or `broke_up`. A forbidden one of those ends the run."""
-    flock = Flock.started(model_named(model)(n, values), seed, 1)
-    faults, seen = {"collided": False, "broke_up": False}, []
-    for collisions in snapshots(flock, warm_up, steps):
-        faults["collided"] = collisions > 0
-        faults["broke_up"] |= broken_up(flock.birds.x)
+    flock, seen = Flock.started(model_named(model)(n, values), seed, 1), []
+    for faults in faults_at_snapshots(flock, warm_up, steps):
         if any(faults[name] for name in forbidden):
             return {"gamma": None, **faults}
         seen.append((flock.birds.x.copy(), flock.birds.v.copy()))
@@ -50,10 +55,7 @@ def surveyed_run(
     model: str, n: int, values: dict[str, Any], seed: int, measures: dict[str, str], border: str
 ) -> Outcome:
     """The means of some measures, each under its own key, and both faults. The flight goes on after a fault."""
-    flock = Flock.started(model_named(model)(n, values), seed, 1)
-    faults, seen = {"collided": False, "broke_up": False}, []
-    for collisions in snapshots(flock, WARM_UP, STEPS):
-        faults = {"collided": collisions > 0, "broke_up": faults["broke_up"] or broken_up(flock.birds.x)}
+    flock, seen = Flock.started(model_named(model)(n, values), seed, 1), []
+    for faults in faults_at_snapshots(flock, WARM_UP, STEPS):  # noqa: B007 (the last are returned)
         seen.append(take_readings(flock.frame(), measures.values(), Options(border)))
-    means = {key: average(readings[name] for readings in seen) for key, name in measures.items()}
-    return {key: None if isinstance(mean, str) else mean for key, mean in means.items()} | faults
+    return {key: defined(average(each[name] for each in seen)) for key, name in measures.items()} | faults

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
@@ -20,26 +21,16 @@ from .genetic import Evolution, Genome, Member
 from .makiguchi_inoue_runs import SNAPSHOT_EVERY, STEPS, WARM_UP, judged_run
 from .options import BORDER_OPTION, Option, Seed
 from .results import Result, experiment
-from .runner.trials import Bench, Outcome, Trial, run_trials, some_bench
+from .runner.trials import Bench, Outcome, Trial, run_batches, run_trials, some_bench
 
 WEIGHTS = {
     "metric": ("cohesion", "alignment", "separation"),
     "topological": ("cohesion", "alignment", "separation", "global_cohesion"),
 }
 BORDER = "focal"
-# Most infeasible weights fail at once, so the rest of their runs wait for these.
+# Most infeasible weights fail at once, so this many runs are flown first, and the rest only if these pass.
 SCREENING_RUNS = 2
 _FAULTS = {"collided": "collided", "broke_up": "broke up"}
-
-
-@dataclass(frozen=True)
-class Retest:
-    """The winner on seeds that took no part in choosing it."""
-
-    gamma: Estimate
-    runs: int
-    collided: int
-    broke_up: int
 
 
 @dataclass(frozen=True, repr=False)
@@ -50,12 +41,20 @@ class Optimisation(Result):
     forbidden: tuple[str, ...]
     weights: dict[str, float]  # the best so far
     populations: tuple[list[Member], ...]  # the start, and then each generation
-    retest: Retest | None = None  # None while the search goes on
+    retests: Sequence[Outcome] = ()  # the winner's flights on fresh seeds; none while the search goes on
+
+    @property
+    def retested(self) -> Estimate:
+        return estimate(run["gamma"] for run in self.retests)
 
     @property
     def gamma(self) -> float:
         """γ(1) of the winner, retested on fresh seeds."""
-        return self.retest.gamma.mean if self.retest else np.nan
+        return self.retested.mean
+
+    def faults(self) -> dict[str, int]:
+        """How many of the retests had each fault."""
+        return {name: sum(run[name] for run in self.retests) for name in _FAULTS}
 
     def rows(self) -> list[dict[str, Any]]:
         rows = []
@@ -71,14 +70,13 @@ class Optimisation(Result):
         return rule_provenance(rule, [self.seed])
 
     def facts(self) -> dict[str, Any]:
-        retest = self.retest
         return {
             "model": self.model,
             "seed": self.seed,
             "weights": self.weights,
             "gamma": self.gamma,
-            "gamma_error": retest and retest.gamma.error,
-            "retest": retest and {name: getattr(retest, name) for name in ("runs", *_FAULTS)},
+            "gamma_error": self.retested.error,
+            "retest": {"runs": len(self.retests), **self.faults()} if self.retests else None,
             "settings": self.settings,
             "forbidden": self.forbidden,
             "generations": self.rows(),
@@ -88,11 +86,12 @@ class Optimisation(Result):
 
     def headline(self) -> str:
         weights = ", ".join(f"{name} = {value:g}" for name, value in self.weights.items())
-        if (retest := self.retest) is None:
+        if not self.retests:
             return f"Generation {len(self.populations) - 1}. Best so far: {weights}."
+        collided, broke_up = self.faults().values()
         return (
-            f"Best weights: {weights}. Retested on {retest.runs} fresh seeds: γ = {retest.gamma}; "
-            f"{retest.collided} collided and {retest.broke_up} broke up."
+            f"Best weights: {weights}. Retested on {len(self.retests)} fresh seeds: γ = {self.retested}; "
+            f"{collided} collided and {broke_up} broke up."
         )
 
     def charts(self) -> list[Chart]:
@@ -129,7 +128,7 @@ class _Examiner:
     bench: Bench
     model: str
     values: Values
-    protocol: dict[str, Any]
+    flight: Callable[..., Trial]  # takes the values, the seed and what is forbidden
     forbidden: tuple[str, ...]
     runs: int
     next_seed: int
@@ -139,9 +138,7 @@ class _Examiner:
         first, self.next_seed = self.next_seed, self.next_seed + count
         values = {**self.values, **_weights(self.model, genome)}
         return [
-            Trial(
-                judged_run, model=self.model, values=values, seed=seed, forbidden=forbidden, **self.protocol
-            )
+            self.flight(values=values, seed=seed, forbidden=forbidden)
             for seed in range(first, self.next_seed)
         ]
 
@@ -149,15 +146,11 @@ class _Examiner:
         planned = [self.trials(genome, self.runs, self.forbidden) for genome in genomes]
         flown: list[list[Outcome]] = [[] for _ in genomes]
         for wave in (slice(SCREENING_RUNS), slice(SCREENING_RUNS, None)):
-            due = [
-                (runs, trial)
-                for runs, trials in zip(flown, planned, strict=True)
-                if not self._fault(runs)
-                for trial in trials[wave]
-            ]
-            outcomes = run_trials(self.bench, [trial for _, trial in due], lambda _: self.heartbeat())
-            for (runs, _), outcome in zip(due, outcomes, strict=True):
-                runs.append(outcome)
+            due = [[] if self._fault(runs) else each[wave] for runs, each in zip(flown, planned, strict=True)]
+            for runs, more in zip(
+                flown, run_batches(self.bench, due, lambda _: self.heartbeat()), strict=True
+            ):
+                runs += more
         return [self._fault(runs) or estimate(run["gamma"] for run in runs).mean for runs in flown]
 
     def _fault(self, runs: list[Outcome]) -> str:
@@ -197,7 +190,7 @@ def optimise(
     rule = model_named(model).with_settings(settings)
     if model == "metric" and (held := [name for name in names if name in settings]):
         raise UserError(f"{held[0]} cannot be set: it is one of the weights that the search draws at random")
-    protocol = {"n": rule.n, "warm_up": warm_up, "steps": steps, "border": border}
+    flight = partial(Trial, judged_run, model=model, n=rule.n, warm_up=warm_up, steps=steps, border=border)
     values = {name: rule.values[name] for name in settings if name not in ("n", *names)}
     allowed = {"collided": allow_collisions, "broke_up": allow_break_up}
     forbidden = tuple(name for name in _FAULTS if not allowed[name])
@@ -210,7 +203,7 @@ def optimise(
 
     with some_bench(bench) as ready:
         first_seed = int(random.integers(LARGEST_SEED // 2))
-        examiner = _Examiner(ready, model, values, protocol, forbidden, runs, first_seed, heartbeat)
+        examiner = _Examiner(ready, model, values, flight, forbidden, runs, first_seed, heartbeat)
         evolution = Evolution(examiner.evaluate, len(names), population, random)
         evolution.start(None if model == "metric" else [rule.values[name] for name in names])
         for generation in range(generations + 1):
@@ -222,6 +215,4 @@ def optimise(
             if watch:
                 watch(found)
         trials = examiner.trials(evolution.best(), retests, ())
-        outcomes = run_trials(ready, trials, part_of(progress, stages - 1, stages))
-    faults = {name: sum(run[name] for run in outcomes) for name in _FAULTS}
-    return replace(found, retest=Retest(estimate(run["gamma"] for run in outcomes), retests, **faults))
+        return replace(found, retests=run_trials(ready, trials, part_of(progress, stages - 1, stages)))

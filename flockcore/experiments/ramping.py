@@ -23,8 +23,8 @@ from ..models.mti import Mti
 from ..scenes.describing import rule_provenance
 from .estimates import Estimate, estimate, estimates, numbers
 from .options import Option, Seed, Seeds
-from .results import Result, experiment
-from .runner.trials import Bench, Outcome, Trial, result_of_trials, seed_range
+from .results import Survey, experiment
+from .runner.trials import Bench, Outcome, seed_range
 
 RESPONSES = ("fluctuation_degree", "topological_share", "switching_rate")
 # The onset is the first level of the way down at which more than this share is topological.
@@ -70,11 +70,9 @@ def ramp_run(n: int, values: dict[str, Any], seed: int, thresholds: list[float],
 
 
 @dataclass(frozen=True, repr=False)
-class Ramp(Result):
+class Ramp(Survey):
     settings: dict[str, Any]
-    seeds: range
     thresholds: list[float]  # down to 0, and up again
-    runs: list[Outcome]
 
     @property
     def bottom(self) -> int:
@@ -93,7 +91,7 @@ class Ramp(Result):
     @property
     def onset(self) -> Estimate:
         """The threshold at which birds first turn topological on the way down."""
-        levels = [self.onset_level(run) for run in self.runs]
+        levels = [self.onset_level(run) for run in self.finished]
         return estimate(self.thresholds[level] for level in levels if level is not None)
 
     def largest_jump(self, run: Outcome, leg: str) -> float:
@@ -103,8 +101,12 @@ class Ramp(Result):
     def exploded(self, run: Outcome, leg: str) -> bool:
         return any(run["explosions"][self.legs[leg]][1:])
 
+    def explosions(self) -> dict[str, int]:
+        """How many runs exploded on each way."""
+        return {leg: sum(self.exploded(run, leg) for run in self.finished) for leg in self.legs}
+
     def response(self, name: str) -> list[Estimate]:
-        return estimates((run[name] for run in self.runs), len(self.thresholds))
+        return estimates((run[name] for run in self.finished), len(self.thresholds))
 
     def rows(self) -> list[dict[str, Any]]:
         rows: list[dict[str, Any]] = [
@@ -120,24 +122,23 @@ class Ramp(Result):
         return rule_provenance(Mti.with_settings(self.settings), self.seeds)
 
     def facts(self) -> dict[str, Any]:
-        jumps = {leg: estimate(self.largest_jump(run, leg) for run in self.runs).mean for leg in self.legs}
+        jumps = {
+            leg: estimate(self.largest_jump(run, leg) for run in self.finished).mean for leg in self.legs
+        }
         return {
             "settings": self.settings,
-            "seed": self.seeds[0],
-            "seeds": len(self.seeds),
-            "formed": sum(run["formed"] for run in self.runs),
+            "formed": sum(run["formed"] for run in self.finished),
             **self.onset.named("onset"),
             "largest_jump": jumps,
-            "exploded": {leg: sum(self.exploded(run, leg) for run in self.runs) for leg in self.legs},
-            "rows": self.rows(),
+            "exploded": self.explosions(),
         }
 
     def headline(self) -> str:
-        down, up = (sum(self.exploded(run, leg) for run in self.runs) for leg in self.legs)
+        down, up = self.explosions().values()
         onset = f"first turn topological at threshold {self.onset}" if self.onset.trials else "stay metric"
-        unformed = sum(not run["formed"] for run in self.runs)
+        unformed = sum(not run["formed"] for run in self.finished)
         return (
-            f"Going down, birds {onset}. Of {len(self.runs)} runs, {down} exploded going down and {up} going up."
+            f"Going down, birds {onset}. Of {len(self.finished)} runs, {down} exploded going down and {up} going up."
             + (f" In {unformed}, no single flock had formed when the ramp began." if unformed else "")
         )
 
@@ -149,9 +150,8 @@ class Ramp(Result):
                 Series.of(f"going {leg}", self.thresholds[levels], found[levels], colour, "line")
                 for colour, (leg, levels) in enumerate(self.legs.items())
             ]
-            charts.append(
-                Chart(measure.title, "Threshold θ (rad)", measure.unit, series, y_name=measure.title)
-            )
+            title = measure.title
+            charts.append(Chart(title, "Threshold θ (rad)", measure.unit, series, y_name=title))
         return charts
 
 
@@ -183,15 +183,8 @@ def threshold_ramp(
     rule = Mti.with_settings(settings)
     values = {name: rule.values[name] for name in settings if name != "n"}
     thresholds = [min(round(top * abs(level) / levels, 10), top) for level in range(-levels, levels + 1)]
-    used_seeds = seed_range(seed, seeds)
+    survey = Ramp(seed_range(seed, seeds), {"n": rule.n, **values}, thresholds)
     if hold % SAMPLE_EVERY:
         raise UserError(f"hold = {hold} is not allowed: it must be a multiple of {SAMPLE_EVERY}")
-
-    def result(outcomes: list[Any]) -> Ramp:
-        return Ramp({"n": rule.n, **values}, used_seeds, thresholds, [run for run in outcomes if run])
-
-    trials = [
-        Trial(ramp_run, n=rule.n, values=values, seed=each, thresholds=thresholds, hold=hold)
-        for each in used_seeds
-    ]
-    return result_of_trials(result, bench, trials, progress, watch)
+    setup = {"n": rule.n, "values": values, "thresholds": thresholds, "hold": hold}
+    return survey.fly(ramp_run, [setup], bench, progress, watch)

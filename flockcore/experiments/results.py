@@ -1,21 +1,22 @@
-"""What the result of every experiment can do."""
+"""What the result of every experiment can do, and the decorator that records how it was asked for."""
 
 import csv
 import inspect
 import os
 import textwrap
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Any, ParamSpec, Self, TypeVar
 
 from ..base.chart import Chart
-from ..base.files import PathLike, csv_file, guarding_inputs, spreadsheet_text
+from ..base.files import PathLike, Progress, csv_file, guarding_inputs, spreadsheet_text
 from ..base.provenance import Provenance, plain
 from ..figures.showing import Plottable
 from .options import options_of
+from .runner.trials import Bench, Outcome, Trial, run_trials
 
 if TYPE_CHECKING:
     from ..figures.charts import TracedFigure
@@ -78,6 +79,35 @@ class Result(Plottable):
                 table.writerow(
                     spreadsheet_text(cell) if isinstance(cell, str) else cell for cell in row.values()
                 )
+
+
+@dataclass(frozen=True, repr=False)
+class Survey(Result):
+    """The result of flying some set-ups, each with the same seeds."""
+
+    seeds: range
+    # They go seed by seed, so that a live plot shows every set-up early. An unfinished one is None.
+    outcomes: list[Any] = field(default_factory=list, kw_only=True)
+
+    @property
+    def finished(self) -> list[Outcome]:
+        return [outcome for outcome in self.outcomes if outcome]
+
+    def as_json(self) -> dict[str, Any]:
+        return {"seed": self.seeds[0], "seeds": len(self.seeds), "rows": self.rows()} | super().as_json()
+
+    def fly(
+        self,
+        run: Callable[..., Outcome],
+        setups: Sequence[dict[str, Any]],
+        bench: Bench | None,
+        progress: Progress,
+        watch: Callable[[Self], None] | None,
+    ) -> Self:
+        """Call `run` with each set-up's keywords and each seed, and return this survey with the outcomes."""
+        trials = [Trial(run, seed=seed, **setup) for seed in self.seeds for setup in setups]
+        look = (lambda some: watch(replace(self, outcomes=some))) if watch else None
+        return replace(self, outcomes=run_trials(bench, trials, progress, look))
 
 
 Arguments = ParamSpec("Arguments")

@@ -22,10 +22,10 @@ from ..models import Model
 from ..scenes.describing import scene_provenance
 from ..scenes.library import scene_of
 from ..scenes.scene import Scene
-from .estimates import Line, estimate, fit_line, numbers
+from .estimates import Line, defined, estimate, fit_line, numbers
 from .options import FirstStep, Option, RunSteps, SceneSeed, Seeds, WarmUp
-from .results import Result, experiment
-from .runner.trials import Bench, Outcome, Trial, result_of_trials, seed_range
+from .results import Survey, experiment
+from .runner.trials import Bench, Outcome, seed_range
 from .scene_runs import essentials, first_measured, flown
 from .sweeping import sweep_values
 
@@ -90,13 +90,11 @@ def scaling_run(
 
 
 @dataclass(frozen=True, repr=False)
-class Scaling(Result):
+class Scaling(Survey):
     scene: Scene
     sizes: list[int]
-    seeds: range
     quantity: str
-    runs: list[Outcome]
-    definition: str = "peak"
+    definition: str
 
     def pairs(self, shuffled: bool = False, *, residual: bool = False) -> list[Floats]:
         """For each run, a row (L, ξ) for each snapshot, with NaN for what is undefined.
@@ -108,16 +106,19 @@ class Scaling(Result):
         variant = SHUFFLED if shuffled else RESIDUAL if residual else MEASURED
         names = ("flock_size", variant + QUANTITIES[self.quantity])
         return [
-            numbers([_defined(shot[name]) for name in names] for shot in run["snapshots"])
-            for run in self.runs
+            numbers([defined(shot[name]) for name in names] for shot in run["snapshots"])
+            for run in self.finished
         ]
 
     def line(self, shuffled: bool = False, *, residual: bool = False) -> Line:
         """The least-squares line through the `pairs` of all runs."""
         return fit_line(self.pairs(shuffled, residual=residual))
 
+    def _readings(self, name: str) -> list[Any]:
+        return [shot[name] for run in self.finished for shot in run["snapshots"]]
+
     def _mean(self, name: str) -> float:
-        return estimate(_defined(shot[name]) for run in self.runs for shot in run["snapshots"]).mean
+        return estimate(map(defined, self._readings(name))).mean
 
     def cautions(self) -> list[str]:
         """Why the slope may not show what it seems to."""
@@ -144,13 +145,13 @@ class Scaling(Result):
 
     def undefined(self) -> dict[str, int]:
         """Why snapshots gave no ξ, and how many for each reason."""
-        found = [shot[QUANTITIES[self.quantity]] for run in self.runs for shot in run["snapshots"]]
+        found = self._readings(QUANTITIES[self.quantity])
         return {reason: found.count(reason) for reason in dict.fromkeys(found) if isinstance(reason, str)}
 
     def rows(self) -> list[dict[str, Any]]:
         return [
-            {"n": run["n"], "seed": run["seed"], **{name: _defined(shot[name]) for name in shot}}
-            for run in self.runs
+            {"n": run["n"], "seed": run["seed"], **{name: defined(shot[name]) for name in shot}}
+            for run in self.finished
             for shot in run["snapshots"]
         ]
 
@@ -165,8 +166,6 @@ class Scaling(Result):
             "model": self.scene.model,
             "quantity": self.quantity,
             "sizes": self.sizes,
-            "seed": self.seeds[0],
-            "seeds": len(self.seeds),
             **described(self.line()),
             "shuffled": described(self.line(shuffled=True)),
             "residual": described(self.line(residual=True)),
@@ -174,15 +173,12 @@ class Scaling(Result):
             "polarisation": self._mean("polarisation"),
             "cautions": self.cautions(),
             "undefined": self.undefined(),
-            "rows": self.rows(),
         }
 
     def headline(self) -> str:
         line = self.line()
-        lost = "".join(
-            f" {count} of the snapshots gave no ξ: {why}." for why, count in self.undefined().items()
-        )
-        remarks = "".join(f" {caution}" for caution in self.cautions()) + lost
+        lost = [f"{count} of the snapshots gave no ξ: {why}." for why, count in self.undefined().items()]
+        remarks = "".join(f" {sentence}" for sentence in [*self.cautions(), *lost])
         if math.isnan(line.slope.mean):
             return f"There are too few values of ξ for a slope.{remarks}"
         return (
@@ -206,10 +202,6 @@ class Scaling(Result):
         unit = " (m)" if self.scene.rule().in_metres else " (the rule's units)"
         title = f"{self.scene.title or self.scene.model}: correlation of {self.quantity}"
         return [Chart(title, f"Flock size L{unit}", f"Correlation length ξ{unit}", series)]
-
-
-def _defined(reading: Any) -> Any:
-    return None if isinstance(reading, str) else reading
 
 
 @experiment
@@ -241,18 +233,11 @@ def scale_free(
     if len(counts := sweep_values(scene.model, "n", sizes)) < 2:
         raise UserError("the test needs at least two different flock sizes")
     one_of("definition", definition, DEFINITIONS)
-    first = first_measured(scene, first_step)
-    used_seeds = seed_range(scene.seed, seeds, len(counts))
-    tables = [essentials(scene, {"n": n}) for n in counts]
-
-    def result(outcomes: list[Any]) -> Scaling:
-        return Scaling(scene, counts, used_seeds, quantity, [run for run in outcomes if run], definition)
-
-    trials = [
-        Trial(
-            scaling_run, scene=table, seed=each, first_step=first, snapshots=snapshots, definition=definition
-        )
-        for each in used_seeds
-        for table in tables
-    ]
-    return result_of_trials(result, bench, trials, progress, watch)
+    measuring = {
+        "first_step": first_measured(scene, first_step),
+        "snapshots": snapshots,
+        "definition": definition,
+    }
+    survey = Scaling(seed_range(scene.seed, seeds, len(counts)), scene, counts, quantity, definition)
+    setups = [{"scene": essentials(scene, {"n": n}), **measuring} for n in counts]
+    return survey.fly(scaling_run, setups, bench, progress, watch)

@@ -28,8 +28,8 @@ from ..scenes.scene_files import varied
 from .estimates import Estimate, estimates, numbers
 from .optimising import WEIGHTS
 from .options import FirstStep, RunSteps, SceneSeed, Seeds, WarmUp
-from .results import Result, experiment
-from .runner.trials import Bench, Outcome, Trial, result_of_trials, seed_range
+from .results import Survey, experiment
+from .runner.trials import Bench, Outcome, seed_range
 from .scene_runs import essentials, first_measured, flown
 
 USUAL_SPREAD = 0.3
@@ -86,11 +86,9 @@ def sorting_run(scene: dict[str, Any], seed: int, first_step: int) -> Outcome:
 
 
 @dataclass(frozen=True, repr=False)
-class Sorting(Result):
+class Sorting(Survey):
     scene: Scene
-    seeds: range
     first_step: int
-    runs: list[Outcome]
 
     @property
     def weights(self) -> tuple[str, ...]:
@@ -101,8 +99,8 @@ class Sorting(Result):
         return self.scene.rule().values["weight_spread"]
 
     def _estimates(self, weight: str) -> list[Estimate]:
-        # A bird keeps its weights and, for long, its place: only separate flights are independent.
-        found = [run["weights"][weight] for run in self.runs if weight in run["weights"]]
+        # A bird keeps its weights and changes its place slowly, so only separate flights are independent.
+        found = [run["weights"][weight] for run in self.finished if weight in run["weights"]]
         return estimates(found, len(DIRECTIONS) + FEWEST_BIRDS)
 
     def correlations(self, weight: str) -> dict[str, Estimate]:
@@ -135,25 +133,21 @@ class Sorting(Result):
         return scene_provenance(self.scene, self.seeds)
 
     def facts(self) -> dict[str, Any]:
-        weights: dict[str, dict[str, Any]] = {
-            weight: {"sits": self.findings(weight)} for weight in self.weights
-        }
-        for weight, entry in weights.items():
+        weights = {}
+        for weight in self.weights:
+            weights[weight] = {"sits": self.findings(weight)}
             for way, found in self.correlations(weight).items():
-                entry |= found.named(way)
+                weights[weight] |= found.named(way)
         return {
             "model": self.scene.model,
             "weight_spread": self.spread,
-            "seed": self.seeds[0],
-            "seeds": len(self.seeds),
             "from_step": self.first_step,
             "weights": weights,
-            "rows": self.rows(),
         }
 
     def headline(self) -> str:
-        opening = f"At a weight spread of {self.spread:g}, in {len(self.runs)} flights"
-        if not any(run["weights"] for run in self.runs):
+        opening = f"At a weight spread of {self.spread:g}, in {len(self.finished)} flights"
+        if not any(run["weights"] for run in self.finished):
             return f"{opening}, no group of {FEWEST_BIRDS} birds with different weights stayed together."
         found = [
             f"birds with more {weight.replace('_', ' ')} sit {' and '.join(where)}"
@@ -162,7 +156,7 @@ class Sorting(Result):
         ]
         if not found:
             return f"{opening}, no weight sorts the birds by more than chance could."
-        return f"{opening}, {'; '.join(found)}. All else could be chance."
+        return f"{opening}, {'; '.join(found)}. Any other pattern could be chance."
 
     def charts(self) -> list[Chart]:
         return [
@@ -206,12 +200,8 @@ def weight_sorting(
         raise UserError(f"n = {rule.n} is too few: the map needs at least {FEWEST_BIRDS} birds")
     if not rule.values["weight_spread"]:
         scene = varied(scene, {"weight_spread": USUAL_SPREAD})
-    first, used_seeds = first_measured(scene, first_step), seed_range(scene.seed, seeds)
-
-    def result(outcomes: list[Any]) -> Sorting:
-        return Sorting(scene, used_seeds, first, [run for run in outcomes if run])
-
-    trials = [
-        Trial(sorting_run, scene=essentials(scene, {}), seed=each, first_step=first) for each in used_seeds
-    ]
-    return result_of_trials(result, bench, trials, progress, watch)
+    first = first_measured(scene, first_step)
+    survey = Sorting(seed_range(scene.seed, seeds), scene, first)
+    return survey.fly(
+        sorting_run, [{"scene": essentials(scene, {}), "first_step": first}], bench, progress, watch
+    )

@@ -18,10 +18,10 @@ from ..models import Model, model_named
 from ..scenes.describing import scene_provenance
 from ..scenes.library import scene_of
 from ..scenes.scene import Scene
-from .estimates import Estimate, Share, estimate, numbers, share
+from .estimates import Estimate, Share, defined, estimate, numbers, share
 from .options import BORDER_OPTION, FirstStep, RunSteps, SceneSeed, Seeds, WarmUp
-from .results import Result, experiment
-from .runner.trials import Bench, Trial, result_of_trials, seed_range
+from .results import Survey, experiment
+from .runner.trials import Bench, seed_range
 from .scene_runs import essentials, first_measured
 from .sweep_measures import RUN_MEASURES, chosen_measure, measured_run, usual_measure
 
@@ -56,14 +56,12 @@ def _parsed(parameter: Parameter, text: str) -> list[Value]:
 
 
 @dataclass(frozen=True, repr=False)
-class Sweep(Result):
+class Sweep(Survey):
     scene: Scene
     vary: dict[str, list[Value]]
     measures: list[str]
-    seeds: range
     first_step: int
     border: str
-    outcomes: list[Any]  # seed by seed, and within a seed point by point; None if unfinished
 
     @property
     def points(self) -> list[dict[str, Value]]:
@@ -72,14 +70,13 @@ class Sweep(Result):
 
     def estimates(self, measure: str) -> list[Estimate]:
         count = math.prod(map(len, self.vary.values()))
-        found = [outcome and outcome[measure] for outcome in self.outcomes]
-        known = [None if isinstance(value, str) else value for value in found]
+        known = [outcome and defined(outcome[measure]) for outcome in self.outcomes]
         of_runs = share if measure in RUN_MEASURES and RUN_MEASURES[measure].yes_or_no else estimate
         return [of_runs(known[point::count]) for point in range(count)]
 
     def undefined(self) -> dict[str, str]:
         """For each measure that no run gave a value, a reason."""
-        found = {name: [outcome[name] for outcome in self.outcomes if outcome] for name in self.measures}
+        found = {name: [outcome[name] for outcome in self.finished] for name in self.measures}
         return {name: each[0] for name, each in found.items() if each and set(map(type, each)) == {str}}
 
     def rows(self) -> list[dict[str, Any]]:
@@ -95,11 +92,7 @@ class Sweep(Result):
     def runs(self) -> list[dict[str, Any]]:
         """A row for each finished run: its point, its seed and its values, with None for what is undefined."""
         return [
-            {**point, "seed": seed}
-            | {
-                self._column(name): None if isinstance(outcome[name], str) else outcome[name]
-                for name in self.measures
-            }
+            {**point, "seed": seed} | {self._column(name): defined(outcome[name]) for name in self.measures}
             for (seed, point), outcome in zip(product(self.seeds, self.points), self.outcomes, strict=True)
             if outcome
         ]
@@ -115,13 +108,10 @@ class Sweep(Result):
         return {
             "model": self.scene.model,
             "vary": self.vary,
-            "seed": self.seeds[0],
-            "seeds": len(self.seeds),
             "warm_up": self.scene.warm_up,
             "steps": self.scene.steps,
             "from_step": self.first_step,
             "border": self.border,
-            "rows": self.rows(),
             "runs": self.runs(),
             "undefined": self.undefined(),
         }
@@ -162,30 +152,24 @@ class Sweep(Result):
 
     def charts(self) -> list[Chart]:
         declared = [sweepable(self.scene.model)[name] for name in self.vary]
-        labels = [f"{p.label} {p.symbol}".strip() + (f" ({p.unit})" if p.unit else "") for p in declared]
-        ticks = [[value_text(value) for value in values] for values in self.vary.values()]
+        axes = [f"{p.label} {p.symbol}".strip() + (f" ({p.unit})" if p.unit else "") for p in declared]
+        x_ticks, *more = ([value_text(value) for value in values] for values in self.vary.values())
         charts = []
         for index, measure in enumerate(self.measures):
             found, title = self.estimates(measure), self._label(measure)
-            if len(self.vary) == 2:
-                heat = numbers(each.mean for each in found).reshape(len(ticks[0]), -1).T
+            if more:
+                heat = numbers(each.mean for each in found).reshape(len(x_ticks), -1).T
                 chart = Chart(
-                    title,
-                    labels[0],
-                    labels[1],
-                    heat=heat,
-                    heat_label=title,
-                    x_ticks=ticks[0],
-                    y_ticks=ticks[1],
+                    title, axes[0], axes[1], heat=heat, heat_label=title, x_ticks=x_ticks, y_ticks=more[0]
                 )
             else:
                 chart = Chart(
                     "Mean ± standard error over the seeds",
-                    labels[0],
+                    axes[0],
                     title,
                     [Series.of("", [x for (x,) in self.places()], found, index)],
                     reference=chosen_measure(measure).reference,
-                    x_ticks=ticks[0] if self._named_only(declared[0].name) else (),
+                    x_ticks=x_ticks if self._named_only(declared[0].name) else (),
                     whole_x=declared[0].is_whole,
                 )
             charts.append(chart)
@@ -241,15 +225,7 @@ def sweep(
         raise UserError("a sweep needs at least one measure")
     used_seeds = seed_range(scene.seed, seeds, math.prod(map(len, axes.values())))
     first, border = first_measured(scene, first_step), border or scene.view.border
-
-    def result(outcomes: list[Any]) -> Sweep:
-        return Sweep(scene, axes, columns, used_seeds, first, border, outcomes)
-
-    tables = [essentials(scene, point) for point in result([]).points]
-    # Trials are ordered by seed, so that a live plot shows the whole curve early and then reduces its errors.
-    trials = [
-        Trial(measured_run, scene=table, seed=each, first_step=first, measures=columns, border=border)
-        for each in used_seeds
-        for table in tables
-    ]
-    return result_of_trials(result, bench, trials, progress, watch)
+    survey = Sweep(used_seeds, scene, axes, columns, first, border)
+    measuring = {"first_step": first, "measures": columns, "border": border}
+    setups = [{"scene": essentials(scene, point), **measuring} for point in survey.points]
+    return survey.fly(measured_run, setups, bench, progress, watch)

@@ -23,7 +23,6 @@ from PyQt6.QtWidgets import QSizePolicy, QWidget
 
 from flockcore.base.arrays import Floats
 from flockcore.base.chart import CORNER_NAMES, FAULT_NAMES, HEAT_COLOURS, Triangle
-from flockcore.experiments.atlases import FAULTS
 from flockcore.experiments.weight_triangle import CORNERS, places_of, shares_at, shares_of
 
 from ...desktop.theme import Theme
@@ -216,7 +215,7 @@ class TriangleView(QWidget):
         boxes = [QRectF(2, top - 3 + LINE * line, 16, 14) for line in range(len(names))]
         _paint_dot(painter, boxes[0].center(), DOT - 2)
         _paint_mark(painter, boxes[1].center())
-        for box, fault in zip(boxes[2:], FAULTS, strict=True):
+        for box, fault in zip(boxes[2:], FAULT_NAMES, strict=True):
             painter.fillRect(box, pg.colormap.get(HEAT_COLOURS).map(0.3, "qcolor"))
             painter.fillRect(box, _hatching(fault))
         painter.setPen(QColor(theme.muted))

@@ -10,16 +10,7 @@ from PyQt6.QtWidgets import QButtonGroup, QStackedWidget, QWidget
 from flockcore.base.arrays import Floats
 from flockcore.base.chart import FAULT_NAMES
 from flockcore.base.errors import UserError
-from flockcore.experiments.atlases import (
-    COLOUR_TITLES,
-    FAULTS,
-    Atlas,
-    atlas,
-    corner_weights,
-    estimate_at,
-    triangle_of,
-    weights_at,
-)
+from flockcore.experiments.atlases import COLOUR_TITLES, Atlas, atlas, corner_weights, estimate_at, weights_at
 from flockcore.experiments.optimising import WEIGHTS
 from flockcore.experiments.weight_triangle import shares_of
 from flockcore.models import MODELS
@@ -139,7 +130,7 @@ class TriangleWindow(LabWindow):
         if result and result is not shipped_atlas(result.model):
             self._computed[result.model] = result
         self.view.show_triangle(
-            triangle_of(result, self.colour.currentData()) if result else None, self.workspace.theme
+            result.triangle(self.colour.currentData()) if result else None, self.workspace.theme
         )
         self._compare()
 
@@ -170,7 +161,7 @@ class TriangleWindow(LabWindow):
         point = shown.point_near(shares)
         name = self.colour.currentData()
         value = estimate_at(point, name)
-        faults = [FAULT_NAMES[fault] for fault in FAULTS if point[fault]]
+        faults = [words for fault, words in FAULT_NAMES.items() if point[fault]]
         place = point.get("name", "Near the dot" if pointed is None else "Near here")
         self.reading.setText(
             f"{place}: {COLOUR_TITLES[name]} {value}; it {' and '.join(faults) or 'flies safely'}."

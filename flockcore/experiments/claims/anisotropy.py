@@ -5,7 +5,7 @@ from typing import Any
 from ..estimates import estimate, share
 from .curves import ISOTROPIC, first_rank, gamma_chart, of_mean_curve
 from .protocols import boids_run
-from .study import Findings, Paper, Section, Study
+from .study import Findings, Paper, Study
 from .verdicts import OURS, PRINTED, Claim, about, rank, unit_value
 
 ORDERS = 12
@@ -29,13 +29,24 @@ _FLOWN: dict[int, list[tuple[tuple[float, ...], str, str]]] = {
 # γ(1) and the number of crashes.
 _PUBLISHED = {1: (0.333, 2092), 2: (0.315, 0), 3: (0.300, 0), 4: (0.744, 0), 5: (0.931, 571)}
 
+PAPER = Paper(
+    "anisotropy", "Makiguchi and Inoue", "Numerical study on the emergence of anisotropy in artificial flocks"
+)
+
 
 def _values(weights: tuple[float, ...]) -> dict[str, Any]:
     names = ("cohesion", "alignment", "separation", "inertia")
     return {**dict(zip(names, weights, strict=True)), "headings": "random"}
 
 
+@PAPER.section("The five cases", cost=(130, 28))
 def _cases(study: Study) -> Findings:
+    """100 birds under boids fly until their speeds settle; the next 80 steps are measured, over all birds. Our model
+    makes the three pulls unit vectors and uses the Euclidean norm, where equation 4 has raw vectors and an L1 norm. A
+    crash is a bird with a neighbour closer than 0.5, a distance chosen to match Case 1, so that count is no
+    independent test. Case 5's weights are unpublished: the three sets here were found by searching for its numbers,
+    so a match there is a fit and not a reproduction.
+    """
     flown = study.run(
         {
             (case, weights, rule, reading): study.trials(
@@ -71,22 +82,3 @@ def _cases(study: Study) -> Findings:
         of_mean_curve(lambda curve: curve[5:8].mean(), curves[OURS]),
     )
     yield gamma_chart("Case 4", curves)
-
-
-PAPER = Paper(
-    "anisotropy",
-    "Makiguchi and Inoue",
-    "Numerical study on the emergence of anisotropy in artificial flocks",
-    (
-        Section(
-            "The five cases",
-            "100 birds under boids fly until their speeds settle; the next 80 steps are measured, over all birds. "
-            "Our model makes the three pulls unit vectors and uses the Euclidean norm, where equation 4 has raw "
-            "vectors and an L1 norm. A crash is a bird with a neighbour closer than 0.5, a distance chosen to match "
-            "Case 1, so that count is no independent test. Case 5's weights are unpublished: the three sets here "
-            "were found by searching for its numbers, so a match there is a fit and not a reproduction.",
-            _cases,
-            (130, 28),
-        ),
-    ),
-)

@@ -5,13 +5,20 @@ from ...measures.catalogue import LOW_POLARISATION
 from ...measures.events import WHOLE_SHARE
 from ..estimates import estimate, estimates, share
 from .protocols import eyesight_run
-from .study import Findings, Paper, Section, Study
+from .study import Findings, Paper, Study
 from .verdicts import OURS, PRINTED, Claim, ClaimTarget, unit_value
 
 SECONDS = 200
 
+PAPER = Paper("eyesight", "Li, Lim and Wang", "Understanding Flocking Dynamics in Nature")
 
+
+@PAPER.section("Behaviour", cost=(14, 4))
 def _behaviour(study: Study) -> Findings:
+    """The paper gives no parameters and no results, so these rows test what it says the model is for, with parameters
+    that we chose because they flock. 40 birds fly for 200 s, and the second half is measured. We turn the printed
+    factor 1 − exp(S − s) into 1 − exp(s − S), wrap the angle and cap the speed.
+    """
     readings = {OURS: "eyesight", PRINTED: "eyesight-printed"}
     flown = study.run(
         {
@@ -34,20 +41,3 @@ def _behaviour(study: Study) -> Findings:
     yield Chart(
         "A flock forms", "Time (s)", "Polarisation", [Series.of("", range(1, SECONDS + 1), course, 0, "line")]
     )
-
-
-PAPER = Paper(
-    "eyesight",
-    "Li, Lim and Wang",
-    "Understanding Flocking Dynamics in Nature",
-    (
-        Section(
-            "Behaviour",
-            "The paper gives no parameters and no results, so these rows test what it says the model is for, with "
-            "parameters that we chose because they flock. 40 birds fly for 200 s, and the second half is measured. "
-            "We turn the printed factor 1 − exp(S − s) into 1 − exp(s − S), wrap the angle and cap the speed.",
-            _behaviour,
-            (14, 4),
-        ),
-    ),
-)

@@ -4,12 +4,11 @@ from dataclasses import replace
 from typing import Any
 
 from ...base.chart import Chart, Series
-from ...base.files import part_of
 from ...models.mti import PAPER_BOX
 from ..estimates import estimate
 from ..scaling import scale_free
 from .protocols import speed_run
-from .study import Findings, Paper, Section, Study
+from .study import Findings, Paper, Study
 from .verdicts import OURS, PRINTED, Claim, ClaimTarget, about
 
 SIZES, MIXES = (30, 40, 60, 80, 100), (0.0, 0.25, 0.5, 0.75, 1.0)
@@ -24,8 +23,18 @@ _MODELS: dict[str, tuple[str, dict[str, Any]]] = {
     **{f"MTC, c = {mix:g}": ("mtc", {"mix": mix}) for mix in MIXES},
 }
 
+PAPER = Paper(
+    "neighbourhoods", "Sakamoto and Takahashi", "Metric and Topological Neighborhoods in Flocking Models"
+)
 
+
+@PAPER.section("Only MTI is scale-free", cost=(70, 18))
 def _slopes(study: Study) -> Findings:
+    """30 to 100 birds in a box of 2,000, measured at step 2,000; frozen flocks give no ξ. The paper gives no number,
+    so we call a slope scale-free from half the starlings' 0.35. Its radii and gain are unpublished and ours may
+    differ: a failure here is a failure to reproduce, not a disproof. Where its text and equations disagree (zones in
+    equations 2 to 4, the switch in 7), we fly only the text.
+    """
     mixed = []
     for index, (label, (model, values)) in enumerate(_MODELS.items()):
         found = scale_free(
@@ -37,8 +46,7 @@ def _slopes(study: Study) -> Findings:
             settings={**values, "box": PAPER_BOX},
             warm_up=2000,
             steps=0,
-            bench=study.bench,
-            progress=part_of(study.progress, index, len(_MODELS)),
+            **study.stage(index, len(_MODELS)),
         )
         target = (
             ClaimTarget("scale-free", low=SCALE_FREE_SLOPE)
@@ -54,7 +62,9 @@ def _slopes(study: Study) -> Findings:
     yield Chart("MTC", "Mix c", "Slope of ξ against L", [Series.of("", MIXES, mixed)], reference=bound)
 
 
+@PAPER.section("Constant speed", cost=(2, 1))
 def _speeds(study: Study) -> Findings:
+    """Our models bring each velocity back to its length after a step. Equation 12, like 6 and 9, does not."""
     readings = {OURS: "mtc", PRINTED: "mtc-unscaled"}
     flown = study.run(
         {
@@ -65,27 +75,3 @@ def _speeds(study: Study) -> Findings:
     for reading, runs in flown.items():
         found = estimate(run["speed"] for run in runs)
         yield Claim(f"MTC: speed after {SPEED_STEPS} steps", about(4), found, reading)
-
-
-PAPER = Paper(
-    "neighbourhoods",
-    "Sakamoto and Takahashi",
-    "Metric and Topological Neighborhoods in Flocking Models",
-    (
-        Section(
-            "Only MTI is scale-free",
-            "30 to 100 birds in a box of 2,000, measured at step 2,000; frozen flocks give no ξ. The paper gives no "
-            "number, so we call a slope scale-free from half the starlings' 0.35. Its radii and gain are unpublished "
-            "and ours may differ: a failure here is a failure to reproduce, not a disproof. Where its text and "
-            "equations disagree (zones in equations 2 to 4, the switch in 7), we fly only the text.",
-            _slopes,
-            (70, 18),
-        ),
-        Section(
-            "Constant speed",
-            "Our models bring each velocity back to its length after a step. Equation 12, like 6 and 9, does not.",
-            _speeds,
-            (2, 1),
-        ),
-    ),
-)

@@ -4,23 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from ...base.arrays import lengths, units
+from ...base.arrays import Floats, lengths, units
 from ...flights.flock import Flock
-from ...measures import (
-    broken_up,
-    gamma,
-    mean_speed,
-    radial_density,
-    switching_rate,
-    turning_rate,
-)
+from ...measures import gamma, mean_speed, radial_density, switching_rate, turning_rate
 from ...measures.anisotropy import bearings_between, gamma_of, inside_sphere
 from ...measures.catalogue import average, take_readings
 from ...measures.measured_frame import Curve, Options
 from ...models.rule import in_ball, random_headings
 from ...neighbours.nearest import nearest
-from ..estimates import estimates
-from ..makiguchi_inoue_runs import snapshots
+from ..estimates import defined, estimates
+from ..makiguchi_inoue_runs import STEPS, WARM_UP, faults_at_snapshots, snapshots
 from ..ramping import fly_until_formed
 from ..runner.trials import Outcome
 from .printed import READINGS
@@ -52,37 +45,26 @@ def boids_run(reading: str, values: dict[str, Any], seed: int, orders: int) -> O
     return {"crashes": seen[-1][0], "gamma": _mean_curve([curve for _, curve in seen])}
 
 
+def _gamma_curve(x: Floats, v: Floats, count: int, kind: str) -> Floats:
+    """`kind` is a border mode, or "velocities" to take u from differences of velocity, as after equation 19."""
+    if kind == "velocities":
+        return gamma_of(bearings_between(v, v, np.arange(N), nearest(x, count)[0], None))
+    return gamma(x, v, count, kind)
+
+
 def weights_run(
-    reading: str,
-    values: dict[str, Any],
-    seed: int,
-    protocol: list[int],
-    orders: dict[str, int],
-    packing: bool,
+    reading: str, values: dict[str, Any], seed: int, orders: dict[str, int], packing: bool
 ) -> Outcome:
-    """γ(n) under each border mode of `orders`; with `packing`, also the inner birds' distances by rank and g(r)."""
+    """γ(n) of each kind in `orders`, and the faults; with `packing`, also g(r) and the distances by rank."""
     flock, curves = _started(reading, values, seed), list[dict[str, Any]]()
-    faults = {"collided": False, "broke_up": False}
-    for collisions in snapshots(flock, *protocol):
+    for faults in faults_at_snapshots(flock, WARM_UP, STEPS):  # noqa: B007 (the last are returned)
         x, v = flock.birds.x, flock.birds.v
-        faults = {"collided": collisions > 0, "broke_up": faults["broke_up"] or broken_up(x)}
-        curves.append({border: gamma(x, v, count, border) for border, count in orders.items()})
+        curves.append({kind: _gamma_curve(x, v, count, kind) for kind, count in orders.items()})
         if packing:
             inner = nearest(x, RANKS)[1][inside_sphere(x)]
             distances = inner.mean(axis=0) if len(inner) else np.full(RANKS, np.nan)
             curves[-1] |= {"distances": distances, "g": radial_density(x, SHELL, SHELLS).g}
     return {name: _mean_curve([each[name] for each in curves]) for name in curves[0]} | faults
-
-
-def velocity_gamma_run(values: dict[str, Any], seed: int, protocol: list[int]) -> Outcome:
-    """γ(1) with u taken from velocity differences, as the line after equation 19 writes it."""
-    flock, everyone = _started("metric", values, seed), np.arange(N)
-    x, v = flock.birds.x, flock.birds.v
-    seen = [
-        gamma_of(bearings_between(v, v, everyone, nearest(x, 1)[0], None))
-        for _ in snapshots(flock, *protocol)
-    ]
-    return {"gamma": _mean_curve(seen)[0]}
 
 
 def cloud_run(shape: str, seed: int) -> Outcome:
@@ -143,11 +125,5 @@ def eyesight_run(reading: str, seed: int, seconds: int) -> Outcome:
         if step % flock.rule.steps_per_second == 0:
             readings = take_readings(flock.frame(), ("polarisation", "largest_share"), Options())
             samples.append(readings | {"turning": float(np.mean(flock.birds.memory["turning"] != 0))})
-    means = {name: average(sample[name] for sample in samples[seconds // 2 :]) for name in samples[0]}
-    course = [sample["polarisation"] for sample in samples]
-    known = {name: mean for name, mean in means.items() if not isinstance(mean, str)}
-    return {
-        "ran_away": False,
-        "course": [None if isinstance(each, str) else each for each in course],
-        **known,
-    }
+    means = {name: defined(average(each[name] for each in samples[seconds // 2 :])) for name in samples[0]}
+    return {"ran_away": False, "course": [defined(each["polarisation"]) for each in samples], **means}

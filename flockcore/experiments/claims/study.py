@@ -1,12 +1,12 @@
 """A paper, its sections, and what a section has to work with."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
 from ...base.chart import Chart
-from ...base.files import Progress
-from ..runner.trials import Bench, Outcome, Trial, run_trials
+from ...base.files import Progress, part_of
+from ..runner.trials import Bench, Outcome, Trial, run_batches
 from .verdicts import Claim
 
 Findings = Iterator[Claim | Chart]
@@ -27,21 +27,35 @@ class Study:
         return [Trial(function, seed=seed + 1, **settings) for seed in range(self.count(full, quick))]
 
     def run(self, batches: Mapping[Label, Sequence[Trial]]) -> dict[Label, list[Outcome]]:
-        """All the batches at once, which keeps every worker busy."""
-        everything = [trial for batch in batches.values() for trial in batch]
-        outcomes = iter(run_trials(self.bench, everything, self.progress))
-        return {label: [next(outcomes) for _ in batch] for label, batch in batches.items()}
+        return dict(zip(batches, run_batches(self.bench, batches.values(), self.progress), strict=True))
+
+    def stage(self, index: int, count: int) -> dict[str, Any]:
+        """The keywords for a lab tool that is one of `count` equal stages of this study."""
+        return {"bench": self.bench, "progress": part_of(self.progress, index, count)}
+
+
+Measuring = Callable[[Study], Findings]
 
 
 class Section(NamedTuple):
     title: str
     note: str  # the protocol, and where our reading departs from print
-    findings: Callable[[Study], Findings]
+    findings: Measuring
     cost: tuple[float, float]  # rough processor seconds, full and quick; 0 leaves it out
 
 
-class Paper(NamedTuple):
+@dataclass(frozen=True)
+class Paper:
     name: str
     authors: str
     title: str
-    sections: tuple[Section, ...]
+    sections: list[Section] = field(default_factory=list)
+
+    def section(self, title: str, cost: tuple[float, float]) -> Callable[[Measuring], Measuring]:
+        """Add the decorated function as the next section. Its docstring is the note that the report prints."""
+
+        def add(findings: Measuring) -> Measuring:
+            self.sections.append(Section(title, " ".join((findings.__doc__ or "").split()), findings, cost))
+            return findings
+
+        return add

@@ -23,7 +23,7 @@ from ...tracks import Tracks
 from ..estimates import numbers
 from ..options import Option, Seed
 from ..results import experiment
-from ..runner.trials import Bench, Outcome, Trial, run_trials, some_bench
+from ..runner.trials import Bench, Outcome, Trial, run_batches, some_bench
 from ..scene_runs import essentials
 from .axes import Axis, axes_of
 from .freedom import PINNED, confirmed, freedoms
@@ -31,6 +31,8 @@ from .goals import misfit, offsets
 from .outcome import STAGES, Fit
 from .search import FitSearch
 from .targets import STARLINGS, Animals, Starlings, Target
+
+History = list[list[float]]  # the misfit of each candidate in each generation
 
 POPULATION = 10
 # The search ends early once the best candidate has matched every row in so many generations running.
@@ -53,97 +55,94 @@ MORE_SEARCHES, OTHER_STARTS = 2, 2.0
 _READING, _SEARCHED, _PROBED, _RETESTED = 0.01, 0.56, 0.65, 0.72
 
 
-class _Flier:
-    """Flies candidate parameters. The candidates of one call share their seeds, which no later call uses again."""
-
-    def __init__(self, bench: Bench, target: Target, axes: list[Axis], first_seed: int) -> None:
-        self._bench, self._target, self.axes = bench, target, axes
-        self.seeds = range(first_seed, first_seed)
-
-    def values(self, place: Floats) -> dict[str, float]:
-        return {
-            axis.parameter.name: axis.value(at) for axis, at in zip(self.axes, place.tolist(), strict=True)
-        }
-
-    def fly(
-        self, candidates: Sequence[Values], runs: int, progress: Progress, thorough: bool = False
-    ) -> list[list[Outcome]]:
-        """Each candidate's flights; none for values that do not go together."""
-        self.seeds, planned = range(self.seeds.stop, self.seeds.stop + runs), list[list[Trial]]()
-        for values in candidates:
-            try:
-                table = essentials(self._target.scene, values)
-            except UserError:
-                planned.append([])
-            else:
-                planned.append([self._target.trial(table, seed, thorough) for seed in self.seeds])
-        outcomes = iter(run_trials(self._bench, [trial for each in planned for trial in each], progress))
-        return [[next(outcomes) for _ in each] for each in planned]
-
-    def offsets(
-        self, places: Sequence[Floats], runs: int, progress: Progress, thorough: bool = False
-    ) -> list[Floats | None]:
-        flown = self.fly([self.values(place) for place in places], runs, progress, thorough)
-        return [offsets(self._target.goals, each) if each else None for each in flown]
+class _Searched(NamedTuple):
+    place: Floats
+    converged: bool
+    matches: bool  # whether every row matched in the flights that chose it
 
 
 def _misfits(found: Sequence[Floats | None]) -> list[float]:
     return [math.inf if each is None else misfit(each) for each in found]
 
 
-def _freedom(
-    flier: _Flier, place: Floats, tolerances: Floats, runs: int, progress: Progress
-) -> dict[str, str]:
-    probes = [
-        (axis.parameter.name, moved)
-        for axis, direction in zip(flier.axes, np.eye(len(place)), strict=True)
-        for moved in (place - math.log(2) * direction, place + math.log(2) * direction)
-        if flier.values(moved) != flier.values(place)
-    ]
-    centre, *found = flier.offsets([place, *(moved for _, moved in probes)], runs, progress)
-    moves: dict[str, list[Floats]] = {name: [] for name in flier.values(place)}
-    for (name, _), each in zip(probes, found, strict=True):
-        if each is not None and centre is not None:
-            moves[name].append((each - centre) / tolerances)
-    return freedoms(moves)
+class _Fitter:
+    """Flies candidate parameters. The candidates of one call share their seeds, which no later call uses again."""
 
+    def __init__(self, bench: Bench, target: Target, axes: list[Axis], effort: Effort, seed: int) -> None:
+        self._bench, self._target, self._axes, self._effort = bench, target, axes, effort
+        self._tolerances = numbers(goal.tolerance for goal in target.goals)
+        self.random = np.random.default_rng(seed)
+        self.seeds = range(first := int(self.random.integers(2**31)), first)  # of the last call
 
-class _Searched(NamedTuple):
-    place: Floats
-    converged: bool
-    matches: bool  # every row, in the flights that chose it
+    def values(self, place: Floats) -> dict[str, float]:
+        return {
+            axis.parameter.name: axis.value(at) for axis, at in zip(self._axes, place.tolist(), strict=True)
+        }
 
+    def fly(
+        self, candidates: Sequence[Values], runs: int, progress: Progress, thorough: bool
+    ) -> list[list[Outcome]]:
+        """Each candidate's flights. A candidate whose values cannot be combined has none."""
+        self.seeds = range(self.seeds.stop, self.seeds.stop + runs)
 
-def _search(
-    flier: _Flier,
-    start: Floats,
-    tolerances: Floats,
-    effort: Effort,
-    random: np.random.Generator,
-    progress: Progress,
-    watch: Callable[[Floats, list[list[float]]], None] | None = None,
-) -> _Searched:
-    """One search and the choice among its finalists. `watch` sees its centre, and each generation's misfits."""
+        def trials(values: Values) -> list[Trial]:
+            try:
+                table = essentials(self._target.scene, values)
+            except UserError:
+                return []
+            return [self._target.trial(table, seed, thorough) for seed in self.seeds]
 
-    def matches(found: Floats | None) -> bool:
-        return found is not None and bool((np.abs(found) <= tolerances).all())
+        return run_batches(self._bench, [trials(values) for values in candidates], progress)
 
-    search, history, streak = FitSearch(len(start), POPULATION, random, start), list[list[float]](), 0
-    searching, choosing = between(progress, 0.0, 0.92), between(progress, 0.92, 1.0)
-    while len(history) < effort.generations and streak < SATISFIED:
-        found = flier.offsets(search.ask(), effort.runs, part_of(searching, len(history), effort.generations))
-        search.tell(found)
-        history.append(_misfits(found))
-        streak = streak + 1 if matches(found[int(np.argmin(history[-1]))]) else 0
-        if watch:
-            watch(search.centre, [*history])
-    # The start is a finalist too, so a scene that cannot be bettered stays as it is.
-    finalists = [
-        place for place in (start, search.centre, search.guess(), search.best()) if place is not None
-    ]
-    judged = flier.offsets(finalists, effort.probes, choosing, thorough=True)
-    best = int(np.argmin(_misfits(judged)))
-    return _Searched(finalists[best], streak == SATISFIED or search.has_narrowed, matches(judged[best]))
+    def _offsets(
+        self, places: Sequence[Floats], runs: int, progress: Progress, thorough: bool = False
+    ) -> list[Floats | None]:
+        flown = self.fly([self.values(place) for place in places], runs, progress, thorough)
+        return [offsets(self._target.goals, each) if each else None for each in flown]
+
+    def _matches(self, found: Floats | None) -> bool:
+        return found is not None and bool((np.abs(found) <= self._tolerances).all())
+
+    def search(
+        self, start: Floats, progress: Progress, watch: Callable[[Floats, History], None] | None = None
+    ) -> _Searched:
+        """One search and the choice among its finalists. `watch` sees its centre and its history."""
+        search, history, streak = FitSearch(POPULATION, self.random, start), History(), 0
+        effort, searching = self._effort, between(progress, 0.0, 0.92)
+        while len(history) < effort.generations and streak < SATISFIED:
+            found = self._offsets(
+                search.ask(), effort.runs, part_of(searching, len(history), effort.generations)
+            )
+            search.tell(found)
+            history.append(_misfits(found))
+            streak = streak + 1 if self._matches(found[int(np.argmin(history[-1]))]) else 0
+            if watch:
+                watch(search.centre, [*history])
+        # The start is a finalist too, so a scene that cannot be improved stays as it is.
+        finalists = [
+            each for each in (start, search.centre, search.guess(), search.best()) if each is not None
+        ]
+        judged = self._offsets(finalists, effort.probes, between(progress, 0.92, 1.0), thorough=True)
+        best = int(np.argmin(_misfits(judged)))
+        converged = streak == SATISFIED or search.has_narrowed
+        return _Searched(finalists[best], converged, self._matches(judged[best]))
+
+    def freedom(self, place: Floats, progress: Progress) -> dict[str, str]:
+        """How firmly the data hold each parameter, judged by halving it and doubling it."""
+        probes = [
+            (axis.parameter.name, moved)
+            for axis, direction in zip(self._axes, np.eye(len(place)), strict=True)
+            for moved in (place - math.log(2) * direction, place + math.log(2) * direction)
+            if self.values(moved) != self.values(place)
+        ]
+        centre, *found = self._offsets(
+            [place, *(moved for _, moved in probes)], self._effort.probes, progress
+        )
+        moves: dict[str, list[Floats]] = {name: [] for name in self.values(place)}
+        for (name, _), each in zip(probes, found, strict=True):
+            if each is not None and centre is not None:
+                moves[name].append((each - centre) / self._tolerances)
+        return freedoms(moves)
 
 
 def _target(
@@ -203,33 +202,23 @@ def fit(
     rule, goals = target.scene.rule(), target.goals
     axes, effort = axes_of(rule, vary, settings or {}), LARGE_FLOCK if rule.n >= LARGE_FROM else SMALL_FLOCK
     effort = effort._replace(generations=generations or effort.generations, retests=retests or effort.retests)
-    random, tolerances = np.random.default_rng(seed), numbers(goal.tolerance for goal in goals)
-
     seen: list[Fit] = []
 
-    def look_in(centre: Floats, history: list[list[float]]) -> None:
-        seen.append(Fit(target.title, goals, target.notes, target.scene, seed, flier.values(centre), history))
+    def look_in(centre: Floats, history: History) -> None:
+        seen.append(
+            Fit(target.title, goals, target.notes, target.scene, seed, fitter.values(centre), history)
+        )
         if watch:
             watch(seen[-1])
 
     with some_bench(bench) as ready:
-        flier = _Flier(ready, target, axes, int(random.integers(2**31)))
-        first = _search(
-            flier,
-            np.zeros(len(axes)),
-            tolerances,
-            effort,
-            random,
-            between(progress, _READING, _SEARCHED),
-            look_in,
-        )
-        freedom = _freedom(
-            flier, first.place, tolerances, effort.probes, between(progress, _SEARCHED, _PROBED)
-        )
-        values = flier.values(first.place)
-        retested = flier.fly([{}, values], effort.retests, between(progress, _PROBED, _RETESTED), True)
+        fitter = _Fitter(ready, target, axes, effort, seed)
+        first = fitter.search(np.zeros(len(axes)), between(progress, _READING, _SEARCHED), look_in)
+        freedom = fitter.freedom(first.place, between(progress, _SEARCHED, _PROBED))
+        values = fitter.values(first.place)
+        retested = fitter.fly([{}, values], effort.retests, between(progress, _PROBED, _RETESTED), True)
         flights = dict(zip(STAGES, retested, strict=True))
-        result = replace(seen[-1], parameters=values, fresh_seeds=flier.seeds, flights=flights)
+        result = replace(seen[-1], parameters=values, fresh_seeds=fitter.seeds, flights=flights)
 
         searches, doubt = [values], ""
         if result.unmatched():
@@ -239,9 +228,9 @@ def fit(
         for begin, end in pairwise(np.linspace(_RETESTED, 1, MORE_SEARCHES + 1).tolist()):
             if doubt or PINNED not in freedom.values():
                 break
-            start = random.uniform(-1, 1, len(axes)) * math.log(OTHER_STARTS)
-            other = _search(flier, start, tolerances, effort, random, between(progress, begin, end))
-            searches.append(flier.values(other.place))
+            start = fitter.random.uniform(-1, 1, len(axes)) * math.log(OTHER_STARTS)
+            other = fitter.search(start, between(progress, begin, end))
+            searches.append(fitter.values(other.place))
             doubt = "" if other.matches else "a search from another start found no match"
     progress(1.0)
     if doubt and PINNED in freedom.values():

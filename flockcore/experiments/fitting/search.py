@@ -20,12 +20,12 @@ REMEMBERED, TRUSTED_SHARE, TRUSTED_SPREADS, RIDGE = 5, 0.8, 1.5, 0.05
 
 
 def _cost(place: Floats, offsets: Floats | None) -> float:
-    # A generation's order is all that counts, so what cannot be flown only has to come last.
+    # CMA-ES uses only the order of the costs, so any large cost will do for a candidate that cannot be flown.
     return (1e6 if offsets is None else misfit(offsets)) + PULL * float(np.mean(place**2))
 
 
 class FitSearch:
-    def __init__(self, axes: int, population: int, random: np.random.Generator, start: Floats) -> None:
+    def __init__(self, population: int, random: np.random.Generator, start: Floats) -> None:
         import cma  # slow to import
 
         options = {
@@ -36,9 +36,9 @@ class FitSearch:
         }
         # CMA-ES needs two dimensions; a spare one moves nothing.
         self._strategy = cma.CMAEvolutionStrategy(
-            np.append(start, np.zeros(max(2 - axes, 0))), FIRST_STEP, options
+            np.append(start, np.zeros(max(2 - len(start), 0))), FIRST_STEP, options
         )
-        self._axes, self._population = axes, population
+        self._axes, self._population = len(start), population
         self._asked: list[Floats] = []
         self._seen: list[tuple[Floats, Floats]] = []
 
@@ -76,13 +76,13 @@ class FitSearch:
             return None
         places, rows = (np.array(each) for each in zip(*recent, strict=True))
         middle, spread = places.mean(axis=0), places.std(axis=0) + 1e-9
-        # Rows that are far off grow faster than any line, and arcsinh tames them.
-        scaled, tamed = (places - middle) / spread, np.arcsinh(rows)
-        level = tamed.mean(axis=0)
+        # Large offsets grow faster than linearly, so the model is fitted to their arcsinh.
+        scaled, compressed = (places - middle) / spread, np.arcsinh(rows)
+        level = compressed.mean(axis=0)
         moments = scaled.T @ scaled + RIDGE * len(scaled) * np.eye(self._axes)
-        slopes = np.linalg.solve(moments, scaled.T @ (tamed - level))
+        slopes = np.linalg.solve(moments, scaled.T @ (compressed - level))
         # A slope is only known to within its error, so a long step promises less than the model says.
-        doubt = np.sqrt((tamed - level - scaled @ slopes).var(axis=0).sum() / len(scaled))
+        doubt = np.sqrt((compressed - level - scaled @ slopes).var(axis=0).sum() / len(scaled))
 
         def residuals(step: Floats) -> Floats:
             return np.append(np.sinh(level + step @ slopes), doubt * step)

@@ -3,12 +3,12 @@
 import hashlib
 import json
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
-from typing import Any, Self, TypeVar
+from typing import Any, Self
 
 from ...base.checks import LARGEST_SEED, whole_number
 from ...base.errors import UserError
@@ -21,7 +21,6 @@ from .workers import dask_cluster, local_processes
 
 # What a trial found, as plain JSON: None stands for an undefined number.
 Outcome = dict[str, Any]
-Found = TypeVar("Found")
 
 MOST_TRIALS = 100_000
 PROGRESS_SECONDS, WATCH_SECONDS = 0.1, 0.4
@@ -42,8 +41,8 @@ class Trial:
 def _carry_out(trial: Trial, source: str) -> Outcome:
     if source != SOURCE:
         raise UserError(
-            "the workers have other Flockview code than this program: "
-            "restart it after an update, and give a cluster the same version"
+            "the workers are running a different version of Flockview. Restart this program after an "
+            "update, and install the same version on a cluster"
         )
     ensure_loaded(trial.rules)
     return plain(trial.function(**trial.settings))
@@ -104,10 +103,7 @@ class Bench:
         return self._own
 
     def _run(
-        self,
-        trials: Sequence[Trial],
-        progress: Progress = no_progress,
-        watch: Callable[[list[Any]], None] | None = None,
+        self, trials: Sequence[Trial], progress: Progress, watch: Callable[[list[Any]], None] | None
     ) -> list[Outcome]:
         known = {trial.key: self._store.get(trial.key) for trial in trials}
         wanted = {trial.key: trial for trial in trials if known[trial.key] is None}
@@ -138,7 +134,7 @@ class Bench:
                 future.cancel()
             if isinstance(error, BrokenExecutor | CancelledError):
                 raise UserError(
-                    "a worker was lost, perhaps for want of memory; run it again to go on from the finished trials"
+                    "a worker was lost, perhaps for lack of memory. Run it again to continue from the finished trials"
                 ) from None
             raise
         return [known[trial.key] for trial in trials]
@@ -163,15 +159,12 @@ def run_trials(
         return ready._run(trials, progress, watch)
 
 
-def result_of_trials(
-    result: Callable[[list[Any]], Found],
-    bench: Bench | None,
-    trials: Sequence[Trial],
-    progress: Progress,
-    watch: Callable[[Found], None] | None,
-) -> Found:
-    """What `result` makes of the outcomes. Meanwhile `watch` sees what it makes of those that have finished."""
-    return result(run_trials(bench, trials, progress, watch and (lambda some: watch(result(some)))))
+def run_batches(
+    bench: Bench, batches: Collection[Sequence[Trial]], progress: Progress
+) -> list[list[Outcome]]:
+    """The outcomes of each batch of trials. All are submitted at once, which keeps every worker busy."""
+    outcomes = iter(run_trials(bench, [trial for batch in batches for trial in batch], progress))
+    return [[next(outcomes) for _ in batch] for batch in batches]
 
 
 @contextmanager
@@ -184,9 +177,8 @@ def some_bench(bench: Bench | None) -> Iterator[Bench]:
         yield own
 
 
-def seed_range(first: int, count: object, points: int = 1) -> range:
+def seed_range(first: int, count: int, points: int = 1) -> range:
     """The seeds that each of an experiment's points is flown with."""
-    count = whole_number("seeds", count, 1, MOST_TRIALS)
     if count * points > MOST_TRIALS:
         raise UserError(f"that makes {count * points:,} trials; the most in one go is {MOST_TRIALS:,}")
     first = whole_number("seed", first, 0, LARGEST_SEED - count + 1)

@@ -58,8 +58,8 @@ class _Cluster(Executor):
 
     def _loss(self, what: str) -> UserError:
         return UserError(
-            f"the Dask scheduler at {self._address} {what}; "
-            "mend the cluster, and run it again to go on from the finished trials"
+            f"the Dask scheduler at {self._address} {what}. "
+            "Repair the cluster, and run this again to continue from the finished trials"
         )
 
     def submit(self, function: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Future[Any]:
@@ -71,7 +71,7 @@ class _Cluster(Executor):
         return outcome
 
     async def _fetch(self, remote: Any, outcome: Future[Any]) -> None:
-        with suppress(InvalidStateError):  # It has been failed already, for want of workers.
+        with suppress(InvalidStateError):  # It has been failed already, because there are no workers.
             try:
                 outcome.set_result(await remote)
             except (CancelledError, asyncio.CancelledError):

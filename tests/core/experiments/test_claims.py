@@ -8,7 +8,7 @@ import pytest
 
 from flockcore.base.files import no_progress
 from flockcore.experiments import reproduce
-from flockcore.experiments.claims import optimised_rules, printed
+from flockcore.experiments.claims import optimisation, printed, protocols
 from flockcore.experiments.claims.reproducing import PAPERS
 from flockcore.experiments.claims.study import Study
 from flockcore.experiments.claims.verdicts import Claim, ClaimTarget, about, unit_value, within
@@ -62,7 +62,7 @@ def test_a_printed_variant_differs_from_our_rule_only_where_it_says(plain, model
 
 def test_breaking_a_rule_turns_its_verdicts(bench, monkeypatch):
     def verdicts():
-        found = optimised_rules.optimised_weights(Study(bench, True, no_progress))
+        found = optimisation.optimised_weights(Study(bench, True, no_progress))
         return {
             each.text: each.verdict for each in found if isinstance(each, Claim) and each.reading == "ours"
         }
@@ -85,8 +85,8 @@ def test_breaking_a_rule_turns_its_verdicts(bench, monkeypatch):
 def test_every_section_gives_claims_even_from_one_trial(bench, monkeypatch):
     monkeypatch.setattr(Study, "count", lambda study, full, quick: 1)
     monkeypatch.setattr("flockcore.experiments.claims.mti.MTI_WARM_UP", 200)
-    monkeypatch.setattr(optimised_rules, "WARM_UP", 20)
-    monkeypatch.setattr(optimised_rules, "STEPS", 40)
+    monkeypatch.setattr(protocols, "WARM_UP", 20)
+    monkeypatch.setattr(protocols, "STEPS", 40)
     shares = []
     found = reproduce(quick=True, bench=bench, progress=shares.append)
     assert {row["paper"] for row in found.rows()} == set(PAPERS)
@@ -114,4 +114,6 @@ def test_the_report_is_one_self_contained_page(command, tmp_path):
 
 def test_an_error_that_is_only_rounding_is_not_printed():
     assert str(Estimate(1.0, 1.1e-14, 8)) == "1 (no spread)"
-    assert str(Estimate(2e-14, 1.1e-14, 8)) == "2e-14 ± 1.1e-14"
+    assert str(Estimate(2e-9, 1.1e-9, 8)) == "2e-09 ± 1.1e-09"
+    assert str(Estimate(8.85e-16, 2.4e-17, 8)) == "0 (no spread)"
+    assert str(Estimate(-8.85e-16, 0.02, 8)) == "0 ± 0.02"
