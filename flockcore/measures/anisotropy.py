@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..base.arrays import Floats, Ints, as_vectors, lengths, middle, nearest_image, units
+from ..base.arrays import Floats, Ints, as_vectors, finite_rows, lengths, middle, nearest_image, units
 from ..base.checks import one_of, whole_number
 from ..neighbours.nearest import nearest
 from .interior import Interior, interior_of
@@ -31,7 +31,7 @@ def inside_sphere(x: Floats, box: float | None = None, dimensions: int = 3) -> N
 
 
 class Bearings(NamedTuple):
-    """The directions that a border lets count."""
+    """The directions from birds to their neighbours, for those birds that count under a border."""
 
     towards: Floats  # (ranks, birds, 3): unit vectors to the neighbours; zero where one does not count
     flight: Floats  # the unit mean velocity
@@ -41,7 +41,7 @@ class Bearings(NamedTuple):
 
 def bearings_between(x: Floats, v: Floats, birds: Ints, neighbours: Ints, box: float | None) -> Bearings:
     """From some birds to their `neighbours`, (birds, ranks). A velocity may be NaN: it is left out."""
-    known = v[np.isfinite(v).all(axis=1)]
+    known = finite_rows(v)
     flight = units(known.mean(axis=0)) if len(known) else np.zeros(3)
     return Bearings(units(nearest_image(x[neighbours.T] - x[birds], box)), flight, birds, neighbours.T)
 
@@ -56,7 +56,7 @@ def bearings(
     interior: Interior | None = None,
     search: Callable[[], tuple[Ints, Floats]] | None = None,
 ) -> Bearings:
-    """Under a border, for as many ranks up to `orders` as there are birds for.
+    """The directions that count under a border, for ranks up to `orders`, or fewer if the flock is small.
 
     `interior`, and a `search` for the neighbours of all of x, spare work that has been done already.
     """
@@ -70,9 +70,8 @@ def bearings(
         return bearings_between(x, v, among[:0], np.empty((0, 0), np.int64), box)
     neighbours, distances = search() if search and len(among) == len(x) else nearest(x[among], ranks, box)
     if border != "interior":
-        return bearings_between(
-            x, v[among], birds, neighbours[birds] if border == "focal" else among[neighbours], box
-        )
+        rows = neighbours[birds] if border == "focal" else among[neighbours]
+        return bearings_between(x, v[among], birds, rows, box)
     # The group's mean distance, not the bird's own: that would favour birds whose neighbours are close.
     counted = depths > distances.mean(axis=0)[:, None]
     counted &= counted.sum(axis=1, keepdims=True) >= FEWEST_INSIDE

@@ -1,15 +1,14 @@
-"""Finding explosions: MTI's, by their cause, and any flock's, by the swelling alone."""
+"""Two detectors of explosions: one for MTI, which looks for their cause, and one for any flock that swells."""
 
 import math
 from collections import deque
 from operator import attrgetter
-from typing import NamedTuple
 
 import numpy as np
 
-from .sampling import Sample
+from .sampling import Episode, Sample
 
-# Counted in samples.
+# In samples: the time that a release may take, the least time to the next, and the longest wait for the explosion.
 RELEASE_TIME, RELEASE_MUTE, EXPLOSION_WAIT = 20, 50, 30
 RELEASE_Q_FALL, RELEASE_SHARE_RISE, EXPLOSION_GROWTH = 5.0, 0.3, 1.2
 
@@ -49,30 +48,20 @@ class ReleaseFinder:
         return 0.0
 
 
-class Burst(NamedTuple):
-    start: Sample
-    middle: Sample  # when it had grown enough to count
-    end: Sample
-
-    @property
-    def growth(self) -> float:
-        return self.end.spacing / self.start.spacing
-
-
 class BurstFinder:
     """A quick swelling. A rolling turn or a split stretches a flock too, but along one axis only."""
 
     def __init__(self) -> None:
         self._recent: deque[Sample] = deque()
-        self._burst: Burst | None = None
+        self._burst: Episode | None = None
         self._grown = (0.0, 0.0)  # the time and the spacing when it last grew
 
-    def see(self, now: Sample) -> list[Burst]:
+    def see(self, now: Sample) -> list[Episode]:
         if not 0 < now.spacing < math.inf:
             return []
         if self._burst:
             if now.spacing > self._burst.end.spacing:
-                self._burst = self._burst._replace(end=now)
+                self._burst = self._burst._replace(end=now, size=now.spacing / self._burst.start.spacing)
             if now.spacing > FURTHER * self._grown[1]:
                 self._grown = now.time, now.spacing
             return self.finish() if now.time - self._grown[0] > LULL - 1e-6 else []
@@ -84,10 +73,11 @@ class BurstFinder:
         if now.spacing >= SPACING_GROWTH * tightest:
             start = next(sample for sample in reversed(recent) if sample.spacing <= FURTHER * tightest)
             if _second_stretch(start, now) >= WIDTH_GROWTH:
-                self._burst, self._grown = Burst(start, now, now), (now.time, now.spacing)
+                self._burst = Episode(start, now, now, now.spacing / start.spacing)
+                self._grown = now.time, now.spacing
         return []
 
-    def finish(self) -> list[Burst]:
+    def finish(self) -> list[Episode]:
         burst, self._burst = self._burst, None
         self._recent.clear()
         return [burst] if burst else []

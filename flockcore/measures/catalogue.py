@@ -9,8 +9,17 @@ import numpy as np
 from ..base.arrays import Floats
 from ..base.frame import Frame, Space
 from .correlating import Correlation
-from .grouping import BREAK_UP_LIMIT, count_touching, has_stray
-from .measured_frame import MOST_BIRDS, ORDERS, Curve, MeasuredFrame, Options, Undefined
+from .grouping import BREAK_UP_LIMIT, has_stray
+from .measured_frame import (
+    MOST_BIRDS,
+    NO_VALUE,
+    ORDERS,
+    Curve,
+    MeasuredFrame,
+    Options,
+    Undefined,
+    value_or_reason,
+)
 from .motion import fluctuation_degree, milling, polarisation, switching_rate, topological_share
 
 # A value is a number, a curve, or the reason why there is none.
@@ -61,7 +70,7 @@ def _polarisation(measured: MeasuredFrame) -> float:
 
 
 def _histogram(measured: MeasuredFrame) -> Curve:
-    width, distances = measured.space.spacing / 20, measured.neighbours[1][:, 0]
+    width, distances = measured.space.spacing / 20, measured.nearest
     counts, edges = np.histogram(distances, 60, (0, 60 * width))
     return Curve(edges[1:] - width / 2, counts / len(distances))
 
@@ -69,7 +78,7 @@ def _histogram(measured: MeasuredFrame) -> Curve:
 def _collisions(measured: MeasuredFrame) -> float:
     if measured.space.touch is None:
         raise Undefined("the animals' size is not known")
-    return count_touching(measured.neighbours[1][:, 0], measured.space.touch)
+    return np.count_nonzero(measured.nearest < measured.space.touch)
 
 
 def _break_up(measured: MeasuredFrame) -> float:
@@ -86,10 +95,8 @@ def _turning(measured: MeasuredFrame) -> float:
 
 
 def _fluctuation_degree(measured: MeasuredFrame) -> float:
-    before, frame = measured.memory("last_headings"), measured.frame
-    return fluctuation_degree(
-        frame.positions - frame.velocities, before, frame.velocities, box=frame.space.box
-    )
+    x, v = measured.frame.positions, measured.frame.velocities
+    return fluctuation_degree(x - v, measured.memory("last_headings"), v, box=measured.space.box)
 
 
 _ISOTROPIC, _STARLINGS, _SHARE = (1 / 3, "no pattern"), (0.35, "starlings"), (0.0, 1.0)
@@ -149,7 +156,7 @@ _MEASURES = (
         "nearest_distance",
         "Nearest-neighbour distance",
         "The mean distance from a bird to the one nearest it.",
-        lambda s: s.neighbours[1][:, 0].mean(),
+        lambda s: s.nearest.mean(),
         unit="L",
         orders=1,
     ),
@@ -330,19 +337,13 @@ def take_readings(frame: Frame, names: Iterable[str], options: Options) -> dict[
     names = list(names)
     orders = max((MEASURES[name].orders for name in names), default=1)
     measured = MeasuredFrame(frame, options, max(orders, 1))
-    readings: dict[str, Reading] = {}
-    for name in names:
-        try:
-            value = MEASURES[name].compute(measured)
-        except Undefined as reason:
-            readings[name] = str(reason)
-        else:
-            readings[name] = value if isinstance(value, Curve) else _number(value)
-    return readings
+    return {name: _reading(value_or_reason(MEASURES[name].compute, measured)) for name in names}
 
 
-def _number(value: float) -> Reading:
-    return float(value) if np.isfinite(value) else "it has no value for this arrangement of birds"
+def _reading(value: Reading) -> Reading:
+    if isinstance(value, Curve | str):
+        return value
+    return float(value) if np.isfinite(value) else NO_VALUE
 
 
 def in_spacings(measure: Measure, curve: Curve, spacing: float, dimensions: int) -> Curve:
@@ -360,13 +361,16 @@ def average(readings: Iterable[Reading]) -> Reading:
         return mode(map(str, reversed(readings))) if readings else "nothing has been measured yet"
     # Bins differ from frame to frame. The last frame's may be very few, if most animals have left by then.
     x = max((curve.x for curve in reversed(curves)), key=len)
-    rows = np.array([onto(x, curve) for curve in curves])
+    rows = resampled(curves, x)
     known = np.isfinite(rows).sum(axis=0)
     return Curve(x, np.where(known > 0, np.nansum(rows, axis=0) / np.maximum(known, 1), np.nan))
 
 
-def onto(x: Floats, curve: Curve) -> Floats:
-    """A curve's values at other places."""
-    return (
-        curve.y if np.array_equal(curve.x, x) else np.interp(x, curve.x, curve.y, left=np.nan, right=np.nan)
+def resampled(curves: Iterable[Any], x: Floats) -> Floats:
+    """A row for each curve, with its values at x; NaN beyond its ends."""
+    return np.array(
+        [
+            y if np.array_equal(own, x) else np.interp(x, own, y, left=np.nan, right=np.nan)
+            for own, y in curves
+        ]
     )

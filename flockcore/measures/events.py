@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from operator import attrgetter
 from typing import Any
 
-from .bursts import RELEASE_MUTE, Burst, BurstFinder, ReleaseFinder
-from .sampling import SAMPLES_PER_SECOND, Sample
-from .turns import Turn, TurnFinder
+from .bursts import RELEASE_MUTE, BurstFinder, ReleaseFinder
+from .sampling import SAMPLES_PER_SECOND, Episode, Sample
+from .turns import TurnFinder
 
 KINDS = ("explosion", "turn", "split")
 SPLIT_SAMPLES, WHOLE_SHARE, SECOND_SHARE = 20, 0.9, 0.1
@@ -92,9 +92,9 @@ def captions(events: Iterable[Event]) -> list[tuple[float, Event]]:
 
 
 class Detectors:
-    """Feed it samples in order. Its state depends on nothing else, so a rewind feeds them again.
+    """Finds events in samples that come in order. Its state depends only on them, so a rewind gives them again.
 
-    Samples say nothing of single birds, so its turns have no first bird and no wave yet.
+    Samples say nothing of single birds, so the turns that it finds do not yet have a first bird or a wave.
     """
 
     def __init__(self) -> None:
@@ -114,29 +114,28 @@ class Detectors:
         if sizes["explosion"]:
             self._released_at = sample.time
         events = [Event(kind, int(sample.step), sample.time, size) for kind, size in sizes.items() if size]
-        return events + self._whole(self._turns.see(sample), self._bursts.see(sample))
+        return events + self._events(self._turns.see(sample), self._bursts.see(sample))
 
     def finish(self) -> list[Event]:
-        """What is under way as real tracks end. A flight has no end, since it can always fly on."""
-        return self._whole(self._turns.finish(), self._bursts.finish())
+        """The events that are under way where real tracks end. A flight does not need this, as it can fly on."""
+        return self._events(self._turns.finish(), self._bursts.finish())
 
-    def _whole(self, turns: list[Turn], bursts: list[Burst]) -> list[Event]:
+    def _events(self, turns: list[Episode], bursts: list[Episode]) -> list[Event]:
         # A burst that came with a release of MTI's zones has already been reported by that rule's own detector.
-        untold = self._released_at + RELEASE_MUTE / SAMPLES_PER_SECOND / 2
-        return [self._event("turn", turn, turn.angle) for turn in turns] + [
-            self._event("explosion", burst, burst.growth) for burst in bursts if burst.start.time > untold
+        reported_until = self._released_at + RELEASE_MUTE / SAMPLES_PER_SECOND / 2
+        bursts = [burst for burst in bursts if burst.start.time > reported_until]
+        now = self._last.time if self._last else None
+        return [
+            Event(kind, int(middle.step), middle.time, size, int(start.step), int(end.step), found_at=now)
+            for kind, episodes in (("turn", turns), ("explosion", bursts))
+            for start, middle, end, size in episodes
         ]
 
-    def _event(self, kind: str, span: Turn | Burst, size: float) -> Event:
-        assert self._last is not None
-        steps = int(span.start.step), int(span.end.step)
-        return Event(kind, int(span.middle.step), span.middle.time, size, *steps, found_at=self._last.time)
-
     def _split(self, now: Sample) -> float:
+        """The share of the birds that has left if the flock splits now, or else 0."""
         self._whole_for = self._whole_for + 1 if now.largest >= WHOLE_SHARE else 0
-        self._parted_for = (
-            self._parted_for + 1 if now.largest < WHOLE_SHARE and now.second >= SECOND_SHARE else 0
-        )
+        parted = now.largest < WHOLE_SHARE and now.second >= SECOND_SHARE
+        self._parted_for = self._parted_for + 1 if parted else 0
         self._split_armed |= self._whole_for >= SPLIT_SAMPLES
         if self._split_armed and self._parted_for >= SPLIT_SAMPLES:
             self._split_armed = False

@@ -13,7 +13,7 @@ from ..neighbours.grid import sort_into_cells
 from ..neighbours.linking import flood, winds_round
 from ..neighbours.nearest import nearest
 
-# In metres, for 100 starlings.
+# A flock of 100 starlings has broken up when a bird is this many metres from its centre.
 BREAK_UP_LIMIT = 15.0
 
 
@@ -48,9 +48,8 @@ def gathered(x: Floats, link: float, box: float | None) -> Floats:
     if box is None:
         return x
     found = groups(x, link, box)
-    centres = np.column_stack(
-        [np.bincount(found.labels, column) / found.sizes for column in found.positions.T]
-    )
+    sums = np.column_stack([np.bincount(found.labels, column) for column in found.positions.T])
+    centres = sums / found.sizes[:, None]
     shifts = centres[0] + nearest_image(centres - centres[0], box) - centres
     return found.positions + shifts[found.labels]
 
@@ -80,20 +79,15 @@ def flock_size(x: ArrayLike, link: float, box: float | None = None) -> float:
     return np.nan if found.winding else diameter(found.positions[found.labels == 0])
 
 
-def count_touching(nearest_distances: Floats, distance: float) -> int:
-    return int(np.count_nonzero(nearest_distances < distance))
-
-
 def collisions(x: ArrayLike, distance: float = 0.2, box: float | None = None) -> int:
     """The number of birds that have a neighbour closer than `distance`."""
-    return count_touching(nearest(x, 1, box)[1], number("distance", distance, 0, 1e100))
+    return int(np.count_nonzero(nearest(x, 1, box)[1] < number("distance", distance, 0, 1e100)))
 
 
 def has_stray(x: Floats, limit: float, box: float | None = None, dimensions: int = 3) -> bool:
     """Whether any bird is further from the centre than `limit`, which is for 100 birds and grows with the flock."""
-    return bool(
-        lengths(nearest_image(x - middle(x, box), box)).max() > limit * (len(x) / 100) ** (1 / dimensions)
-    )
+    furthest = lengths(nearest_image(x - middle(x, box), box)).max()
+    return bool(furthest > limit * (len(x) / 100) ** (1 / dimensions))
 
 
 def broken_up(x: ArrayLike, limit: float = BREAK_UP_LIMIT) -> bool:

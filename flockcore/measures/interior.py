@@ -60,9 +60,8 @@ def depths(x: Floats, dimensions: int = 3, box: float | None = None) -> Floats:
         return np.zeros(count)
     # A cell's plane on the lifted paraboloid gives its circumcentre, even for the flat cells of a lattice.
     with np.errstate(all="ignore"):
-        centres = mesh.equations[:, :dimensions] / (
-            -2 * mesh.paraboloid_scale * mesh.equations[:, [dimensions]]
-        )
+        planes = mesh.equations
+        centres = planes[:, :dimensions] / (-2 * mesh.paraboloid_scale * planes[:, [dimensions]])
         kept = lengths(centres - mesh.points[mesh.simplices[:, 0]]) < 1.0
     cells, facing = np.nonzero(kept[:, None] & ~np.append(kept, False)[mesh.neighbors])
     # In 2D a face has two corners, and the second is taken twice.

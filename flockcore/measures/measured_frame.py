@@ -1,8 +1,9 @@
 """One frame measured in its own units, sharing the work that several measures need."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,10 +21,21 @@ ORDERS = 25
 # Measures over pairs use at most this many birds.
 MOST_BIRDS = 1000
 TOO_SHALLOW = "too few birds lie well inside the flock"
+NO_VALUE = "it has no value for this arrangement of birds"
+
+Value = TypeVar("Value")
 
 
 class Undefined(Exception):
     """A measure has no value in this frame; the message says why."""
+
+
+def value_or_reason(compute: Callable[..., Value], *arguments: Any) -> Value | str:
+    """The result of a measure, or the reason why it is undefined."""
+    try:
+        return compute(*arguments)
+    except Undefined as reason:
+        return str(reason)
 
 
 class Curve(NamedTuple):
@@ -68,14 +80,18 @@ class MeasuredFrame:
     def neighbours(self) -> tuple[Ints, Floats]:
         return nearest(self.x, min(self._orders, len(self.x) - 1), self.space.box)
 
+    @property
+    def nearest(self) -> Floats:
+        """Each bird's distance to its nearest neighbour."""
+        return self.neighbours[1][:, 0]
+
     @cached_property
     def interior(self) -> Interior:
         return interior_of(self.x, self.space.box, self.space.dimensions)
 
     @cached_property
     def bearings(self) -> Bearings:
-        x, border, space = self.x, self.options.border, self.space
-        v = self.v if self.tracked.all() else self.frame.velocities
+        x, v, border, space = self.x, self.frame.velocities, self.options.border, self.space
         interior = self.interior if border == "interior" else None
         found = bearings(
             x, v, self._orders, border, space.box, space.dimensions, interior, lambda: self.neighbours

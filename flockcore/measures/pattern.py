@@ -19,7 +19,7 @@ DEGREE, BLUR = 6, 0.3
 # evidence. The groups are independent however alike the frames are, and their scatter shows what chance can do.
 PAIR_GROUPS = 64
 SIGNIFICANCE = 0.05
-# The test's false alarms are shared out: to the gap, to any other axis, and to all other shapes.
+# A weighted Bonferroni correction shares that level among three tests: the gap, any axis, and any other shape.
 GAP_SHARE, AXIS_SHARE, OTHER_SHARE = 0.5, 0.3, 0.2
 # A pattern is put down to the flock's shape if random birds in the same shape have this share of its gap.
 SHAPE_SHARE = 0.5
@@ -35,14 +35,13 @@ def tally(found: Bearings, order: int, animals: Ints, flat: bool) -> Tally:
     towards = found.towards[order - 1]
     counted = towards.any(axis=1)
     one, other = animals[found.birds[counted]], animals[found.neighbours[order - 1, counted]]
-    # Two birds are often each other's neighbour, which is one fact: both orders must hash alike.
+    # Two birds that are each other's neighbour are a single observation, so both orders must hash alike.
     pairs = (np.minimum(one, other) << 32 | np.maximum(one, other)).astype(np.uint64)
     for _ in range(2):
         pairs = (pairs ^ pairs >> np.uint64(31)) * np.uint64(0x9E3779B97F4A7C15)
     groups = (pairs >> np.uint64(32)).astype(np.int64) % PAIR_GROUPS
-    return (groups * math.prod(map_shape(flat)) + map_bins(towards[counted], found.flight, flat)).astype(
-        np.uint16
-    )
+    bins = map_bins(towards[counted], found.flight, flat)
+    return (groups * math.prod(map_shape(flat)) + bins).astype(np.uint16)
 
 
 class _Harmonics(NamedTuple):
@@ -76,9 +75,7 @@ def _on_bins(rows: int, columns: int) -> tuple[Floats, Floats]:
     """The harmonics at each bin, less their means; and each bin's direction as ahead, right and above."""
     _, down, across = _harmonics(rows, columns)
     values = (down[:, :, None] * across[:, None]).reshape(len(down), -1)
-    height, bearing = (
-        grid.ravel() for grid in np.meshgrid(_centres(rows), np.pi * _centres(columns), indexing="ij")
-    )
+    height, bearing = np.repeat(_centres(rows), columns), np.tile(np.pi * _centres(columns), rows)
     level = np.sqrt(1 - height**2)
     directions = np.array([level * np.cos(bearing), level * np.sin(bearing), height])
     return values - values.mean(axis=1, keepdims=True), directions[: 2 if rows == 1 else 3]
@@ -110,7 +107,7 @@ class Pattern:
 
 
 def _p_value(by_group: Floats) -> float:
-    """For (groups of pairs, terms) that chance scatters about 0, and all the terms equally widely."""
+    """A χ² test that every column of (groups of pairs, terms) has mean 0, given that all have the same variance."""
     from scipy.special import chdtrc  # slow to import, and the first picture does not need it
 
     terms, scatter = by_group.shape[1], (by_group**2).sum()
@@ -143,7 +140,7 @@ def pattern_of(tallies: Sequence[Tally], flat: bool, shape_tallies: Sequence[Tal
     axial, p_value = _p_values(table, shape)
     shares, axes = np.linalg.eigh(directions * counts @ directions.T / counts.sum())
     gaps, nearest_axis = 1 - len(directions) * shares, np.abs(axes).argmax(axis=0)
-    # Where two axes are about equally empty, the full one says more; but γ is about an empty line of flight.
+    # If two axes are both empty, the full one is reported, unless the emptiest is the line of flight, as γ asks.
     telling = -1 if not flat and gaps[1] > 0 and nearest_axis[0] != 0 else 0
     could_be_shape = False
     if p_value <= SIGNIFICANCE and (of_shape := _table(shape_tallies, shape)).any():

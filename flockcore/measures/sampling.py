@@ -1,6 +1,6 @@
 """The few numbers, taken each tenth of a second at playback speed 1, from which events are found.
 
-That is ten steps of MTI, for which the first detectors were made, and it puts every flock on one footing.
+That is ten steps of MTI. Sampling by playback time lets the same detectors serve every rule and real animals.
 """
 
 import math
@@ -54,6 +54,15 @@ class Sample(NamedTuple):
         return np.array([[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]])
 
 
+class Episode(NamedTuple):
+    """A whole turn or burst."""
+
+    start: Sample
+    middle: Sample  # when half of the turn was made, or when the burst had grown enough to count
+    end: Sample
+    size: float  # the angle turned in radians, or the factor by which the spacing grew
+
+
 def take_sample(frame: Frame, stretch: int = 0) -> Sample:
     x, count = frame.positions, len(frame.positions)
     v = frame.velocities
@@ -70,6 +79,7 @@ def take_sample(frame: Frame, stretch: int = 0) -> Sample:
 
 
 def _bulk(x: Floats, box: float | None) -> tuple[float, ...]:
+    """The `spacing` and the covariance of a sample."""
     x = x[:: math.ceil(len(x) / MOST_JUDGED)]
     x, half = nearest_image(x - middle(x, box), box), len(x) // 2
     out = lengths(x - np.partition(x, half, axis=0)[half])

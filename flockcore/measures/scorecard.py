@@ -12,14 +12,13 @@ from ..base.arrays import Floats, finite_rows, lengths, units
 from ..base.frame import Frame
 from ..neighbours.nearest import nearest
 from .catalogue import MEASURES
-from .grouping import count_touching
 from .interior import own_link
-from .measured_frame import TOO_SHALLOW, MeasuredFrame, Options, Undefined, animals_of
+from .measured_frame import TOO_SHALLOW, MeasuredFrame, Options, Undefined, animals_of, value_or_reason
 
-# Seconds from one snapshot to the next, and from one look at the flock's mean velocity to the next.
+# Seconds between snapshots, and between samples of the flock's mean velocity within a snapshot.
 INTERVAL, VELOCITY_INTERVAL = 3.5, 0.5
 GRAVITY = np.array([0.0, 0.0, 9.81])
-# Speeds that differ by less than this share are only what is left of the start.
+# Speeds that differ by less than this share reflect only the initial conditions, and not the rule.
 LEAST_SPEED_SPREAD = 0.002
 TOO_SHORT = "it needs 3.5 s more of flight"
 TOUCH, KEPT_RANK = 0.3, 10
@@ -33,12 +32,11 @@ class Scored(MeasuredFrame):
     """A frame whose groups are linked by the scorecard's own length. The arguments are those of `snapshot`."""
 
     def __init__(
-        self, frame: Frame, later: Frame | str, border: str = "interior", following: Sequence[Frame] = ()
+        self, frame: Frame, later: Frame | str, border: str, following: Sequence[Frame] = ()
     ) -> None:
         if len(frame.positions) >= 2:
-            frame = replace(
-                frame, space=replace(frame.space, link=own_link(frame.positions, frame.space.box))
-            )
+            link = own_link(frame.positions, frame.space.box)
+            frame = replace(frame, space=replace(frame.space, link=link))
         super().__init__(frame, Options(border), KEPT_RANK)
         self._later, self._following = later, following
 
@@ -68,15 +66,11 @@ class Scored(MeasuredFrame):
         return self.speeds.std() / self.speeds.mean()
 
     def length_ratio(self, speed: bool = False) -> float:
-        """ξ/L. A correlation that could be chance counts as 0, so that it misses its row and is not excused."""
+        """ξ/L. A correlation that could be chance counts as 0, so that the row fails instead of being skipped."""
         if speed and self.speed_spread() < LEAST_SPEED_SPREAD:
             raise Undefined("the birds' speeds hardly differ")
         found = self.speed_correlation if speed else self.velocity_correlation
         return found.length / self.size if found.beyond_chance else 0.0
-
-    @cached_property
-    def nearest(self) -> Floats:
-        return self.neighbours[1][:, 0]
 
     @cached_property
     def axes(self) -> tuple[Floats, Floats]:
@@ -122,12 +116,13 @@ class Row:
     title: str
     help: str
     band: tuple[float | None, float | None]  # None leaves an end open
-    scale: tuple[float, float]  # the stretch that is worth drawing
+    scale: tuple[float, float]  # the range of the bar on which it is drawn
     source: str
     compute: Callable[[Scored], Any]
     _: KW_ONLY
     second_hand: bool = False
-    unit: str = ""  # a row with a unit applies only to a flock in metres
+    unit: str = ""
+    in_metres: bool = False  # it applies only to a flock in metres, as does every row that has a unit
     solid: bool = False  # it applies only in three dimensions
     largest: bool = False  # it is judged on the largest of its snapshots, instead of their mean
 
@@ -145,15 +140,22 @@ class Row:
         low, high = self.band
         return (low is None or value >= low) and (high is None or value <= high)
 
-
-def _touching(scored: Scored) -> float:
-    _need_metres(scored)
-    return count_touching(scored.nearest, TOUCH) / len(scored.x)
-
-
-def _need_metres(scored: Scored) -> None:
-    if scored.space.length_unit != "m":
-        raise Undefined("this rule has no metres" if scored.frame.model else "these tracks are not in metres")
+    def value_in(self, scored: Scored) -> float:
+        """Raises `Undefined` if the row does not apply to this flock."""
+        space = scored.space
+        if self.solid and space.dimensions == 2:
+            raise Undefined("it needs three dimensions")
+        if (self.unit or self.in_metres) and space.length_unit != "m":
+            raise Undefined(
+                "this rule has no metres" if scored.frame.model else "these tracks are not in metres"
+            )
+        if self.unit in ("m/s", "g") and space.time_unit != "s":
+            raise Undefined("these tracks have no clock in seconds")
+        with np.errstate(all="ignore"):
+            value = float(self.compute(scored))
+        if not math.isfinite(value):
+            raise Undefined("it has no value for these birds")
+        return value
 
 
 _BALLERINI, _MAKIGUCHI = "Ballerini et al. 2008", "Makiguchi and Inoue"
@@ -177,7 +179,8 @@ _ROWS = (
         (None, 0.005),
         (0.0, 0.03),
         "ours, between body length and wingspan",
-        _touching,
+        lambda s: np.mean(s.nearest < TOUCH),
+        in_metres=True,
     ),
     Row(
         "speed",
@@ -197,7 +200,7 @@ _ROWS = (
         (0.68, 1.51),
         (0.0, 2.5),
         _BALLERINI,
-        lambda s: s.nearest.mean(),
+        MEASURES["nearest_distance"].compute,
         second_hand=True,
         unit="m",
     ),
@@ -371,18 +374,5 @@ def snapshot(frame: Frame, later: Frame | str, following: Sequence[Frame] = ()) 
 
     `later` is the frame 3.5 s on, or the reason why there is none, and `following` has those of each half second to it.
     """
-    scored, values = Scored(frame, later, "interior", following), dict[str, float | str]()
-    for row in _ROWS:
-        try:
-            if row.solid and frame.space.dimensions == 2:
-                raise Undefined("it needs three dimensions")
-            if row.unit:
-                _need_metres(scored)
-            if row.unit in ("m/s", "g") and frame.space.time_unit != "s":
-                raise Undefined("these tracks have no clock in seconds")
-            with np.errstate(all="ignore"):
-                value = float(row.compute(scored))
-            values[row.name] = value if math.isfinite(value) else "it has no value for these birds"
-        except Undefined as reason:
-            values[row.name] = str(reason)
-    return values
+    scored = Scored(frame, later, "interior", following)
+    return {row.name: value_or_reason(row.value_in, scored) for row in _ROWS}

@@ -12,7 +12,7 @@ from ..base.checks import one_of
 from ..base.errors import UserError
 from ..base.files import PathLike, Progress, csv_file, no_progress, spreadsheet_text
 from ..base.frame import Frame
-from .catalogue import LOW_POLARISATION, MEASURES, Reading, average, onto, take_readings
+from .catalogue import LOW_POLARISATION, MEASURES, Reading, average, resampled, take_readings
 from .measured_frame import ORDERS, Curve, Options
 from .running.neighbour_map import BLOCKS, block_errors
 
@@ -28,7 +28,7 @@ class Summary:
     means: dict[str, Reading]
     notes: list[str]
     errors: dict[str, Reading]  # of the means, from blocks of time; in the same form as the means
-    courses: dict[str, Floats]  # of the measures that are taken on every frame
+    courses: dict[str, Floats]  # the time series of the measures that are taken on every frame
 
     def as_json(self) -> dict[str, Any]:
         """`measures`, with null for what is undefined; their `errors`; `undefined`, with the reasons; and `notes`."""
@@ -94,7 +94,7 @@ def _error(mean: Reading, readings: Sequence[Reading]) -> Reading:
         return "there are too few frames"
     if not isinstance(mean, Curve):
         return float(block_errors(_numbers(defined)[:, None])[0])
-    rows = np.array([onto(mean.x, curve) for curve in defined if isinstance(curve, Curve)])
+    rows = resampled(defined, mean.x)
     blocks_with_values = sum(np.isfinite(block).any(axis=0) for block in np.array_split(rows, BLOCKS))
     return Curve(mean.x, np.where(blocks_with_values > 1, block_errors(rows), np.nan))
 
@@ -132,9 +132,8 @@ def measure_rows(
     names = list(dict.fromkeys(name for name, _ in columns.values()))
     for index, frame in enumerate(frames):
         progress(index / len(frames))
-        values = {
-            name: _plain(name, reading) for name, reading in take_readings(frame, names, options).items()
-        }
+        readings = take_readings(frame, names, options)
+        values = {name: _plain(name, readings[name]) for name in names}
         yield frame, [values[name] if rank is None else values[name][rank] for name, rank in columns.values()]
 
 
@@ -146,6 +145,5 @@ def write_measures(
         table, columns = csv.writer(file), measure_columns()
         table.writerow(["step", "time", "model", "length_unit", *columns])
         for frame, cells in measure_rows(frames, columns, options, progress):
-            table.writerow(
-                [frame.step, frame.time, frame.model, spreadsheet_text(frame.space.length_unit), *cells]
-            )
+            unit = spreadsheet_text(frame.space.length_unit)
+            table.writerow([frame.step, frame.time, frame.model, unit, *cells])

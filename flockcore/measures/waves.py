@@ -18,7 +18,8 @@ from .measured_frame import animals_of
 from .motion import angle_between, mean_heading, velocities_of
 from .turns import swept
 
-# Birds at a tip may turn before the flock as a whole has stirred: by this many seconds, and share of the angle.
+# Birds at a tip may turn before the mean heading moves, so timing begins up to LEAD seconds before the turn's
+# start, for as long as the mean heading is within LEAD_SHARE of the turn's angle.
 LEAD, LEAD_SHARE = 1.0, 0.04
 # A bird has no time if it made under this share of the flock's turn, or was unseen for longer as it turned.
 LEAST_SHARE, LONGEST_UNSEEN = 0.5, 0.65
@@ -79,9 +80,7 @@ def find_wave(
     frames, box = frames[lead:], frames[-1].space.box
     clock = np.array([frame.time for frame in frames])
     ahead = units(np.cross(np.cross(axis, means[start]), axis))
-    birds = np.flatnonzero(
-        np.bincount(np.concatenate([animals_of(frame) for frame in frames]), minlength=count)
-    )
+    birds = np.flatnonzero(np.bincount(np.concatenate([animals_of(frame) for frame in frames])))
     times = np.full(count, np.nan)
     for chunk in np.split(birds, range(_CHUNK, len(birds), _CHUNK)):
         bearings = np.array([_bearings(frame, chunk, ahead, np.cross(axis, ahead)) for frame in frames])
@@ -167,9 +166,8 @@ def _fitted_birds(distances: Floats, delays: Floats) -> Ints:
     near = np.flatnonzero(distances <= 2 * np.quantile(distances, 0.8))
     line = _least_squares(distances[near], delays[near])
     misses = np.abs(delays[near] - line.intercept - line.slope * distances[near])
-    return near[
-        misses <= max(OUTLIER * np.median(misses), np.quantile(misses, 1 - MOST_OUTLIERS, method="higher"))
-    ]
+    limit = max(OUTLIER * np.median(misses), np.quantile(misses, 1 - MOST_OUTLIERS, method="higher"))
+    return near[misses <= limit]
 
 
 def _fitted(distances: Floats, delays: Floats) -> DelayFit | None:
@@ -209,6 +207,5 @@ def _least_squares(distances: Floats, delays: Floats) -> DelayFit:
     across, late = distances - distances.mean(), delays - delays.mean()
     spread, shared, scatter = (max(float(np.sum(a)), 1e-300) for a in (across**2, across * late, late**2))
     slope = shared / spread
-    return DelayFit(
-        float(delays.mean() - slope * distances.mean()), slope, min(slope * shared / scatter, 1.0)
-    )
+    intercept = float(delays.mean() - slope * distances.mean())
+    return DelayFit(intercept, slope, min(slope * shared / scatter, 1.0))

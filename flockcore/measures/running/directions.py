@@ -9,7 +9,7 @@ import numpy as np
 from ...base.arrays import Floats, Ints, units
 from ...base.frame import Frame
 from ..interior import Interior, interior_of
-from ..measured_frame import TOO_SHALLOW, MeasuredFrame, Options, Undefined, animals_of
+from ..measured_frame import TOO_SHALLOW, MeasuredFrame, Options, Undefined, animals_of, value_or_reason
 from ..motion import polarisation
 from ..pattern import Tally, tally
 from .sources import FrameSource, first_held
@@ -35,6 +35,7 @@ class DirectionSample(NamedTuple):
     group: int  # the label of the one that was measured
 
     def serves(self, followed: int | None) -> bool:
+        """Whether this sample is of the group that holds the followed animal."""
         return self.labels is None or _group_of(self.labels, followed) == self.group
 
 
@@ -51,10 +52,8 @@ def _followed_group(whole: MeasuredFrame, followed: int | None) -> tuple[Frame, 
     labels = np.zeros(animals.max() + 1, np.int32)
     labels[animals] = np.where(found.sizes[found.labels] >= SMALLEST_GROUP, found.labels, 0)
     rows = found.labels == (group := _group_of(labels, followed))
-    part = replace(
-        frame, positions=frame.positions[rows], velocities=frame.velocities[rows], animals=animals[rows]
-    )
-    return part, labels, group
+    x, v = frame.positions[rows], frame.velocities[rows]
+    return replace(frame, positions=x, velocities=v, animals=animals[rows]), labels, group
 
 
 class DirectionSampler:
@@ -80,18 +79,14 @@ class DirectionSampler:
             if earlier and labels is not None:
                 earlier = _followed_group(MeasuredFrame(earlier, self._options), animals_of(frame)[0])[0]
             measured.interior = self._interior(frame, earlier or frame)
-        curves: dict[str, Floats | str] = {}
-        for name in ("gamma", "gap"):
-            try:
-                curves[name] = getattr(measured, name)
-            except Undefined as reason:
-                curves[name] = str(reason)
+        curves = {name: value_or_reason(getattr, measured, name) for name in ("gamma", "gap")}
         moving = frame.velocities[measured.tracked]
         order = polarisation(moving) if len(moving) else np.nan
-        counted, of_shape = _tally(measured), None
+        counted, of_shape = value_or_reason(_tally, measured), None
         can_be_biased = self._options.border in BIASED_BORDERS and not isinstance(counted, str)
         if can_be_biased and not measured.groups.winding:
-            found = _tally(MeasuredFrame(_random_ellipsoid(measured), self._options, self._options.order))
+            control = MeasuredFrame(_random_ellipsoid(measured), self._options, self._options.order)
+            found = value_or_reason(_tally, control)
             of_shape = None if isinstance(found, str) else found
         return DirectionSample(curves, counted, of_shape, order, orders, len(frame.positions), labels, group)
 
@@ -129,15 +124,11 @@ def _random_ellipsoid(measured: MeasuredFrame) -> Frame:
     return replace(frame, positions=positions, space=replace(frame.space, periodic=False))
 
 
-def _tally(measured: MeasuredFrame) -> Tally | str:
-    order = measured.options.order
-    try:
-        found = measured.bearings
-    except Undefined as reason:
-        return str(reason)
-    if order > len(found.towards):
-        return f"no bird has {order} neighbours"
-    cells = tally(found, order, animals_of(measured.frame), measured.space.dimensions == 2)
-    if len(cells):
-        return cells
-    return TOO_SHALLOW if measured.options.border == "interior" else "all the birds are at one point"
+def _tally(measured: MeasuredFrame) -> Tally:
+    found, options = measured.bearings, measured.options
+    if options.order > len(found.towards):
+        raise Undefined(f"no bird has {options.order} neighbours")
+    cells = tally(found, options.order, animals_of(measured.frame), measured.space.dimensions == 2)
+    if not len(cells):
+        raise Undefined(TOO_SHALLOW if options.border == "interior" else "all the birds are at one point")
+    return cells

@@ -10,7 +10,7 @@ from ...base.arrays import Floats
 from ...base.files import Progress, no_progress
 from ...base.frame import Frame
 from ..catalogue import LOW_POLARISATION, Reading, by_rank
-from ..measured_frame import ORDERS, TOO_SHALLOW, Curve, Options
+from ..measured_frame import NO_VALUE, ORDERS, TOO_SHALLOW, Curve, Options
 from ..pattern import Pattern, pattern_of
 from .directions import DirectionSample, DirectionSampler
 from .sources import FrameSource
@@ -128,14 +128,12 @@ class RunningMean:
         for row, sample in zip(values, self._samples, strict=True):
             if not isinstance(curve := sample.curves[name], str):
                 row[: len(curve)] = curve
-        known = np.isfinite(values)
-        sums, counts = (
-            np.vstack([np.zeros(ORDERS), each.cumsum(axis=0)]) for each in (np.nan_to_num(values), known)
-        )
+        sums = np.vstack([np.zeros(ORDERS), np.nancumsum(values, axis=0)])
+        counts = np.vstack([np.zeros(ORDERS), np.isfinite(values).cumsum(axis=0)])
         means = (sums[1:] - sums[self._starts]) / np.maximum(counts[1:] - counts[self._starts], 1)
         means[counts[1:] == counts[self._lately]] = np.nan
         through_time, latest = Curve(self._times, means[:, 0]), self._samples[-1].curves[name]
-        reason = latest if isinstance(latest, str) else "it has no value for this arrangement of birds"
+        reason = latest if isinstance(latest, str) else NO_VALUE
         return Averaged(
             float(means[-1, 0]) if np.isfinite(means[-1, 0]) else reason,
             through_time,
@@ -153,11 +151,8 @@ class RunningMean:
 
         def at_order(name: str) -> float | None:
             curve = self.averaged(name).curve
-            return (
-                float(curve.y[order - 1])
-                if isinstance(curve, Curve) and np.isfinite(curve.y[order - 1])
-                else None
-            )
+            value = curve.y[order - 1] if isinstance(curve, Curve) else np.nan
+            return float(value) if np.isfinite(value) else None
 
         return NeighbourMap(
             order,

@@ -73,7 +73,7 @@ class Scorecard:
 
     @property
     def baseline(self) -> str:
-        """This goes wherever the score is quoted."""
+        """What a flock with no behaviour would score, which is shown wherever the score is."""
         return rigid_cloud_text(self.rigid_cloud_score, self.applicable)
 
     def as_json(self) -> dict[str, Any]:
@@ -106,12 +106,10 @@ def scorecard(snapshots: Sequence[Snapshot], notes: Sequence[str] = ()) -> Score
         if shallow or not len(values):
             rows[name] = Score(None, None, None, TOO_SHALLOW if shallow else str(readings[0]))
             continue
-        if row.largest:
-            rows[name] = Score(float(values.max()), None, row.holds(float(values.max())), "")
-            continue
-        mean = float(values.mean())
-        error = float(values.std(ddof=1) / math.sqrt(len(values))) if len(values) > 1 else None
-        rows[name] = Score(mean, error, row.holds(mean), "")
+        value = float(values.max() if row.largest else values.mean())
+        has_error = len(values) > 1 and not row.largest
+        error = float(values.std(ddof=1) / math.sqrt(len(values))) if has_error else None
+        rows[name] = Score(value, error, row.holds(value), "")
     return Scorecard(rows, len(snapshots), tuple(notes))
 
 
