@@ -58,11 +58,10 @@ class _Filmed:
         self._stage = stage = film.replay and film.replay.stages[place]
         self._chart = wave_chart(stage) if stage and stage.wave else None
         self.source, self._side, self._look = side.source, side, film.look
-        self._history = MeasureHistory(Options(film.look.view.border, film.look.view.order))
-        self.followed: int | None = None
+        self.history = MeasureHistory(Options(film.look.view.border, film.look.view.order))
 
     def moment(self, clock: float, seen: bool) -> Moment:
-        source, history, picked = self.source, self._history, self._side.picked
+        source, history, picked = self.source, self.history, self._side.picked
         time = clock - self._side.offset
         frame, lead = source.at(time)
         if self._stage:
@@ -71,7 +70,6 @@ class _Filmed:
         moment = Moment(frame, lead, source.events, picked=picked, inside=inside)
         if not (seen and self._look.show_map):
             return moment
-        history.followed = self.followed
         for step in source.steps_between(frame.time - MAP_SPAN, time):
             if history.lacks(step, {MAP}):
                 history.measure(source.frame_at(step), {MAP}, source)
@@ -83,9 +81,8 @@ def pictures(sides: Sequence[Side], film: Film, progress: Progress) -> Iterator[
     rate, start = FRAME_RATES[suffix], film.end if suffix == ".png" else film.start
     apart = film.speed / rate  # seconds of flight between pictures
     count = max(math.floor((film.end - start) / apart + 1e-6), 0) + 1
-    look = replace(
-        film.look, filmed=True, scale=min(max(min(film.size[0] / 1100, film.size[1] / 680), 0.55), 8.0)
-    )
+    scale = min(film.size[0] / 1100, film.size[1] / 680)
+    look = replace(film.look, filmed=True, scale=min(max(scale, 0.55), 8.0))
     filmed = [_Filmed(side, film, place) for place, side in enumerate(sides)]
     composer = SplitComposer(film.camera, film.replay.stage if film.replay and film.camera else None)
     earliest = film.replay.start if film.replay else min(side.start for side in sides)
@@ -101,7 +98,7 @@ def pictures(sides: Sequence[Side], film: Film, progress: Progress) -> Iterator[
             ]
         shots = composer.shoot(flocks, look, film.size, 1 / rate)
         for each, drawn in zip(filmed, composer.composers, strict=True):
-            each.followed = drawn.placed.followed
+            each.history.followed = drawn.placed.followed
         if index >= 0:
             yield shots
 

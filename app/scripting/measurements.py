@@ -44,9 +44,8 @@ class PlottedMap(NeighbourMap, Plottable):
     def text(self) -> str:
         named = (f"γ({self.order})", self.gamma), ("gap", self.gap), ("p", self.p_value)
         figures = ", ".join(f"{name} = {value:.2g}" for name, value in named if value is not None)
-        return "; ".join(
-            filter(None, [figures, self.strength, self.finding[:1].lower() + self.finding[1:], self.caution])
-        ).rstrip(".")
+        finding = self.finding[:1].lower() + self.finding[1:]
+        return "; ".join(filter(None, [figures, self.strength, finding, self.caution])).rstrip(".")
 
     def __repr__(self) -> str:
         return f"<Neighbour map: {self.text}>"
@@ -129,9 +128,8 @@ class Measurements(Plottable):
             band = np.nan_to_num(error.y) if isinstance(error, Curve) else None
             series = [Series("", *mean, error=band, style="line", colour=1, figure=figure)]
         elif isinstance(mean, float):
-            series = [
-                Series("", self.times, self.summary.courses[name], style="line", figure=self.text(name))
-            ]
+            course = self.summary.courses[name]
+            series = [Series("", self.times, course, style="line", figure=self.text(name))]
         return Chart(
             measure.title,
             x_label,

@@ -68,9 +68,7 @@ def _side(what: Scene | OpenedFile | Trajectory, progress: Progress) -> Side:
 
 def _flown(wanted: list[Scene | OpenedFile | Trajectory], progress: Progress) -> Flocks:
     """A scene flies all its steps; on the right of two, it flies for as long as the left does."""
-
     opening, flying = between(progress, 0.0, 0.2), between(progress, 0.2, 1.0)
-
     if len(wanted) == 1 and not isinstance(wanted[0], Trajectory):
         flocks = open_flocks(wanted[0], None, opening)  # It may be a comparison.
     else:
@@ -129,9 +127,8 @@ def render(
             last = source.frame_at(source.frames[0].step + span)
             start, end = first.time + left.offset, last.time + left.offset
             view = first_view(left).model_copy(update=changes if left.origin else changes | {"trails": False})
-            film = Film(
-                Path(path), size, start, end, Look(view, colours, show_map=show_map, map_bins=map_bins)
-            )
+            look = Look(view, colours, show_map=show_map, map_bins=map_bins)
+            film = Film(Path(path), size, start, end, look)
             if replay:
                 event = largest_replay([side.status(end, False, 1.0) for side in sides], replay, start, end)
                 film = replace(film, start=event.start, end=event.end, replay=event, speed=event.speed)

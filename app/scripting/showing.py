@@ -90,9 +90,7 @@ def show(flock: Any, *, block: bool | None = None, **options: Any) -> ShownWindo
     try:
         arguments = _arguments(flock, Path(folder), options)
         # `render` sets this for itself, and it would leave the window with no surface to draw on.
-        environment = {
-            key: value for key, value in os.environ.items() if (key, value) != ("EGL_PLATFORM", "surfaceless")
-        }
+        environment = dict(os.environ.items() - {("EGL_PLATFORM", "surfaceless")})
         block = not _is_interactive() if block is None else block
         # In a session of its own, the window outlives an interrupt that was meant for a notebook's cell.
         process = subprocess.Popen(

@@ -145,9 +145,7 @@ class Trajectory:
         options, (first, last) = self._options(border, order), self.steps[[0, -1]].tolist()
         frame = self.source.frame_at(last if step is None else whole_number("step", step, first, last))
         words = f"at step {frame.step:,}, border {options.border}"
-        provenance = self.provenance.adding(
-            words, step=frame.step, border=options.border, order=options.order
-        )
+        provenance = self.provenance.adding(words, step=frame.step, **vars(options))
         return PlottedMap(**vars(running_map(self.source, options, frame, progress)), origin=provenance)
 
     def score(self, progress: Progress = no_progress) -> Scorecard:
@@ -183,10 +181,9 @@ class Trajectory:
         if isinstance(row, Integral):
             event = events[whole_number("row", row, -len(events), len(events) - 1)]
         else:
-            wanted = tuple(
-                row.get(key) if hasattr(row, "get") else getattr(row, key, None) for key in ("kind", "step")
-            )
-            found = [each for each in events if np.isscalar(wanted[1]) and (each.kind, each.step) == wanted]
+            field = row.get if hasattr(row, "get") else lambda key: getattr(row, key, None)
+            kind, step = field("kind"), field("step")
+            found = [each for each in events if np.isscalar(step) and (each.kind, each.step) == (kind, step)]
             if not found:
                 raise UserError(
                     "that is not one of this flock's events: give one row of events(), or its number"

@@ -15,7 +15,7 @@ ZOOM_PER_NOTCH = 1.15
 
 
 def _cross(a: Floats, b: Floats) -> Floats:
-    """For two single vectors, at a twentieth of the cost of NumPy's."""
+    """The cross product of two single vectors, at a twentieth of the cost of NumPy's."""
     (x, y, z), (u, v, w) = a.tolist(), b.tolist()
     return np.array([y * w - z * v, z * u - x * w, x * v - y * u])
 
@@ -39,7 +39,7 @@ class Lens:
 
     @property
     def bearing(self) -> float:
-        """Of the way that it looks, anticlockwise from +x."""
+        """The direction in which it looks, in radians anticlockwise from +x."""
         return math.atan2(self.axes[0, 0], -self.axes[0, 1])
 
     @property
@@ -82,7 +82,7 @@ class Lens:
 class Camera:
     def __init__(self) -> None:
         self.radius = math.nan  # of what is framed
-        self.framings = 0
+        self.framings = 0  # how many times the view has been reset
         self.reframe()
 
     def reframe(self) -> None:
@@ -110,16 +110,15 @@ class Camera:
         if math.isnan(self.radius):
             self.radius, self._hurry = radius, 0.0
         misfit = abs(math.log(radius / self.radius))
-        haste = 20.0 if radius > self.radius else 0.7  # A flock that bursts must not leave the picture.
-        patience = (
-            0.3 if self._hurry > 0 else (4.0 if radius > self.radius else 6.0) / (1 + haste * misfit**2)
-        )
+        # It backs away sooner than it closes in, since a flock that bursts must not leave the picture.
+        usual, haste = (4.0, 20.0) if radius > self.radius else (6.0, 0.7)
+        seconds = 0.3 if self._hurry > 0 else usual / (1 + haste * misfit**2)
         self._hurry -= elapsed
-        self.radius *= (radius / self.radius) ** -math.expm1(-elapsed / patience)
+        self.radius *= (radius / self.radius) ** -math.expm1(-elapsed / seconds)
 
     @property
     def distance(self) -> float:
-        """From which the framed sphere fills the picture."""
+        """The distance from which the framed sphere fills the picture."""
         return 1.27 * self.radius / math.sin(HALF_VIEW)
 
     def lens(self, size: tuple[int, int], flat: bool, zoom: float, shift: tuple[float, float]) -> Lens:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flockcore.base.arrays import Floats, lengths
+from flockcore.base.arrays import Floats, finite_rows, lengths
 from flockcore.base.frame import Frame
 from flockcore.flights.source import Source
 from flockcore.flights.turning import bird_turning
@@ -38,7 +38,7 @@ _WHEEL = {
     "daylight": ("#1c1070", "#1287d6", "#c9a000", "#9c2a00", "#1c1070"),
 }
 _RAMP = {"dusk": ("#5a7ff0", "#4fc9b0", "#fdf06a"), "daylight": ("#14105e", "#0f7d8c", "#b8920a")}
-# From quiet to loud against the theme's backdrop, so that the birds that turn stand out.
+# From low to high contrast with the theme's backdrop, so that the birds that turn stand out.
 _HEAT = {
     "dusk": ("#6672c4", "#a066c0", "#f58a50", "#fff6a8"),
     "daylight": ("#9db4d6", "#8f6fc4", "#d1441a", "#3d0800"),
@@ -51,7 +51,7 @@ _DELAYS = {
 }
 # Degrees a second. The scale goes by the square root, so that a lazy wheel and a sharp turn both show.
 FASTEST_TURN = 160
-LIGHTING = 0.12  # seconds
+LIGHTING = 0.12  # seconds that a bird takes to light up in a replay
 
 
 class Legend(NamedTuple):
@@ -64,21 +64,19 @@ class Legend(NamedTuple):
 def along(colours: tuple[str, ...], shares: Floats) -> Floats:
     """Colours at shares from 0 to 1 of an evenly spaced scale."""
     stops = np.array([rgb(colour) for colour in colours])
-    table = np.column_stack(
-        [np.interp(np.linspace(0, 1, 256), np.linspace(0, 1, len(stops)), s) for s in stops.T]
-    )
+    places = np.linspace(0, 1, len(stops))
+    table = np.column_stack([np.interp(np.linspace(0, 1, 256), places, channel) for channel in stops.T])
     return table[(np.clip(np.nan_to_num(shares), 0, 1) * 255).astype(np.uint8)]
 
 
 def fluctuations(placed: PlacedFlock) -> Floats:
     """Each bird's velocity less the mean, in units of their root mean square; zero in a frozen flock."""
     v = placed.frame.velocities
-    known = np.isfinite(v).all(axis=1)
-    if not known.any():
+    if not len(known := finite_rows(v)):
         return np.zeros_like(v)
-    u = np.nan_to_num(v - v[known].mean(axis=0))
+    u = np.nan_to_num(v - known.mean(axis=0))
     size = np.sqrt(np.mean(u**2) * 3)
-    return u / size if size > 1e-9 * np.abs(v[known]).max() else np.zeros_like(v)
+    return u / size if size > 1e-9 * np.abs(known).max() else np.zeros_like(v)
 
 
 def by_delay(stage: Stage, placed: PlacedFlock, theme: Theme) -> tuple[Floats, Legend]:
@@ -91,6 +89,11 @@ def by_delay(stage: Stage, placed: PlacedFlock, theme: Theme) -> tuple[Floats, L
     colours = grey + (along(ramp, delays[placed.ids] / last) - grey) * np.nan_to_num(lit)[:, None]
     labels = tuple(f"{float(f'{value:.2g}'):g}" for value in np.linspace(0, last / stage.tick, 3))
     return colours, Legend(f"Turned later by ({stage.delay_unit}; grey: not yet)", ramp, labels)
+
+
+def _on_ramp(title: str, values: Floats, low: float, high: float, theme: Theme) -> tuple[Floats, Legend]:
+    ramp, labels = _RAMP[theme.name], tuple(f"{value:.3g}" for value in np.linspace(low, high, 3))
+    return along(ramp, (values - low) / ((high - low) or 1.0)), Legend(title, ramp, labels)
 
 
 def _by_weight(name: str, frame: Frame, theme: Theme) -> tuple[Floats | None, Legend]:
@@ -113,12 +116,10 @@ def _by_memory(frame: Frame, theme: Theme) -> tuple[Floats | None, Legend]:
         if (found := remembered_as(key, len(numbers))) and numbers.ndim == 1:
             numbers = np.clip(np.nan_to_num(numbers), -1e100, 1e100)
             low, high, title = numbers.min(), numbers.max(), found[0].replace("_", " ").capitalize()
-            shares = (numbers - low) / ((high - low) or 1.0)
             if low < high and ((numbers == low) | (numbers == high)).all():
-                pair = theme.series[0], theme.series[1]
-                return along(pair, shares), Legend(title, pair, (f"{low:.3g}", f"{high:.3g}"), True)
-            ramp, labels = _RAMP[theme.name], tuple(f"{value:.3g}" for value in np.linspace(low, high, 3))
-            return along(ramp, shares), Legend(title, ramp, labels)
+                legend = Legend(title, theme.series[:2], (f"{low:.3g}", f"{high:.3g}"), swatches=True)
+                return along(legend.colours, numbers == high), legend
+            return _on_ramp(title, numbers, low, high, theme)
     return None, Legend("No modes to colour by: MTI and Eyesight have them")
 
 
@@ -133,7 +134,7 @@ class Colourist:
     def __init__(self, source: Source | None) -> None:
         self._source = source
         self._rates: tuple[Frame | None, Floats] = None, np.zeros(0)
-        self._speeds: tuple[float, float] | None = None
+        self._speeds = np.inf, -np.inf  # the ends of the scale, which is at first empty
         self._glow = np.zeros(0)
 
     def paint(
@@ -153,9 +154,8 @@ class Colourist:
             colours = along(wheel, np.arctan2(seen[:, 1], seen[:, 0]) / (2 * np.pi) + 0.5)
             strength, grey = np.minimum(lengths(seen) * 2.2, 1.0)[:, None], np.array(rgb(theme.muted))
             labels = ("left", "down", "right", "up", "left")
-            return grey + (colours - grey) * strength, Legend(
-                "Motion relative to the flock (grey: none)", wheel, labels
-            )
+            legend = Legend("Motion relative to the flock (grey: none)", wheel, labels)
+            return grey + (colours - grey) * strength, legend
         if name == "turning":
             return self._turning(placed, theme)
         return self._speed(placed, theme) if name == "speed" else self._mode(placed, theme, elapsed)
@@ -172,28 +172,18 @@ class Colourist:
         speeds, space = np.nan_to_num(lengths(placed.frame.velocities)), placed.frame.space
         low, high = np.quantile(speeds[:: 1 + len(speeds) // 2000], (0.02, 0.98))
         margin = max(0.15 * (high - low), 0.02 * high, 1e-9)
-        shown = self._speeds
+        start, end = self._speeds
         # The scale holds still until the speeds leave it or fill too little of it.
-        if (
-            shown is None
-            or low < shown[0]
-            or high > shown[1]
-            or shown[1] - shown[0] > 3 * (high - low + 2 * margin)
-        ):
-            shown = self._speeds = max(low - margin, 0.0), high + margin
-        unit = f"{space.length_unit or 'units'}/{space.time_unit}"
-        labels = tuple(f"{value:.3g}" for value in np.linspace(*shown, 3))
-        ramp = _RAMP[theme.name]
-        return along(ramp, (speeds - shown[0]) / (shown[1] - shown[0])), Legend(
-            f"Speed ({unit})", ramp, labels
-        )
+        if low < start or high > end or end - start > 3 * (high - low + 2 * margin):
+            self._speeds = max(low - margin, 0.0), high + margin
+        title = f"Speed ({space.length_unit or 'units'}/{space.time_unit})"
+        return _on_ramp(title, speeds, *self._speeds, theme)
 
     def _mode(self, placed: PlacedFlock, theme: Theme, elapsed: float) -> tuple[Floats | None, Legend]:
         memory, colours = placed.frame.memory, (theme.series[1], theme.series[0])
         if "topological" in memory:
-            return along(colours, memory["topological"]), Legend(
-                "Mode", colours, ("metric", "topological"), True
-            )
+            legend = Legend("Mode", colours, ("metric", "topological"), swatches=True)
+            return along(colours, memory["topological"]), legend
         if "turning" not in memory:
             return _by_memory(placed.frame, theme)
         # Most turnarounds are over in a few steps, so the highlight lingers.

@@ -25,6 +25,8 @@ from .shot import BIRD, STROKE, DrawnBirds, Shot
 
 # In spacings. A starling is nearer 0.3; a little more reads better from the back of a room.
 WINGSPAN, HAWK_WINGSPAN = 0.46, 1.9
+# Red stands out among dark birds on the sky. Among coloured ones, provoked birds take the colour of the text.
+PROVOKED_RED = "#d4142e"
 
 
 class ShotComposer:
@@ -97,7 +99,7 @@ class ShotComposer:
         return radius
 
     def shoot(self, moment: Moment, look: Look, size: tuple[int, int], elapsed: float) -> Shot:
-        """A flock that has the camera to itself."""
+        """Follow, frame and compose in one call, for a flock that does not share its camera."""
         self.camera.fit(self.follow(moment, look, elapsed), elapsed)
         self.camera.yaw += self.swing
         return self.compose(moment, look, size, elapsed)
@@ -131,34 +133,35 @@ class ShotComposer:
             lines += strokes.fluctuation_arrows(placed, fluctuations(placed), colours, lens)
         if inside:
             lines += strokes.inside_of_bird(placed, inside, lens, theme, view.pull)
-        birds = [self._flock(colours, look, picked, inside, dim, flat, bool(stage)), *self._hawks(theme, dim)]
+        birds = [self._flock(colours, moment, look, picked, dim), *self._hawks(theme, dim)]
         if pillar := provoked.placed_pillar(placed):
             lines += provoked.pillar_strokes(pillar, placed, lens, theme, look.scale, dim)
             hidden = provoked.behind_pillar(pillar, placed, lens, placed.places)
             birds[0].rows["a_colour"][hidden, 3] = 0.0
         on_top = strokes.pulls(placed, inside, lens, theme, view.pull) if inside else lines[0]
         if stage and stage.wave and (first := placed.index_of(stage.wave.origin)) is not None:
-            on_top = _ring(placed.places[first], lens, look)
-            birds[0].rows["a_colour"][placed.ids == stage.wave.origin] = *rgb(theme.warning), 1.7
+            radius = max(0.65 * WINGSPAN, 11 * look.scale * lens.distance / lens.focal)
+            on_top = strokes.ring(placed.places[first], radius, lens, theme.warning)
+            birds[0].rows["a_colour"][first] = _marked(theme.warning)
         cards = self.overlay.lay_out(moment, look, lens, legend, picked is not None)
-        # Someone who has zoomed in knows what they are missing.
+        # No arrows point to birds outside the picture if the user has zoomed in on purpose.
         if picked is None and self.camera.zoom < 1.1 and view.zoom < 2:
             cards += self.overlay.pointers(placed.places, lens, look)
         return Shot(
-            lens,
-            theme,
-            look.scale,
-            placed.time,
-            placed.ground_position,
-            self.camera.radius,
-            dim,
-            flat,
-            birds,
-            np.concatenate(lines),
-            cards,
-            on_top,
-            view.animal,
-            picked is not None,
+            lens=lens,
+            theme=theme,
+            scale=look.scale,
+            time=placed.time,
+            travel=placed.ground_position,
+            radius=self.camera.radius,
+            dim=dim,
+            flat=flat,
+            birds=birds,
+            strokes=np.concatenate(lines),
+            cards=cards,
+            pulls=on_top,
+            habitat=view.animal,
+            riding=picked is not None,
         )
 
     def _from_viewpoint(self, usual: Lens, moment: Moment, elapsed: float) -> Lens:
@@ -174,6 +177,7 @@ class ShotComposer:
         return viewpoints.overhead(usual, camera, placed, path)
 
     def _ride(self, picked: int | None, inside: Inspection | None, elapsed: float) -> float:
+        """Set `swing` for the picked bird, and give the radius to frame: its neighbourhood, or else the flock."""
         placed, radius, bearing, self.swing = self.placed, self.placed.framed.radius, 0.0, 0.0
         rider = None if picked is None else int(placed.ids[picked])
         if rider != self._ridden[0]:
@@ -181,9 +185,8 @@ class ShotComposer:
         if picked is not None:
             reaches = [zone.radius / placed.frame.space.spacing for zone in inside.zones] if inside else []
             if inside and len(inside.neighbours):
-                reaches.append(
-                    float(np.quantile(lengths(strokes.neighbour_offsets(placed, inside)), 0.8)) * 1.3
-                )
+                distances = lengths(strokes.neighbour_offsets(placed, inside))
+                reaches.append(1.3 * float(np.quantile(distances, 0.8)))
             radius = 0.88 * max([2.5, *reaches])
             # The camera swings with the bird, but lazily, or it would share every twitch.
             bearing = math.atan2(placed.headings[picked, 1], placed.headings[picked, 0])
@@ -196,40 +199,28 @@ class ShotComposer:
         return radius
 
     def _flock(
-        self,
-        colours: Floats,
-        look: Look,
-        picked: int | None,
-        inside: Inspection | None,
-        dim: bool,
-        flat: bool,
-        replay: bool,
+        self, colours: Floats, moment: Moment, look: Look, picked: int | None, dim: bool
     ) -> DrawnBirds:
-        placed, ids = self.placed, self.placed.ids
+        placed, ids, inside = self.placed, self.placed.ids, moment.inside
         rows, own = np.empty(len(ids), BIRD), ids * 0.61803398875
         solid = 0.12 if inside else 0.55 if look.view.arrows else 1.0
         columns = *placed.places.T, own - np.floor(own), *placed.headings.T, placed.banks, *colours.T, solid
         for column, values in zip(rows.view(np.float32).reshape(-1, 12).T, columns, strict=True):
             column[:] = values
         if len(urged := provoked_birds(placed.frame.memory)):
-            rows["a_colour"][np.isin(ids, urged)] = (*rgb(provoked.provoked_colour(look.theme, dim)), 1.7)
+            rows["a_colour"][np.isin(ids, urged)] = _marked(look.theme.text if dim else PROVOKED_RED)
         if inside:
             # Hundreds of solid neighbours would hide the bird.
             crowded = min(max(20 / max(len(inside.neighbours), 1), 0.28), 0.7)
             rows["a_colour"][np.searchsorted(ids, inside.neighbours), 3] = crowded
         if picked is not None:
-            rows["a_colour"][ids == placed.ids[picked]] = (
-                *rgb(look.theme.text if inside else look.theme.warning),
-                1.7,
-            )
+            rows["a_colour"][picked] = _marked(look.theme.text if inside else look.theme.warning)
         # A few birds can be drawn larger than life without hiding each other. A crowd is drawn nearer its true size.
         count, animal = max(len(rows), 1), look.view.animal
-        least = min(max(60 / count ** (1 / 3), 3.0 if dim else 0.0), 14.0) * (
-            1.25 if look.large or replay else 1.0
-        )
-        span = (
-            WINGSPAN * ANIMALS[animal].size * min(max((count / 1000) ** (-0.06 if dim else -0.15), 0.68), 1.0)
-        )
+        least = min(max(60 / count ** (1 / 3), 3.0 if dim else 0.0), 14.0)
+        least *= 1.25 if look.large or moment.stage else 1.0
+        shrinking = min(max((count / 1000) ** (-0.06 if dim else -0.15), 0.68), 1.0)
+        span, flat = WINGSPAN * ANIMALS[animal].size * shrinking, moment.frame.space.dimensions == 2
         # A bird that is one of a few, or whose colour carries meaning, must not fade as it turns edge on.
         facing = 1.0 if dim else float(np.interp(count, (500, 2000), (0.6, 0.0)))
         ink = None if dim else rgb(look.theme.text if flat else habitat(look.theme, animal).bird)
@@ -248,12 +239,10 @@ class ShotComposer:
         if dive:  # It may begin more than half a periodic box away.
             way = (dive.position - dive.spot) / self.placed.frame.space.spacing
             rows["a_place"][-1, :3] = self.placed.place(dive.spot) + way
-        rows["a_colour"] = (*rgb(theme.warning if dim else theme.hawk), 1.7)
+        rows["a_colour"] = _marked(theme.warning if dim else theme.hawk)
         return [DrawnBirds(rows, HAWK_WINGSPAN, 16.0, 0.4, 0.0 if dim else 1.0)]
 
 
-def _ring(centre: Floats, lens: Lens, look: Look) -> strokes.Strokes:
-    turns = np.linspace(0, math.tau, 33)[:, None]
-    radius = max(0.65 * WINGSPAN, 11 * look.scale * lens.distance / lens.focal)
-    points = centre + radius * (np.cos(turns) * lens.axes[0] + np.sin(turns) * lens.axes[1])
-    return strokes.lines(points[:-1], points[1:], rgb(look.theme.warning), 1.0, 2.5)
+def _marked(colour: str) -> tuple[float, ...]:
+    """The colour of a bird that is singled out. An alpha over 1 keeps it solid, and never a mere speck."""
+    return *rgb(colour), 1.7

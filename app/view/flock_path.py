@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from flockcore.base.arrays import Floats, Ints
+from flockcore.base.arrays import Floats, Ints, finite_rows
 from flockcore.base.frame import Frame
 from flockcore.flights.source import Source
 from flockcore.measures.motion import velocities_of
@@ -17,7 +17,7 @@ PATH_SECONDS, MOST_BIRDS = 12.0, 200
 
 
 class FlockPath:
-    """In spacings and seconds of playback."""
+    """Its lengths are in neighbour spacings, and its times in seconds of playback."""
 
     def __init__(self, source: Source) -> None:
         self._source = source
@@ -25,13 +25,12 @@ class FlockPath:
         self.times, self.offsets, self.velocity = np.zeros(1), np.zeros((1, 3)), np.zeros(3)
 
     def _velocity_in(self, frame: Frame, birds: Ints) -> Floats:
-        v = velocities_of(frame, birds)
-        v = v[np.isfinite(v).all(axis=1)]
+        v = finite_rows(velocities_of(frame, birds))
         scale = frame.space.dt / self._source.step_length(frame) / frame.space.spacing
         return v.mean(axis=0) * scale if len(v) else np.zeros(3)
 
     def follow(self, placed: PlacedFlock, lead: float) -> None:
-        """Trace it back from the birds. Adding up velocities is proof against walls and lost animals."""
+        """Trace the path back by adding up velocities, so that periodic walls and lost animals cause no jumps."""
         frame, members, known = placed.frame, placed.members, {}
         birds = placed.ids[members[:: 1 + len(members) // MOST_BIRDS]]
         for step in self._source.steps_between(frame.time - PATH_SECONDS, frame.time - 1e-6):

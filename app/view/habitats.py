@@ -10,9 +10,15 @@ from ..desktop.theme import Theme
 class Build(NamedTuple):
     title: str
     size: float  # against a bird's wingspan
+    near_pixels: float  # larger than this on the screen, it is drawn in its detailed shape
+    areas: tuple[float, float]  # in square spans: what it shows from every side, and what its wings add
 
 
-ANIMALS = {"bird": Build("Birds", 1.0), "fish": Build("Fish", 1.9), "insect": Build("Insects", 1.1)}
+ANIMALS = {
+    "bird": Build("Birds", 1.0, 20, (0.028, 0.16)),
+    "fish": Build("Fish", 1.9, 14, (0.11, 0.0)),
+    "insect": Build("Insects", 1.1, 20, (0.09, 0.02)),
+}
 
 # Zenith, sky, horizon, glow, ground and the animals. Fish have the bright surface above them, and sand below.
 _COLOURS = {
@@ -25,7 +31,7 @@ _COLOURS = {
 
 @cache
 def habitat(theme: Theme, animal: str) -> Theme:
-    """The theme with an animal's own scenery. A theme's own is the birds'."""
+    """The theme with the colours of an animal's scenery. Birds use the theme as it is."""
     if animal == "bird":
         return theme
     zenith, sky, horizon, glow, ground, body = _COLOURS[animal, theme.name]

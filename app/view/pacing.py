@@ -17,7 +17,7 @@ LONG_BEHIND = 1.5
 class Pacing:
     def __init__(self) -> None:
         self._shown, self._behind_for, self._since_behind = 0.0, 0.0, math.inf
-        self._ahead = 0.0  # of the statuses' clock
+        self._ahead = 0.0  # seconds by which the picture leads the flocks' clock
         self.least_gap = 0.0  # seconds from one picture to the next
 
     def next_picture(self, statuses: Sequence[Status], speed: float, elapsed: float) -> None:

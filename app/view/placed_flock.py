@@ -11,6 +11,7 @@ from flockcore.base.arrays import Floats, Ints, lengths, nearest_image
 from flockcore.base.frame import Frame
 from flockcore.flights.source import Source
 from flockcore.measures.grouping import Groups, groups
+from flockcore.measures.measured_frame import animals_of
 from flockcore.measures.motion import rotations, velocities_of
 
 REGROUP_SECONDS = 0.4
@@ -25,7 +26,7 @@ BANKING = 1.13
 # Seconds over which a heading and a rate of turning are smoothed. Some rules jitter by tens of degrees a step,
 # and a body follows the course, not the jitter.
 HEADING_SECONDS, TURNING_SECONDS = 0.13, 0.16
-RECALLED_SECONDS = 0.7
+RECALLED_SECONDS = 0.7  # After a jump in time, the rate of turning is taken from a frame up to this old.
 WOBBLE = 0.4  # radians a second; turning slower than this is mostly noise, and is banked for less
 
 
@@ -44,7 +45,7 @@ class PlacedFlock:
     """Lengths here are in the flock's natural spacings, so a switch of rule does not move the picture."""
 
     def __init__(self, frame: Frame, source: Source | None = None) -> None:
-        self.frame, self.ids, self._source = frame, _ids(frame), source
+        self.frame, self.ids, self._source = frame, animals_of(frame), source
         self.travel = np.zeros(3)  # of the target over the ground
         self.trail: deque[tuple[float, Floats]] = deque(maxlen=TRAIL_POINTS)
         self.places = np.zeros((len(self.ids), 3))
@@ -56,9 +57,7 @@ class PlacedFlock:
         self.every_group = False  # whether `framed` takes in all birds, however far
         self.boxed = False  # whether birds stay between a periodic box's walls, instead of near their group
         self.followed: int | None = None  # one of the followed birds, by which others can find their group
-        self.ungrouped = (
-            False  # During a first start no groups are looked for, since nothing is compiled yet.
-        )
+        self.ungrouped = False  # true during a first start, when the search for groups is not yet compiled
         self._x = frame.positions
         self._members = np.zeros(len(self.ids), np.bool_)  # the birds that are followed
         self._centre = frame.positions[0] if len(self.ids) else np.zeros(3)  # theirs, in the model's units
@@ -66,7 +65,7 @@ class PlacedFlock:
         self._aside = np.zeros(3)  # where a camera that does not follow them looks, from that target
         self.trail_gap = TRAIL_GAP
         self.passed = 0.0  # seconds of flight since the last picture; 0 after a jump
-        self.jumped = True  # or gone back
+        self.jumped = True  # whether time has leapt or gone back since the last picture
         self._since_grouping = math.inf
         self._wanted: tuple[int | None, bool] = None, False  # the picked bird and `every_group` at that time
         self._placed = False
@@ -128,7 +127,9 @@ class PlacedFlock:
             self._drift(x)
         else:
             self._since_grouping, self._centre = math.inf, x[self._members.argmax()]
-            self._centre = self._centre_of(x, self._members) if self._members.any() else self._centre
+            if self._members.any():
+                offsets = nearest_image(x[self._members] - self._centre, space.box)
+                self._centre = self._centre + offsets.mean(axis=0)
         self._x = x
 
         self._since_grouping += elapsed
@@ -172,9 +173,8 @@ class PlacedFlock:
         self._swerving = carried(self._swerving, 0.0)
         self._x, self.places = carried(self._x, np.nan), carried(self.places, 0.0)
         self.headings = carried(self.headings, (1.0, 0.0, 0.0))
-        self.trail = deque(
-            ((t, carried(points, np.nan, TRAIL_BIRDS)) for t, points in self.trail), TRAIL_POINTS
-        )
+        trail = [(time, carried(points, np.nan, TRAIL_BIRDS)) for time, points in self.trail]
+        self.trail = deque(trail, TRAIL_POINTS)
         self.ids = frame.animals
 
     def _drift(self, x: Floats) -> None:
@@ -185,9 +185,6 @@ class PlacedFlock:
             move = nearest_image(x[chosen] - self._x[chosen], space.box).mean(axis=0)
             self._centre = self._centre + move
             self.travel = self.travel + move / space.spacing
-
-    def _centre_of(self, x: Floats, members: NDArray[np.bool_]) -> Floats:
-        return self._centre + nearest_image(x[members] - self._centre, self.frame.space.box).mean(axis=0)
 
     def _regroup(self, picked: int | None, jump: bool) -> None:
         x, space = self._x, self.frame.space
@@ -221,9 +218,8 @@ class PlacedFlock:
         distances = lengths(offsets)
         own, most = 1.1 * np.quantile(distances[chosen], 0.93), np.quantile(distances, 0.85)
         self.radius = float(max(own, most if share < 0.3 else min(most, 2 * own), SMALLEST_RADIUS))
-        notable = (found.sizes >= NOTABLE_SHARE * len(sample))[found.labels] & (
-            distances < NOTABLE_RADII * own
-        )
+        large = found.sizes >= NOTABLE_SHARE * len(sample)
+        notable = large[found.labels] & (distances < NOTABLE_RADII * own)
         if self.every_group:
             self.framed = Sphere.round(offsets, 0.995)
         elif (notable & ~chosen).mean() >= NOTABLE_SHARE / 2:
@@ -260,7 +256,3 @@ class PlacedFlock:
                 self._turning = np.nan_to_num(turned) / (now - earlier.time)
             self._swerving = self._turning.copy()
         self.headings = headings
-
-
-def _ids(frame: Frame) -> Ints:
-    return np.arange(len(frame.positions)) if frame.animals is None else frame.animals

@@ -1,4 +1,4 @@
-"""What we do to a flock, in the picture: where a click aims it, the pillar, and who is provoked."""
+"""Provocations in the picture: where a click aims one, and how the pillar is drawn."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,15 +16,9 @@ from .strokes import Strokes, lines
 
 NEAR_THE_POINTER = 12  # birds
 STEEP = 0.8  # the sine of a climb
-# Red stands out among dark birds on the sky; among coloured ones, only the text's colour is on no scale.
-RED = "#d4142e"
 # The pillar's stone in shade and in the light, which comes from the viewer's left.
 _STONE = {"dusk": ("#2b2840", "#bfb0b4"), "daylight": ("#59606f", "#e4e0d8")}
 _PIECES = 12  # along its length
-
-
-def provoked_colour(theme: Theme, dim: bool) -> str:
-    return theme.text if dim else RED
 
 
 def aim(kind: str, placed: PlacedFlock, lens: Lens, pixel: tuple[float, float] | None) -> Aim:
@@ -63,7 +57,7 @@ def _depth_of_course(placed: PlacedFlock, lens: Lens, ray: Floats) -> float:
 
 
 def placed_pillar(placed: PlacedFlock) -> Pillar | None:
-    """With its point level with the flock."""
+    """The pillar in the picture's coordinates, with its point level with the flock."""
     if (pillar := pillar_in(placed.frame.memory)) is None:
         return None
     point = placed.heart + across(placed.place(pillar.point) - placed.heart, pillar.axis)
@@ -72,7 +66,7 @@ def placed_pillar(placed: PlacedFlock) -> Pillar | None:
 
 
 def _ends(pillar: Pillar, placed: PlacedFlock) -> tuple[float, float]:
-    """It has none for the birds. An upright one is drawn from far below to just above them."""
+    """Where the endless pillar is cut off for drawing. An upright one ends just above the flock."""
     if placed.frame.space.dimensions == 2:
         return -1e-3, 0.0
     return -14 * placed.radius, (1.15 if pillar.axis[2] > 0.9 else 14) * placed.radius

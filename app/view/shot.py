@@ -47,7 +47,7 @@ class Shot:
     time: float
     travel: Floats  # over the ground
     radius: float  # of the flock
-    dim: bool  # a quiet backdrop, behind colours that carry meaning
+    dim: bool  # whether the backdrop is darkened, as it is behind colours that carry meaning
     flat: bool
     birds: list[DrawnBirds]
     strokes: NDArray[np.void]  # of STROKE

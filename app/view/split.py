@@ -17,7 +17,7 @@ GAP = 3  # nominal pixels between the sides
 
 class SplitComposer:
     def __init__(self, camera: Camera | None = None, replayed: Stage | None = None) -> None:
-        """With `replayed`, the camera is the one that is already on that replay."""
+        """Give `replayed` if `camera` is already showing that replay, so that it is kept as it is."""
         self.camera = camera or Camera()
         self.composers: list[ShotComposer] = []
         self._sources: list[Source | None] = []
@@ -33,29 +33,27 @@ class SplitComposer:
         size: tuple[int, int],
         elapsed: float,
     ) -> list[Shot]:
-        if (sources := [source for source, _ in flocks]) != self._sources:
+        sources, moments = [source for source, _ in flocks], [moment for _, moment in flocks]
+        if sources != self._sources:
             # Both begin afresh, so that equal flocks are drawn alike.
             self._sources = sources
             self.composers = [ShotComposer(moment.frame, self.camera, source) for source, moment in flocks]
-        camera = self._camera_for([moment for _, moment in flocks])
-        pairs = list(zip(self.composers, (moment for _, moment in flocks), strict=True))
-        self.composers[0].placed.ungrouped = sources == [None]  # a first start's recording
-        radii = [composer.follow(moment, look, elapsed) for composer, moment in pairs]
-        riders = [at for at, (composer, _) in enumerate(pairs) if composer.riding]
+        camera, composers = self._camera_for(moments), self.composers
+        composers[0].placed.ungrouped = sources == [None]  # a first start's recording
+        radii = [each.follow(moment, look, elapsed) for each, moment in zip(composers, moments, strict=True)]
+        riders = [at for at, composer in enumerate(composers) if composer.riding]
         if riders:
-            camera.yaw += self.composers[riders[0]].swing
+            camera.yaw += composers[riders[0]].swing
         # One scale for both, in neighbour spacings: the one that shows all of the larger.
-        camera.fit(max(radii[at] for at in riders or range(len(pairs))), elapsed)
-        self._announcer.next_picture(elapsed, any(composer.placed.jumped for composer in self.composers))
+        camera.fit(max(radii[at] for at in riders or range(len(flocks))), elapsed)
+        self._announcer.next_picture(elapsed, any(composer.placed.jumped for composer in composers))
         if look.captions and not self._replayed:
-            pairs = [
-                (c, replace(m, caption=self._announcer.caption(m.events, m.frame.time))) for c, m in pairs
-            ]
-        width = size[0] if len(pairs) == 1 else max((size[0] - round(GAP * look.scale)) // 2, 1)
-        self._lefts, look = [0, size[0] - width][: len(pairs)], replace(look, halved=len(pairs) > 1)
+            moments = [replace(m, caption=self._announcer.caption(m.events, m.frame.time)) for m in moments]
+        width = size[0] if len(flocks) == 1 else max((size[0] - round(GAP * look.scale)) // 2, 1)
+        self._lefts, look = [0, size[0] - width][: len(flocks)], replace(look, halved=len(flocks) > 1)
         return [
             replace(composer.compose(moment, look, (width, size[1]), elapsed), left=left)
-            for (composer, moment), left in zip(pairs, self._lefts, strict=True)
+            for composer, moment, left in zip(composers, moments, self._lefts, strict=True)
         ]
 
     def _camera_for(self, moments: Sequence[Moment]) -> Camera:

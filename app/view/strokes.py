@@ -1,4 +1,4 @@
-"""The lines in a picture: trails, arrows, walls, the roost, and the inside of a picked bird."""
+"""The lines in a picture: trails, arrows, walls, and the inside of a picked bird."""
 
 from itertools import combinations, product
 
@@ -20,7 +20,7 @@ MOST_ARROWS = 1000
 
 
 def role_colours(theme: Theme) -> dict[int, str]:
-    """Of the lines to neighbours, and of zones. They are nearly grey, which leaves colour to the pulls."""
+    """The colours of zones and of the lines to neighbours. They are nearly grey, which leaves colour to the pulls."""
     return {FOLLOWED: theme.muted, AVOIDED: theme.text, APPROACHED: "#8a8266"}
 
 
@@ -41,19 +41,13 @@ def lines(
     return strokes
 
 
-def arrows(starts: Floats, vectors: Floats, colour: ArrayLike, width: float, head: float) -> list[Strokes]:
-    size = np.maximum(lengths(vectors), 1e-9)[:, None]
-    necks = starts + vectors * (1 - np.minimum(head / size, 0.45))
-    return [
-        lines(starts, necks, colour, 0.95, width),
-        lines(necks, starts + vectors, colour, 0.95, (3.6 * width, 0)),
-    ]
-
-
 def fluctuation_arrows(placed: PlacedFlock, u: Floats, colours: Floats, lens: Lens) -> list[Strokes]:
     shown = np.flatnonzero(u[:MOST_ARROWS].any(axis=1))
     length = max(0.7, lens.distance / lens.power / 28)
-    return arrows(placed.places[shown], u[shown] * length, colours[shown], 1.5, length / 4)
+    starts, vectors, colours = placed.places[shown], u[shown] * length, colours[shown]
+    head_share = np.minimum(length / 4 / np.maximum(lengths(vectors), 1e-9), 0.45)
+    necks = starts + vectors * (1 - head_share[:, None])
+    return [lines(starts, necks, colours, 0.95, 1.5), lines(necks, starts + vectors, colours, 0.95, (5.4, 0))]
 
 
 def trails(placed: PlacedFlock, colours: Floats) -> list[Strokes]:
@@ -84,6 +78,12 @@ def _outline(centre: Floats, across: Floats, up: Floats, radius: float, angle: f
     return arc if angle >= 2 * np.pi else np.vstack([centre, arc, centre])
 
 
+def ring(centre: Floats, radius: float, lens: Lens, colour: str) -> Strokes:
+    """A circle that faces the lens."""
+    points = _outline(centre, lens.axes[0], lens.axes[1], radius)
+    return lines(points[:-1], points[1:], rgb(colour), 1.0, 2.5)
+
+
 def _zone(zone: Zone, placed: PlacedFlock, index: int, lens: Lens, colour: str) -> list[Strokes]:
     centre, radius = placed.places[index], zone.radius / placed.frame.space.spacing
     if placed.frame.space.dimensions == 2:
@@ -93,11 +93,10 @@ def _zone(zone: Zone, placed: PlacedFlock, index: int, lens: Lens, colour: str) 
     else:
         # A sphere's outline, seen from near by, is a smaller circle on its near side.
         ratio = min(radius / lens.distance, 0.99)
-        rim = _outline(
-            centre - lens.axes[2] * radius * ratio, lens.axes[0], lens.axes[1], radius * np.sqrt(1 - ratio**2)
-        )
+        right, up, forward = lens.axes
+        rim = _outline(centre - forward * radius * ratio, right, up, radius * np.sqrt(1 - ratio**2))
         rings = [(rim, 0.8), (_outline(centre, np.eye(3)[0], np.eye(3)[1], radius), 0.3)]
-    return [lines(ring[:-1], ring[1:], rgb(colour), alpha, 1.5) for ring, alpha in rings]
+    return [lines(points[:-1], points[1:], rgb(colour), alpha, 1.5) for points, alpha in rings]
 
 
 def neighbour_offsets(placed: PlacedFlock, inside: Inspection) -> Floats:
@@ -111,9 +110,7 @@ def neighbour_lines(placed: PlacedFlock, inside: Inspection, theme: Theme, pull:
     colours = np.zeros((max(palette) + 1, 3))
     colours[list(palette)] = [rgb(colour) for colour in palette.values()]
     avoided = inside.roles == AVOIDED
-    crowding, among_avoided = (
-        min(1.0, (10 / max(count, 1)) ** 0.4) for count in (len(avoided), avoided.sum())
-    )
+    crowding, among_avoided = (10 / np.maximum([len(avoided), avoided.sum()], 10)) ** 0.4
     others = crowding * (0.4 if pull == "separation" else 1.0)
     alpha = np.where(avoided, max(crowding, 0.7 * among_avoided), others) * (0.08 + 0.87 * inside.weights)
     # A crowd of lines fades towards the bird, where they would pile up behind its pulls.

@@ -73,7 +73,7 @@ class Follower:
 
 
 class Watcher:
-    """Someone who stands on the ground, and pans and zooms. Places are over the ground."""
+    """A camera that stands on the ground, and pans and zooms. Its places are fixed to the ground."""
 
     def __init__(self) -> None:
         self._eye, self._gaze = np.zeros(3), np.zeros(3)
@@ -85,10 +85,8 @@ class Watcher:
         turn, self._yaw = camera.yaw - self._yaw, camera.yaw
         cos, sin = math.cos(turn), math.sin(turn)
         away = np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]]) @ (self._eye - flock)
-        if (
-            camera.framings != self._framing
-            or not 1 / RESIZED < lengths(away) / self._range(camera) < RESIZED
-        ):
+        in_range = 1 / RESIZED < lengths(away) / self._range(camera) < RESIZED
+        if camera.framings != self._framing or not in_range:
             self._speed, self._framing, self._gaze = float(lengths(path.velocity)), camera.framings, flock
             rise = math.tan(HALF_VIEW) * USUAL_HEIGHT
             away = self._range(camera) * units(np.array([math.cos(camera.yaw), math.sin(camera.yaw), -rise]))
@@ -115,9 +113,9 @@ def whole_box(space: Space) -> tuple[Floats, float]:
     """In spacings, the box's middle from its corner, and the radius that frames its walls."""
     assert space.side
     half = space.side / space.spacing / 2
-    return np.array([half, half, half * (space.dimensions - 2)]), half * (
-        0.86 if space.dimensions == 2 else 1.45
-    )
+    if space.dimensions == 2:
+        return np.array([half, half, 0.0]), 0.86 * half
+    return np.full(3, half), 1.45 * half
 
 
 def overhead_radius(placed: PlacedFlock, path: FlockPath) -> float:
@@ -169,6 +167,5 @@ def standing_still(usual: Lens, camera: Camera, placed: PlacedFlock, stage: Stag
     if stage.space.dimensions == 2:
         return usual
     power = max((reach + radius) / camera.radius, 1.0)
-    return usual.moved_to(
-        to_middle - aside + usual.eye * power, usual.axes[1] if abs(usual.axes[2, 2]) > 0.7 else UP, power
-    )
+    up = usual.axes[1] if abs(usual.axes[2, 2]) > 0.7 else UP
+    return usual.moved_to(to_middle - aside + usual.eye * power, up, power)

@@ -78,7 +78,7 @@ def _histogram(measured: MeasuredFrame) -> Curve:
 def _collisions(measured: MeasuredFrame) -> float:
     if measured.space.touch is None:
         raise Undefined("the animals' size is not known")
-    return np.count_nonzero(measured.nearest < measured.space.touch)
+    return int(np.count_nonzero(measured.nearest < measured.space.touch))
 
 
 def _break_up(measured: MeasuredFrame) -> float:
@@ -361,16 +361,11 @@ def average(readings: Iterable[Reading]) -> Reading:
         return mode(map(str, reversed(readings))) if readings else "nothing has been measured yet"
     # Bins differ from frame to frame. The last frame's may be very few, if most animals have left by then.
     x = max((curve.x for curve in reversed(curves)), key=len)
-    rows = resampled(curves, x)
+    rows = np.array([resampled(curve, x) for curve in curves])
     known = np.isfinite(rows).sum(axis=0)
     return Curve(x, np.where(known > 0, np.nansum(rows, axis=0) / np.maximum(known, 1), np.nan))
 
 
-def resampled(curves: Iterable[Any], x: Floats) -> Floats:
-    """A row for each curve, with its values at x; NaN beyond its ends."""
-    return np.array(
-        [
-            y if np.array_equal(own, x) else np.interp(x, own, y, left=np.nan, right=np.nan)
-            for own, y in curves
-        ]
-    )
+def resampled(curve: Curve, x: Floats) -> Floats:
+    """A curve's values at other places; NaN beyond its ends."""
+    return curve.y if np.array_equal(curve.x, x) else np.interp(x, *curve, left=np.nan, right=np.nan)

@@ -94,7 +94,7 @@ def _error(mean: Reading, readings: Sequence[Reading]) -> Reading:
         return "there are too few frames"
     if not isinstance(mean, Curve):
         return float(block_errors(_numbers(defined)[:, None])[0])
-    rows = resampled(defined, mean.x)
+    rows = np.array([resampled(curve, mean.x) for curve in defined if isinstance(curve, Curve)])
     blocks_with_values = sum(np.isfinite(block).any(axis=0) for block in np.array_split(rows, BLOCKS))
     return Curve(mean.x, np.where(blocks_with_values > 1, block_errors(rows), np.nan))
 

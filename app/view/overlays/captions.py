@@ -9,7 +9,7 @@ CAPTION_SECONDS, FADING = 2.2, 0.7
 
 
 class Announcer:
-    """`captions` spaces one flock's events in its own time. This spaces all in the viewer's, at any speed."""
+    """Keeps captions apart in real time, over both sides. `captions` does so only in one flock's own time."""
 
     def __init__(self) -> None:
         self._since = math.inf  # the viewer's seconds since a caption appeared

@@ -7,7 +7,7 @@ from flockcore.measures.pattern import Pattern
 
 # Blue against orange, which any colour vision tells apart. The pale middle is 1: as often as by chance.
 COLOURS = ("#0b3470", "#2a72b8", "#93c3e2", "#f4f1ec", "#f9bd85", "#e56f2d", "#a3290f")
-# A pattern that could be chance is still there to see, but makes no claim.
+# A pattern that could be chance is drawn in grey, so that it is not mistaken for a finding.
 GREYS = ("#676a75", "#8e919b", "#b5b8c0")
 # How far from 1 each scale runs. Bins are noisier, and need the wider one.
 SMOOTH_REACH, BINS_REACH = 0.4, 1.0

@@ -2,7 +2,6 @@
 
 import math
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,7 +19,7 @@ from ..camera import Lens
 from ..colouring import Legend
 from ..moment import Look, Moment
 from ..shot import Card, Pixels
-from .cards import caption_card, key_card, legend_card, pointer_card, round_length, scale_card
+from .cards import KeyRow, caption_card, key_card, legend_card, pointer_card, round_length, scale_card
 from .chart_card import CHART_SIZE, chart_card
 from .map_card import HEIGHT, SMALL_SIZE, WIDTH, map_card, small_map_card
 
@@ -40,16 +39,11 @@ _ROLE_WORDS = {FOLLOWED: "follows", AVOIDED: "avoids", APPROACHED: "approaches"}
 Box = tuple[float, float, float, float]  # left, top, right and bottom
 
 
-class Framing(NamedTuple):
-    shift: tuple[float, float]  # as a lens has it
-    zoom: float
-
-
 @lru_cache(16)
-def clearing(size: tuple[int, int], boxes: tuple[Box, ...], square: bool) -> Framing:
-    """The place nearest the middle where the flock or its square walls clear some boxes, shrunk only if need be."""
+def clearing(size: tuple[int, int], boxes: tuple[Box, ...], square: bool) -> tuple[float, float, float]:
+    """The lens's shift (right, up) and zoom that keep a round flock, or its square walls, clear of some boxes."""
     if not boxes:
-        return Framing((0.0, 0.0), 1.0)
+        return 0.0, 0.0, 1.0
     (width, height), wanted = size, (WALLS_SHARE if square else FLOCK_SHARE) * min(size) / 2
     distance, side_room = (np.maximum, 1.0) if square else (np.hypot, SIDE_ROOM)
     x, y = np.meshgrid(np.linspace(0, width, 65), np.linspace(0, height, 65))
@@ -58,8 +52,8 @@ def clearing(size: tuple[int, int], boxes: tuple[Box, ...], square: bool) -> Fra
         room = np.minimum(room, distance(abs(x - x.clip(left, right)), abs(y - y.clip(top, bottom))))
     # Room to spare is welcome too, since a flock is seldom a ball.
     best = (room.clip(max=1.25 * wanted) - 0.05 * np.hypot(x - width / 2, y - height / 2)).argmax()
-    shift = float(2 * x.flat[best] / width - 1), float(1 - 2 * y.flat[best] / height)
-    return Framing(shift, float(np.clip(room.flat[best] / wanted, 0.5, 1.0)))
+    zoom = np.clip(room.flat[best] / wanted, 0.5, 1.0)
+    return 2 * x.flat[best] / width - 1, 1 - 2 * y.flat[best] / height, zoom
 
 
 def _map_size(look: Look) -> tuple[int, int]:
@@ -85,7 +79,7 @@ class Overlay:
 
     def __init__(self) -> None:
         self.cards: list[Card] = []
-        self._framing: Framing | None = None
+        self._framing: Floats | None = None
 
     def card_at(self, x: float, y: float) -> str | None:
         """The name of the card that lies over a pixel."""
@@ -96,8 +90,8 @@ class Overlay:
 
     def framing(
         self, moment: Moment, look: Look, size: tuple[int, int], riding: bool, boxed: bool, elapsed: float
-    ) -> Framing:
-        """Where the flock stands. It glides there when a card comes or goes; passing captions do not count."""
+    ) -> tuple[tuple[float, float], float]:
+        """The lens's shift and zoom. They ease to new values when a card comes or goes, but not for a caption."""
         scale, boxes = card_scale(look, size), []
         margin, inside = MARGIN * scale, np.subtract(size, 2 * MARGIN * scale)
         for shown, room, place in (
@@ -109,14 +103,11 @@ class Overlay:
             if shown:
                 left, top = margin + (inside - np.multiply(room, scale)) * place
                 boxes.append((left, top, left + room[0] * scale, top + room[1] * scale))
-        goal = clearing(size, tuple(boxes), boxed)
-        (x, y), zoom = self._framing or goal
-        share = -math.expm1(-elapsed / 0.25)
-        self._framing = Framing(
-            (x + (goal.shift[0] - x) * share, y + (goal.shift[1] - y) * share),
-            zoom + (goal.zoom - zoom) * share,
-        )
-        return self._framing
+        goal = np.array(clearing(size, tuple(boxes), boxed))
+        before = goal if self._framing is None else self._framing
+        self._framing = before + (goal - before) * -math.expm1(-elapsed / 0.25)
+        right, up, zoom = self._framing.tolist()
+        return (right, up), zoom
 
     def lay_out(
         self, moment: Moment, look: Look, lens: Lens, legend: Legend | None, riding: bool
@@ -143,9 +134,8 @@ class Overlay:
             add("chart", chart_card(moment.chart, theme, large), 1, 1)
         on_left = [("legend", legend_card(legend, theme, large), 1.0)] if legend else []
         if len(moment.frame.positions):
-            on_left.append(
-                ("scale", scale_card(*scale_bar(lens, moment.frame.space, scale), theme, scale), 0.75)
-            )
+            label, length = scale_bar(lens, moment.frame.space, scale)
+            on_left.append(("scale", scale_card(label, length, theme, scale), 0.75))
         for name, pixels, opacity in on_left:
             # Where there is no room beside the map, they stand on top of it.
             for card in cards:
@@ -196,42 +186,37 @@ def scale_bar(lens: Lens, space: Space, scale: float) -> tuple[str, int]:
     return f"{length:g} {space.length_unit or ('unit' if length == 1 else 'units')}", round(length * per_unit)
 
 
-def _replay_key(stage: Stage, event: Event, look: Look) -> tuple[str, tuple[tuple[str, str, str], ...]]:
+def _replay_key(stage: Stage, event: Event, look: Look) -> tuple[str, tuple[KeyRow, ...]]:
     rows = []
     if wave := stage.wave:
-        rows.append(
-            (
-                "ring",
-                look.theme.warning,
-                f"bird {wave.origin} {'began it' if wave.line else 'was the earliest'}",
-            )
-        )
+        part = "began it" if wave.line else "was the earliest"
+        rows.append(KeyRow(f"bird {wave.origin} {part}", "ring", look.theme.warning))
     if event.kind == "turn":
         spread = f"It spread at {stage.speed_text}" if stage.speed_text else "No wave fits"
         if event.wave_range_text:
             spread += f" ({event.wave_range_text})"
-        rows.append(("", "", spread if wave or stage.speed_text else "Its birds could not be timed"))
+        rows.append(KeyRow(spread if wave or stage.speed_text else "Its birds could not be timed"))
     if not look.filmed:
-        rows.append(("", "", "Esc goes back"))
+        rows.append(KeyRow("Esc goes back"))
     return f"Replay: {event.text}", tuple(rows)
 
 
-def _key(moment: Moment, look: Look) -> tuple[str, tuple[tuple[str, str, str], ...]]:
-    inside, theme = moment.inside, look.theme
+def _key(moment: Moment, look: Look) -> tuple[str, tuple[KeyRow, ...]]:
+    """The title and the rows of the key to a picked bird."""
+    inside, only, role_colours = moment.inside, look.view.pull, strokes.role_colours(look.theme)
     if inside is None:
-        return f"Animal {moment.picked}", (("", "", "A real animal's rule is not known."),)
+        return f"Animal {moment.picked}", (KeyRow("A real animal's rule is not known."),)
+    pulls = zip(inside.pull_names, strokes.pull_colours(look.theme), inside.pulls, strict=True)
     # The three pulls keep their rows when idle, so that the key does not jump as separation comes and goes.
     rows = [
-        ("arrow" if pull.any() else "idle", colour, name)
-        for name, colour, pull in zip(
-            inside.pull_names, strokes.pull_colours(theme), inside.pulls, strict=True
-        )
-        if look.view.pull == name or (look.view.pull == "all" and (pull.any() or name not in ("", PULLS[3])))
+        KeyRow(name, "arrow" if pull.any() else "idle", colour)
+        for name, colour, pull in pulls
+        if only == name or (only == "all" and (pull.any() or name not in ("", PULLS[3])))
     ]
-    rows += [("ring", strokes.role_colours(theme)[zone.role], zone.label) for zone in inside.zones]
-    for role, colour in strokes.role_colours(theme).items():
+    rows += [KeyRow(zone.label, "ring", role_colours[zone.role]) for zone in inside.zones]
+    for role, colour in role_colours.items():
         if count := int((inside.roles == role).sum()):
-            rows.append(("line", colour, f"{_ROLE_WORDS[role]} {count}"))
+            rows.append(KeyRow(f"{_ROLE_WORDS[role]} {count}", "line", colour))
     count, mode = len(inside.neighbours), f", {inside.mode}" if inside.mode else ""
     name = look.view.animal.capitalize()
     return f"{name} {inside.bird}{mode}: {count} neighbour{'' if count == 1 else 's'}", tuple(rows)

@@ -35,9 +35,8 @@ def hidden_canvas() -> Iterator[Any]:
         yield canvas
     finally:
         canvas.close()
-        if (
-            HAS_EGL
-        ):  # VisPy leaves its context current, and a Qt window on this thread could then not have its own.
+        # VisPy leaves its context current, and a Qt window on this thread could then not have its own.
+        if HAS_EGL:
             from vispy.ext import egl
 
             egl.eglMakeCurrent(egl.eglGetDisplay(), None, None, None)

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from dataclasses import replace
+from functools import cache
 from importlib.resources import files
 from itertools import pairwise
 from typing import Any
@@ -15,16 +16,12 @@ from flockcore.base.errors import UserError
 
 from ...desktop.theme import Theme, rgb
 from ..camera import Lens
+from ..habitats import ANIMALS
 from ..shot import Card, DrawnBirds, Pixels, Shot
 from . import scenery
 from .shapes import shape
 from .specks import Sight, Specks
 from .still_sky import StillSky
-
-# Animals larger than this many pixels get the detailed shape. A fish needs its tail sooner.
-NEAR_PIXELS = {"bird": 20, "fish": 14, "insect": 20}
-# In square spans, what an animal shows from every side, and what its wings add when seen flat.
-AREAS = {"bird": (0.028, 0.16), "fish": (0.11, 0.0), "insect": (0.09, 0.02)}
 
 _CORNERS = np.array([(-1, -1), (1, -1), (-1, 1), (1, -1), (1, 1), (-1, 1)], np.float32)
 # The canvas stays opaque, or a compositor would show the desktop through the birds' edges.
@@ -118,9 +115,8 @@ class _Species:
         # With no instancing, each corner carries its animal. The shapes are sent only when the count changes much.
         if not count <= len(self._all_triangles) <= 2 * count + 200:
             room = count + count // 4
-            self._all_triangles = (
-                self._triangles + len(self._corners) * np.arange(room, dtype=np.uint32)[:, None]
-            )
+            firsts = len(self._corners) * np.arange(room, dtype=np.uint32)
+            self._all_triangles = self._triangles + firsts[:, None]
             self._shapes.set_data(np.tile(self._corners, room))
             self._near.program.bind(self._shapes)
         self._indices.set_data(self._all_triangles[:count].ravel())
@@ -176,9 +172,9 @@ def _backdrop(theme: Theme, habitat: str, dim: bool) -> tuple[_Program, _Mesh, _
 
 class Painter:
     def __init__(self) -> None:
-        self._backdrops: dict[tuple[Theme, str, bool], tuple[_Program, _Mesh, _Skyline]] = {}
+        # Each painter has its own caches, since OpenGL's objects belong to one context.
+        self._backdrop, self._species = cache(_backdrop), cache(_Species)
         self._speckled: dict[int, _Speckled] = defaultdict(_Speckled)
-        self._species: dict[str, _Species] = {}
         self._skies: dict[int, StillSky] = defaultdict(StillSky)
         self._strokes, self._card = _Stream("stroke", "triangles"), _Program("card")
         self._card.program["a_corner"] = (_CORNERS + 1) / 2
@@ -193,10 +189,9 @@ class Painter:
         for place, shot in enumerate(shots):
             self._draw_shot(shot, place, len(shots) > 1)
         for one, other in pairwise(shots):
+            edge = one.left + one.lens.size[0]
             gloo.set_state(scissor_test=True)
-            gloo.set_scissor(
-                edge := one.left + one.lens.size[0], 0, max(other.left - edge, 0), one.lens.size[1]
-            )
+            gloo.set_scissor(edge, 0, max(other.left - edge, 0), one.lens.size[1])
             gloo.clear(color=(*rgb(one.theme.window), 1.0), depth=False, stencil=False)
             gloo.set_state(scissor_test=False)
 
@@ -234,9 +229,7 @@ class Painter:
     def _draw_backdrop(self, shot: Shot, place: int) -> None:
         """It covers every pixel, so nothing need be cleared."""
         key = shot.theme, shot.habitat, shot.dim and not shot.flat  # From above, the ground is quiet enough.
-        if key not in self._backdrops:
-            self._backdrops[key] = _backdrop(*key)
-        (sky, ground, skyline), lens = self._backdrops[key], _for_scenery(shot.lens)
+        (sky, ground, skyline), lens = self._backdrop(*key), _for_scenery(shot.lens)
         turn = lens.matrix(from_eye=True)
         gloo.set_state(blend=False)
         if not shot.flat:
@@ -258,7 +251,7 @@ class Painter:
 
     def _draw_kind(self, birds: DrawnBirds, shot: Shot, place: int) -> None:
         """The farthest as specks, then sprites, then the nearest as ribbons."""
-        lens, rows = shot.lens, birds.rows
+        lens, rows, build = shot.lens, birds.rows, ANIMALS[birds.shape]
         lit = shot.theme.glow if shot.habitat == "fish" else shot.theme.horizon
         sight = Sight(
             camera=lens.matrix(),
@@ -270,7 +263,7 @@ class Painter:
             haze=lens.distance + shot.radius * np.array([-0.5, 1.3]),
             horizon=lens.shift[1] - 2 * lens.slope * _for_scenery(lens).focal / lens.size[1],
             pale=np.array([*rgb(lit if shot.theme.name == "dusk" else shot.theme.bird), birds.pale]),
-            areas=np.array([*AREAS[birds.shape], birds.facing]),
+            areas=np.array([*build.areas, birds.facing]),
         )
         if birds.as_specks and len(rows):
             depth = self._speckled[place].draw(birds, sight, lens.size)
@@ -278,13 +271,11 @@ class Painter:
             depth = rows["a_place"][:, :3] @ lens.axes[2].astype(np.float32) + np.float32(lens.distance)
         order = np.flatnonzero(depth > 0.8 * birds.span)
         order = order[np.argsort(-depth[order])]
-        near_from = np.searchsorted(-depth[order], -birds.span * lens.focal / NEAR_PIXELS[birds.shape])
+        near_from = np.searchsorted(-depth[order], -birds.span * lens.focal / build.near_pixels)
         rows = rows.take(order)
         uniforms = {f"u_{name}": value for name, value in sight._asdict().items()} | {"u_size": lens.size}
         del uniforms["u_areas"]
-        if birds.shape not in self._species:
-            self._species[birds.shape] = _Species(birds.shape)
-        species = self._species[birds.shape]
+        species = self._species(birds.shape)
         species.far.draw(rows[:near_from], u_left=shot.left, u_facing=sight.areas[2], **uniforms)
         species.draw_near(rows[near_from:], **uniforms)
 
@@ -295,10 +286,8 @@ class Painter:
         corners = np.empty((len(strokes), 6), _STROKE_CORNER)
         corners["a_here"], corners["a_other"] = strokes["ends"][:, end], strokes["ends"][:, 1 - end]
         corners["a_edge"][..., 0], corners["a_edge"][..., 1] = _CORNERS[:, 1], -_CORNERS[:, 0]
-        corners["a_edge"][..., 2], corners["a_colour"] = (
-            strokes["widths"][:, end] * shot.scale,
-            strokes["colours"][:, end],
-        )
+        corners["a_edge"][..., 2] = strokes["widths"][:, end] * shot.scale
+        corners["a_colour"] = strokes["colours"][:, end]
         self._strokes.draw(corners.ravel(), u_camera=shot.lens.matrix(), u_size=shot.lens.size)
 
     def _draw_card(self, card: Card, size: tuple[int, int]) -> None:

@@ -11,12 +11,14 @@ from numpy.typing import NDArray
 
 from flockcore.base.arrays import Floats
 
-from ...desktop.theme import Theme, rgb
+from ...desktop.theme import Rgb, Theme, rgb
 from ..shot import Pixels
 
 SUN_BEARING, SUN_HEIGHT = np.radians(98), 0.03
-SKY_SIZE = (192, 1024)  # above the horizon; with the third as many rows below it, the sides are powers of two
-# In heights of the eye. The last is hidden by the foot of the hills.
+# The radius and the opacity of each ring of the sun and its halo.
+_SUN = (0, 1), (0.0095, 1), (0.0108, 0.55), (0.017, 0.36), (0.03, 0.2), (0.05, 0.08), (0.08, 0)
+SKY_SIZE = (192, 1024)  # above the horizon. A third as many rows below it make both sides powers of two.
+# The radii of the rings of the ground's mesh, in heights of the eye. The last is hidden by the foot of the hills.
 RINGS = np.array([0.0, 1, 2, 3, 4.5, 6.5, 9, 13, 18, 26, 36, 50, 75, 120, 400])
 
 
@@ -43,8 +45,8 @@ def _noise(shape: tuple[int, int], waves: tuple[float, float], seed: int, roughn
     return (field - field.mean()) / field.std()
 
 
-def _mix(one: Floats, other: Floats | tuple[float, ...], share: Floats | float) -> Floats:
-    return one + (np.asarray(other) - one) * np.asarray(share)[..., None]
+def _mix(one: Floats | Rgb, other: Floats | Rgb, share: Floats | float) -> Floats:
+    return one + np.subtract(other, one) * np.asarray(share)[..., None]
 
 
 def _quietened(colours: Floats, theme: Theme, dim: bool) -> Floats:
@@ -58,7 +60,7 @@ def _from_sun(bearing: Floats) -> Floats:
 def _clear_sky(theme: Theme, bearing: Floats, height: Floats) -> Floats:
     """The sky's colour at a bearing and an elevation, in radians."""
     sunward = np.exp(-((_from_sun(bearing) / 1.5) ** 2))
-    colour = _mix(np.array(rgb(theme.zenith)), rgb(theme.sky), np.exp(-((height / 0.68) ** 2)))
+    colour = _mix(rgb(theme.zenith), rgb(theme.sky), np.exp(-((height / 0.68) ** 2)))
     colour = _mix(colour, rgb(theme.horizon), (0.62 + 0.38 * sunward) * np.exp(-((height / 0.33) ** 1.5)))
     return _mix(colour, rgb(theme.glow), np.exp(-((_from_sun(bearing) / 0.55) ** 2) - height / 0.13))
 
@@ -75,9 +77,7 @@ def _sky(theme: Theme, habitat: str) -> Floats:
         return _mix(_clear_sky(theme, bearing, height), rgb(theme.zenith), shafts)
     cloud *= np.exp(-(((height - 0.17) / 0.3) ** 2))
     lit = np.exp(-((_from_sun(bearing) / 1.3) ** 2) - height / 0.7)
-    tint = _mix(
-        np.array(rgb(theme.sky)), (np.array(rgb(theme.horizon)) + rgb(theme.glow)) / 2, 0.35 + 0.65 * lit
-    )
+    tint = _mix(rgb(theme.sky), np.add(rgb(theme.horizon), rgb(theme.glow)) / 2, 0.35 + 0.65 * lit)
     return _mix(_clear_sky(theme, bearing, height), tint, 0.75 * cloud)
 
 
@@ -99,15 +99,12 @@ def grid_triangles(rows: int, columns: int) -> NDArray[np.uint32]:
 
 def _directions(bearing: Floats, height: Floats) -> Floats:
     level = np.cos(height)
-    return np.stack(
-        np.broadcast_arrays(level * np.cos(bearing), level * np.sin(bearing), np.sin(height)), axis=-1
-    )
+    return np.column_stack([level * np.cos(bearing), level * np.sin(bearing), np.sin(height)])
 
 
 def _haze(theme: Theme, bearing: Floats) -> Floats:
-    return _mix(
-        _mix(_clear_sky(theme, bearing, np.array(0.02)), rgb(theme.sky), 0.45), rgb(theme.ground), 0.3
-    )
+    low_sky = _clear_sky(theme, bearing, np.array(0.02))
+    return _mix(_mix(low_sky, rgb(theme.sky), 0.45), rgb(theme.ground), 0.3)
 
 
 def _trees(columns: int, count: int, tallest: float, seed: int) -> Floats:
@@ -115,9 +112,8 @@ def _trees(columns: int, count: int, tallest: float, seed: int) -> Floats:
     random, crest = np.random.default_rng(seed), np.zeros(columns)
     woods = _noise((2, columns), (1, 22), seed, 1.6)[0]
     places = random.integers(columns, size=(count, 1))
-    heights = (
-        tallest * np.clip(0.4 + 0.25 * woods[places], 0.1, 0.85) * random.uniform(0.55, 1.1, (count, 1)) ** 2
-    )
+    canopy = tallest * np.clip(0.4 + 0.25 * woods[places], 0.1, 0.85)
+    heights = canopy * random.uniform(0.55, 1.1, (count, 1)) ** 2
     radii = np.ceil(tallest * random.uniform(0.08, 0.25, (count, 1)) * columns / (2 * np.pi))
     across = np.arange(-int(radii.max()), int(radii.max()) + 1)
     crowns = heights + (np.sqrt(np.abs(radii**2 - across**2)) - radii) * 2 * np.pi / columns
@@ -140,10 +136,7 @@ def skyline(theme: Theme, habitat: str, dim: bool) -> tuple[dict[str, Floats], N
 
     if habitat != "fish" and theme.name == "dusk" and not dim:
         turns, light = np.linspace(0, 2 * np.pi, 33), np.array([1.0, 0.97, 0.86])
-        rings = zip(
-            (0, 0.0095, 0.0108, 0.017, 0.03, 0.05, 0.08), (1, 1, 0.55, 0.36, 0.2, 0.08, 0), strict=True
-        )
-        add(*((SUN_BEARING + r * np.cos(turns), SUN_HEIGHT + r * np.sin(turns), light, a) for r, a in rings))
+        add(*((SUN_BEARING + r * np.cos(turns), SUN_HEIGHT + r * np.sin(turns), light, a) for r, a in _SUN))
     for seed, (tallest, darkness, peaks) in enumerate(PLACES[habitat].ridges):
         wooded = peaks > 100
         bearing = np.linspace(0, 2 * np.pi, columns := 2881 if wooded else 241)
@@ -153,10 +146,8 @@ def skyline(theme: Theme, habitat: str, dim: bool) -> tuple[dict[str, Floats], N
             profile = _noise((2, columns - 1), (1, peaks), seed, 1.5)[0]
             crest = tallest * np.clip(0.55 + 0.27 * profile, 0.05, None)
         haze, foot = _haze(theme, bearing), -0.0035 * seed
-        ridge, crest = (
-            _mix(_mix(haze, rgb(theme.zenith), 0.16), rgb(theme.ground), darkness),
-            np.append(crest, crest[0]) + foot,
-        )
+        ridge = _mix(_mix(haze, rgb(theme.zenith), 0.16), rgb(theme.ground), darkness)
+        crest = np.append(crest, crest[0]) + foot
         # Each has a clear edge above it, for smoothness, and mist at its foot.
         misty = _mix(ridge, haze, 0.2)
         add(
@@ -176,7 +167,7 @@ def ground(theme: Theme, habitat: str, dim: bool) -> tuple[dict[str, Floats], ND
     bearing, reach = np.linspace(0, 2 * np.pi, 49), RINGS[:, None]
     haze, mist = _haze(theme, bearing), -np.expm1(-((reach / PLACES[habitat].sight) ** 1.3))
     mist[-1] = 1.0
-    land = _mix(np.array(rgb(theme.ground)), haze, mist)
+    land = _mix(rgb(theme.ground), haze, mist)
     mirrored = _clear_sky(theme, bearing, np.arctan2(1, reach))
     water = _mix(_mix(mirrored, rgb(theme.ground), 0.1 + 0.75 * np.exp(-reach / 9)), haze, mist)
     points = np.stack([reach * np.cos(bearing), reach * np.sin(bearing)], axis=-1)
@@ -189,11 +180,10 @@ def floor(habitat: str) -> Pixels:
     """Red is the land's height, which only the marsh has low enough to flood, and green its tone."""
     picture = np.full((256, 256, 4), 255, np.uint8)
     height, tone = (_noise((256, 256), (waves, waves), seed, 2.6) for seed, waves in enumerate((7, 14)))
+    light = 0.5 + 0.17 * tone
     if habitat == "bird":
         picture[..., 0] = np.clip(0.5 + 0.17 * height, 0, 1) * 255
-    # Ripples gather the light on sand into a net of bright lines.
-    light = (
-        0.25 + 0.08 * tone + 0.5 * np.exp(-np.abs(height) / 0.3) if habitat == "fish" else 0.5 + 0.17 * tone
-    )
+    elif habitat == "fish":  # Ripples gather the light on sand into a net of bright lines.
+        light = 0.25 + 0.08 * tone + 0.5 * np.exp(-np.abs(height) / 0.3)
     picture[..., 1] = np.clip(light, 0, 1) * 255
     return picture

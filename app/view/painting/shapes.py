@@ -1,6 +1,7 @@
 """The shapes of near animals, as ribbons through a few joints. Lengths are in spans; near.vert poses them."""
 
 from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -108,8 +109,6 @@ def shape(animal: str) -> tuple[NDArray[np.void], NDArray[np.uint32]]:
     """One animal's corners, and the triangles between them."""
     body, *limbs = _RIBBONS[animal]
     parts = [*(_corners(limb, side) for limb in limbs for side in (-1, 1)), _corners(body, 0)]
-    starts = np.cumsum([0, *map(len, parts)])
-    triangles = [
-        grid_triangles(len(part) // 2, 2) + start for part, start in zip(parts, starts, strict=False)
-    ]
+    bounds = np.cumsum([0, *map(len, parts)])
+    triangles = [grid_triangles((end - start) // 2, 2) + start for start, end in pairwise(bounds)]
     return np.concatenate(parts), np.concatenate(triangles).astype(np.uint32)

@@ -41,9 +41,7 @@ class Sight(NamedTuple):
     haze: Floats
     horizon: float
     pale: Floats
-    areas: (
-        Floats  # of the body and of the wings, in square spans; and the least share of the wings that shows
-    )
+    areas: Floats  # of the body and the wings, in square spans; then the least share of the wings that shows
 
 
 @inlined
@@ -61,11 +59,9 @@ def _ramp(value: float, low: float, high: float) -> float:
 @inlined
 def _add(depths: Singles, speck: Speck, across: float, up: float, area: float) -> None:
     """Share part of a speck's area among the four pixels round it, so that it moves smoothly between them."""
-    x, y, colour = (
-        speck[0] + min(max(across, -_REACH), _REACH),
-        speck[1] + min(max(up, -_REACH), _REACH),
-        speck[2],
-    )
+    x, y, colour = speck
+    x += min(max(across, -_REACH), _REACH)
+    y += min(max(up, -_REACH), _REACH)
     column, row = np.uint64(x), np.uint64(y)
     right, upper = x - column, y - row
     for above in range(2):
