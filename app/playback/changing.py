@@ -34,7 +34,7 @@ def set_values(side: Side, values: Values) -> None:
         values = {"roost": False, **values}  # Wheeling takes the place of the old roost.
     after_pulse = without_pulse(flight.changes, frame).values
     if any(frame.values[name] == value != after_pulse[name] for name, value in values.items()):
-        # The value that a pulse has in force is no change, and so would last only until the pulse ends.
+        # Choosing the pulse's own value would count as no change, and be undone when the pulse ends.
         flight.change({name: after_pulse[name] for name in values}, at=frame.step)
     flight.change(values, at=frame.step)
 

@@ -32,7 +32,7 @@ class Flocks:
         return twin
 
     def chosen(self, places: Iterable[int]) -> list[Side]:
-        """The sides at some places, 0 being the left. A flock on its own answers to either."""
+        """The sides at some places, 0 being the left. A single flock counts as both."""
         return list(dict.fromkeys(self.sides[min(place, len(self.sides) - 1)] for place in places))
 
     @property
@@ -83,7 +83,7 @@ class Flocks:
         self.clock = max(shown, default=self.clock)
 
     def keep_to_history(self) -> None:
-        """Move on from a moment that the cap on memory has taken."""
+        """If the frame in view has been dropped to save memory, move on to the oldest that is left."""
         for side in self.sides:
             side.frame = max(side.frame, side.source.frames[0], key=lambda frame: frame.step)
         self.clock = max(self.clock, min(side.start for side in self.sides))

@@ -126,7 +126,7 @@ class MeasureHistory:
         alike = [entry for entry in recent if entry.space == frame.space]
 
         def mean(name: str, span: float) -> Reading:
-            """An average reaches back at most a second past the last change, so that it soon answers."""
+            """After a change the average covers less time, down to a second, so that the effect shows soon."""
             held = [entry for entry in alike if name in entry.readings]
             since = held[-1].time - min(span, max(-changes[-1], 1.0) if changes else span) if held else now
             if held and isinstance(latest := held[-1].readings[name], str):

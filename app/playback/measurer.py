@@ -124,5 +124,5 @@ class Measurer:
             # A paused window should cost next to nothing.
             return 0.1 if statuses and not statuses[0].playing else 0.02
         share = FLYING_SHARES[len(statuses) - 1] if statuses[0].playing else PAUSED_SHARE
-        # The cap keeps a first compile from silencing the plots for a minute.
+        # Without the limit, the time spent on compiling once would stop the plots for a minute.
         return min((time.thread_time() - began) * (1 / share - 1), 2.0)

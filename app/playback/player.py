@@ -67,6 +67,10 @@ class Player:
         """Whether `statuses` reflect every command given."""
         return self._published == self._asked
 
+    @property
+    def _sides(self) -> list[Side]:
+        return self._flocks.sides if self._flocks else []
+
     def _ask(self, command: Callable[[], object]) -> None:
         with self._lock:
             self._asked += 1
@@ -93,7 +97,7 @@ class Player:
         self._ask(command)
 
     def edit(self, edit: Edit) -> None:
-        self._ask(partial(self._edit, edit))
+        self.do(partial(self._edit, edit))
 
     def undo(self, backwards: bool, context: object) -> None:
         """Undo, or else redo. `context` comes back in `contexts` if this in turn is reversed."""
@@ -157,7 +161,7 @@ class Player:
                 self._guarded(self._publish)  # now paused, and with no bird picked
             self._wake.wait(max(TICK - (time.perf_counter() - now), 0.0) if self._playing else None)
             before = now if self._playing else time.perf_counter()
-        for side in self._flocks.sides if self._flocks else ():
+        for side in self._sides:
             side.close()
 
     def _stop_if_closing(self) -> None:
@@ -165,7 +169,7 @@ class Player:
             raise Cancelled
 
     def _guarded(self, work: Callable[[], object], expected: type[Exception] | tuple[()] = ()) -> bool:
-        for side in self._flocks.sides if self._flocks else ():
+        for side in self._sides:
             if side.flight:
                 side.flight.interrupt = self._stop_if_closing
         try:
@@ -177,7 +181,7 @@ class Player:
             else:
                 self.messages.append((describe(refusal), True))
         except Exception as error:
-            for side in self._flocks.sides if self._flocks else ():
+            for side in self._sides:
                 side.fail()
             self._failed(None, error)
         return False
@@ -185,7 +189,7 @@ class Player:
     def _failed(self, side: Side | None, error: Exception) -> None:
         if isinstance(error, Cancelled):  # The player is closing.
             return
-        sides = self._flocks.sides if self._flocks else []
+        sides = self._sides
         if isinstance(error, RuleError | NeedsTrust):
             self._rule_failed([side] if side else sides, error)
             self._playing = self._playing and not all(each.failed for each in sides)
@@ -211,13 +215,11 @@ class Player:
                 self.edits += 1
 
     def _show(self, flocks: Flocks) -> None:
-        for side in self._flocks.sides if self._flocks else ():
+        for side in self._sides:
             side.close()
         self._flocks = flocks
 
-    def _edit(self, edit: Edit) -> None:
-        if (flocks := self._flocks) is None:
-            return
+    def _edit(self, edit: Edit, flocks: Flocks) -> None:
         before = None if self.history.continues(edit.gesture) else flocks.copy()
         ends = {side: side.flight and side.flight.latest for side in flocks.sides}
         try:

@@ -39,7 +39,7 @@ class Stage:
     centres: Floats  # of the flock at those times, smoothed, and unwrapped in a periodic box
     radii: Floats  # of the flock at those times
     tick: float  # seconds of playback to the flock's unit of time
-    event: Event | None = None  # None on the side that only keeps it company
+    event: Event | None = None  # None on the other side of a comparison
     axis: Floats | None = None  # of a turn
     wave: Wave | None = None
 

@@ -19,7 +19,7 @@ from flockcore.scenes.scene_files import varied, varied_by
 
 from .scene_sides import built_in_scene, sides_of
 
-_CALLING_KEYS = {"show_map", "show_events", "controls", "edit", "ask"}
+_NEEDS_KEYS = {"show_map", "show_events", "controls", "edit", "ask"}
 _SHOWING_KEYS = "pick", "side", "show_plots", "show_map", "show_events"
 
 
@@ -103,9 +103,9 @@ class Lesson:
         return view
 
     def needs_of(self, index: int, presenting: bool) -> StepNeeds:
-        """A lesson that never calls for anything, as none could in format 1, may speak of whatever was then in view."""
+        """Lessons of format 1 could not list their needs, so a lesson that lists none is shown everything."""
         step = self.steps[index]
-        if any(each.model_fields_set & _CALLING_KEYS for each in self.scene.lesson):
+        if any(each.model_fields_set & _NEEDS_KEYS for each in self.scene.lesson):
             return StepNeeds(step.show_plots, step.show_map, step.show_events, tuple(step.controls))
         switches = [self.steps[earlier].switch for earlier in self.leading_to(index)]
         model = next(filter(None, reversed(switches)), self.flock_for(index).model)

@@ -58,9 +58,7 @@ def _from_file(source: Source, file: OpenedFile) -> Side:
     side = Side(source, file=file)
     if flight := side.flight:
         side.opened_bytes = sum(frame.nbytes + FRAME_OVERHEAD for frame in flight.frames)
-        if flight.title.endswith(
-            FLOWN_ON
-        ):  # Its first frame is all that the recording has of the real animals.
+        if flight.title.endswith(FLOWN_ON):  # Only its first frame has the real animals.
             side.real_start = RealStart(flight.frames[0], flight.title, file)
     return side
 

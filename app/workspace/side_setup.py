@@ -74,9 +74,8 @@ class SideSetup:
         return self._side(Flight.from_frame(scene, flock.frame(), threads))
 
     def _side(self, flight: Flight) -> Side:
-        inspect(
-            flight.scene, flight.latest, 0
-        )  # This loads the rule's kernels, or the birds would show frozen.
+        # This loads the rule's kernels now, so that the birds do not stand still when they first appear.
+        inspect(flight.scene, flight.latest, 0)
         side = Side(flight, self.origin)
         side.real_start, side.birds = self.real_start, self.birds
         return side

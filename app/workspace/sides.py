@@ -30,7 +30,7 @@ class Sides:
 
     @property
     def chosen(self) -> dict[int, Status]:
-        """The sides that the controls act on, by place. A flock on its own answers to either place."""
+        """The sides that the controls act on, by place. A single flock counts as both."""
         statuses = self._player.statuses
         places = [min(place, len(statuses) - 1) for place in self.places if statuses]
         return {place: statuses[place] for place in places}

@@ -63,11 +63,9 @@ class Workspace:
         self.settings, self.first_start, self.last_setup = settings, first_start, load_last_setup()
         self.said = Signal()  # a message, and whether it reports a problem
         self.opening = Signal()  # Something new is being opened, so earlier problems are out of date.
-        self.columns_needed = (
-            Signal()
-        )  # an AmbiguousColumns, and what to call with the options that settle it
+        self.columns_needed = Signal()  # an AmbiguousColumns, and what to call with the options chosen
         self.jobs: list[Job] = []
-        self._threads = threads = core_count()  # A window recalls the last of them while it draws.
+        self._threads = threads = core_count()  # The window takes one core back while it draws.
         self._player = player = Player(settings.history_mb << 20, lambda *at: self._measurer.forget_from(*at))
         self._measurer: Measurer = Measurer(lambda: player.statuses)
         self._readouts: list[Readout | None] = [None, None]
