@@ -80,7 +80,8 @@ def _outline(centre: Floats, across: Floats, up: Floats, radius: float, angle: f
 
 def ring(centre: Floats, radius: float, lens: Lens, colour: str) -> Strokes:
     """A circle that faces the lens."""
-    points = _outline(centre, lens.axes[0], lens.axes[1], radius)
+    turns = np.linspace(0, 2 * np.pi, 33)[:, None]  # Pieces much under a pixel long would leave gaps.
+    points = centre + radius * (np.cos(turns) * lens.axes[0] + np.sin(turns) * lens.axes[1])
     return lines(points[:-1], points[1:], rgb(colour), 1.0, 2.5)
 
 

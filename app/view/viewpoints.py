@@ -22,6 +22,8 @@ CAMERAS = {"follow": "Following", "ground": "Ground", "above": "From above", "wh
 
 # The following camera's eye and gaze catch up in so many seconds, and it pans at most so many radians a second.
 LAG_SECONDS, FASTEST_PAN = (7.0, 1.2), 0.14
+# It rises to keep the flock this share of the picture's height below the top, and takes so many seconds to do so.
+HEADROOM, RISING_SECONDS = 0.06, 0.4
 # A watcher stands so many framing distances away, or so many seconds of flight, and finds a new place once
 # the flock is this many times nearer or farther than that.
 STAND_OFF, STAND_SECONDS, RESIZED = 1.8, 16.0, 2.5
@@ -50,7 +52,7 @@ class Follower:
     def __init__(self) -> None:
         self._flock = np.zeros(3)  # where it last was over the ground
         self._lags = np.zeros((2, 3))  # of the eye and of the gaze, in distances from the flock
-        self._speed = 0.0
+        self._speed, self._rise = 0.0, 0.0
 
     def lens(self, usual: Lens, placed: PlacedFlock, rigid: bool, elapsed: float) -> Lens:
         move, self._flock = (placed.ground_position - self._flock) * (1, 1, 0), placed.ground_position
@@ -69,7 +71,26 @@ class Follower:
         eye[2] *= math.hypot(*eye[:2]) / math.hypot(*usual.eye[:2])
         eye *= (usual.distance / lengths(eye)) ** 0.7
         placed.centre_on(_within(0.5 * self._lags[1], 0.07) * usual.distance)
-        return usual.moved_to(eye, UP, 1.0)
+        lens = usual.moved_to(eye, UP, 1.0)
+        wanted = 0.0 if rigid else _rise_for_headroom(lens, placed)
+        self._rise += (wanted - self._rise) * -math.expm1(-elapsed / RISING_SECONDS)
+        placed.centre_on(self._rise * lens.axes[1])
+        return lens
+
+
+def _rise_for_headroom(lens: Lens, placed: PlacedFlock) -> float:
+    """How far the camera must rise to keep a flock's near end, which looms when seen from below, in the picture.
+
+    It uses only the room that is free under the flock, so a view that the user has zoomed into stays put.
+    """
+    members, height = placed.members, lens.size[1]
+    rows = np.sort(lens.project(placed.places[members[:: 1 + len(members) // 300]])[0][:, 1])
+    if not len(rows):
+        return 0.0
+    top, bottom = rows[len(rows) // 200], rows[-1 - len(rows) // 200]
+    return (
+        max(min(HEADROOM * height - top, (1 - HEADROOM) * height - bottom), 0.0) * lens.distance / lens.focal
+    )
 
 
 class Watcher:

@@ -17,6 +17,7 @@ from flockview.desktop.theme import DUSK
 from flockview.playback.replay import prepare
 from flockview.playback.side import Side
 from flockview.plots.wave_chart import wave_chart
+from flockview.view.camera import Camera
 from flockview.view.composer import Look, Moment
 from flockview.view.overlays.overlay import scale_bar
 from flockview.view.placed_flock import PlacedFlock
@@ -206,3 +207,13 @@ def test_a_click_provokes_the_flock_under_the_pointer(camera):
     [(with_pillar, _)] = shots(standing, [0.0], camera=camera)
     assert len(with_pillar.strokes) > len(shot.strokes)
     assert {card.name for card in with_pillar.cards} - {card.name for card in shot.cards} == {"additions"}
+
+
+def test_the_following_camera_rises_to_keep_the_near_end_of_a_long_flock_in_the_picture():
+    eye = Camera().lens(SIZE, False, 1.0, (0.0, 0.0)).axes
+    # It lies along the line of sight and slopes up towards the camera, so that its near end looms.
+    ways = np.array([eye[0], 0.6 * eye[1] - 0.8 * eye[2], 0.8 * eye[1] + 0.6 * eye[2]])
+    start = ellipsoid(400, (4, 16, 2)) @ ways
+    source = played(start + np.arange(40)[:, None, None] / 10 * eye[0], 10)
+    *_, (shot, placed) = shots(source, np.arange(0, 3.5, 0.1), zoom=1.6)
+    assert in_picture(shot, placed).mean() > 0.99
