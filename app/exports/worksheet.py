@@ -46,12 +46,12 @@ def _stop(_side: object, error: Exception) -> None:
     raise error
 
 
-def flown_steps(lesson: Lesson, threads: int | None = None) -> Iterator[Flocks]:
+def _flown_steps(lesson: Lesson) -> Iterator[Flocks]:
     """The flocks at each step in turn, once it has been on screen for a few seconds."""
     flocks = None
     for index, step in enumerate(lesson.steps):
         if flocks is None or lesson.begins_afresh(index):
-            flocks = open_step(lesson, index, threads, no_progress)
+            flocks = open_step(lesson, index, None, no_progress)
         else:
             take_step(flocks, lesson, index)
         flocks.go_to(flocks.clock + SECONDS, _stop)
@@ -60,7 +60,7 @@ def flown_steps(lesson: Lesson, threads: int | None = None) -> Iterator[Flocks]:
         yield flocks
 
 
-def step_film(lesson: Lesson, index: int, flocks: Flocks, look: Look, size: tuple[int, int]) -> Film:
+def _film(lesson: Lesson, index: int, flocks: Flocks, look: Look) -> Film:
     """The one picture that stands for a step."""
     step, replay = lesson.steps[index], None
     time = flocks.clock - (SECONDS - PROVOKED_SECONDS if step.provoke == "turn" else 0.0)
@@ -68,14 +68,14 @@ def step_film(lesson: Lesson, index: int, flocks: Flocks, look: Look, size: tupl
     if step.replay and any(event.kind == step.replay for each in statuses for event in each.events):
         replay = largest_replay(statuses, step.replay, 0.0, flocks.clock)
         time = replay.end
-    return Film(Path("step.png"), size, time, time, look, replay=replay)
+    return Film(Path("step.png"), SIZE, time, time, look, replay=replay)
 
 
 def _figures(lesson: Lesson, index: int, flocks: Flocks, photograph: Callable[..., Pixels]) -> str:
     """The flock as the class sees it, and the step's first plot."""
     view, needs = lesson.view_for(index), lesson.needs_of(index, presenting=True)
     look = Look(view, DAYLIGHT, large=True, show_map=needs.map, captions=False)
-    [shots] = pictures(flocks.sides, step_film(lesson, index, flocks, look, SIZE), no_progress)
+    [shots] = pictures(flocks.sides, _film(lesson, index, flocks, look), no_progress)
     Image.fromarray(photograph(*shots)).save(file := io.BytesIO(), "JPEG", quality=88)
     picture = f'<img alt="The flock" src="data:image/jpeg;base64,{b64encode(file.getvalue()).decode()}">'
     if not (needs.plots and view.plots):
@@ -127,7 +127,7 @@ def write_worksheet(
     """A worksheet pictures a question before its answer is shown, and the key after."""
     check_page_path(path)
     sections = []
-    for index, flocks in enumerate(flown_steps(lesson)):
+    for index, flocks in enumerate(_flown_steps(lesson)):
         progress(index / len(lesson.steps))
         step = lesson.steps[index]
         if step.ask if key else lesson.is_answer(index):

@@ -132,7 +132,8 @@ class ShotComposer:
         if view.arrows:
             lines += strokes.fluctuation_arrows(placed, fluctuations(placed), colours, lens)
         if inside:
-            lines += strokes.inside_of_bird(placed, inside, lens, theme, view.pull)
+            lines.append(strokes.neighbour_lines(placed, inside, theme, view.pull))
+            lines += strokes.zones(placed, inside, lens, theme)
         birds = [self._flock(colours, moment, look, picked, dim), *self._hawks(theme, dim)]
         if pillar := provoked.placed_pillar(placed):
             lines += provoked.pillar_strokes(pillar, placed, lens, theme, look.scale, dim)

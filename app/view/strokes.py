@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike, NDArray
 from flockcore.base.arrays import Floats, lengths, nearest_image
 from flockcore.flights.inspection import Inspection
 from flockcore.kernels.probe import APPROACHED, AVOIDED, FOLLOWED
-from flockcore.models.rule import Zone
 
 from ..desktop.theme import Theme, rgb
 from .camera import Lens
@@ -85,19 +84,22 @@ def ring(centre: Floats, radius: float, lens: Lens, colour: str) -> Strokes:
     return lines(points[:-1], points[1:], rgb(colour), 1.0, 2.5)
 
 
-def _zone(zone: Zone, placed: PlacedFlock, index: int, lens: Lens, colour: str) -> list[Strokes]:
-    centre, radius = placed.places[index], zone.radius / placed.frame.space.spacing
-    if placed.frame.space.dimensions == 2:
-        bearing = placed.frame.memory["bearing"][index] if "bearing" in placed.frame.memory else 0.0
-        ahead = np.array([np.cos(bearing), np.sin(bearing), 0.0])
-        rings = [(_outline(centre, ahead, np.cross([0, 0, 1.0], ahead), radius, zone.angle), 0.8)]
-    else:
-        # A sphere's outline, seen from near by, is a smaller circle on its near side.
-        ratio = min(radius / lens.distance, 0.99)
-        right, up, forward = lens.axes
-        rim = _outline(centre - forward * radius * ratio, right, up, radius * np.sqrt(1 - ratio**2))
-        rings = [(rim, 0.8), (_outline(centre, np.eye(3)[0], np.eye(3)[1], radius), 0.3)]
-    return [lines(points[:-1], points[1:], rgb(colour), alpha, 1.5) for points, alpha in rings]
+def zones(placed: PlacedFlock, inside: Inspection, lens: Lens, theme: Theme) -> list[Strokes]:
+    """The outline of each of a picked bird's zones: a sector in 2D, and in 3D a sphere's rim and its equator."""
+    centre, memory, drawn = placed.places[inside.bird], placed.frame.memory, []
+    for zone in inside.zones:
+        radius, colour = zone.radius / placed.frame.space.spacing, rgb(role_colours(theme)[zone.role])
+        if placed.frame.space.dimensions == 2:
+            bearing = memory["bearing"][inside.bird] if "bearing" in memory else 0.0
+            ahead = np.array([np.cos(bearing), np.sin(bearing), 0.0])
+            rings = [(_outline(centre, ahead, np.cross([0, 0, 1.0], ahead), radius, zone.angle), 0.8)]
+        else:
+            # A sphere's outline, seen from near by, is a smaller circle on its near side.
+            ratio, (right, up, forward) = min(radius / lens.distance, 0.99), lens.axes
+            rim = _outline(centre - forward * radius * ratio, right, up, radius * np.sqrt(1 - ratio**2))
+            rings = [(rim, 0.8), (_outline(centre, np.eye(3)[0], np.eye(3)[1], radius), 0.3)]
+        drawn += [lines(points[:-1], points[1:], colour, alpha, 1.5) for points, alpha in rings]
+    return drawn
 
 
 def neighbour_offsets(placed: PlacedFlock, inside: Inspection) -> Floats:
@@ -118,15 +120,6 @@ def neighbour_lines(placed: PlacedFlock, inside: Inspection, theme: Theme, pull:
     alphas = alpha[:, None] * (crowding**2, 1.0)
     ends = centre + neighbour_offsets(placed, inside)
     return lines(centre, ends, colours[inside.roles], alphas, 1.0 + crowding)
-
-
-def inside_of_bird(
-    placed: PlacedFlock, inside: Inspection, lens: Lens, theme: Theme, pull: str
-) -> list[Strokes]:
-    strokes = [neighbour_lines(placed, inside, theme, pull)]
-    for zone in inside.zones:
-        strokes += _zone(zone, placed, inside.bird, lens, role_colours(theme)[zone.role])
-    return strokes
 
 
 def pulls(placed: PlacedFlock, inside: Inspection, lens: Lens, theme: Theme, only: str) -> Strokes:

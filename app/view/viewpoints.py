@@ -83,14 +83,13 @@ def _rise_for_headroom(lens: Lens, placed: PlacedFlock) -> float:
 
     It uses only the room that is free under the flock, so a view that the user has zoomed into stays put.
     """
-    members, height = placed.members, lens.size[1]
-    rows = np.sort(lens.project(placed.places[members[:: 1 + len(members) // 300]])[0][:, 1])
+    sample, height = placed.places[:: 1 + len(placed.places) // 300], lens.size[1]
+    rows = np.sort(lens.project(sample[lengths(sample) < 2 * placed.framed.radius])[0][:, 1])
     if not len(rows):
         return 0.0
     top, bottom = rows[len(rows) // 200], rows[-1 - len(rows) // 200]
-    return (
-        max(min(HEADROOM * height - top, (1 - HEADROOM) * height - bottom), 0.0) * lens.distance / lens.focal
-    )
+    lacking, spare = HEADROOM * height - top, (1 - HEADROOM) * height - bottom
+    return max(min(lacking, spare), 0.0) * lens.distance / lens.focal
 
 
 class Watcher:

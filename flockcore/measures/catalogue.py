@@ -38,10 +38,8 @@ class Measure:
     _: KW_ONLY
     unit: str = ""  # L and T stand for the flock's units of length and time, D for its dimensions
     across: str = ""  # "" for a number; for a curve, "rank" or "distance"
-    length_power: int = 0  # how the value scales with length; see `in_spacings`
     span: tuple[float, float] | None = None
     reference: tuple[float, str] | None = None
-    orders: int = 0  # how many nearest neighbours it needs
     over_pairs: bool = False  # it samples birds in a large flock
 
     def unit_in(self, space: Space) -> str:
@@ -111,7 +109,6 @@ _MEASURES = (
         lambda s: s.gamma[0],
         span=_SHARE,
         reference=_ISOTROPIC,
-        orders=1,
     ),
     Measure(
         "gamma",
@@ -122,7 +119,6 @@ _MEASURES = (
         across="rank",
         span=_SHARE,
         reference=_ISOTROPIC,
-        orders=ORDERS,
     ),
     Measure(
         "gap1",
@@ -132,7 +128,6 @@ _MEASURES = (
         lambda s: s.gap[0],
         span=_GAPS,
         reference=_NO_GAP,
-        orders=1,
     ),
     Measure(
         "gap",
@@ -142,7 +137,6 @@ _MEASURES = (
         across="rank",
         span=_GAPS,
         reference=_NO_GAP,
-        orders=ORDERS,
     ),
     Measure(
         "polarisation",
@@ -158,7 +152,6 @@ _MEASURES = (
         "The mean distance from a bird to the one nearest it.",
         lambda s: s.nearest.mean(),
         unit="L",
-        orders=1,
     ),
     Measure(
         "nearest_histogram",
@@ -166,7 +159,6 @@ _MEASURES = (
         "The share of birds whose nearest neighbour is at each distance.",
         _histogram,
         across="distance",
-        orders=1,
     ),
     Measure(
         "distance_by_rank",
@@ -175,8 +167,6 @@ _MEASURES = (
         lambda s: by_rank(s.neighbours[1].mean(axis=0)),
         unit="L",
         across="rank",
-        length_power=1,
-        orders=ORDERS,
     ),
     Measure(
         "distance_by_rank_cubed",
@@ -185,8 +175,6 @@ _MEASURES = (
         lambda s: by_rank(s.neighbours[1].mean(axis=0) ** 3),
         unit="L³",
         across="rank",
-        length_power=3,
-        orders=ORDERS,
     ),
     Measure(
         "pair_distribution",
@@ -212,7 +200,6 @@ _MEASURES = (
         "Birds that touch another at this moment.",
         _collisions,
         unit="birds",
-        orders=1,
     ),
     Measure(
         "break_up",
@@ -335,8 +322,8 @@ MEASURES = {measure.name: measure for measure in _MEASURES}
 def take_readings(frame: Frame, names: Iterable[str], options: Options) -> dict[str, Reading]:
     """The named measures of one frame."""
     names = list(names)
-    orders = max((MEASURES[name].orders for name in names), default=1)
-    measured = MeasuredFrame(frame, options, max(orders, 1))
+    ranked = any(MEASURES[name].across == "rank" for name in names)
+    measured = MeasuredFrame(frame, options, ORDERS if ranked else 1)
     return {name: _reading(value_or_reason(MEASURES[name].compute, measured)) for name in names}
 
 
@@ -348,7 +335,7 @@ def _reading(value: Reading) -> Reading:
 
 def in_spacings(measure: Measure, curve: Curve, spacing: float, dimensions: int) -> Curve:
     """A curve with lengths in units of a neighbour spacing, so that flocks of any scale compare."""
-    power = -dimensions if measure.unit == "1/L^D" else measure.length_power
+    power = {"": 0, "L": 1, "L³": 3, "1/L^D": -dimensions}[measure.unit]
     return Curve(curve.x / spacing if measure.across == "distance" else curve.x, curve.y / spacing**power)
 
 

@@ -63,8 +63,7 @@ class _Mesh(_Program):
         for key, each in attributes.items():
             self.program[key] = each.reshape(-1, each.shape[-1]).astype(np.float32)
 
-    def draw(self, blend: bool, **uniforms: Any) -> None:
-        gloo.set_state(blend=blend)
+    def draw(self, **uniforms: Any) -> None:
         self.run("triangles", self._triangles, **uniforms)
 
 
@@ -202,7 +201,8 @@ class Painter:
         gloo.set_scissor(shot.left, 0, *shot.lens.size)
         gloo.set_state(blend=True, scissor_test=shared)  # A viewport alone does not bound wide points.
         self._draw_strokes(shot.strokes, shot)
-        self.draw_birds(shot, place)
+        for birds in shot.birds:
+            self._draw_birds(birds, shot, place)
         self._draw_strokes(shot.pulls, shot)
         for card in shot.cards:
             self._draw_card(card._replace(name=f"{card.name} {place}"), shot.lens.size)
@@ -240,16 +240,13 @@ class Painter:
             tile = scenery.PLACES[shot.habitat].tile / (3 if shot.flat else 1)
             height = lens.distance if shot.flat else 24 + 2 * max(lens.eye[2], 0.0)
             scroll = (shot.travel + lens.eye)[:2] / tile % 1
-            ground.draw(False, u_turn=turn, u_scroll=scroll, u_grain=height / tile)
+            ground.draw(u_turn=turn, u_scroll=scroll, u_grain=height / tile)
         if not shot.flat:
             skyline.face(lens)
-            skyline.draw(True, u_turn=turn)
+            gloo.set_state(blend=True)
+            skyline.draw(u_turn=turn)
 
-    def draw_birds(self, shot: Shot, place: int = 0) -> None:
-        for birds in shot.birds:
-            self._draw_kind(birds, shot, place)
-
-    def _draw_kind(self, birds: DrawnBirds, shot: Shot, place: int) -> None:
+    def _draw_birds(self, birds: DrawnBirds, shot: Shot, place: int) -> None:
         """The farthest as specks, then sprites, then the nearest as ribbons."""
         lens, rows, build = shot.lens, birds.rows, ANIMALS[birds.shape]
         lit = shot.theme.glow if shot.habitat == "fish" else shot.theme.horizon
