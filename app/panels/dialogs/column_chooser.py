@@ -1,13 +1,13 @@
 """The dialog that asks what the columns of a track file hold, or which of its flocks to open."""
 
 from collections import Counter
+from functools import partial
 from itertools import cycle
 from textwrap import shorten
 from typing import Any
 
 from PyQt6.QtWidgets import (
     QAbstractItemView,
-    QComboBox,
     QDialog,
     QDialogButtonBox,
     QFormLayout,
@@ -24,11 +24,12 @@ from flockcore.tracks.options import ALL, ROLES, SKIP, parse_options
 from flockcore.tracks.tables.names import meanings
 from flockcore.tracks.tables.questions import SeveralFlocks
 
-from ..kit.widgets import column, fit_on_screen, label, row
+from ..kit.widgets import Choice, column, fit_on_screen, label, row
 from .track_picture import TrackPicture
 from .track_units import UnitFields
 
-_ROLE_NAMES = {SKIP: "skip", "id": "animal id", "t": "time", "lon": "longitude", "lat": "latitude"}
+_SPELLED_OUT = {SKIP: "skip", "id": "animal id", "t": "time", "lon": "longitude", "lat": "latitude"}
+_ROLE_NAMES = {role: _SPELLED_OUT.get(role, role) for role in (SKIP, *ROLES)}
 _LAYOUTS = {
     None: "Long: a row for each animal at each time",
     "xy": "Wide: a row per frame, with x, y for each animal",
@@ -53,11 +54,14 @@ class ColumnChooser(QDialog):
         self._error, self._several = error, several
         self._roles = list(error.roles)
         given = error.options
+        several_x = sum(known.role == "x" for known in meanings(list(error.headers))) > 1
+        self._headers_name_groups = several_x and error.roles.count("x") > 1
 
         self.role_boxes = [self._role_box(c) for c in range(min(len(self._roles), _MOST_COLUMNS_SHOWN))]
-        self.layout_box = _choice(_LAYOUTS, error.wide, "How the table arranges its animals.")
+        self.layout_box = Choice("How the table arranges its animals.", _LAYOUTS, self._layout_changed)
+        self.layout_box.select(error.wide)
         self.layout_box.setEnabled(not error.one_animal)
-        self.flock_box = _choice(_flocks(several), None, "Which of the file's flocks to open.")
+        self.flock_box = Choice("Which of the file's flocks to open.", _flocks(several))
         self.where = QLineEdit("; ".join(f"{name}={value}" for name, value in given.where.items()))
         self.where.setPlaceholderText("every row")
         self.where.setToolTip(
@@ -76,7 +80,7 @@ class ColumnChooser(QDialog):
         else:
             form.addRow("&Layout", self.layout_box)
         form.addRow("Only &rows where", self.where)
-        self.units = UnitFields(form, given.fps, given.scale, given.up, given.box)
+        self.units = UnitFields(form, vars(given))
         page = QVBoxLayout(self)
         reason = shorten(error.reason[:1].upper() + error.reason[1:], 300)
         advice = "" if several else " The roles below are a guess: check them against the picture."
@@ -93,13 +97,12 @@ class ColumnChooser(QDialog):
 
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
-        self.layout_box.currentIndexChanged.connect(self._layout_changed)
         for box in (self.flock_box, self.units.up):
             box.currentIndexChanged.connect(self._refresh)
         for field in (self.where, self.units.fps, self.units.scale, self.units.box):
             field.textChanged.connect(self._refresh)
-        if given.wide or self._headers_name_groups():
-            self._layout_changed()
+        if given.wide or self._headers_name_groups:
+            self._layout_changed(error.wide)
         self._refresh()
 
     def options(self) -> dict[str, Any]:
@@ -115,16 +118,15 @@ class ColumnChooser(QDialog):
             return options | {"columns": given.by_position or given.by_header, "wide": given.wide}
         wide = self.layout_box.currentData()
         # Roles by position would replace the animals' names in the headers with numbers.
-        headers_suffice = wide and self._headers_name_groups() and tuple(self._roles) == self._error.roles
+        headers_suffice = wide and self._headers_name_groups and tuple(self._roles) == self._error.roles
         by_name = headers_suffice and not (given.by_position or given.by_header)
         return options | {"columns": None if by_name else self._roles[:], "wide": wide}
 
-    def _role_box(self, column: int) -> QComboBox:
-        names = {role: _ROLE_NAMES.get(role, role) for role in (SKIP, *ROLES)}
-        box = _choice(names, SKIP, f"What column {column + 1} holds. vx, vy and vz are velocities.")
+    def _role_box(self, column: int) -> Choice:
+        tip = f"What column {column + 1} holds. vx, vy and vz are velocities."
+        box = Choice(tip, _ROLE_NAMES, partial(self._role_changed, column))
+        box.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToContents)
         box.setAccessibleName(f"Role of column {column + 1}")
-        box.setProperty("column", column)
-        box.currentIndexChanged.connect(self._role_changed)
         return box
 
     def _preview(self) -> QTableWidget:
@@ -145,47 +147,34 @@ class ColumnChooser(QDialog):
         table.resizeRowToContents(0)
         return table
 
-    def _headers_name_groups(self) -> bool:
-        return (
-            sum(known.role == "x" for known in meanings(list(self._error.headers))) > 1
-            and self._error.roles.count("x") > 1
-        )
-
-    def _layout_changed(self) -> None:
+    def _layout_changed(self, wide: str | None) -> None:
         self._roles = list(self._error.roles)
-        wide = self.layout_box.currentData()
-        if wide and self._headers_name_groups():
-            self._roles = [
-                SKIP if role == "id" or (wide, role) == ("xy", "z") else role for role in self._roles
-            ]
+        if wide and self._headers_name_groups:
+            unused = ("id", "z") if wide == "xy" else ("id",)
+            self._roles = [SKIP if role in unused else role for role in self._roles]
         elif wide:
             self._roles = [role if role in _CLOCKS else "x" for role in self._roles]
-            self._deal_axes()
+            self._assign_axes()
         elif self._error.wide:  # A long table has each role once.
             self._roles = [SKIP if role in self._roles[:at] else role for at, role in enumerate(self._roles)]
         self._refresh()
 
-    def _role_changed(self) -> None:
-        box = self.sender()
-        assert isinstance(box, QComboBox)
-        column, role = box.property("column"), box.currentData()
+    def _role_changed(self, column: int, role: str) -> None:
         wide = self.layout_box.currentData() or ""
         regrouped = (self._roles[column] in list(wide)) != (role in list(wide))
         self._roles[column] = role
-        if regrouped and not self._headers_name_groups():
-            self._deal_axes()
+        if regrouped and not self._headers_name_groups:
+            self._assign_axes()
         self._refresh()
 
-    def _deal_axes(self) -> None:
+    def _assign_axes(self) -> None:
         """Give x, y (and z) in turn to the coordinate columns of a wide table."""
         axes = cycle(self.layout_box.currentData())
         self._roles = [next(axes) if role in ("x", "y", "z") else role for role in self._roles]
 
     def _refresh(self) -> None:
         for box, role in zip(self.role_boxes, self._roles, strict=False):
-            box.blockSignals(True)
-            box.setCurrentIndex(box.findData(role))
-            box.blockSignals(False)
+            box.select(role)
         problem = self._problem()
         self.problem_label.setText(problem)
         self.open_button.setEnabled(not problem)
@@ -209,7 +198,7 @@ class ColumnChooser(QDialog):
         if wide and len({counts[axis] for axis in wide}) > 1:
             return f"The columns do not divide into groups of {', '.join(wide)}: mark the time, or skip one."
         if not wide and (repeated := [role for role, count in counts.items() if count > 1]):
-            return f"Only one column can be {_ROLE_NAMES.get(repeated[0], repeated[0])} in a long table."
+            return f"Only one column can be {_ROLE_NAMES[repeated[0]]} in a long table."
         # Where no column looks like an id, the order of the rows may tell the animals apart.
         if not wide and not counts["id"] and "id" in self._error.roles and not self._error.one_animal:
             return "Choose the column that says which animal a row belongs to."
@@ -221,12 +210,3 @@ def _flocks(several: SeveralFlocks | None) -> dict[str, str]:
         return {}
     together = {ALL: "all together, as one flock"} if several.column else {}
     return {value: value[:80] for value in several.values[:_MOST_FLOCKS_SHOWN]} | together
-
-
-def _choice(names: dict[Any, str], current: str | None, tip: str) -> QComboBox:
-    box = QComboBox()
-    for value, name in names.items():
-        box.addItem(name, value)
-    box.setCurrentIndex(list(names).index(current) if current in names else 0)
-    box.setToolTip(tip)
-    return box

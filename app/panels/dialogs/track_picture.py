@@ -42,7 +42,7 @@ class TrackPicture(QWidget):
         self._timer.start(_PAUSE_MS)
 
     def _advance(self) -> None:
-        """One reading at a time, and only of the latest wish."""
+        """Read the file with the latest options, once the reading before has ended."""
         self._timer.setInterval(_POLL_MS)
         if self._job and not self._job.finished:
             return

@@ -11,26 +11,18 @@ from ..kit.widgets import Choice, label
 
 
 class UnitFields:
-    """Four rows of a form."""
+    """Adds four rows to a form. They start with the values of those options of `read_tracks` in `given`."""
 
-    def __init__(
-        self, form: QFormLayout, fps: float | None, scale: float | None, up: str | None, box: float | None
-    ) -> None:
-        self.fps = _number_field(fps, "not known", "Frames per second. Turns frame numbers into seconds.")
-        self.scale = _number_field(
-            scale, "keep the file's unit", "Metres in one of the file's units: 0.001 for mm."
-        )
-        self.up = Choice(
-            "The file's axis that points to the sky. Choose -z for depth, or -y for rows of an image.",
-            {None: "z (usual)"} | {axis: axis for axis in UP_AXES if axis != "z"},
-            lambda _: None,
-        )
-        self.up.setCurrentIndex(max(self.up.findData(up), 0))
-        self.box = _number_field(
-            box,
-            "none: open space",
-            "For a simulation whose walls wrap round: the side of its box, in the file's unit.",
-        )
+    def __init__(self, form: QFormLayout, given: dict[str, Any]) -> None:
+        tip = "Frames per second. Turns frame numbers into seconds."
+        self.fps = _number_field(given.get("fps"), "not known", tip)
+        tip = "Metres in one of the file's units: 0.001 for mm."
+        self.scale = _number_field(given.get("scale"), "keep the file's unit", tip)
+        tip = "The file's axis that points to the sky. Choose -z for depth, or -y for rows of an image."
+        self.up = Choice(tip, {None: "z (usual)"} | {axis: axis for axis in UP_AXES if axis != "z"})
+        self.up.setCurrentIndex(max(self.up.findData(given.get("up")), 0))
+        tip = "For a simulation whose walls wrap round: the side of its box, in the file's unit."
+        self.box = _number_field(given.get("box"), "none: open space", tip)
         form.addRow("&Frames per second", self.fps)
         form.addRow("&Metres per unit", self.scale)
         form.addRow("&Up axis", self.up)
@@ -38,10 +30,9 @@ class UnitFields:
 
     def options(self) -> dict[str, Any]:
         """Keyword arguments for `read_tracks`."""
-        fps, scale = _value(self.fps, "frames per second"), _value(self.scale, "metres per unit")
         return {
-            "fps": fps,
-            "scale": scale,
+            "fps": _value(self.fps, "frames per second"),
+            "scale": _value(self.scale, "metres per unit"),
             "up": self.up.currentData(),
             "box": _value(self.box, "the periodic box"),
         }
@@ -52,7 +43,7 @@ class UnitsDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Frame rate and scale")
         form, self.problem = QFormLayout(self), label("", "warning", wrap=True)
-        self.units = UnitFields(form, given.get("fps"), given.get("scale"), given.get("up"), given.get("box"))
+        self.units = UnitFields(form, given)
         buttons = QDialogButtonBox(
             QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
         )

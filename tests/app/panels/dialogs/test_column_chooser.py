@@ -19,6 +19,7 @@ def chooser_for(qtbot, path, **options):
 
 def pick(box, value):
     box.setCurrentIndex(box.findData(value))
+    box.activated.emit(box.currentIndex())
 
 
 def test_choosing_roles_opens_a_long_table(qtbot, flock):
