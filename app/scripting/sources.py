@@ -133,11 +133,8 @@ def _tracks_in_array(array: Any, options: dict[str, Any]) -> Tracks:
         raise UserError(f"cannot load an array of shape {positions.shape}: {wanted}")
     if for_tables := options.keys() & {"columns", "wide", "table", "where"}:
         raise UserError(f"{min(for_tables)} says how to read a table, and this is an array")
-    ids = [str(animal) for animal in range(positions.shape[1])]
     try:
         with np.errstate(all="ignore"):
-            return assemble(
-                from_block(positions.swapaxes(0, 1), ids, None, []), parse_options(**options), no_progress
-            )
+            return assemble(from_block(positions.swapaxes(0, 1), []), parse_options(**options), no_progress)
     except UserError as error:
         raise UserError(f"cannot load the array: {error}") from None

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..base.arrays import Floats, Ints
 from ..base.files import Progress, between
-from .limits import Unpacked
+from .limits import Unpacked, check_places
 from .options import TrackOptions
 
 # A binary file's arrays. The field of a struct or group is "name.field", and an attribute "name@attribute".
@@ -127,9 +127,13 @@ class TrackFile:
         return self.given(by_header={**roles, **options.by_header})
 
 
-def from_block(positions: Floats, ids: list[str], frames: Floats | None, notes: list[str]) -> Sightings:
-    """Sightings from an (animals, frames, axes) array."""
+def from_block(
+    positions: Floats, notes: list[str], ids: list[str] | None = None, frames: Floats | None = None
+) -> Sightings:
+    """Sightings from an (animals, frames, axes) array. By default, animals and frames are numbered from 0."""
     animals, count, axes = positions.shape
+    check_places(count, animals, count * animals)
+    ids = ids or [str(animal) for animal in range(animals)]
     frames = np.arange(count, dtype=np.float64) if frames is None else frames
     rows = np.ascontiguousarray(positions, dtype=np.float64).reshape(-1, axes)
     return Sightings(np.repeat(np.arange(animals), count), ids, rows, np.tile(frames, animals), notes=notes)

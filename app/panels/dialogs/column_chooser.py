@@ -58,7 +58,7 @@ class ColumnChooser(QDialog):
         self._headers_name_groups = several_x and error.roles.count("x") > 1
 
         self.role_boxes = [self._role_box(c) for c in range(min(len(self._roles), _MOST_COLUMNS_SHOWN))]
-        self.layout_box = Choice("How the table arranges its animals.", _LAYOUTS, self._layout_changed)
+        self.layout_box = Choice("How the table arranges its animals.", _LAYOUTS)
         self.layout_box.select(error.wide)
         self.layout_box.setEnabled(not error.one_animal)
         self.flock_box = Choice("Which of the file's flocks to open.", _flocks(several))
@@ -97,12 +97,13 @@ class ColumnChooser(QDialog):
 
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
+        self.layout_box.currentIndexChanged.connect(self._layout_changed)
         for box in (self.flock_box, self.units.up):
             box.currentIndexChanged.connect(self._refresh)
         for field in (self.where, self.units.fps, self.units.scale, self.units.box):
             field.textChanged.connect(self._refresh)
         if given.wide or self._headers_name_groups:
-            self._layout_changed(error.wide)
+            self._layout_changed()
         self._refresh()
 
     def options(self) -> dict[str, Any]:
@@ -147,8 +148,9 @@ class ColumnChooser(QDialog):
         table.resizeRowToContents(0)
         return table
 
-    def _layout_changed(self, wide: str | None) -> None:
+    def _layout_changed(self) -> None:
         self._roles = list(self._error.roles)
+        wide = self.layout_box.currentData()
         if wide and self._headers_name_groups:
             unused = ("id", "z") if wide == "xy" else ("id",)
             self._roles = [SKIP if role in unused else role for role in self._roles]

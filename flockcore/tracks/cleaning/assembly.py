@@ -92,7 +92,7 @@ def _oriented(
 ) -> tuple[Floats, Floats]:
     """Positions and velocities in the box, with z up, and in the unit asked for."""
     positions = walls.fold(positions, exact=found.exported and not options.box)
-    # A format's own upward axis is of no account in a plane.
+    # A format's own upward axis applies only in 3D.
     if up := options.up or (found.up if positions.shape[1] == 3 else None):
         positions, velocities = upright(positions, up), upright(velocities, up)
         positions = positions % walls.box if walls.box else positions

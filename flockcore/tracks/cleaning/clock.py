@@ -97,15 +97,14 @@ def _frames_at(times: Floats, rate: float) -> Floats | None:
 def _frame_clock(fps: float | None) -> Clock:
     if fps:
         return Clock(True, fps, "s", f"Time is the frame number at {fps:g} frames per second.")
-    return Clock(
-        True, 1.0, "frame", "No frame rate is known, so time is in frames; --fps or the File menu sets one."
-    )
+    note = "No frame rate is known, so time is in frames; --fps or the File menu sets one."
+    return Clock(True, 1.0, "frame", note)
 
 
 def _frame_stamps(
     found: Sightings, frames: Floats, times: Floats, stated: float | None
 ) -> tuple[Floats, Floats] | None:
-    """Each frame's time, if all animals agree on it and it rises: else the frames are counted per animal."""
+    """The frame numbers and their times. None if the times do not rise, or if each animal counts its own frames."""
     numbers, slots = np.unique(frames, return_inverse=True)
     stamps = np.empty(len(numbers))
     stamps[slots] = times
@@ -124,10 +123,9 @@ def _unrounded(numbers: Floats, stamps: Floats, stated: float | None) -> Floats 
     frames, elapsed = numbers - numbers[0], stamps - stamps[0]
     paces = np.diff(elapsed) / np.diff(frames)
     blur = 4 * np.spacing(np.abs(stamps).max())
-    grains = (10.0**-digits for digits in range(7))
-    grain = next(
-        (g for g in grains if np.abs(elapsed / g - np.rint(elapsed / g)).max() < 1e-6 + blur / g), None
-    )
+    grains = [10.0**-digits for digits in range(7)]
+    fitting = (g for g in grains if np.abs(elapsed / g - np.rint(elapsed / g)).max() < 1e-6 + blur / g)
+    grain = next(fitting, None)  # the coarsest power of ten to which the times were rounded
     usual = np.median(paces)
     # One odd step is a pause, and rounding to a thousandth of a step does no harm.
     uneven = (paces == 0).any() or (np.abs(paces - usual) > 1e-3 * usual + blur).mean() > 0.08

@@ -43,7 +43,7 @@ def drop_unplaced_rows(found: Sightings) -> None:
 
 
 def _fill_times(found: Sightings, frames: Floats, times: Floats) -> None:
-    """A few empty cells are no reason to lose the whole clock, where each frame has one time."""
+    """Fill a few empty cells of the time column from the frame numbers, if each frame has one time."""
     timed, lacking = np.isfinite(times + frames), np.isfinite(frames) & ~np.isfinite(times)
     if not 0 < lacking.sum() < timed.sum():
         return
@@ -75,9 +75,7 @@ def sort_rows(found: Sightings, clock: Floats, describe: Callable[[float], str])
     differing = np.zeros(len(later), bool)
     for values in (found.positions, found.velocities):
         if values is not None:
-            differing |= (
-                (values[later] != values[later - 1]) & ~np.isnan(values[later] + values[later - 1])
-            ).any(axis=1)
+            differing |= (np.abs(values[later] - values[later - 1]) > 0).any(axis=1)
     if differing.any():
         row = later[differing][0]
         raise UserError(
@@ -102,14 +100,16 @@ def note_look_alikes(found: Sightings) -> None:
 
 
 def mark_absences(found: Sightings) -> None:
-    """Make whole rows NaN where a coordinate is missing, after dropping a z that says nothing."""
+    """Make whole rows NaN where a coordinate is missing, after dropping a z that never changes."""
     for name, values in (("coordinate", found.positions), ("velocity", found.velocities)):
         if values is not None:
             values[np.isinf(values)] = np.nan
             if (np.abs(values) >= LARGEST_COORDINATE).any():
                 raise UserError(f"it holds a {name} of {np.nanmax(np.abs(values)):g}; the limit is 1e100")
-    if not found.exported:
-        _drop_flat_z(found)
+    if not found.exported and found.positions.shape[1] == 3:
+        heights = found.positions[:, 2][np.isfinite(found.positions[:, 2])]
+        if (heights == heights[:1]).all():
+            drop_z(found, "z never changes")
     known = np.isfinite(found.positions)
     present = known.all(axis=1)
     if partial := int((known.any(axis=1) & ~present).sum()):
@@ -121,20 +121,13 @@ def mark_absences(found: Sightings) -> None:
         raise NoRows("it has no rows with a complete position")
 
 
-def _drop_flat_z(found: Sightings) -> None:
-    if found.positions.shape[1] == 3:
-        heights = found.positions[:, 2][np.isfinite(found.positions[:, 2])]
-        if (heights == heights[:1]).all():
-            drop_z(found, "z never changes")
-
-
 def drop_z(found: Sightings, reason: str) -> None:
     found.flatten()
     found.notes.append(f"{reason}, so the tracks are taken as 2D.")
 
 
 def _remove_placeholders(found: Sightings) -> None:
-    """Some trackers park a lost animal at (0, 0) or (-1, -1). The leap there and back gives it away."""
+    """Some trackers park a lost animal at (0, 0) or (-1, -1). That is recognised by the leap there and back."""
     positions = found.positions
     for value in _PLACEHOLDERS:
         if not (positions[:, 0] == value).any() or not (parked := (positions == value).all(axis=1)).any():

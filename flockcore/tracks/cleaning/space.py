@@ -9,22 +9,20 @@ _EQUATOR = 6_378_137.0
 _ECCENTRICITY_SQUARED = 6.694_379_990_14e-3
 
 # The file's axes that become x, y and z, counted from 1 and signed. In 3D, none mirrors the flock.
-_UPRIGHT: dict[int, dict[str, tuple[int, ...]]] = {
-    3: {
-        "z": (1, 2, 3),
-        "y": (1, -3, 2),
-        "x": (2, 3, 1),
-        "-z": (1, -2, -3),
-        "-y": (1, 3, -2),
-        "-x": (3, 2, -1),
-    },
-    2: {"z": (1, 2), "y": (1, 2), "x": (-2, 1), "-z": (1, -2), "-y": (1, -2), "-x": (2, -1)},
+_UPRIGHT = {
+    "z": (1, 2, 3),
+    "y": (1, -3, 2),
+    "x": (2, 3, 1),
+    "-z": (1, -2, -3),
+    "-y": (1, 3, -2),
+    "-x": (3, 2, -1),
 }
+_UPRIGHT_IN_PLANE = {"z": (1, 2), "y": (1, 2), "x": (-2, 1), "-z": (1, -2), "-y": (1, -2), "-x": (2, -1)}
 
 
 def upright(vectors: Floats, up: str) -> Floats:
     """Turn (rows, axes) vectors so that the file's `up` axis points up; in 2D, up the screen."""
-    axes = np.array(_UPRIGHT[vectors.shape[1]][up])
+    axes = np.array(_UPRIGHT[up] if vectors.shape[1] == 3 else _UPRIGHT_IN_PLANE[up])
     return vectors[:, np.abs(axes) - 1] * np.sign(axes)
 
 

@@ -20,9 +20,8 @@ def differences(positions: Floats, times: Floats, linked: NDArray[np.bool_], wra
     before, after = rows - np.append(False, linked), rows + np.append(linked, False)
     velocities = positions[after]
     if wraps.any():
-        velocities = short_way(velocities - positions, wraps) + short_way(
-            positions - positions[before], wraps
-        )
+        velocities = short_way(velocities - positions, wraps)
+        velocities += short_way(positions - positions[before], wraps)
     else:
         velocities -= positions[before]
     velocities /= np.where(after > before, times[after] - times[before], np.nan)[:, None]
@@ -35,6 +34,10 @@ def reconcile(own: Floats, derived: Floats, animals: Ints, rate: float) -> tuple
     A file seldom says whether they are per second or per tick of its clock, so the motion decides between
     the two. `rate` is the ticks in a second.
     """
+
+    def rejected(fault: str, advice: str = "") -> tuple[Floats, str]:
+        return derived, f"The file's velocities {fault}, so they were not used{advice}. {DERIVED}"
+
     note = "Velocities are the file's own"
     sizes, true_sizes = lengths(own), lengths(derived)
     holes = np.isnan(sizes)
@@ -47,28 +50,22 @@ def reconcile(own: Floats, derived: Floats, animals: Ints, rate: float) -> tuple
         sizes, true_sizes, who = sizes[moving], true_sizes[moving], animals[moving]
         some = np.flatnonzero(sizes > 0)[:: len(sizes) // 100_000 + 1]
         if 2 * np.count_nonzero(sizes) < len(sizes):
-            return derived, f"The file's velocities are mostly zero, so they were not used. {DERIVED}"
+            return rejected("are mostly zero")
         if not np.median(along[some] / (sizes * true_sizes)[some]) >= 0.5:
-            return (
-                derived,
-                f"The file's velocities do not point along the tracks, so they were not used. {DERIVED}",
-            )
+            return rejected("do not point along the tracks")
         # Only the motion along them counts, since noise in the positions lengthens every difference.
         ratio = float(np.median(along[some] / sizes[some] ** 2))
         factor = rate if abs(np.log(ratio / rate)) < abs(np.log(ratio)) else 1.0
         # A few wild values would escape the median, yet decide the mean speed.
         excess = factor * sizes.sum() / true_sizes.sum()
         if not 1 / _SLACK < ratio / factor < _SLACK or excess > _SLACK:
-            return derived, (
-                f"The file's velocities are {sizes.sum() / true_sizes.sum():.3g} times the motion, so they were "
-                f"not used; check the units and the frame rate. {DERIVED}"
-            )
+            times = sizes.sum() / true_sizes.sum()
+            return rejected(f"are {times:.3g} times the motion", "; check the units and the frame rate")
         own = own * factor
         note += f", multiplied by {rate:g} to make them per second" if factor != 1 else ""
         each = np.bincount(who, along) / np.bincount(who, sizes**2) / factor
-        odd = np.flatnonzero(
-            (np.bincount(who) >= 10) & ~((each > 1 / _SLACK_OF_ONE) & (each < _SLACK_OF_ONE))
-        )
+        matching = (each > 1 / _SLACK_OF_ONE) & (each < _SLACK_OF_ONE)
+        odd = np.flatnonzero((np.bincount(who) >= 10) & ~matching)
         if len(odd):
             holes |= np.isin(animals, odd)
             note += f", except those of animals whose motion they do not match: {len(odd):,}"

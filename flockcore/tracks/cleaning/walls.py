@@ -23,24 +23,25 @@ class Walls:
         axes = found.positions.shape[1]
         if options.box and found.geographic:
             raise UserError("longitudes and latitudes lie in no periodic box; leave out --box")
-        stated = (
-            np.full(axes, options.box) if options.box else np.array((*found.periods, 0, 0, 0)[:axes], float)
-        )
+        periods = (options.box,) * axes if options.box else (*found.periods, 0, 0, 0)
+        stated = np.array(periods[:axes], float)
         if not ((stated == 0) | ((stated >= 1e-12) & (stated < 1e100))).all():
             raise UserError(f"its periodic box has the sides {_sides(stated)}; they must be positive")
-        low, high = (
-            np.array([most.reduce(axis) for axis in found.positions.T]) for most in (np.fmin, np.fmax)
-        )
-        self.box = (
-            float(stated[0]) if stated[0] and np.allclose(stated, stated[0], rtol=1e-9, atol=0) else None
-        )
+        low = np.array([np.fmin.reduce(axis) for axis in found.positions.T])
+        high = np.array([np.fmax.reduce(axis) for axis in found.positions.T])
+        is_cube = stated[0] and np.allclose(stated, stated[0], rtol=1e-9, atol=0)
+        self.box = float(stated[0]) if is_cube else None
         self.wraps = np.where(high - low <= _UNWRAPPED * stated, stated, 0.0)
         self._corner = np.zeros(axes)
         if len(found.corner) >= axes and not options.box:
             self._corner = np.array(found.corner[:axes])
         elif self.box and low.min() < 0 and max(-low.min(), high.max()) <= self.box / 2:
             self._corner -= self.box / 2
-        if not found.geographic and not found.exported and self._notice(found, linked, stated, high - low):
+        if (
+            not found.geographic
+            and not found.exported
+            and self._other_walls(found, linked, stated, high - low)
+        ):
             self.box = None
         elif self.box:
             moved = ", moved so that its corner is at zero" if self._corner.any() else ""
@@ -55,7 +56,9 @@ class Walls:
                 "taken across the walls: that needs one period on every axis."
             )
 
-    def _notice(self, found: Sightings, linked: NDArray[np.bool_], stated: Floats, extents: Floats) -> bool:
+    def _other_walls(
+        self, found: Sightings, linked: NDArray[np.bool_], stated: Floats, extents: Floats
+    ) -> bool:
         """Whether the animals leap between walls other than the stated ones. Folding would then move them."""
         seen = np.array([_wrap_length(linked, found.positions[:, k], extents[k]) for k in range(len(stated))])
         news = (seen > 0) & (np.abs(seen - stated) > 0.1 * seen)

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from ...base.errors import UserError
 from ..limits import check_files
@@ -25,15 +25,8 @@ ZIP = b"PK\x03\x04"
 _STREAMS: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _DEEPEST = 3
 _CHUNK = 2**20
-_DAMAGE = (
-    EOFError,
-    RuntimeError,
-    UnicodeError,
-    zlib.error,
-    lzma.LZMAError,
-    zipfile.BadZipFile,
-    tarfile.TarError,
-)
+# What the libraries raise on a file that is damaged, cut short or encrypted.
+DAMAGE = (EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
 
 
 def read(source: TrackFile) -> Sightings | None:
@@ -45,7 +38,7 @@ def read(source: TrackFile) -> Sightings | None:
         raise UserError("it holds archives within archives; unpack it first")
     with tempfile.TemporaryDirectory(prefix="flockview-") as scratch:
         unpacking, target = source.during(0, 0.2), Path(scratch)
-        with _mind_damage():
+        with _reporting_damage():
             if stream:
                 target /= _inner_name(source.path)
                 _inflate(unpacking, stream, target)
@@ -55,15 +48,15 @@ def read(source: TrackFile) -> Sightings | None:
 
 
 def zip_listing(path: Path) -> list[zipfile.ZipInfo]:
-    with _mind_damage(), zipfile.ZipFile(path) as archive:
+    with _reporting_damage(), zipfile.ZipFile(path) as archive:
         return archive.infolist()
 
 
 @contextmanager
-def _mind_damage() -> Iterator[None]:
+def _reporting_damage() -> Iterator[None]:
     try:
         yield
-    except (*_DAMAGE, OSError) as error:
+    except (*DAMAGE, UnicodeError, OSError) as error:
         cause = getattr(error, "strerror", None) or error
         raise UserError(
             f"it is a compressed file that cannot be unpacked: damaged, cut short or encrypted ({cause})"
@@ -101,20 +94,14 @@ def _untar(source: TrackFile, folder: Path) -> None:
 
 
 def _extract(
-    source: TrackFile,
-    members: list[tuple[str, int, Any]],
-    open_member: Callable[[Any], IO[bytes] | None],
-    folder: Path,
+    source: TrackFile, members: list[tuple[str, int, Any]], open_member: Callable[..., Any], folder: Path
 ) -> None:
     """Only what could be tracks is taken out, and never to a place outside the folder."""
     wanted = []
     for name, size, member in members:
         parts = [part.replace(":", "_") for part in name.replace("\\", "/").split("/") if part.strip(". ")]
-        if (
-            parts
-            and parts[0] != "__MACOSX"
-            and (len(members) == 1 or parts[-1].lower().endswith(SUFFIXES + SIDE_SUFFIXES))
-        ):
+        useful = len(members) == 1 or "/".join(parts).lower().endswith(SUFFIXES + SIDE_SUFFIXES)
+        if parts and parts[0] != "__MACOSX" and useful:
             wanted.append((folder.joinpath(*parts[-8:]), size, member))
     check_files(len(wanted))
     # Neither library gives more bytes than a member declares.
@@ -123,9 +110,7 @@ def _extract(
         if path.exists():
             raise UserError(f"it holds two files named {shown(path.name)}; unpack it, and keep one")
         path.parent.mkdir(parents=True, exist_ok=True)
-        packed = open_member(member)
-        assert packed is not None
-        with packed, path.open("wb") as plain:
+        with open_member(member) as packed, path.open("wb") as plain:
             while chunk := packed.read(_CHUNK):
                 plain.write(chunk)
                 source.progress(done / len(wanted))

@@ -1,6 +1,7 @@
 """DeepLabCut's CSV: a header of several rows, and x, y and a likelihood for each body part of each animal."""
 
 import re
+from functools import partial
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from ...base.arrays import Floats
 from ...base.errors import UserError
 from ..sightings import Sightings, TrackFile, from_block
 from ..tables.layouts import table_sightings
-from ..tables.selection import most_found
+from ..tables.selection import most_found, part_note
 from ..tables.table import Table
 from ..tables.text import text_table
 
@@ -22,11 +23,9 @@ def read(source: TrackFile) -> Sightings | None:
         return None
     table = text_table(source, _joined_headers)
     tiered = table.headers[0] == _CORNER and all(header.count(_JOIN) == 2 for header in table.headers[1:])
-    return (
-        _body_positions(table)
-        if tiered and not source.options.names_columns
-        else table_sightings(table, source)
-    )
+    if tiered and not source.options.names_columns:
+        return _body_positions(table)
+    return table_sightings(table, source)
 
 
 def _joined_headers(rows: list[list[str]]) -> tuple[int, list[str]] | None:
@@ -60,12 +59,9 @@ def _body_positions(table: Table) -> Sightings:
             positions[cells.numbers[column[animal, part, "likelihood"]] < LEAST_LIKELIHOOD] = np.nan
         return positions
 
-    best, note = most_found(
-        {part: sum(int(np.isfinite(track(a, part)).sum()) for a in animals) for part in parts}
-    )
-    notes = [
-        f"A DeepLabCut table: an animal is absent where the likelihood is below {LEAST_LIKELIHOOD}.",
-        note,
-    ]
+    best = most_found({part: map(partial(track, part=part), animals) for part in parts})
+    note = f"A DeepLabCut table: an animal is absent where the likelihood is below {LEAST_LIKELIHOOD}."
     positions = np.stack([track(animal, best) for animal in animals])
-    return from_block(positions, animals, cells.numbers[0], [*table.notes, *cells.notes, *notes])
+    return from_block(
+        positions, [*table.notes, *cells.notes, note, part_note(best)], animals, cells.numbers[0]
+    )

@@ -8,7 +8,7 @@ from pathlib import Path
 from ..limits import check_files
 from ..options import JSON_SUFFIXES, SUFFIXES
 from ..sightings import Sightings, TrackFile
-from ..tables.gathering import Reader, gather
+from ..tables.gathering import gather
 from ..tables.questions import SeveralFlocks
 from ..tables.spelling import natural_order
 from ..tables.table import NoRows, listed, shown
@@ -42,5 +42,4 @@ def read(source: TrackFile) -> Sightings | None:
 def gather_files(paths: Iterable[Path], source: TrackFile) -> Sightings:
     ordered = sorted(paths, key=lambda path: natural_order(path.name))
     check_files(len(ordered))
-    readers: dict[str, Reader] = {path.name: partial(TrackFile.open, path=path) for path in ordered}
-    return gather(readers, source, files=True)
+    return gather({path.name: partial(TrackFile.open, path=path) for path in ordered}, source, files=True)

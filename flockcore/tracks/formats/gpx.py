@@ -5,13 +5,12 @@ from xml.parsers import expat
 
 import numpy as np
 
-from ...base.decoding import detect_encoding
 from ...base.errors import UserError
-from ..limits import LARGEST_FILE, check_rows
+from ..limits import check_rows
 from ..sightings import Sightings, TrackFile
 from ..tables.layouts import table_sightings
 from ..tables.spelling import dated_seconds, number
-from ..tables.table import Labels, NoRows, array_table, shown
+from ..tables.table import Labels, NoRows, named_table, shown
 from ..tables.text import opened
 
 _LONGEST_TEXT = 200
@@ -21,7 +20,7 @@ def read(source: TrackFile) -> Sightings | None:
     if not (source.head.lstrip().startswith("<") and re.search(r"<(\w+:)?gpx\b", source.head)):
         return None
     points = _Points()
-    with opened(source, detect_encoding(source.path, LARGEST_FILE)) as (file, tell):
+    with opened(source) as (file, tell):
         try:
             points.parser.Parse(file.read(2**14).lstrip("\ufeff \t\n"))
             while text := file.read(2**22):
@@ -39,7 +38,7 @@ def read(source: TrackFile) -> Sightings | None:
     columns = {"id": ids, "time": times, "lon": lon, "lat": lat, "lost": lost}
     if np.isfinite(height).mean() > 0.5:
         columns["elevation"] = height
-    return table_sightings(array_table(list(columns.values()), list(columns), notes), source)
+    return table_sightings(named_table(columns, notes), source)
 
 
 def _animals(names: list[str], tracks: np.ndarray, seconds: np.ndarray, notes: list[str]) -> Labels:

@@ -22,13 +22,10 @@ def read(source: TrackFile) -> Sightings | None:
         pixels = variables["@length_unit"]
         calibrated = pixels.size == 1 and pixels.dtype.kind != "U"
         return _calibrated(matrix_sightings(variables, source), pixels.item() if calibrated else 0, source)
-    if (
-        source.head
-        and path.name in _ATTRIBUTES
-        and (text := side_text(path.with_name(_ATTRIBUTES[path.name])))
-    ):
+    attributes = _ATTRIBUTES.get(path.name)
+    if source.head and attributes and (text := side_text(path.with_name(attributes))):
         found = table_sightings(text_table(source), source)
-        heed(found, text, shown(_ATTRIBUTES[path.name]))
+        heed(found, text, shown(attributes))
         stated = re.search(r'"length_unit": *(\d+(\.\d+)?([eE][+-]?\d+)?)', text)
         return _calibrated(found, float(stated[1]) if stated else 0, source)
     if not source.options.table and path.is_dir() and (file := _trajectories(path)):

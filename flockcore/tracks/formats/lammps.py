@@ -8,18 +8,18 @@ from ...base.errors import UserError
 from ..sightings import Sightings, TrackFile
 from ..tables.layouts import table_sightings
 from ..tables.snapshots import Heading, Lines, read_snapshots, row_count
-from ..tables.table import array_table, shown
+from ..tables.table import named_table, shown
 
 # Best first: unwrapped, as they are, and either of those as shares of the box.
 _ENDINGS = ("u", "", "su", "s")
-_NUMBERS = {name for axis in "xyz" for name in (f"i{axis}", f"v{axis}", *(axis + end for end in _ENDINGS))}
+_POSITIONS = {name for axis in "xyz" for name in (f"i{axis}", *(axis + end for end in _ENDINGS))}
 _UNITS = {"si": ("m", 1.0), "cgs": ("cm", 1.0), "micro": ("µm", 1e-6)}
 
 
 def read(source: TrackFile) -> Sightings | None:
     if not re.search(r"^\s*ITEM: TIMESTEP\s*\n.*\n\s*ITEM: NUMBER OF ATOMS", source.head, re.MULTILINE):
         return None
-    dump = read_snapshots(source, _heading, _NUMBERS, ("id",))
+    dump = read_snapshots(source, _heading, {*_POSITIONS, "vx", "vy", "vz"}, ("id",))
     if "id" not in dump.columns:
         raise UserError(
             "its atoms have no id, and LAMMPS keeps them in no fixed order; add id to the dump command"
@@ -39,12 +39,8 @@ def read(source: TrackFile) -> Sightings | None:
             columns[axis] = low + values * side if "s" in ending else values
             if "u" not in ending and f"i{axis}" in dump.columns:
                 columns[axis] = columns[axis] + dump.numbers(f"i{axis}") * side
-    whole = {
-        name: column for name, column in dump.columns.items() if name not in _NUMBERS or name[0] == "v"
-    } | columns
-    found = table_sightings(
-        array_table(list(whole.values()), list(whole), ["A LAMMPS dump.", *dump.notes]), source
-    )
+    others = {name: column for name, column in dump.columns.items() if name not in _POSITIONS}
+    found = table_sightings(named_table(others | columns, ["A LAMMPS dump.", *dump.notes]), source)
     found.length_unit, found.tick = _UNITS.get(facts[0].get("UNITS"), ("", None))
     if (bounds == bounds[0]).all():
         found.corner = tuple(bounds[0, :, 0].tolist())

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..sightings import Sightings, TrackFile, from_block
 from ..tables.dialect import Row
-from ..tables.gathering import Reader, gather
+from ..tables.gathering import gather
 from ..tables.layouts import table_sightings
 from ..tables.names import length_unit
 from ..tables.selection import most_found
@@ -39,9 +39,7 @@ def read(source: TrackFile) -> Sightings | None:
             while part in kinds[kind.title()][animal]:
                 animal += "′"
             kinds[kind.title()][animal][part] = [column, column + 1, column + 2]
-    readers: dict[str, Reader] = {
-        kind: partial(_animals, table, kinds[kind]) for kind in _KINDS if kind in kinds
-    }
+    readers = {kind: partial(_animals, table, kinds[kind]) for kind in _KINDS if kind in kinds}
     if not readers:
         raise NoRows("it has Motive's header, but no positions of rigid bodies, bones or markers")
     return gather(readers, source, likely=next(iter(readers)))
@@ -67,13 +65,11 @@ def _animals(table: Table, points: Points, source: TrackFile) -> Sightings:
     cells = table.load({0, 1, *(c for parts in points.values() for axes in parts.values() for c in axes)}, ())
     tracks = []
     for animal, parts in points.items():
-        best, _ = most_found(
-            {part: int(np.isfinite(cells.numbers[axes[0]]).sum()) for part, axes in parts.items()}
-        )
+        best = most_found({part: [cells.numbers[axes[0]]] for part, axes in parts.items()})
         tracks.append(np.column_stack([cells.numbers[column] for column in parts[best]]))
         if len(parts) > 1 and len(notes) < 12:
             notes.append(f"{shown(animal)} is placed at its {shown(best)}, the part found most often.")
-    found = from_block(np.stack(tracks), list(points), cells.numbers[0], [*table.notes, *cells.notes, *notes])
+    found = from_block(np.stack(tracks), [*table.notes, *cells.notes, *notes], list(points), cells.numbers[0])
     found.times, found.tick, found.up = np.tile(cells.numbers[1], len(points)), 1.0, "y"
     if unit := re.search(r"Length Units\W+(\w+)", source.head, re.IGNORECASE):
         found.length_unit = length_unit(f"({unit[1]})")

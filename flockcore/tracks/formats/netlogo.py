@@ -5,14 +5,13 @@ from typing import TextIO
 
 import numpy as np
 
-from ...base.decoding import detect_encoding
 from ...base.errors import UserError
-from ..limits import LARGEST_FILE, check_numbers
+from ..limits import check_numbers
 from ..sightings import Sightings, TrackFile
 from ..tables.dialect import Row, split
 from ..tables.layouts import table_sightings
 from ..tables.spelling import number
-from ..tables.table import NoRows, Table, array_table, folded, shown
+from ..tables.table import NoRows, Table, folded, named_table, shown
 from ..tables.text import numbered_lines, opened, text_table
 
 _BUILT_IN = r"who|[xyz]cor|hidden\?|breed|color"
@@ -30,8 +29,8 @@ def read(source: TrackFile) -> Sightings | None:
 
 
 def _turtles(source: TrackFile) -> Table:
-    with opened(source, detect_encoding(source.path, LARGEST_FILE)) as (file, _):
-        marked = re.search(r'pxcor"?([;\t])', source.head, re.IGNORECASE)
+    marked = re.search(r'pxcor"?([;\t])', source.head, re.IGNORECASE)
+    with opened(source) as (file, _):
         sections = _sections(file, marked[1] if marked else ",")
     settings = dict(zip(*[*sections["GLOBALS"], [], []][:2], strict=False))
     headers, *rows = sections["TURTLES"] or [[]]
@@ -43,13 +42,13 @@ def _turtles(source: TrackFile) -> Table:
     kept = {name: c for c, name in enumerate(map(folded, headers)) if re.fullmatch(_BUILT_IN, name)}
     columns = {name: np.array([_cell(name, row[c]) for row in rows]) for name, c in kept.items()}
     columns["ticks"] = np.full(len(rows), _cell("ticks", settings.get("ticks", "0")))
-    return array_table(list(columns.values()), list(columns), ["A NetLogo world."])
+    return named_table(columns, ["A NetLogo world."])
 
 
 def _cell(name: str, text: str) -> str | float:
     if not name.endswith(("cor", "ticks")):
         return text[:100]
-    if (value := number(text, "," if "," in text else ".")) is None:
+    if (value := number(text)) is None:
         raise UserError(f"it has {shown(text)} as {name}, where a plain number is needed")
     return value
 

@@ -2,37 +2,26 @@
 
 import math
 import zipfile
-import zlib
-from lzma import LZMAError
 from pathlib import Path
 from tokenize import TokenError
 from typing import IO, Any
 
 import numpy as np
 from numpy.lib import format as npy
-from numpy.typing import NDArray
 
 from ...base.errors import UserError
 from ...base.file_kinds import is_recording
 from ..limits import check_numbers
 from ..sightings import Sightings, TrackFile, Variables
-from .archive import ZIP, zip_listing
+from .archive import DAMAGE, ZIP, zip_listing
 
 PICKLED = (
     "it holds pickled Python objects (idtracker.ai writes these), which are never loaded because they "
     "can run code. If you trust the file, convert it in Python: "
     "np.save('plain.npy', np.load(FILE, allow_pickle=True).item()['trajectories'])"
 )
-_DAMAGE = (
-    EOFError,
-    SyntaxError,
-    TypeError,
-    RuntimeError,
-    TokenError,
-    zipfile.BadZipFile,
-    zlib.error,
-    LZMAError,
-)
+# NumPy raises ValueError for an array that is cut short, and the others for a header that it cannot parse.
+_DAMAGE = (*DAMAGE, ValueError, SyntaxError, TypeError, TokenError)
 
 
 def read(source: TrackFile) -> Sightings | None:
@@ -58,15 +47,16 @@ def _read_npy(path: Path) -> Variables:
         if not _is_plain(dtype) or dtype.kind in "SU":
             raise UserError(f"it holds values of type {dtype}, not real numbers")
         file.seek(0)
-        return _columns("", npy.read_array(file, allow_pickle=False))
+        return _read_array("", file)
 
 
 def _is_plain(dtype: np.dtype[Any]) -> bool:
     return not dtype.hasobject and dtype.itemsize > 0 and (dtype.kind in "fiubU" or bool(dtype.names))
 
 
-def _columns(name: str, array: NDArray[Any]) -> Variables:
+def _read_array(name: str, file: IO[bytes]) -> Variables:
     """An array, or the fields of a structured one."""
+    array = npy.read_array(file, allow_pickle=False)
     if not array.dtype.names:
         return {name: array}
     fields = {f"{name}.{field}".lstrip("."): array[field] for field in array.dtype.names}
@@ -77,9 +67,8 @@ def _columns(name: str, array: NDArray[Any]) -> Variables:
 def read_npz(path: Path) -> Variables:
     try:
         with zipfile.ZipFile(path) as archive:
-            names = archive.namelist()
             headers = {}
-            for name in (name for name in names if name.endswith(".npy")):
+            for name in (name for name in archive.namelist() if name.endswith(".npy")):
                 with archive.open(name) as member:
                     headers[name] = _header(member)
             plain = {name: (size, dtype) for name, (size, dtype) in headers.items() if _is_plain(dtype)}
@@ -90,13 +79,11 @@ def read_npz(path: Path) -> Variables:
             variables: Variables = {}
             for name in sizes:
                 with archive.open(name) as member:
-                    variables |= _columns(
-                        name.removesuffix(".npy"), npy.read_array(member, allow_pickle=False)
-                    )
+                    variables |= _read_array(name.removesuffix(".npy"), member)
             return variables
     except UserError:
         raise
-    except (ValueError, *_DAMAGE) as error:  # NumPy raises ValueError for an array that is cut short.
+    except _DAMAGE as error:
         raise UserError(f"it is a damaged or encrypted archive ({error})") from error
 
 
@@ -104,7 +91,7 @@ def _header(file: IO[bytes]) -> tuple[int, np.dtype[Any]]:
     try:
         major, minor = npy.read_magic(file)
         shape, _, dtype = (npy.read_array_header_1_0 if major == 1 else npy.read_array_header_2_0)(file)
-    except (ValueError, *_DAMAGE) as error:
+    except _DAMAGE as error:
         raise UserError("its NumPy header is damaged") from error
     if major not in (1, 2, 3) or minor or min(shape, default=0) < 0 or max(shape, default=0) > 2**62:
         raise UserError("its NumPy header is damaged")

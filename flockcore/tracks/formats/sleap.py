@@ -6,10 +6,9 @@ import numpy as np
 
 from ...base.arrays import Floats
 from ...base.errors import UserError
-from ..limits import check_places
 from ..sightings import Sightings, TrackFile, Variables, from_block
 from ..tables.layouts import table_sightings
-from ..tables.selection import best_part, most_found
+from ..tables.selection import best_part, most_found, part_note
 from ..tables.text import text_table
 
 _AXES = ("node", "track", "frame", "xy")
@@ -40,14 +39,11 @@ def _from_hdf5(variables: Variables) -> Sightings:
 
 def best_node(nodes: Floats, parts: list[str], ids: list[str], title: str) -> Sightings:
     """Sightings from a (body parts, animals, frames, axes) array, at the part that is found most often."""
-    _, animals, frames, axes = nodes.shape
-    if axes not in (2, 3) or not nodes.size or nodes.dtype.kind == "U":
+    if nodes.shape[3] not in (2, 3) or not nodes.size or nodes.dtype.kind == "U":
         raise UserError("its tracks have no x and y")
-    check_places(frames, animals, frames * animals)
-    best, note = most_found(
-        {part: int(np.isfinite(node).sum()) for part, node in zip(parts, nodes, strict=True)}
-    )
-    return from_block(nodes[parts.index(best)], ids, None, [title, note] if len(parts) > 1 else [title])
+    best = most_found(dict(zip(parts, nodes, strict=True)))
+    notes = [title, part_note(best)] if len(parts) > 1 else [title]
+    return from_block(nodes[parts.index(best)], notes, ids)
 
 
 def names_of(variables: Variables, key: str, count: int) -> list[str]:
@@ -61,7 +57,7 @@ def _from_csv(source: TrackFile) -> Sightings:
     nodes = [name[:-2] for name in column if name.endswith(".x") and f"{name[:-2]}.y" in column]
     if not nodes or source.naming(x=0, y=0) is source:
         return table_sightings(table, source)
-    best, note = best_part(table, {node: [column[f"{node}.x"]] for node in nodes})
+    best = best_part(table, {node: [column[f"{node}.x"]] for node in nodes})
     found = table_sightings(table, source.naming(x=column[f"{best}.x"], y=column[f"{best}.y"]))
-    found.notes.append(note)
+    found.notes.append(part_note(best))
     return found

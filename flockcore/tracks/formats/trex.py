@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from ..sightings import Sightings, TrackFile
-from ..tables.gathering import Reader, gather
+from ..tables.gathering import gather
 from ..tables.table import Misfit
 from .archive import zip_listing
 from .folder import gather_files
@@ -25,17 +25,12 @@ def read(source: TrackFile) -> Sightings | None:
     videos: dict[str, dict[str, Path]] = defaultdict(dict)
     # TRex writes into a folder named data; of an animal's two files, the .npz sorts last and wins.
     for path in sorted([*source.path.glob("*_*"), *source.path.glob("data/*_*")]):
-        if (
-            (named := _ANIMAL.fullmatch(path.name))
-            and not named[1].endswith(_OTHER_EXPORTS)
-            and path.is_file()
-        ):
+        named = _ANIMAL.fullmatch(path.name)
+        if named and not named[1].endswith(_OTHER_EXPORTS) and path.is_file():
             videos[named[1]][path.stem] = path
     if not videos or not _is_trex(next(iter(next(iter(videos.values())).values()))):
         return None
-    readers: dict[str, Reader] = {
-        name: partial(_video, list(files.values())) for name, files in videos.items()
-    }
+    readers = {name: partial(_video, list(files.values())) for name, files in videos.items()}
     return gather(readers, replace(source, unused=("tracklet_id",)))
 
 

@@ -13,18 +13,12 @@ from ..sightings import UNUSABLE_BOX, Sightings, TrackFile
 from ..tables.layouts import table_sightings
 from ..tables.snapshots import Heading, Lines, Snapshots, read_snapshots, row_count
 from ..tables.spelling import is_number, number
-from ..tables.table import Labels, array_table, shown
+from ..tables.table import Labels, array_table, named_table, shown
 
 _KEY = re.compile(r'(?<![\w.])(\w+) *[=:] *("[^"]*"|\{[^}]*\}|\[[^=]*\]|[^\s,]+)')
-_VECTORS = {
-    "pos": "",
-    "position": "",
-    "positions": "",
-    "velo": "v",
-    "vel": "v",
-    "velocity": "v",
-    "velocities": "v",
-}
+# The names of the position and the velocity in Properties, and what they put before x, y and z.
+_VECTORS = dict.fromkeys(("pos", "position", "positions"), "")
+_VECTORS |= dict.fromkeys(("velo", "vel", "velocity", "velocities"), "v")
 _NUMBERS = ("x", "y", "z", "vx", "vy", "vz")
 
 
@@ -58,8 +52,7 @@ def read(source: TrackFile) -> Sightings | None:
     if times is not None:
         clocks["time"] = frames.each(times)
     if columns:
-        columns |= clocks
-        table = array_table(list(columns.values()), list(columns), ["An XYZ file.", *frames.notes])
+        table = named_table(columns | clocks, ["An XYZ file.", *frames.notes])
     found = table_sightings(table, source)
     if not columns and not {"t", "frame"} & set(source.options.by_position) and not source.options.where:
         found.frames, found.times = clocks["frame"], clocks.get("time")
@@ -81,9 +74,8 @@ def _standard_columns(frames: Snapshots, source: TrackFile) -> dict[str, np.ndar
         return {}
     first, most = values[0], max(heading.count for heading in frames.headings)
     species = isinstance(first, Labels) or ((first == np.rint(first)).all() and len(np.unique(first)) <= most)
-    numbers = [
-        *takewhile(lambda c: isinstance(c, np.ndarray), values[1:] if species and len(values) > 2 else values)
-    ]
+    after_species = values[1:] if species and len(values) > 2 else values
+    numbers = list(takewhile(lambda column: isinstance(column, np.ndarray), after_species))
     if len(numbers) > 3 and not species:
         return {}
     ids = _ids(frames)
@@ -102,9 +94,8 @@ def _heading(lines: Lines, numbered: list[str]) -> Heading | None:
     count = row_count(*first)
     line, text = next(lines)
     keys = {key.lower(): value.strip('"') for key, value in _KEY.findall(text[:10_000])}
-    if "properties" not in keys:
-        return Heading(line, count, numbered, keys)
-    return Heading(line, count, _columns(keys.pop("properties")), keys)
+    columns = _columns(keys.pop("properties")) if "properties" in keys else numbered
+    return Heading(line, count, columns, keys)
 
 
 @lru_cache(maxsize=1)

@@ -8,6 +8,7 @@ import struct
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -19,12 +20,8 @@ Named = Iterator[tuple[str, Any]]
 _COMPRESSED = 15
 _MOST_VARIABLES = 200_000
 _LONGEST_TEXT = 100
-_NUMERIC = {
-    "double",
-    "single",
-    "logical",
-    *(f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)),
-}
+_INTEGERS = {f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)}
+_NUMERIC = {"double", "single", "logical", *_INTEGERS}
 
 
 def convert(source: Path, folder: Path, most_numbers: int) -> None:
@@ -42,10 +39,11 @@ def convert(source: Path, folder: Path, most_numbers: int) -> None:
     is_hdf5 = any(start.startswith(b"\x89HDF", offset) for offset in (0, 512, 1024, 2048))
     if not is_hdf5 and start[126:128] in (b"IM", b"MI"):
         _refuse_expansion(source, "<" if start[126:128] == b"IM" else ">", 8 * most_numbers)
+    arrays = _hdf5(source, count, start.startswith(b"MATLAB")) if is_hdf5 else _version5(source, count)
     written: set[str] = set()
     has_rows = False
     with zipfile.ZipFile(folder / "variables.npz", "w") as archive:
-        for name, array in (_hdf5 if is_hdf5 else _version5)(source, count):
+        for name, array in arrays:
             if name not in written:
                 written.add(name)
                 has_rows |= array.size > 1 and array.dtype.kind != "U"
@@ -67,7 +65,7 @@ def _plain(name: str, value: Any) -> Named:
         for field in array.dtype.names:
             yield from _plain(f"{name}.{field}", array[field])
     elif array.dtype.kind in "fiub":
-        kind = np.dtype("u1" if array.dtype.kind == "b" else array.dtype.str)  # h5py hangs notes on a dtype.
+        kind = np.dtype("u1" if array.dtype.kind == "b" else array.dtype.str)  # This drops h5py's metadata.
         yield name, array.view(kind)
     elif array.dtype.kind in "SUO" and all(isinstance(text, bytes | str) for text in array.flat):
         texts = [text.decode(errors="replace") if isinstance(text, bytes) else text for text in array.flat]
@@ -123,19 +121,15 @@ def _elements(name: str, field: str, items: list[Any], read: Callable[[str, Any]
         yield from found
 
 
-def _hdf5(path: Path, count: Callable[[int], None]) -> Named:
+def _hdf5(path: Path, count: Callable[[int], None], from_matlab: bool) -> Named:
     import h5py
 
     def attributes(name: str, item: Any) -> Named:
         for key in item.attrs:
             if not str(key).startswith("MATLAB") and math.prod(item.attrs.get_id(key).shape or ()) <= 4:
-                try:
+                # An attribute of an exotic type is no reason to refuse the file.
+                with suppress(OSError, TypeError):
                     yield from _plain(f"{name}@{key}", item.attrs[key])
-                except (
-                    OSError,
-                    TypeError,
-                ):  # An attribute of an exotic type is no reason to refuse the file.
-                    continue
 
     def members(name: str, group: Any, depth: int) -> Named:
         for key in group:
@@ -154,7 +148,7 @@ def _hdf5(path: Path, count: Callable[[int], None]) -> Named:
         # External and virtual datasets would read other files.
         elif isinstance(item, h5py.Dataset) and item.size and not (item.external or item.is_virtual):
             count(item.size * max(1, item.dtype.itemsize // 8) * (8 if item.dtype.kind in "SO" else 1))
-            if h5py.check_ref_dtype(item.dtype) is h5py.Reference and "MATLAB" in head:
+            if h5py.check_ref_dtype(item.dtype) is h5py.Reference and from_matlab:
                 count(1000 * item.size)
                 # A struct array is a group of references with no class; a cell array is a dataset of them.
                 owner, dot, field = (name, "", "") if kind else name.rpartition(".")
@@ -168,7 +162,5 @@ def _hdf5(path: Path, count: Callable[[int], None]) -> Named:
                 # MATLAB stores its axes in reverse.
                 yield from _plain(name, np.asarray(item[()]).T if kind else item[()])
 
-    with path.open("rb") as raw:
-        head = raw.read(6).decode(errors="replace")
     with h5py.File(path, "r") as file:
         yield from walk("", file, 0)

@@ -7,7 +7,7 @@ from collections.abc import Collection
 from ..options import TrackOptions
 from .names import BODY_PART, SUBJECT, TRIAL
 from .questions import SeveralFlocks
-from .selection import best_part, matching
+from .selection import best_part, matching, part_note
 from .spelling import natural_order
 from .table import Table, folded, shown
 
@@ -43,8 +43,8 @@ def one_part(groups: dict[str, Group], table: Table) -> tuple[dict[str, Group], 
     shared = {part: members for part, members in parts.items() if members.keys() == animals}
     if len(shared) < 2 or len(animals) < 2 or "" in animals or animals & {"left", "right", "l", "r"}:
         return groups, ""
-    best, note = best_part(table, {part: [min(g.values()) for g in shared[part].values()] for part in shared})
-    return shared[best], note
+    best = best_part(table, {part: [min(g.values()) for g in shared[part].values()] for part in shared})
+    return shared[best], part_note(best)
 
 
 def are_animals(labels: Collection[str]) -> bool:
@@ -57,9 +57,7 @@ def are_animals(labels: Collection[str]) -> bool:
 
 def are_parts(labels: Collection[str]) -> bool:
     """Whether these are beyond doubt the parts of one body."""
-    rest = {BODY_PART.sub("", folded(label).replace("_", " "), 1).strip() for label in labels}
-    return (
-        len(labels) > 1
-        and rest <= {"", "left", "right", "l", "r", "base", "tip"}
-        and all(BODY_PART.search(folded(label).replace("_", " ")) for label in labels)
-    )
+    names = [folded(label).replace("_", " ") for label in labels]
+    rest = {BODY_PART.sub("", name, 1).strip() for name in names}
+    sides = {"", "left", "right", "l", "r", "base", "tip"}
+    return len(names) > 1 and rest <= sides and all(map(BODY_PART.search, names))

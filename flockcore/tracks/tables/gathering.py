@@ -6,7 +6,7 @@ The one table that holds a flock is taken. Tables of one animal each, or of one 
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import PurePosixPath
 
@@ -33,30 +33,27 @@ _MOST_NOTES = 20
 def gather(
     tables: Mapping[str, Reader], source: TrackFile, files: bool = False, likely: str | None = None
 ) -> Sightings:
-    """Read the flock in some tables. If they are `files`, one that fails is seldom skipped: it may be an animal.
+    """Read the flock in some tables. If they are `files`, one that fails is an error, since it may be an animal.
 
     `likely` names the table that is tried first, and taken if it fits.
     """
     if source.options.table and (asked := _asked_for(tables, source, files)):
         return asked
     if len(tables) == 1:
-        return _only(tables, next(iter(tables)), source, named=files)
+        [(name, reader)] = tables.items()
+        return _only(tables, name, source) if files else reader(source)
     if likely is not None:
-        try:
+        with suppress(Misfit):
             return _only(tables, likely, source)
-        except Misfit:
-            pass
     read, failed = _read_all(tables, source, files)
     if len(read) > 1:
         _turn_into_moments(list(read.values()))
     flocks = [name for name, found in read.items() if len(found.ids) > 1]
-    doubts = {
-        name: error for name, error in failed.items() if not isinstance(error, NoRows if files else Misfit)
-    }
+    # A table that failed may still be meant as tracks. Then it is a doubt, and a fault if no question can mend it.
+    harmless = NoRows if files else Misfit
+    doubts = {name: error for name, error in failed.items() if not isinstance(error, harmless)}
     faults = [
-        name
-        for name, error in doubts.items()
-        if type(error) is not AmbiguousColumns and not isinstance(error, Misfit)
+        name for name, e in doubts.items() if type(e) is not AmbiguousColumns and not isinstance(e, Misfit)
     ]
     if len(flocks) > 1 and len(flocks) == len(read) and all(map(_is_moment, read.values())):
         arranged = _as_moments(read)
@@ -121,8 +118,9 @@ def _inside(name: str, chosen: bool = True) -> Iterator[None]:
         raise (type(error) if isinstance(error, Misfit) else UserError)(f"in {name}, {error}") from error
 
 
-def _only(tables: Mapping[str, Reader], name: str, source: TrackFile, named: bool = True) -> Sightings:
-    if not (named and name):
+def _only(tables: Mapping[str, Reader], name: str, source: TrackFile) -> Sightings:
+    """Read one of the tables, and say in any note or error which one it was."""
+    if not name:
         return tables[name](source)
     with _inside(name):
         return _noted(tables[name](source), tables, name)
@@ -138,7 +136,7 @@ def _noted(found: Sightings, tables: Iterable[str], name: str) -> Sightings:
 def _read_all(
     tables: Mapping[str, Reader], source: TrackFile, files: bool
 ) -> tuple[dict[str, Sightings], dict[str, UserError]]:
-    """Stops once it is clear that the user must choose."""
+    """The tables that could be read, and the errors of the others. Stops once the user will have to choose."""
     read: dict[str, Sightings] = {}
     failed: dict[str, UserError] = {}
     rows = flocks = failures = 0

@@ -45,16 +45,13 @@ class TableStart:
                 values[:, column] = cells
             except ValueError:
                 order = {cell: place for place, cell in enumerate(dict.fromkeys(cells))}
-                read = {cell: number(cell, "," if "," in cell else ".") for cell in order}
+                read = {cell: number(cell) for cell in order}
                 if None in read.values():
                     texts[column] = cells
                 values[:, column] = [(order if column in texts else read)[cell] for cell in cells]
         values[~(np.abs(values) < 1e100)] = np.nan
         blocks = table.blocks(len(rows))
-        blocks = blocks if blocks is not None and len(blocks) == len(rows) else None
-        return TableStart(
-            table.headers, values, dict(texts), blocks, table.framed and blocks is not None, table.point_size
-        )
+        return TableStart(table.headers, values, dict(texts), blocks, table.framed, table.point_size)
 
     @staticmethod
     def joined(samples: Sequence["TableStart"]) -> "TableStart":
@@ -69,9 +66,8 @@ class TableStart:
 
     @property
     def numeric(self) -> list[int]:
-        return [
-            c for c, values in enumerate(self.values.T) if c not in self.texts and not np.isnan(values).all()
-        ]
+        filled = np.flatnonzero(~np.isnan(self.values).all(axis=0)).tolist()
+        return [column for column in filled if column not in self.texts]
 
     def table(self) -> Table:
         columns = [np.array(self.texts.get(c, values)) for c, values in enumerate(self.values.T)]
@@ -90,11 +86,10 @@ def suggest(
     trial = replace(source, on_trial=True, one_animal=False, progress=no_progress)
     guesser = _Guesser(sample, list(error.roles))
     for roles, wide in guesser.guesses(error.one_animal):
-        named = [c for c, role in enumerate(roles) if role in _CLOCKS or (role != SKIP and not wide)]
-        listing = tuple(
-            role if c in named else SKIP for c, role in enumerate(roles[: max(named, default=-1) + 1])
-        )
-        given = trial.given(by_position=listing, by_header={}, wide=wide)
+        # --wide assigns the coordinates itself, so --columns then names only the clock.
+        needed = [role if role in _CLOCKS or not wide else SKIP for role in roles]
+        listing = ",".join(needed).rstrip(f",{SKIP}")
+        given = trial.given(by_position=tuple(listing.split(",")) if listing else (), by_header={}, wide=wide)
         try:
             try:
                 found = read(sample.table(), given)
@@ -105,7 +100,7 @@ def suggest(
             continue
         steps = Steps(found.animals, found.clock, found.positions)
         if not steps.repeats and all(steps.jumpiness([axis]) < PLAUSIBLE for axis in (0, 1)):
-            flags = {"--columns": ",".join(listing), "--wide": wide}
+            flags = {"--columns": listing, "--wide": wide}
             if not guesser.close_call:  # The chooser may still start from it, since it shows a picture.
                 error.suggestion = " ".join(f"{flag} {value}" for flag, value in flags.items() if value)
             error.roles, error.wide = tuple(roles), wide
@@ -113,23 +108,33 @@ def suggest(
 
 
 class _Guesser:
+    """Completes the `roles` that the headers gave. `close_call` is set if two wide layouts fit almost equally."""
+
     def __init__(self, sample: TableStart, roles: list[str]) -> None:
         self.sample, self.roles, self.count = sample, roles, len(sample.values)
         self.close_call = False
         self.columns = list(sample.values.T)
-        self.texts = {column: looks_dated(cells[:20]) for column, cells in sample.texts.items()}
+        self.texts = sample.texts
         self.searched = range(min(_MOST_SEARCHED, len(roles)))
         self.whole = {c for c in self.searched if (self.columns[c] == np.rint(self.columns[c])).all()}
         self.distinct = {c: len(np.unique(self.columns[c])) for c in self.searched}
+        self.repeating = {c for c in self.searched if 1 < self.distinct[c] <= self.count / 2}
+        ids = [c for c in self._candidates("id") if c in self.whole]
+        self.possible_ids = [c for c in ids if c in self.repeating]
+        # A long file that lists one animal after another may show only the first in the sample.
+        self.constant_ids = [c for c in ids if self.distinct[c] == 1 and self.count == _MOST_ROWS]
+        undated = {c for c, cells in self.texts.items() if not looks_dated(cells[:20])}
+        self.possible_clocks = [
+            c for c in self._candidates(*_CLOCKS) if c not in undated and self.distinct[c] > 1
+        ]
 
     def guesses(self, in_folder: bool) -> Iterator[tuple[list[str], str | None]]:
         """Roles for the columns, and the group of a wide table, with the likeliest first."""
         animal, clock = self.best_order()
         if animal is not None and clock is not None and self._only_drifts(animal, clock):
             clock = None
-        repeating = [c for c in self.searched if 1 < self.distinct[c] <= self.count / 2]
-        ids = self._possible_ids()[:3]
-        clocks = [c for c in self._candidates(*_CLOCKS) if c in repeating and self.texts.get(c, True)][:3]
+        ids = self.possible_ids[:3]
+        clocks = [c for c in self.possible_clocks if c in self.repeating][:3]
         # One of the two may be missing. A column that never falls is more often the clock than the ids.
         falls = {c: (np.diff(self.columns[c]) < 0).mean() for c in (*ids, *clocks)}
         orders: list[tuple[int | None, int | None]] = [(animal, clock)] if animal is not None else []
@@ -138,22 +143,18 @@ class _Guesser:
         orders += [(None, c) for c in clocks if (np.diff(self.columns[c]) > 0).mean() > 0.8]
         for order in orders:
             yield self._long(*order), None
-        may_be_wide = animal is None and not (
-            in_folder or self.sample.framed or {"x", "lon", "id"} & set(self.roles)
-        )
+        is_long = in_folder or self.sample.framed or {"x", "lon", "id"} & set(self.roles)
+        may_be_wide = animal is None and not is_long
         plain = self._long(None, None) if len(self.roles) <= MOST_VALUES else self.roles
         # Rows that cycle through a few animals look like alternating rows of x and y, but only they have velocities.
-        if (
-            may_be_wide
-            and "vx" not in plain
-            and (way := other_way_round(self.sample.values[:200, self.sample.numeric]))
-        ):
+        may_be_turned = may_be_wide and "vx" not in plain
+        if may_be_turned and (way := other_way_round(self.sample.values[:200, self.sample.numeric])):
             axes = "xy" if way[1] % 3 else "xyz"
             whole, rest = divmod(len(self.roles), len(axes))
             yield [*axes * whole, *[SKIP] * rest], axes
         else:
             yield plain, None
-        for column in self.constant_ids()[:1]:
+        for column in self.constant_ids[:1]:
             yield self._long(column, clock), None
         if may_be_wide:
             yield from self._wide(clock)
@@ -175,6 +176,7 @@ class _Guesser:
         return roles
 
     def _long(self, animal: int | None, clock: int | None) -> list[str]:
+        """The roles of a long table whose ids and times are in these columns, or in the order of its rows."""
         roles = self._with_clock(clock)
         if animal is not None:
             roles[animal] = "id"
@@ -182,11 +184,8 @@ class _Guesser:
             return roles
         # A second clock is smooth too, but all animals share it.
         shared = self.distinct[clock] if clock is not None and self.distinct[clock] < self.count else 1
-        free = [
-            c
-            for c in self.searched
-            if roles[c] == SKIP and c not in self.texts and self.distinct[c] not in (1, shared)
-        ]
+        free = [c for c in self.searched if roles[c] == SKIP and c not in self.texts]
+        free = [c for c in free if self.distinct[c] not in (1, shared)]
         free = [c for c in free if c not in self.whole or np.ptp(np.diff(self.columns[c])) > 0]
         scaled = self.sample.values[:, free] / [np.ptp(np.nan_to_num(self.columns[c])) for c in free]
         times = None if clock is None else self.columns[clock]
@@ -208,7 +207,7 @@ class _Guesser:
 
     def _wide(self, clock: int | None) -> Iterator[tuple[list[str], str]]:
         free = [c for c in self.sample.numeric if self.roles[c] == SKIP]
-        if self.constant_ids():
+        if self.constant_ids:
             return
         # The x of an animal that flies straight rises almost as evenly as a clock, so both are tried.
         ticks = np.diff(self.columns[clock or 0])
@@ -234,18 +233,9 @@ class _Guesser:
             yield roles, axes
 
     def _candidates(self, *wanted: str) -> list[int]:
+        """The columns whose headers give one of these roles, or else all that have no role."""
         named = [c for c in self.searched if self.roles[c] in wanted]
         return named or [c for c in self.searched if self.roles[c] == SKIP]
-
-    def _possible_ids(self) -> list[int]:
-        """The columns of whole numbers that repeat."""
-        whole = [c for c in self._candidates("id") if c in self.whole]
-        return [c for c in whole if 1 < self.distinct[c] <= self.count / 2]
-
-    def constant_ids(self) -> list[int]:
-        """A file that lists one animal after another may show only the first in the sample."""
-        long_file = self.count == _MOST_ROWS
-        return [c for c in self._candidates("id") if long_file and c in self.whole and self.distinct[c] == 1]
 
     def pairs(self, animal: int | None, clock: int | None) -> tuple[Ints, Ints]:
         """The rows before and after each step of an animal."""
@@ -254,18 +244,18 @@ class _Guesser:
         same = np.diff(ids[order]) == 0
         return order[:-1][same], order[1:][same]
 
-    def paths(self, animal: int | None, clock: int | None) -> dict[int, float]:
-        """How rough each column is that could be a coordinate."""
+    def _roughness(self, animal: int | None, clock: int | None) -> float:
+        """The usual step, as a share of the spread, in the second smoothest column that could be a coordinate."""
         before, after = self.pairs(animal, clock)
-        roughness = {}
-        for column in set(self.searched) - self.texts.keys():
+        roughness = []
+        for column in set(self.searched) - {*self.texts, clock}:
             values = self.columns[column]
             steps = np.abs(values[after] - values[before])
             steps = steps[np.isfinite(steps)]
             counts = column in self.whole and len(steps) > 0 and steps.min() == steps.max()
             if len(steps) and not counts and (step := float(np.quantile(steps, 0.75))) > 0:
-                roughness[column] = step / float(np.nanstd(values))
-        return roughness
+                roughness.append(step / float(np.nanstd(values)))
+        return sorted(roughness)[1] if len(roughness) > 1 else np.inf
 
     def _unevenness(self, animal: int | None, clock: int) -> float | None:
         """How much a clock's steps vary, or None if the column is no clock for these animals."""
@@ -278,16 +268,12 @@ class _Guesser:
         even = ((steps > usual / 2.1) & (steps < usual * 2.1)).mean() > 0.8
         return round(float(np.nanmedian(np.abs(steps / usual - 1))), 2) if ordered and even else None
 
-    def _roughness(self, animal: int | None, clock: int | None) -> float:
-        smoothest = sorted(value for column, value in self.paths(animal, clock).items() if column != clock)
-        return smoothest[1] if len(smoothest) > 1 else np.inf
-
     def best_order(self) -> tuple[int | None, int | None]:
         """The columns of the animal and of the clock."""
-        clocks = [c for c in self._candidates(*_CLOCKS) if self.texts.get(c, True) and self.distinct[c] > 1]
+        clocks = self.possible_clocks
         as_listed = self._roughness(None, None)
         found = []
-        for animal in self._possible_ids()[:6]:
+        for animal in self.possible_ids[:6]:
             fitting = [
                 (u, self.distinct[c], c)
                 for c in clocks
@@ -302,5 +288,5 @@ class _Guesser:
         if found:
             return min(found)[1:]
         alone = [(u, c) for c in clocks if (u := self._unevenness(None, c)) is not None and u < 0.05]
-        # Without an id, only the first column is taken for a clock: a steady animal's x is as even.
+        # A steady animal's x rises as evenly as a clock, so without ids only the first column is taken for one.
         return None, next((c for _, c in alone if c == 0 or self.roles[c] != SKIP or c in self.texts), None)

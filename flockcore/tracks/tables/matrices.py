@@ -1,4 +1,4 @@
-"""Finding the tracks among a binary file's arrays, and which way round they lie."""
+"""Finding the tracks among a binary file's arrays, and which of their axes are frames, animals and coordinates."""
 
 import re
 from collections import Counter, defaultdict
@@ -24,7 +24,8 @@ Array = NDArray[Any]
 _TRACK_NAMES = re.compile(r"pos|positions?|traj|trajector(y|ies)|tracks?|xyz?|coords?|coordinates|data")
 _NOT_TRACKS = re.compile(
     r"v|vel|velocit(y|ies)|acc|accelerations?|forces?|headings?|orientations?|directions?|angles?|thetas?|"
-    r"confidences?|likelihoods?|scores?|colou?rs?|ids?|times?"
+    r"confidences?|likelihoods?|scores?|colou?rs?|ids?|times?",
+    re.IGNORECASE,
 )
 _UNIT_NAME = re.compile(r"(length_?|spatial_?)?units?")
 _LOOSE = "vectors"
@@ -34,19 +35,19 @@ _PLURALS = {"t": "times", "frame": "frame numbers", "id": "ids"}
 def matrix_sightings(variables: Variables, source: TrackFile, likely: str | None = None) -> Sightings:
     """Each matrix is a table, and so are the vectors that share a struct, a group or the top of the file."""
     groups: dict[str, Variables] = defaultdict(dict)
-    facts: dict[str, Variables] = defaultdict(dict)
+    labels: dict[str, Variables] = defaultdict(dict)  # times, frame numbers and ids
+    facts: dict[str, Variables] = defaultdict(dict)  # single values, such as a frame rate
     for name, array in variables.items():
         if array.size == 1:
             facts[_parent(name)][name] = array
         elif array.size and "@" not in name:
             groups[_parent(name)][name] = array
+            if _label_role(name):
+                labels[_parent(name)][name] = array
     if not groups:
         raise NoRows("it has no rows")
     tables: dict[str, Reader] = {}
     named = []
-    labels = {
-        parent: {n: a for n, a in arrays.items() if _label_role(n)} for parent, arrays in groups.items()
-    }
     for parent, arrays in groups.items():
         vectors = {name: array.ravel() for name, array in arrays.items() if max(array.shape) == array.size}
         matrices = _stacked(
@@ -54,19 +55,20 @@ def matrix_sightings(variables: Variables, source: TrackFile, likely: str | None
         )
         roles = set(map(_role, vectors))
         if (plain := {"x", "y"} <= roles or {"lon", "lat"} <= roles) or (len(vectors) > 1 and not matrices):
-            tables[parent or _LOOSE] = partial(_heeding, facts, parent, partial(_from_vectors, vectors))
+            tables[parent or _LOOSE] = partial(
+                _with_stated_units, facts, parent, partial(_from_vectors, vectors)
+            )
             # Beside whole tracks, an x and a y with no time are the start, the end or some obstacles.
             if plain and (roles & {"t", "frame"} or all(array.ndim < 3 for array in variables.values())):
                 named.append(parent or _LOOSE)
         # Times and ids may stand beside an array, or in any of the groups around it. The nearest come first.
         outer = [parent.rsplit(".", up)[0] for up in range(parent.count(".") + 1)]
-        near = {name: array for group in (*outer, "") for name, array in labels.get(group, {}).items()}
+        near = {name: array for group in (*outer, "") for name, array in labels[group].items()}
         for name, array in matrices.items():
-            tables[name] = partial(_heeding, facts, name, partial(_from_array, name, array, near))
+            tables[name] = partial(_with_stated_units, facts, name, partial(_from_array, name, array, near))
     if not source.options.table:
-        tables = {
-            n: read for n, read in tables.items() if not _NOT_TRACKS.fullmatch(_leaf(n).lower())
-        } or tables
+        possible = {name: read for name, read in tables.items() if not _NOT_TRACKS.fullmatch(_leaf(name))}
+        tables = possible or tables
     if not tables:
         raise Misfit(
             "it holds a single row or column of numbers, which is not a set of tracks; " + LOAD_ARRAY
@@ -77,17 +79,13 @@ def matrix_sightings(variables: Variables, source: TrackFile, likely: str | None
     # name; it has as many columns as the user gave roles.
     planes = [name for name in tables if ", " in name]
     custom = [name for name in tables if _TRACK_NAMES.fullmatch(_leaf(name).lower())]
-    given = len(source.options.by_position)
-    exact = [
-        name
-        for name in tables
-        if name in variables and variables[name].ndim == 2 and min(variables[name].shape) == given
-    ]
+    widths = {name: min(array.shape) for name, array in variables.items() if array.ndim == 2}
+    exact = [name for name in tables if widths.get(name) == len(source.options.by_position)]
     rivals = next((names for names in (named + planes, custom, exact) if names), [])
     rivals = [name for name in rivals if name in custom] or rivals
-    return gather(
-        tables, source, likely=likely if likely in tables else rivals[0] if len(rivals) == 1 else None
-    )
+    if likely not in tables:
+        likely = rivals[0] if len(rivals) == 1 else None
+    return gather(tables, source, likely=likely)
 
 
 def _parent(name: str) -> str:
@@ -108,7 +106,7 @@ def _label_role(name: str) -> str:
     return role if role in ("t", "frame", "id") else ""
 
 
-def _heeding(facts: dict[str, Variables], table: str, read: Reader, source: TrackFile) -> Sightings:
+def _with_stated_units(facts: dict[str, Variables], table: str, read: Reader, source: TrackFile) -> Sightings:
     """Read a table, with the frame rate and the unit that stand nearest to it."""
     found = read(source)
     parts = table.partition(", ")[0].split(".")
@@ -139,7 +137,7 @@ def _from_vectors(vectors: Variables, source: TrackFile) -> Sightings:
 
 
 def _stacked(matrices: Variables) -> Variables:
-    """Matrices named x, y and perhaps z, made one array."""
+    """The matrices, with any that are named x, y and perhaps z stacked into one array."""
     planes = [[name for name in matrices if _role(name) == axis] for axis in "xyz"]
     names = [name for plane in planes for name in plane]
     alike = len({matrices[name].shape for name in names}) == 1
@@ -224,9 +222,8 @@ def _from_block(array: Array, what: str, source: TrackFile, matlab: bool, labels
             columns.setdefault(role, (name, np.repeat(label.ravel(), animals)))
     notes += [f"The {_PLURALS[role]} are {shown(name)}." for role, (name, _) in columns.items()]
     rows = block.reshape(-1, values)
-    named = 0 < len(options.by_position) <= values or any(
-        isinstance(c, int) for c in options.by_header.values()
-    )
+    by_index = any(isinstance(column, int) for column in options.by_header.values())
+    named = by_index or 0 < len(options.by_position) <= values
     if named or values > 3 or (values == 3 and not options.wide and _holds_more_than_points(block)):
         blocks = np.repeat(np.arange(frames), animals)
         table = array_table(list(rows.T), [""] * values, notes, blocks, framed=True)

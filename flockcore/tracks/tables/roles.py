@@ -1,8 +1,8 @@
-"""Which column holds what: from the user's options first, then from the headers, and never by guessing."""
+"""Which column holds what: from the user's options first, then from the headers, and never from the numbers alone."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,23 +20,11 @@ from .table import LOAD_ARRAY, ONE_ANIMAL, Misfit, Table, listed, shown
 _COORDINATES = ("x", "y", "z", "vx", "vy", "vz", "lon", "lat")
 
 
-@dataclass
 class Plan:
-    """`groups` holds one set of coordinate columns for a long table, or one for each animal of a wide one.
+    """The columns to read from one table. In a folder (`one_animal`), a table needs no id column.
 
+    `groups` holds one set of coordinate columns for a long table, or one for each animal of a wide one.
     `ids` lists every column that may name the animal: only their contents can tell them apart.
-    """
-
-    groups: dict[str, Group] = field(default_factory=dict)
-    ids: list[int] = field(default_factory=list)
-    time: int | None = None
-    frame: int | None = None
-    date: int | None = None
-
-
-class Planner:
-    """Works out the plan of one table. In a folder (`one_animal`), a table needs no id column.
-
     `read` turns a table into sightings, and is used to try a suggestion before it is made.
     """
 
@@ -47,29 +35,27 @@ class Planner:
         self.table, self.options, self.one_animal = table, source.options, source.one_animal
         self.meanings = self._meanings(source.unused)
         self.notes: list[str] = []
+        self.ids = [] if self.options.wide else self._having("id")
+        self.time, self.frame = self._clock("t"), self._clock("frame")
+        self.date = next(iter(self._having("date")), None)
+        if self.time is None and self.frame is None:
+            self.time, self.date = self.date, None
+        groups = self._groups_to_read(self._groups())
+        self.groups = {label: groups[label] for label in sorted(groups, key=natural_order)}
+        if len({"z" in group for group in groups.values()}) > 1:
+            raise self.unsure("some animals have a z column and others have none")
 
-    def plan(self) -> Plan:
-        ids, dates = self._having("id"), self._having("date")
-        plan = Plan({}, ids, self._clock("t"), self._clock("frame"), dates[0] if dates else None)
-        if plan.time is None and plan.frame is None:
-            plan.time, plan.date = plan.date, None
-        groups = self._groups()
-        if not ids or self.options.wide:
+    def _groups_to_read(self, groups: dict[str, Group]) -> dict[str, Group]:
+        if not self.ids:
             groups = self._one_flock(groups)
         if self.options.wide:
-            plan.ids, plan.groups = [], self._wide_groups(groups, self.options.wide)
-        elif (
-            len(groups) > 1 and not ids and "" not in groups and (not self.one_animal or are_animals(groups))
-        ):
-            plan.groups = self._animal_groups(groups)
-        elif len(groups) > 1 and not ids and not self.one_animal and all(k.isdigit() for k in groups if k):
-            plan.groups = {label or "0": group for label, group in groups.items()}
-        else:
-            plan.groups = {"": self._only_group(groups)}
-        plan.groups = dict(sorted(plan.groups.items(), key=lambda item: natural_order(item[0])))
-        if len({"z" in group for group in plan.groups.values()}) > 1:
-            raise self.unsure("some animals have a z column and others have none")
-        return plan
+            return self._wide_groups(groups, self.options.wide)
+        if len(groups) > 1 and not self.ids:
+            if "" not in groups and (not self.one_animal or are_animals(groups)):
+                return self._animal_groups(groups)
+            if not self.one_animal and all(label.isdigit() for label in groups if label):
+                return {label or "0": group for label, group in groups.items()}
+        return {"": self._only_group(groups)}
 
     def no_animals(self) -> UserError:
         """The error for a table in which neither a column nor the order of the rows tells animals apart."""
@@ -85,35 +71,21 @@ class Planner:
         groups, key = one_trial(groups, self.options)
         if key:
             self.notes.append(f"Columns where {shown(key)} is {shown(self.options.where[key])}.")
-            self.options = replace(
-                self.options, where={k: v for k, v in self.options.where.items() if k != key}
-            )
+            others = {column: value for column, value in self.options.where.items() if column != key}
+            self.options = replace(self.options, where=others)
         groups, note = one_part(groups, self.table)
         if note:
             self.notes.append(note)
         return groups
 
     def unsure(self, reason: str, wide: str | None = None) -> AmbiguousColumns:
+        """The error that asks the user to name the columns, with a suggestion if the numbers support one."""
         table = self.table
         roles = [found.role if found.role in ROLES else SKIP for found in self.meanings]
-        if not wide:
-            roles = [role if role not in roles[:column] else SKIP for column, role in enumerate(roles)]
-        who = "" if self.one_animal else "id,"
-        advice = f"Name the columns in order, as in --columns {who}x,y,z,t ({SKIP} skips one)"
-        if any(table.headers):
-            advice += f", or by header, as in --columns {who and 'id=NAME,'}x=NAME,y=NAME,t=NAME"
-        if not self.one_animal:
-            advice += "; if each row is a frame with a group of columns per animal, "
-            advice += "pass --wide xy or --wide xyz"
-        if any(table.headers):
-            advice += f". The columns are {table.titles(range(len(roles)))}."
-        else:
-            advice += f". Its first row is {listed([shown(cell) for cell in table.preview[0]])}."
-        advice += f" For any other layout, {LOAD_ARRAY}."
-        wide = wide or self.options.wide
-        error = AmbiguousColumns(
-            reason, advice, table, roles, self.options, wide=wide, one_animal=self.one_animal
-        )
+        error = AmbiguousColumns(reason, options=self.options, advice=self._advice())
+        error.headers, error.preview = tuple(table.headers), tuple(map(tuple, table.preview))
+        error.roles = tuple(role if wide or role not in roles[:at] else SKIP for at, role in enumerate(roles))
+        error.wide, error.one_animal = wide or self.options.wide, self.one_animal
         if not error.wide and not self._source.on_trial:
             error.sample = TableStart.of(table)
             # The files of a folder are judged together, once all have been seen.
@@ -121,13 +93,27 @@ class Planner:
                 suggest(error, error.sample, self._source, self._read)
         return error
 
+    def _advice(self) -> str:
+        table, who = self.table, "" if self.one_animal else "id,"
+        advice = f"Name the columns in order, as in --columns {who}x,y,z,t ({SKIP} skips one)"
+        if any(table.headers):
+            advice += f", or by header, as in --columns {who and 'id=NAME,'}x=NAME,y=NAME,t=NAME"
+            contents = f"The columns are {table.titles(range(len(table.headers)))}"
+        else:
+            contents = f"Its first row is {listed([shown(cell) for cell in table.preview[0]])}"
+        if not self.one_animal:
+            advice += (
+                "; if each row is a frame with a group of columns per animal, pass --wide xy or --wide xyz"
+            )
+        return f"{advice}. {contents}. For any other layout, {LOAD_ARRAY}."
+
     def _meanings(self, unused: tuple[str, ...]) -> list[Meaning]:
         headers, given = self.table.headers, self.options.by_position
         if len(given) > len(headers):
             raise Misfit(f"columns names {len(given)} columns, but the table has {len(headers)}")
         found = meanings(["" if header in unused else header for header in headers])
         if given:
-            # There is no role for a date, yet times of day need theirs.
+            # The user cannot give a column the role of date, so its header counts: times of day need their date.
             return [
                 known if known.role == "date" and role in ("", SKIP) and "t" in given else Meaning(role)
                 for known, role in zip(found, given + ("",) * (len(found) - len(given)), strict=True)
@@ -142,7 +128,7 @@ class Planner:
             taken |= {"t", "frame"}
         if taken & {"lon", "lat"}:
             taken |= {"x", "y"}
-        # Naming x alone picks its family too: with x=head_x, y is head_y.
+        # Naming x alone also picks the columns that go with it: with x=head_x, y is head_y.
         family = {found[column].label for column, role in chosen.items() if role in ("x", "y")}
         counts = Counter(known.role for known in found)
         for column, known in enumerate(found):

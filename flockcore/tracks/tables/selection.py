@@ -1,11 +1,12 @@
 """Which rows of a table are the flock: those of one trial and one body part, less those marked as bad."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...base.arrays import Floats
 from ..options import ALL, TrackOptions
 from ..sightings import Sightings
 from .names import TRIAL, plain_words
@@ -23,13 +24,15 @@ _BAD = re.compile(
 )
 _STATUS = re.compile(r"(?:(.+?) )??(?:tracking |gps )?(?:status|state|quality|flag|fix)")
 _BAD_WORDS = ("lost", "bad", "invalid", "outlier", "missing", "hidden", "occluded", "no fix", "not tracked")
-_TRUTH = dict.fromkeys(("1", "true", "t", "yes", "y", "wahr", "vrai"), 1) | dict.fromkeys(
-    ("0", "false", "f", "no", "n", "falsch", "faux"), 0
-)
+_TRUE = ("1", "true", "t", "yes", "y", "wahr", "vrai")
+_FALSE = ("0", "false", "f", "no", "n", "falsch", "faux")
 
 
 class Selection:
-    """`columns` must be loaded as labels. `groups` names the animals of a wide table."""
+    """Finds the columns that select rows, among those not `taken`. `groups` names the animals of a wide table.
+
+    The caller must load `columns` as labels.
+    """
 
     def __init__(
         self, table: Table, options: TrackOptions, taken: Collection[int], groups: Sequence[str]
@@ -44,9 +47,11 @@ class Selection:
         self.trials = [column for column, words in free.items() if TRIAL.fullmatch("".join(words))]
         self.kinds = [column for column, words in free.items() if _MAYBE_TRIAL.fullmatch("".join(words))]
         # In Movebank, a person's word that a fix is valid outweighs an algorithm's.
-        self.pardons = [column for column, words in free.items() if words == ["manually", "marked", "valid"]]
-        # For each column of flags: the value that marks a row as bad (None for a column of words), and its animal.
-        self.flags: dict[int, tuple[bool | None, int | None]] = {}
+        self.overrides = [
+            column for column, words in free.items() if words == ["manually", "marked", "valid"]
+        ]
+        # For each column of flags: the value that marks a row as bad (None for a column of words), and its animals.
+        self.flags: dict[int, tuple[bool | None, int | slice]] = {}
         places = {name: place for place, name in enumerate(groups)}
         kinds = (False, _GOOD), (True, _BAD), (None, _STATUS)
         for column, words in free.items():
@@ -54,8 +59,8 @@ class Selection:
             worded = not any(is_number(row[column]) for row in table.preview)
             for bad, pattern in kinds if worded else kinds[:2]:
                 if (flag := pattern.fullmatch(" ".join(words))) and (not flag[1] or flag[1] in places):
-                    self.flags[column] = bad, places[flag[1]] if flag[1] else None
-        self.columns = {*self.where, *self.trials, *self.kinds, *self.pardons, *self.flags}
+                    self.flags[column] = bad, places[flag[1]] if flag[1] else slice(None)
+        self.columns = {*self.where, *self.trials, *self.kinds, *self.overrides, *self.flags}
         self.notes: list[str] = []
         self.single: dict[str, str] = {}
 
@@ -90,15 +95,13 @@ class Selection:
         seen = np.isfinite(found.positions[:, 0]).reshape(-1, cells.rows)
         kept = np.ones_like(seen)
         doubted = np.ones(cells.rows, bool)
-        for column in self.pardons:
+        for column in self.overrides:
             doubted &= ~_says(cells.labels[column], True)
         blamed = []
         for column, (bad, group) in self.flags.items():
-            marked = (
-                _says(cells.labels[column], bad) & doubted & seen[slice(None) if group is None else group]
-            )
+            marked = _says(cells.labels[column], bad) & doubted & seen[group]
             if marked.any():
-                kept[slice(None) if group is None else group] &= ~marked
+                kept[group] &= ~marked
                 blamed.append(column)
         if blamed:
             titles = self.table.titles(blamed, 12)
@@ -149,22 +152,21 @@ def matching(values: Sequence[str], wanted: str, title: str) -> set[str]:
     raise NoRows(f"{title} is never {shown(wanted)}; it is {known or 'empty'}")
 
 
-def most_found(counts: Mapping[str, int]) -> tuple[str, str]:
-    """The body part that stands for every animal, and a note. A mean would jump whenever a part is hidden."""
-    best = max(counts, key=lambda part: counts[part])
-    return best, part_note(best)
+def most_found(parts: Mapping[str, Iterable[Floats]]) -> str:
+    """The body part whose coordinates are least often missing. A mean of the parts would jump when one is hidden."""
+    return max(parts, key=lambda part: sum(np.isfinite(values).sum() for values in parts[part]))
 
 
 def part_note(part: str) -> str:
     return f"Each animal is placed at its {shown(part)}, the body part found most often."
 
 
-def best_part(table: Table, parts: Mapping[str, Sequence[int]]) -> tuple[str, str]:
+def best_part(table: Table, parts: Mapping[str, Sequence[int]]) -> str:
     """`most_found` among parts whose x is in these columns."""
     if len(parts) == 1:
-        return most_found(dict.fromkeys(parts, 0))
+        return next(iter(parts))
     xs = table.load({column for columns in parts.values() for column in columns}, ()).numbers
-    return most_found({part: sum(int(np.isfinite(xs[c]).sum()) for c in parts[part]) for part in parts})
+    return most_found({part: [xs[column] for column in columns] for part, columns in parts.items()})
 
 
 def _as_number(text: str) -> float:
@@ -179,12 +181,12 @@ def _values(labels: Labels) -> list[str]:
 
 
 def _says(labels: Labels, truth: bool | None) -> NDArray[np.bool_]:
-    """The rows in which a column of yes and no has this truth. A column of anything else is no flag.
+    """The rows in which a column of yes and no has this truth. If it holds anything else, no rows.
 
-    With no truth, the rows in which a column of words says "lost" or the like.
+    If `truth` is None, the rows in which a column of words says "lost" or the like.
     """
     if truth is None:
         return labels.each([" ".join(plain_words(name)) in _BAD_WORDS for name in labels.names], False)
-    truths = [-1 if name in MISSING else _TRUTH.get(folded(tidy_label(name))) for name in labels.names]
-    is_flag = None not in truths
-    return labels.each([is_flag and value == truth for value in truths], False)
+    words = ["" if name in MISSING else folded(tidy_label(name)) for name in labels.names]
+    is_flag = set(words) <= {"", *_TRUE, *_FALSE}
+    return labels.each([is_flag and word in (_TRUE if truth else _FALSE) for word in words], False)

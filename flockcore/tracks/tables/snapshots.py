@@ -1,19 +1,18 @@
 """Files that list every particle under a heading for each frame, as simulators write them."""
 
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...base.decoding import detect_encoding
 from ...base.errors import UserError
-from ..limits import LARGEST_FILE, check_columns, check_rows
+from ..limits import check_columns, check_rows
 from ..sightings import TrackFile
 from .dialect import SPACES, Dialect
-from .table import Labels, LoadedColumns, NoRows, folded, shown
+from .table import Labels, NoRows, folded, shown
 from .text import Block, cut_number, guess_notes, load_lines, numbered_lines, opened
 
 Lines = Iterator[tuple[int, str]]
@@ -42,7 +41,7 @@ class Snapshots:
         return np.repeat(np.array(values, np.float64), [heading.count for heading in self.headings], axis=0)
 
     def numbers(self, name: str) -> np.ndarray:
-        """Takes a column out."""
+        """Remove a column of numbers and return it."""
         column = self.columns.pop(name)
         assert not isinstance(column, Labels)
         return column
@@ -58,30 +57,24 @@ def read_snapshots(
 
     `next_heading` reads up to a frame's first row. It gives None at the end, or lets StopIteration say "cut short".
     """
-    encoding = detect_encoding(source.path, LARGEST_FILE)
     headings: list[Heading] = []
     remarks: dict[str, int] = {}
-    with opened(source, encoding) as (file, tell):
+    with opened(source) as (file, tell):
         blocks = _blocks(numbered_lines(file), next_heading, headings, remarks)
         if not (first := next(blocks, None)):
             raise NoRows("it has no rows: it ends before its first frame does")
         names = headings[0].columns
         asked = set(map(folded, source.options.where))
         as_numbers = [c for c, name in enumerate(names) if name in numbers]
-        as_labels = [
-            c
-            for c, name in enumerate(names)
-            if name in labels or (folded(name) in asked and name not in numbers)
-        ]
+        labels = {*labels, *(name for name in names if folded(name) in asked and name not in numbers)}
+        as_labels = [c for c, name in enumerate(names) if name in labels]
         dialect = Dialect(SPACES, ".", names, "", 0, [])
-        cells: LoadedColumns = load_lines(
-            chain([first], blocks), dialect, as_numbers, as_labels or [0], tell, remarks
-        )
+        cells = load_lines(chain([first], blocks), dialect, as_numbers, as_labels or [0], tell, remarks)
     if cells.rows != sum(heading.count for heading in headings):
         raise UserError("its frames do not have the numbers of rows that their headings give")
     columns: dict[str, np.ndarray | Labels] = {names[c]: cells.labels[c] for c in as_labels}
     columns |= {names[c]: cells.numbers[c] for c in as_numbers}
-    return Snapshots(headings, columns, [*guess_notes(encoding), *cells.notes])
+    return Snapshots(headings, columns, [*guess_notes(file.encoding), *cells.notes])
 
 
 def row_count(number: int, line: str) -> int:
@@ -103,20 +96,17 @@ def _blocks(
             if not (heading := next_heading(lines)):
                 break
             check_rows(max(heading.count, len(headings)))
-            if headings and heading.columns != headings[0].columns:
+            columns = headings[0].columns if headings else heading.columns
+            if heading.columns != columns:
                 raise UserError(f"the columns change at line {heading.line:,}")
-            check_columns(len(heading.columns))
+            check_columns(len(columns))
             rows = list(islice((pair for pair in lines if not pair[1].isspace()), heading.count))
-            if len(rows) < heading.count or (
-                rows and _cut_short(waiting[-50:] + rows[-50:], len(heading.columns))
-            ):
+            if len(rows) < heading.count or (rows and _cut_short(waiting[-50:] + rows[-50:], len(columns))):
                 raise StopIteration
         except StopIteration:
             remarks["The last frame is cut short, and was left out after {} whole ones."] = len(headings)
             break
-        headings.append(
-            Heading(heading.line, heading.count, (headings or [heading])[0].columns, heading.facts)
-        )
+        headings.append(replace(heading, columns=columns))  # All frames share one list, to save memory.
         waiting += rows
         if len(waiting) >= _BLOCK_LINES:
             yield from _split(waiting)

@@ -31,8 +31,12 @@ NUMERAL = re.compile(r"[0-9]+(?:\.[0-9]+)?")
 _CLOCK = re.compile(r"\d+:\d\d:\d\d(\.\d+)?")
 
 
-def number(text: str, decimal: str) -> float | None:
-    """A cell's value, NaN for a missing one, or None where it is no number or could be two."""
+def number(text: str, decimal: str = "") -> float | None:
+    """A cell's value, NaN for a missing one, or None if it is not a number or is ambiguous, as 1,234 can be.
+
+    If the file's `decimal` mark is not given, a comma is taken for one.
+    """
+    decimal = decimal or ("," if "," in text else ".")
     text = " ".join(text.split()).translate(_LOOK_ALIKES)
     if text in MISSING:
         return math.nan

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -151,6 +151,10 @@ def array_table(
 
     table = Table(list(headers), first(PREVIEW_ROWS, 8), load, first, notes, "", first_blocks, framed)
     return table
+
+
+def named_table(columns: Mapping[str, NDArray[Any] | Labels], notes: list[str]) -> Table:
+    return array_table(list(columns.values()), list(columns), notes)
 
 
 def _texts(column: NDArray[Any] | Labels, digits: int) -> list[str]:

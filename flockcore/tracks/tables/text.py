@@ -1,4 +1,4 @@
-"""Text tables, read a block of lines at a time so that progress shows and faults come with a line number."""
+"""Text tables. They are read in blocks of lines, so that progress can be shown and errors can give a line number."""
 
 import io
 import re
@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -18,7 +18,7 @@ from ...base.decoding import codec_name, detect_encoding, is_guessed
 from ...base.errors import UserError
 from ..limits import LARGEST_FILE, MOST_ROWS, check_numbers, check_rows
 from ..sightings import TrackFile
-from .dialect import HEADING, SEPARATORS, SPACES, Dialect, Tiers, is_comment, sniff, split
+from .dialect import COMMENT_MARKS, HEADING, SEPARATORS, SPACES, Dialect, Tiers, is_comment, sniff, split
 from .spelling import MISSING, is_number, number
 from .table import PREVIEW_ROWS, Labels, LoadedColumns, Table, shown
 
@@ -32,6 +32,7 @@ _LONGEST_LINE = 2**22
 _SAMPLE_LINES = 200
 _SAMPLE_SIZE = 2**16
 _POINT = re.compile(r"[(\[{<] *(?:np\.\w+\(|[-+]?[\d.][-+\d.eE]{0,30}[,;\t ] *[-+]?[\d.])")
+_QUOTED_POINT = re.compile(r'"[(\[]')
 _WRAPPING = re.compile(r"np\.\w+|array|P?Vec(?:tor)?[23]?[df]?|[()\[\]{}<>,;\"]")
 
 
@@ -42,9 +43,7 @@ def text_table(source: TrackFile, tiers: Tiers | None = None) -> Table:
         lines = _first_lines(file)
     # Brackets around points say nothing that the order of the numbers does not. In quotes, a point is one cell.
     data = [line for line in lines[-10:] if not is_comment(line)]
-    points = [
-        line for line in data if _POINT.search(line) and line.count('"(') + line.count('"[') not in (1, 2)
-    ]
+    points = [line for line in data if _POINT.search(line) and len(_QUOTED_POINT.findall(line)) not in (1, 2)]
     with_numbers = sum(bool(re.search(r"\d\W+\d", line)) for line in data)
     bracketed = 2 * len(points) > with_numbers and not _in_cells(points)
     tidy = partial(_WRAPPING.sub, " ") if bracketed else str
@@ -63,13 +62,9 @@ def text_table(source: TrackFile, tiers: Tiers | None = None) -> Table:
         return padded(split(line, dialect.separator) for line in _rejoined(block[:rows])[0])
 
     def blocks(rows: int) -> Ints:
-        numbers: list[Ints] = []
         with path.open(encoding=encoding) as file:
-            for _, line_numbers in _blocks(file, dialect, {}, tidy):
-                numbers.append(np.array(line_numbers))
-                if sum(map(len, numbers)) >= rows:
-                    break
-        return np.append(0, np.cumsum(np.diff(np.concatenate([[], *numbers])[:rows]) > 1))
+            line_numbers = chain.from_iterable(numbers for _, numbers in _blocks(file, dialect, {}, tidy))
+            return np.append(0, np.cumsum(np.diff(np.fromiter(islice(line_numbers, rows), np.int64)) > 1))
 
     def load(numbers: Collection[int], labels: Collection[int]) -> LoadedColumns:
         remarks: dict[str, int] = {}
@@ -113,8 +108,9 @@ def guess_notes(encoding: str) -> list[str]:
 
 
 @contextmanager
-def opened(source: TrackFile, encoding: str) -> Iterator[tuple[TextIO, Callable[[], None]]]:
+def opened(source: TrackFile, encoding: str = "") -> Iterator[tuple[TextIO, Callable[[], None]]]:
     """The file as text, and a function that reports how far it has been read."""
+    encoding = encoding or detect_encoding(source.path, LARGEST_FILE)
     size = source.path.stat().st_size or 1
     with source.path.open("rb") as raw, io.TextIOWrapper(raw, encoding) as file:
         yield file, lambda: source.progress(min(1.0, raw.tell() / size))
@@ -158,7 +154,7 @@ def load_lines(
     tell: Callable[[], None],
     remarks: dict[str, int],
 ) -> LoadedColumns:
-    """Columns from blocks of lines. `remarks` maps a note with a gap for a line number to that number."""
+    """Columns from blocks of lines. `remarks` maps each note, with {} for a line number, to that number."""
     number_blocks: dict[int, list[Floats]] = {column: [] for column in numbers}
     code_blocks: dict[int, list[Ints]] = {column: [] for column in labels}
     names: dict[int, dict[str, int]] = {column: {} for column in labels}
@@ -210,17 +206,14 @@ def _blocks(
             kept = [i for i in kept if not lines[i].isspace()]
         if dialect.headed:
             kept = [i for i in kept if lines[i].isspace() or not HEADING.fullmatch(lines[i])]
-        if "#" in text or "%" in text or "//" in text:
-            if comments := [i for i in kept if is_comment(lines[i])]:
-                remarks.setdefault(
-                    "Comments among the rows were skipped, from line {}.", done + comments[0] + 1
-                )
+        marked = any(mark in text for mark in COMMENT_MARKS)
+        if marked and (comments := [i for i in kept if is_comment(lines[i])]):
+            remarks.setdefault("Comments among the rows were skipped, from line {}.", done + comments[0] + 1)
             kept = sorted(set(kept).difference(comments))
         if len(kept) > 1 and kept[-1] == len(lines) - 1 and not text.endswith("\n"):
             *above, last = (split(lines[i], dialect.separator) for i in kept[-_SAMPLE_LINES:])
-            if len(last) < min(len(dialect.headers), len(above[-1])) or (
-                not ended and cut_number(last, above)
-            ):
+            lacks_cells = len(last) < min(len(dialect.headers), len(above[-1]))
+            if lacks_cells or (not ended and cut_number(last, above)):
                 remarks["The last line, {}, is cut short and was left out."] = done + kept.pop() + 1
             elif not ended:
                 remarks[OPEN_END] = 0
@@ -231,7 +224,7 @@ def _blocks(
 
 def _needs_sifting(text: str, header: str) -> bool:
     """Most blocks hold nothing but data, which a few searches show far sooner than a look at each line."""
-    marks = ("#", "%", "//", header or "#")
+    marks = (*COMMENT_MARKS, header or "#")
     return text[0].isspace() or any(mark in text for mark in marks) or bool(re.search(r"\n\s*\n", text))
 
 
@@ -259,6 +252,7 @@ def _parse(
     width = len(dialect.headers)
     # A full first row fixes the number of columns, however short the real rows are.
     ruler = dialect.separator.join("0" * width)
+    open_quotes = (n for n, line in zip(line_numbers, lines, strict=True) if line.count('"') % 2)
     try:
         with warnings.catch_warnings(action="ignore"):
             block = pd.read_csv(
@@ -278,13 +272,11 @@ def _parse(
                 low_memory=False,
             )
     except (pd.errors.ParserError, OverflowError) as error:
-        unclosed = (n for n, line in zip(line_numbers, lines, strict=True) if line.count('"') % 2)
-        if line := next(unclosed, None):
+        if line := next(open_quotes, 0):
             raise UserError(f"a quotation mark on line {line:,} is never closed") from error
         raise UserError(f"the lines from {line_numbers[0]:,} on do not form a table ({error})") from error
     if len(block) < len(lines):
-        line = next((n for n, row in zip(line_numbers, lines, strict=True) if row.count('"') % 2), 0)
-        remarks.setdefault("A quoted cell runs over several lines, from line {}.", line)
+        remarks.setdefault("A quoted cell runs over several lines, from line {}.", next(open_quotes, 0))
     return block
 
 
