@@ -13,6 +13,7 @@ from .walls import short_way
 # In usual steps. One missed sample makes two, and rounded or jittery timestamps stay well below this.
 LONGEST_LINK = 1.6
 _SAME_MOMENT = 0.01
+_NOTHING_SHARED = "its animals are never seen at the same times, nor long enough to interpolate"
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,10 @@ def _resample(
 ) -> TimedRows:
     """Interpolate linearly onto an even grid, within each unbroken stretch of a track."""
     steps = np.diff(clock)
-    step = float(steps[(animals[1:] == animals[:-1]) & (np.abs(steps - step) <= 0.25 * step)].mean())
+    usual = steps[(animals[1:] == animals[:-1]) & (np.abs(steps - step) <= 0.25 * step)]
+    if not len(usual):
+        raise UserError(_NOTHING_SHARED)
+    step = float(usual.mean())
     if np.ptp(clock) > 1e12 * step:
         raise UserError(f"its times span {np.ptp(clock):g} in steps of {step:g}; check the time column")
     # The grid goes through the commonest phase, so that as many samples as possible stay as measured.
@@ -86,7 +90,7 @@ def _resample(
     check_places(int(spans.sum()) // count, count, len(clock))
     source = np.repeat(np.arange(len(clock)), spans)
     if not len(source):
-        raise UserError("its animals are never seen at the same times, nor long enough to interpolate")
+        raise UserError(_NOTHING_SHARED)
     ticks = first[source] + np.arange(len(source)) - np.repeat(np.cumsum(spans) - spans, spans)
     resampled = values[source]
     between = ticks > exact[source]

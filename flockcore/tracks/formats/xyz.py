@@ -53,7 +53,7 @@ def read(source: TrackFile) -> Sightings | None:
         clocks["time"] = frames.each(times)
     if columns:
         table = named_table(columns | clocks, ["An XYZ file.", *frames.notes])
-    found = table_sightings(table, source)
+    found = table_sightings(table, source.given(wide=None))  # Each row is one particle.
     if not columns and not {"t", "frame"} & set(source.options.by_position) and not source.options.where:
         found.frames, found.times = clocks["frame"], clocks.get("time")
     _set_box(found, keys)

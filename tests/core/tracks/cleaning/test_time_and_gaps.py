@@ -103,3 +103,9 @@ def test_too_many_rows_are_refused(flock, monkeypatch):
     monkeypatch.setattr(limits, "MOST_ROWS", 40)
     with pytest.raises(ValueError, match="limit is 40 rows"):
         read(flock, None, "id,t,x,y,z")
+
+
+@pytest.mark.filterwarnings("error")
+def test_animals_seen_once_each_at_close_times_are_refused_without_a_warning(flock):
+    with pytest.raises(ValueError, match="never seen at the same times"):
+        read(flock, [[animal, animal / 200, animal, 1] for animal in range(20)])

@@ -177,3 +177,11 @@ def test_our_xyz_reads_back(flock, dimensions, box, time_unit):
     assert np.array_equal(tracks.times, flock.times)
     assert np.array_equal([tracks.positions, tracks.velocities], [positions, velocities], equal_nan=True)
     assert {name: getattr(tracks, name) for name in described} == described
+
+
+def test_wide_does_not_regroup_the_columns_of_xyz(flock):
+    frames = ("".join(f"{x} {y} {y} {x}\n" for x, y, _ in frame) for frame in flock.positions)
+    path = flock.save("".join(f"4\n\n{rows}" for rows in frames), "plane.xyz")
+    with pytest.raises(AmbiguousColumns):
+        read_tracks(path, wide="xy")
+    assert flock.matches(read_tracks(path, "x,y", wide="xy"), dimensions=2)
