@@ -6,15 +6,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from flockcore.base.errors import UserError
+from flockcore.base.file_kinds import is_recording
 from flockcore.models.python_rules.running import NeedsTrust
 from flockcore.scenes.library import OPENING_SCENE
 from flockcore.scenes.scene import Scene
+from flockcore.tracks.options import notes_for_recording
 
 from ..desktop.importing import no_collecting
 from ..desktop.system import prefer_x11, window_problem
 from ..workspace.lesson_steps import Lesson
 from ..workspace.opening import Openable
 from ..workspace.scene_sides import sides_of
+from .console import warn
 from .scene_options import SCENE_HELP, add_scene_options, chosen_sides
 from .track_options import add_track_options
 
@@ -75,6 +78,8 @@ def _checked_sides(names: list[str], args: Namespace) -> list[Openable]:
         if not isinstance(side, Scene):
             if not os.path.exists(side.path):  # noqa: PTH110 (Path.exists raises on a name that is too long)
                 raise UserError(f"there is no file {side.path}")
+            if is_recording(Path(side.path)):
+                warn(*notes_for_recording(side.options))
         elif len(sides_of(Lesson(side).scene)) > 1 and len(sides) > 1:
             raise UserError(f"{side.title} is a comparison already, and a side holds one flock")
     return sides

@@ -9,6 +9,7 @@ from ..models.python_rules.loading import trust_source
 from ..models.python_rules.running import NeedsTrust
 from ..scenes.scene_files import read_scene
 from ..tracks import Tracks, read_tracks
+from ..tracks.options import notes_for_recording
 from .exporting import tracks_of
 from .playback import Playback
 from .recording import recorded_sources
@@ -21,6 +22,7 @@ def open_file(path: str, options: dict[str, Any], progress: Progress = no_progre
     with guarding_inputs() as inputs:
         if is_recording(Path(path)):
             source = read_source(path, progress)
+            source.notes = (*source.notes, *notes_for_recording(options))
         else:
             tracks = read_tracks(path, **options, progress=between(progress, 0.0, 0.8))
             source = Playback(tracks, Path(path).resolve().name, between(progress, 0.8, 1.0))

@@ -65,6 +65,15 @@ def parse_options(
     )
 
 
+def notes_for_recording(given: Mapping[str, object]) -> tuple[str, ...]:
+    """A note that names any of these options of `read_tracks` that were given, since a recording needs none."""
+    names = ", ".join(name for name, value in given.items() if value)
+    note = (
+        f"A Flockview recording holds its own times, units and box, so these options were not used: {names}."
+    )
+    return (note,) if names else ()
+
+
 def _parse_where(where: Where | None) -> dict[str, str]:
     if isinstance(where, Mapping):
         return {str(column): str(value) for column, value in where.items()}

@@ -1,6 +1,8 @@
 """The way in: from a path of any supported kind to `Tracks`."""
 
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -8,7 +10,7 @@ from ..base.decoding import unreadable
 from ..base.errors import UserError
 from ..base.file_kinds import is_recording
 from ..base.files import PathLike, Progress, between, no_progress
-from .options import Columns, TrackOptions, Where, parse_options
+from .options import Columns, TrackOptions, Where, notes_for_recording, parse_options
 from .result import Tracks
 from .sightings import Sightings, TrackFile
 from .tables.questions import AmbiguousColumns
@@ -34,7 +36,8 @@ def read_tracks(
     a table with a row per frame. `fps` turns frame numbers into seconds, `scale` is the metres in one unit of
     length, and `up` is the file's upward axis, such as "y" or "-z". `table` names one of several sheets,
     variables or files. `where` keeps the rows of one arena or trial ("trial=2", a list of such, or a dict).
-    `box` is the side of a periodic box, in the file's unit. One of our own recordings needs no options.
+    `box` is the side of a periodic box, in the file's unit. A Flockview recording takes no options,
+    and a note names any that were given.
 
     Raises `AmbiguousColumns` where the columns must be named or a table or trial chosen,
     and `UserError`, a kind of `ValueError`, for any other fault.
@@ -43,13 +46,16 @@ def read_tracks(
     from .cleaning.assembly import assemble
     from .formats import read_sightings
 
-    options = parse_options(columns, wide, fps, scale, up, table, where, box)
+    for_tables: dict[str, Any] = {"columns": columns, "wide": wide, "table": table, "where": where}
+    for_units: dict[str, Any] = {"fps": fps, "scale": scale, "up": up, "box": box}
+    options = parse_options(**for_tables, **for_units)
     source = Path(path)
     if is_recording(source):
         # Only a recording's rule knows its box and units, so this one kind of file is read by a higher layer.
         from ..flights.opening import recorded_tracks
 
-        return recorded_tracks(source, progress)
+        tracks = recorded_tracks(source, progress)
+        return replace(tracks, notes=tracks.notes + notes_for_recording(for_tables | for_units))
     progress(0.0)
     try:
         # NaN and infinity are ordinary in track files, and are dealt with where they matter.
