@@ -2,6 +2,7 @@
 uniform mat4 u_turn;
 uniform vec2 u_scroll;
 uniform float u_grain;
+uniform float u_shore;      // the range of heights over which land fades into water
 attribute vec2 a_point;
 attribute vec3 a_land;
 attribute vec3 a_water;
@@ -14,6 +15,6 @@ void main() {
     v_place = u_scroll + a_point * u_grain;
     v_land = a_land;
     v_water = a_water;
-    v_sharpness = 1.0 / (0.012 + 0.004 * length(a_point));
+    v_sharpness = 1.0 / (u_shore + 0.004 * length(a_point));
     gl_Position = u_turn * vec4(a_point, -1.0, 1.0);
 }

@@ -240,7 +240,9 @@ class Painter:
             tile = scenery.PLACES[shot.habitat].tile / (3 if shot.flat else 1)
             height = lens.distance if shot.flat else 24 + 2 * max(lens.eye[2], 0.0)
             scroll = (shot.travel + lens.eye)[:2] / tile % 1
-            ground.draw(u_turn=turn, u_scroll=scroll, u_grain=height / tile)
+            # Under a flat flock the ground is magnified, and a sharp shore would show the texture's 8-bit steps.
+            shore = 0.09 if shot.flat else 0.012
+            ground.draw(u_turn=turn, u_scroll=scroll, u_grain=height / tile, u_shore=shore)
         if not shot.flat:
             skyline.face(lens)
             gloo.set_state(blend=True)
