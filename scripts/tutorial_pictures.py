@@ -55,16 +55,16 @@ class Reader:
         self.watch(12)
         self.photograph("tutorial-start")
 
-        self.choose("Look inside a bird, or stop")
+        self.choose("Look inside a bird")
         self.watch(2)
         self.photograph("tutorial-inside")
         self.window.escape()
 
-        self.choose("Split the view, or keep the chosen side")
+        self.choose("Two flocks side by side")
         workspace.steering.set({"alignment": 0.0})
         self.watch(6)
         self.photograph("tutorial-compare")
-        self.choose("Split the view, or keep the chosen side")
+        self.choose("Two flocks side by side")
 
         workspace.open("vicsek")
         self.watch(10)

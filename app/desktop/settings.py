@@ -13,14 +13,12 @@ from flockcore.measures.catalogue import MEASURES
 
 MOST_RECENT = 8
 HISTORY_RANGE = (16, 65_536)
+_Width = Annotated[int, Field(ge=0, le=5000)]
 
 
 class Settings(BaseModel):
     geometry: str = ""  # Qt's own, in base 64
-    panel_widths: tuple[Annotated[int, Field(ge=0, le=5000)], Annotated[int, Field(ge=0, le=5000)]] = (
-        262,
-        300,
-    )
+    panel_widths: tuple[_Width, _Width] = (262, 300)
     theme: Literal["dusk", "daylight"] = "dusk"
     plots: list[str] = ["polarisation", "gamma1", "nearest_distance"]
     show_map: bool = True
@@ -71,6 +69,5 @@ def save_settings(settings: Settings) -> None:
         changed["recent"] = list(dict.fromkeys([*fresh, *saved.recent, *settings.recent]))[:MOST_RECENT]
     with suppress(OSError, ValueError):  # With no writable home they last for this run only.
         settings_path().parent.mkdir(parents=True, exist_ok=True)
-        write_text(
-            settings_path(), saved.model_copy(update=changed).model_dump_json(indent=2), disposable=True
-        )
+        text = saved.model_copy(update=changed).model_dump_json(indent=2)
+        write_text(settings_path(), text, disposable=True)

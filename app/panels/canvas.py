@@ -70,7 +70,7 @@ class FlockCanvas:
 
     @property
     def composer(self) -> ShotComposer:
-        """Of the first chosen side."""
+        """The composer of the first side that the controls act on."""
         return self.split.composers[min(self.workspace.sides.places[0], len(self.split.composers) - 1)]
 
     @property
@@ -144,9 +144,8 @@ class FlockCanvas:
             self._draw(statuses, min(elapsed, 0.25))
         except Exception as error:
             self.failure = describe(error)
-            self.workspace.said.emit(
-                f"The flock cannot be drawn; 'flockview doctor' may say why. {self.failure}", True
-            )
+            advice = "Run 'flockview doctor' in a terminal to check the graphics."
+            self.workspace.said.emit(f"The flock cannot be drawn. {advice} {self.failure}", True)
             return
         # Timed here and not round `repaint`, which Qt defers on every system but X11.
         taken = time.perf_counter() - began
@@ -170,9 +169,9 @@ class FlockCanvas:
                 return [(None, Moment(first.frame()))]
             if first.end() is statuses[0].source:
                 self.split.carry_on_with(statuses[0].source)
-        return [(status.source, self._moment(place, status)) for place, status in enumerate(statuses)] or [
-            (None, Moment(EMPTY_SKY))
-        ]
+        if not statuses:
+            return [(None, Moment(EMPTY_SKY))]
+        return [(status.source, self._moment(place, status)) for place, status in enumerate(statuses)]
 
     def _draw(self, statuses: Sequence[Status], elapsed: float) -> None:
         self._pacing.next_picture(statuses, self.workspace.time.speed, elapsed)
@@ -201,47 +200,49 @@ class FlockCanvas:
         self.widget.setCursor(shapes.PointingHandCursor if self.widget.toolTip() else usual)
 
     def _on_mouse_release(self, event: Any) -> None:
-        pressed, ratio = event.press_event, self.widget.devicePixelRatioF()
+        pressed = event.press_event
         if not self.pictures or pressed is None or abs(event.pos - pressed.pos).max() >= 4:
             return
-        place, x = self.split.side_at(event.pos[0] * ratio)
-        pixel = x, event.pos[1] * ratio
+        place, pixel = self._pointed_at(event)
         if event.button == RIGHT_BUTTON:
             self._offer(place, pixel, self.widget.mapToGlobal(QPoint(*map(int, event.pos))))
         elif event.button == LEFT_BUTTON and self._over_map(event):
             self.map_clicked.emit()
         elif event.button == LEFT_BUTTON:
-            self._deed(self.workspace.display.pointer, place, pixel)()
+            self._click_action(self.workspace.display.pointer, place, pixel)()
 
-    def _deed(self, pointer: str, place: int, pixel: tuple[float, float]) -> Callable[[], None]:
-        """What a pointer does at a pixel of the picture now shown. Both sides are aimed at alike."""
+    def _click_action(self, pointer: str, place: int, pixel: tuple[float, float]) -> Callable[[], None]:
+        """What a kind of click does at a pixel of the picture now shown. Two sides are aimed at alike."""
         if pointer != LOOK:
             return partial(self.workspace.steering.provoke, pointer, self._aims(pointer, pixel), place)
+        if self.workspace.replays.current:
+            return lambda: None
         bird = self.split.composers[place].bird_at(*pixel, 14 * self.widget.devicePixelRatioF())
-        return (
-            (lambda: None)
-            if self.workspace.replays.current
-            else partial(self.workspace.sides.pick, place, bird)
-        )
+        return partial(self.workspace.sides.pick, place, bird)
 
     def _aims(self, kind: str, pixel: tuple[float, float] | None) -> dict[int, Aim]:
         return {place: composer.aim(kind, pixel) for place, composer in enumerate(self.split.composers)}
 
     def provoke(self, kind: str) -> None:
-        """Provoke the flock where suits it, in a way that can be seen from here."""
+        """Provoke the flock at the usual place for that kind, in a way that the camera can see."""
         self.workspace.steering.provoke(kind, self._aims(kind, None))
 
     def _offer(self, place: int, pixel: tuple[float, float], on_screen: QPoint) -> None:
         menu = QMenu(self.widget.window())
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         for pointer, text in POINTERS.items():
-            menu.addAction(f"{text} here", self._deed(pointer, place, pixel))
+            menu.addAction(f"{text} here", self._click_action(pointer, place, pixel))
         menu.popup(on_screen)
 
-    def _over_map(self, event: Any) -> bool:
+    def _pointed_at(self, event: Any) -> tuple[int, tuple[float, float]]:
+        """The side under the pointer, and the pixel of that side's picture."""
         ratio = self.widget.devicePixelRatioF()
         place, x = self.split.side_at(event.pos[0] * ratio)
-        return bool(self.pictures) and self.split.composers[place].card_at(x, event.pos[1] * ratio) == "map"
+        return place, (x, event.pos[1] * ratio)
+
+    def _over_map(self, event: Any) -> bool:
+        place, pixel = self._pointed_at(event)
+        return bool(self.pictures) and self.split.composers[place].card_at(*pixel) == "map"
 
     def _on_mouse_wheel(self, event: Any) -> None:
         self.zoom(event.delta[1])

@@ -5,38 +5,34 @@ from collections.abc import Callable
 
 from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QHideEvent, QImage, QKeySequence, QPixmap, QShortcut, QShowEvent
-from PyQt6.QtWidgets import QCheckBox, QDialog, QLabel, QSizePolicy, QWidget
+from PyQt6.QtWidgets import QDialog, QSizePolicy, QWidget
 
 from ..playback.scorer import Scorer
 from ..playback.side import SIDE_NAMES
 from ..view.overlays.map_card import HEIGHT, WIDTH, map_card
 from ..workspace.workspace import Workspace
 from .kit.focus import FocusKeeper
-from .kit.widgets import button, column, fit_on_screen, holder, label, rich, row, scrolling
+from .kit.widgets import button, check_box, column, fit_on_screen, holder, label, row, scrolling
 from .scorecard_table import ScorecardTable, ScoredFlock
 
 FOLLOW_MILLISECONDS = 40
 
 
 class _CloseUp(QDialog):
-    """It works only while it is shown."""
+    """A window that keeps up with the flock for as long as it is shown."""
 
     def __init__(self, workspace: Workspace, parent: QWidget, title: str) -> None:
         super().__init__(parent)
         self.workspace = workspace
         self._shown: object = None
         self.setWindowTitle(title)
-        QShortcut(QKeySequence("Space"), self).activated.connect(self._space)
-        self._focus = FocusKeeper(self, self)
+        self._focus = FocusKeeper(self, self, workspace.time.play)
+        QShortcut(QKeySequence("Space"), self).activated.connect(self._focus.press_space)
         self._timer = QTimer(self)
         self._timer.timeout.connect(self.follow)
 
     def follow(self) -> None:
         raise NotImplementedError
-
-    def _space(self) -> None:
-        if not self._focus.work_control():
-            self.workspace.time.play()
 
     def _titles(self) -> list[str]:
         titles = [status.source.title for status in self.workspace.statuses]
@@ -79,42 +75,32 @@ class ScorecardWindow(_CloseUp):
 
 
 class LargeMap(_CloseUp):
-    def __init__(
-        self, workspace: Workspace, parent: QWidget, save: Callable[[], None], score: Callable[[], None]
-    ) -> None:
+    def __init__(self, workspace: Workspace, parent: QWidget, save: Callable[[], None]) -> None:
         super().__init__(workspace, parent, "The neighbour map")
-        self.captions, self.pictures = (
-            [label("", "heading") for _ in SIDE_NAMES],
-            [QLabel() for _ in SIDE_NAMES],
+        tip = (
+            "Every direction round a bird. Its neighbour is seldom in the blue ones, and often in the orange."
         )
-        self._sides = [holder(column(*side)) for side in zip(self.captions, self.pictures, strict=True)]
-        tip = "Every direction round a bird. Blue is where its neighbour seldom is, and orange where it often is."
+        self.captions = [label("", "heading", clipped=True) for _ in SIDE_NAMES]
+        self.pictures = [label(tip=tip) for _ in SIDE_NAMES]
+        self._sides = []
         for caption, picture in zip(self.captions, self.pictures, strict=True):
-            picture.setToolTip(rich(tip))
             picture.setAccessibleName("The neighbour map")
             picture.setMinimumSize(WIDTH // 2, HEIGHT // 2)
             picture.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-            caption.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             for each in (caption, picture):
                 each.setAlignment(Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignTop)
-        self.bins = QCheckBox("Counted bins")
-        self.bins.setToolTip(rich("Show the raw counts in bins of equal area, instead of the smoothed map."))
-        self.bins.clicked.connect(lambda: workspace.display.toggle_setting("map_bins"))
-        tools = row(
-            self.bins,
-            None,
-            button("Scorecard", "Judge this flock against starlings on eighteen measures.", score),
-            button("Save…", "Save the map as a PNG or SVG figure.", save),
-            button("Close", "Close this window. (Esc)", self.reject),
-        )
-        layout = column(row(*self._sides), tools, margin=10)
-        layout.setStretch(0, 1)
-        self.setLayout(layout)
+            self._sides.append(holder(column(caption, picture, grow=picture)))
+        tip = "Show the raw counts in bins of equal area, here and beside the flock, instead of the smoothed map."
+        self.bins = check_box("Counted bins", tip, lambda _: workspace.display.toggle_setting("map_bins"))
+        saving = button("Save…", "Save the map as a PNG, SVG or PDF figure.", save)
+        tools = row(self.bins, None, saving, button("Close", "Close this window. (Esc)", self.reject))
+        maps = row(*self._sides)
+        self.setLayout(column(maps, tools, margin=10, grow=maps))
         fit_on_screen(self, *((1200, 470) if workspace.sides.comparing else (880, 640)))
 
     def follow(self) -> None:
         workspace, ratio = self.workspace, self.devicePixelRatioF()
-        if not workspace.settings.show_map:  # It is no longer measured.
+        if not workspace.display.setting("show_map"):  # It is no longer measured.
             self.reject()
             return
         maps = [readout and readout.neighbour_map for readout in map(workspace.readout, workspace.statuses)]
@@ -124,20 +110,15 @@ class LargeMap(_CloseUp):
             return
         self._shown = shown
         self.bins.setChecked(bins)
-        for place, (caption, side) in enumerate(zip(self.captions, self._sides, strict=True)):
-            caption.setVisible(len(maps) > 1)
-            side.setVisible(place < max(len(maps), 1))
-        for caption, picture, title, each in zip(
-            self.captions, self.pictures, self._titles(), maps, strict=False
-        ):
-            caption.setText(title)
+        self._sides[1].setVisible(len(maps) > 1)
+        for place, (title, each) in enumerate(zip(self._titles(), maps, strict=False)):
+            self.captions[place].setText(title)
+            self.captions[place].setVisible(len(maps) > 1)
             if each:
                 pixels = map_card(each, workspace.theme, max(scale, 0.25), bins)
-                image = QImage(
-                    pixels.tobytes(), pixels.shape[1], len(pixels), QImage.Format.Format_RGBA8888
-                ).copy()
+                image = QImage(pixels.tobytes(), pixels.shape[1], len(pixels), QImage.Format.Format_RGBA8888)
                 image.setDevicePixelRatio(ratio)
-                picture.setPixmap(QPixmap.fromImage(image))
+                self.pictures[place].setPixmap(QPixmap.fromImage(image.copy()))
 
 
 class CloseUps:
@@ -154,14 +135,8 @@ class CloseUps:
         self.scorecard.raise_()
 
     def show_map(self) -> None:
-        if not self._workspace.settings.show_map:
+        if not self._workspace.display.setting("show_map"):
             self._workspace.display.toggle_setting("show_map")
-        self.large_map = self.large_map or LargeMap(
-            self._workspace, self._parent, self._save_map, self.show_scorecard
-        )
+        self.large_map = self.large_map or LargeMap(self._workspace, self._parent, self._save_map)
         self.large_map.show()
         self.large_map.raise_()
-
-    def close(self) -> None:
-        for window in filter(None, (self.scorecard, self.large_map)):
-            window.close()

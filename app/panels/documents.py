@@ -34,10 +34,8 @@ from .dialogs.file_dialogs import ask_to_open, ask_to_save
 from .dialogs.film_dialog import FilmDialog
 from .dialogs.track_units import UnitsDialog
 
-_PATTERNS = " ".join(
-    f"*{suffix}" for suffix in (".toml", ".py", *SUFFIXES, *JSON_SUFFIXES, ".zip", ".tar", ".tgz")
-)
-_OPENABLE = f"Scenes, rules, recordings and tracks ({_PATTERNS});;All files (*)"
+_SUFFIXES = ".toml", ".py", *SUFFIXES, *JSON_SUFFIXES, ".zip", ".tar", ".tgz"
+_OPENABLE = f"Scenes, rules, recordings and tracks (*{' *'.join(_SUFFIXES)});;All files (*)"
 _WITHOUT_ANIMALS = "A scene holds the rule and its values, but not the real animals. A recording keeps them."
 _PICTURES = {".png": "PNG picture", ".svg": "SVG drawing", ".pdf": "PDF"}
 
@@ -76,10 +74,8 @@ class Documents:
     def ask_units(self) -> None:
         if tracks := self.real_tracks():
             place, (path, options, _) = next(iter(tracks.items()))
-            dialog, side = (
-                UnitsDialog(options, self.window),
-                place if self.workspace.sides.comparing else None,
-            )
+            side = place if self.workspace.sides.comparing else None
+            dialog = UnitsDialog(options, self.window)
             self._show(dialog, lambda: self.workspace.open(path, options | dialog.units.options(), side))
 
     def ask_save(self, title: str, kinds: dict[str, str], save: Callable[[str], None]) -> None:
@@ -127,12 +123,9 @@ class Documents:
 
         def from_side(sides: list[Side], progress: Progress) -> str:
             note = work(sides[min(place, len(sides) - 1)].source, progress) or ""
-            return f"It holds the {SIDE_NAMES[place]} side. {note}" if len(sides) > 1 else note
+            return f"The file holds only the {SIDE_NAMES[place]} side. {note}" if len(sides) > 1 else note
 
         self._write_from_sides(path, from_side)
-
-    def _options(self) -> Options:
-        return Options(self.workspace.view.border, self.workspace.view.order)
 
     def save_scene(self, path: str) -> None:
         """It waits for a flock that is loading, so that the scene has the last value given to each control."""
@@ -174,12 +167,6 @@ class Documents:
 
         work(lambda *shots: wait_for(self.canvas.photograph(*shots), progress, share), note)
 
-    def ask_comparison(self) -> None:
-        def save(path: str) -> None:
-            (self.save_scene if path.lower().endswith(".toml") else self.save_recording)(path)
-
-        self.ask_save("Save the comparison", {".npz": "Both flights, whole", ".toml": "Both set-ups"}, save)
-
     def save_recording(self, path: str) -> None:
         def work(sides: list[Side], progress: Progress) -> None:
             if len(sides) > 1:
@@ -194,7 +181,7 @@ class Documents:
             with source.provenance.adding(border=options.border).beside(path):
                 write_measures(path, source.all_frames, options, progress)
 
-        options = self._options()
+        options = Options(self.workspace.view.border, self.workspace.view.order)
         self._write_from_source(path, work)
 
     def save_tracks(self, path: str) -> None:
@@ -211,9 +198,8 @@ class Documents:
             status.source.provenance.adding(f"at {status.frame.time:.1f} s", step=status.frame.step)
             for status in statuses
         ]
-        return Provenance.of_sides(*sides).adding(
-            border=self.workspace.view.border, order=self.workspace.view.order
-        )
+        view = self.workspace.view
+        return Provenance.of_sides(*sides).adding(border=view.border, order=view.order)
 
     def save_chart(self, path: str, chart: Chart, about: Provenance | None = None) -> None:
         from flockcore.figures.charts import figure_of  # Matplotlib is slow to import.
@@ -254,9 +240,8 @@ class Documents:
         if replay:
             shown = canvas.split.camera_in_use  # It is the usual one until the replay has been drawn.
             camera = None if shown is canvas.camera else copy(shown)
-            film = replace(
-                film, camera=camera, replay=replay, speed=self.workspace.time.speed or replay.speed
-            )
+            speed = self.workspace.time.speed or replay.speed
+            film = replace(film, camera=camera, replay=replay, speed=speed)
 
         def work(sides: list[Side], progress: Progress) -> None:
             self._photographing(partial(make_film, sides, film), progress)

@@ -33,7 +33,7 @@ class MeasurePanel(QFrame):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self.workspace, self._dress = workspace, (workspace.theme, workspace.display.presenting)
+        self.workspace, self._style = workspace, (workspace.theme, workspace.display.presenting)
         self.cards: dict[str, PlotCard] = {}
         self.setObjectName("side")
         self.setMinimumWidth(NARROWEST)
@@ -41,16 +41,13 @@ class MeasurePanel(QFrame):
             name: f"{PLAIN_TITLES[name]}: {measure.title}" if name in PLAIN_TITLES else measure.title
             for name, measure in MEASURES.items()
         }
-        tip = "Add a live plot of any measure, or see on the scorecard (K) how like starlings this flock is."
+        tip = "Add a live plot of any measure, or open the scorecard (K), which compares this flock with starlings."
         self.adder = Choice(tip, titles, self._add)
         self.adder.setPlaceholderText("More measures")
         self.adder.setCurrentIndex(-1)
         self.events = QListWidget()
-        self.events.setToolTip(
-            rich(
-                "Turns, splits and explosions, newest first. Click one, or press Enter, to replay it slowly."
-            )
-        )
+        tip = "Turns, splits and explosions, newest first. Click one, or press Enter, to replay it slowly."
+        self.events.setToolTip(rich(tip))
         self.events.setAccessibleName("Events")
         self.events.itemClicked.connect(self._replay)
         self.events.itemActivated.connect(self._replay)
@@ -58,15 +55,10 @@ class MeasurePanel(QFrame):
         self.wave_card: PlotCard | None = None
         self._wave_slot = column(spacing=0)
         self._replayed: Replay | None = None
-        cards = column(self._wave_slot, self._stack, None, margin=8)
-        cards.setStretch(1, 1000)
-        self._area = scrolling(holder(cards))
+        self._area = scrolling(holder(column(self._wave_slot, self._stack, None, margin=8, grow=self._stack)))
         self._heading = label("Events", "heading")
-        layout = column(
-            self._area, column(self.adder, self._heading, self.events, margin=10, spacing=4), spacing=0
-        )
-        layout.setStretch(0, 1)
-        self.setLayout(layout)
+        below = column(self.adder, self._heading, self.events, margin=10, spacing=4)
+        self.setLayout(column(self._area, below, spacing=0, grow=self._area))
         self._shown: dict[str, Readout] | None = None
         self._waiting: list[str] = []
         self._listed: list[tuple[float, int, Event]] | None = None
@@ -81,34 +73,31 @@ class MeasurePanel(QFrame):
         if name == SCORECARD:
             self.scorecard_wanted.emit()
             return
-        self.workspace.display.show(
-            plots=[name, *(other for other in self.workspace.display.plots if other != name)]
-        )
+        self.workspace.display.show(plots=[name, *self._plots_without(name)])
         self._area.ensureVisible(0, 0)
 
+    def _plots_without(self, name: str) -> list[str]:
+        return [other for other in self.workspace.display.plots if other != name]
+
     def _match_view(self) -> None:
-        workspace, dress = self.workspace, (self.workspace.theme, self.workspace.display.presenting)
+        workspace, style = self.workspace, (self.workspace.theme, self.workspace.display.presenting)
         for name in list(self.cards):
-            if name not in workspace.display.plots or dress != self._dress:
+            if name not in workspace.display.plots or style != self._style:
                 discard(self.cards.pop(name))
-        if dress != self._dress:
+        if style != self._style:
             self._show_wave(None)
-        self._dress, self._shown, self._listed = dress, None, None
+        self._style, self._shown, self._listed = style, None, None
         called = None if workspace.display.all_controls else workspace.display.step_needs
         self.adder.setVisible(not (workspace.display.presenting or called))
         for widget in (self._heading, self.events):
             widget.setVisible(called is None or called.events)
 
     def height_wanted(self) -> int:
-        """For its first two charts to be read from afar, and the events."""
+        """The height at which the first two plots and the events can be read from across a room."""
         wave = self.wave_card.minimumHeight() if self.wave_card else 0
         plots = min(len(self.workspace.display.plots), 1 if wave else 2)
-        return (
-            40
-            + wave
-            + (0, 210, 2 * LOWEST + 40)[plots]
-            + (0 if self.events.isHidden() else 30 + self.events.height())
-        )
+        events = 0 if self.events.isHidden() else 30 + self.events.height()
+        return 40 + wave + (0, 210, 2 * LOWEST + 40)[plots] + events
 
     def _card(self, title: str, tip: str, removed: Callable[[], object], plain_title: str = "") -> "PlotCard":
         from .plot_card import PlotCard  # pyqtgraph is slow to import, and the birds come first.
@@ -122,15 +111,10 @@ class MeasurePanel(QFrame):
         return card
 
     def _new_card(self, name: str) -> "PlotCard":
-        workspace, measure = self.workspace, MEASURES[name]
-        return self._card(
-            measure.title,
-            measure.help,
-            lambda: workspace.display.show(
-                plots=[other for other in workspace.display.plots if other != name]
-            ),
-            PLAIN_TITLES.get(name, ""),
-        )
+        def remove() -> None:
+            self.workspace.display.show(plots=self._plots_without(name))
+
+        return self._card(MEASURES[name].title, MEASURES[name].help, remove, PLAIN_TITLES.get(name, ""))
 
     def _show_wave(self, replay: Replay | None) -> None:
         """While a turn is replayed, its chart stands above the live plots."""
@@ -152,9 +136,8 @@ class MeasurePanel(QFrame):
             self._show_wave(self.workspace.replays.current)
         titles = [status.source.title for status in statuses]
         names = SIDE_NAMES if len(titles) > len(set(titles)) else titles
-        readouts = {
-            name: r for name, r in zip(names, map(self.workspace.readout, statuses), strict=False) if r
-        }
+        measured = zip(names, map(self.workspace.readout, statuses), strict=False)
+        readouts = {name: readout for name, readout in measured if readout}
         plots = self.workspace.display.plots
         if missing := [name for name in plots if name not in self.cards]:
             self.cards[missing[0]], self._shown = self._new_card(missing[0]), None

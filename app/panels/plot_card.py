@@ -1,15 +1,15 @@
 """One live plot, under its title and its figures."""
 
 from PyQt6.QtCore import QEvent, Qt
-from PyQt6.QtGui import QEnterEvent, QFontMetrics
-from PyQt6.QtWidgets import QFrame, QLabel, QMenu, QSizePolicy
+from PyQt6.QtGui import QEnterEvent
+from PyQt6.QtWidgets import QFrame, QMenu
 
 from flockcore.base.chart import Chart
 
 from ..desktop.theme import Theme
 from ..plots.live import SmallPlot
 from .kit.qt_signal import signal
-from .kit.widgets import column, label, menu_button, rich, row
+from .kit.widgets import column, html_label, label, menu_button, restyle, rich, row
 
 HIGHEST = 240
 
@@ -24,22 +24,19 @@ class PlotCard(QFrame):
         self.chart: Chart | None = None
         self.setMaximumHeight(round(HIGHEST * scale))
         self.setToolTip(rich(tip))
-        self.title, self.note = QLabel(rich(title)), label("", "note")
+        # The title wraps, since two flocks' figures leave it little room.
+        self.title, self.note = (
+            html_label(rich(title), wrap=True, clipped=True),
+            label("", "note", clipped=True),
+        )
         self.values = label("–", "value"), label("", "value")  # one for each flock
-        for text in (self.title, self.note):
-            text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.title.setWordWrap(True)  # Two flocks' figures leave it little room.
         self.more = menu_button("···", "Save this plot as a picture, or remove it.", self._fill_menu)
-        self._point(False)
-        heading = row(self.title, *self.values)
-        heading.setStretch(0, 1)
-        foot = row(self.note, self.more, spacing=0)
-        foot.setStretch(0, 1)
         self.more.setFixedHeight(16)
+        self._point(False)
         self.plot = SmallPlot(theme, scale)
-        layout = column(heading, self.plot, foot, spacing=0)
-        layout.setStretch(1, 1)
-        self.setLayout(layout)
+        heading = row(self.title, *self.values, grow=self.title)
+        foot = row(self.note, self.more, spacing=0, grow=self.note)
+        self.setLayout(column(heading, self.plot, foot, spacing=0, grow=self.plot))
 
     def _point(self, pointed: bool) -> None:
         """The menu's button shows only under the pointer, or when Tab reaches it."""
@@ -60,13 +57,12 @@ class PlotCard(QFrame):
         self.plot.axes.draw(chart)
 
     def show_figures(self, chart: Chart) -> None:
-        """All but the plot itself, which is far slower."""
+        """Show the title, the figures and the note. The plot itself takes far longer to draw."""
         figures = [*(series.figure for series in chart.series), "", ""]
         self.chart = chart
         for value, series in zip(self.values, chart.series, strict=False):
             own = f"color: {self._theme.series[series.colour]}" if chart.series[1:] else ""
-            if (style := f"color: {self._theme.muted}" if series.doubtful else own) != value.styleSheet():
-                value.setStyleSheet(style)
+            restyle(value, f"color: {self._theme.muted}" if series.doubtful else own)
         for value, figure in zip(self.values, figures, strict=False):
             value.setText(figure)
             value.setVisible(bool(figure))
@@ -75,9 +71,6 @@ class PlotCard(QFrame):
         if self._plain_title:
             title = f"{self._plain_title} <small style='color: {self._theme.muted}; white-space: pre'>{title}</small>"
         self.title.setText(title)
-        self.note.setText(
-            QFontMetrics(self.note.font()).elidedText(
-                chart.note, Qt.TextElideMode.ElideRight, self.width() - 28
-            )
-        )
+        metrics = self.note.fontMetrics()
+        self.note.setText(metrics.elidedText(chart.note, Qt.TextElideMode.ElideRight, self.width() - 28))
         self.note.setToolTip(rich(chart.note))

@@ -29,7 +29,7 @@ PROVOKE_ACTIONS = {
         "Edge turn",
         "&Turn a few birds at an edge",
         "U",
-        "A few birds at an edge turn away. Does the flock follow? Wheeling birds copy them, in a wave.",
+        "A few birds at an edge turn away. With Wheeling on, the others copy them in a wave.",
     ),
     "pillar": ProvokeAction(
         "Pillar", "Put a &pillar in the way", "J", "Put a pillar just ahead of the flock."
@@ -43,17 +43,14 @@ class ProvokeControls(QWidget):
         super().__init__()
         self._workspace = workspace
         self.buttons = {
-            kind: button(provocation.button, f"{provocation.tip} ({provocation.key})", partial(provoke, kind))
-            for kind, provocation in PROVOKE_ACTIONS.items()
+            kind: button(each.button, f"{each.tip} ({each.key})", partial(provoke, kind), "segment")
+            for kind, each in PROVOKE_ACTIONS.items()
         }
-        for each in self.buttons.values():
-            each.setObjectName("segment")
-        tip = "What a click in the flock does. A right click offers them all. (N)"
+        tip = "Choose what a click on the flock does. A right click always offers every choice. (N)"
         self.pointer = Choice(tip, POINTERS, workspace.display.point_with)
         self.pointer.setAccessibleName("A click will")
         buttons = list(self.buttons.values())
-        choice = row(label("A click will"), self.pointer)
-        choice.setStretch(1, 1)
+        choice = row(label("A click will"), self.pointer, grow=self.pointer)
         self.setLayout(column(choice, row(*buttons[:2], spacing=2), row(*buttons[2:], spacing=2), spacing=3))
 
     def follow(self, dimensions: int) -> None:

@@ -1,6 +1,8 @@
 """The rule switch and its parameters: down the side of the window, or in a strip for presenting."""
 
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
+from typing import Any
 
 from PyQt6.QtWidgets import QAbstractButton, QBoxLayout, QCheckBox, QFrame, QWidget
 
@@ -23,11 +25,11 @@ from .kit.widgets import (
     Choice,
     Fold,
     button,
+    check_box,
     column,
     discard,
     holder,
     label,
-    rich,
     row,
     scrolling,
     tab_in_layout_order,
@@ -39,8 +41,11 @@ MAIN_RULES = ("metric", "topological", "mti")
 TRIANGLE_RULES = MAIN_RULES[:2]
 BORDER_NAMES = {"interior": "interior", "all": "all birds", "focal": "focal", "cut": "cut"}
 
-_COMPARE_TIP = (
-    "Fly the same birds twice, side by side, and change one side. Click again to keep the chosen side. (S)"
+_BORDER_TIP = (
+    "Which birds are counted in the neighbour map and in γ, the strength of its pattern. Birds at the flock's edge "
+    "have neighbours on one side only, which distorts both. Interior leaves them out, and is best for a few hundred "
+    "birds or more. Focal counts the birds in the largest sphere that fits in the flock, as Makiguchi and Inoue do. "
+    "Cut also ignores any neighbour outside that sphere."
 )
 _SEED = Parameter(
     "seed", "Seed", 1, "The same seed always gives the same flight.", (0, LARGEST_SEED), restart=True
@@ -60,13 +65,12 @@ class RuleControls(QFrame):
         super().__init__()
         self.workspace = workspace
         self.controls: dict[str, Control] = {}
-        self.rule_buttons: dict[str, QAbstractButton] = {}
-        for name in MAIN_RULES:
-            kind = MODELS[name]
-            self.rule_buttons[name] = toggle(
-                kind.title, kind.summary, partial(workspace.introduce_rule, name)
+        self.rule_buttons = {
+            name: toggle(
+                MODELS[name].title, MODELS[name].summary, partial(workspace.introduce_rule, name), "segment"
             )
-            self.rule_buttons[name].setObjectName("segment")
+            for name in MAIN_RULES
+        }
         self._slot, self._body = column(), QWidget()
         self._slot.addWidget(self._body)
         self._built_for: object = None
@@ -80,6 +84,15 @@ class RuleControls(QFrame):
         control.held.connect(self.workspace.grab)
         return control
 
+    def _compact(self, parameters: Iterable[Parameter], widest: str = "0.0000") -> list[Control]:
+        """Controls for a tight place, where their names are clipped and the window does not grow."""
+        controls = [self._add(parameter) for parameter in parameters]
+        for control in controls:
+            control.setMinimumWidth(1)
+            if isinstance(control, NumberControl):
+                control.entry.setFixedWidth(self.fontMetrics().horizontalAdvance(widest) + 16)
+        return controls
+
     def _changed(self, name: str, value: Value) -> None:
         if name == "seed":
             self.workspace.steering.restart(seed=value)
@@ -87,7 +100,7 @@ class RuleControls(QFrame):
             self.workspace.steering.set({name: value})
 
     def _pulse_button(self) -> QAbstractButton:
-        tip = "Lower the threshold to 0.02 for 20 steps. A flock that has packed at threshold 1 then explodes. (P)"
+        tip = "Lower the threshold to 0.02 for 20 steps. A flock that has packed tightly at threshold 1 bursts apart. (P)"
         return button("Pulse", tip, self.workspace.steering.pulse)
 
     def _build(self, status: Status) -> QBoxLayout:
@@ -120,7 +133,6 @@ class RuleControls(QFrame):
 class RulePanel(RuleControls):
     triangle_wanted = signal()
     editor_wanted = signal()
-
     provoked = signal(str)  # a kind of provocation, for the canvas to aim
 
     def __init__(self, workspace: Workspace) -> None:
@@ -130,34 +142,26 @@ class RulePanel(RuleControls):
         self._heading, self._summary = label("Rule", "heading"), label("", "muted", wrap=True)
         self._others = {name: kind.title for name, kind in MODELS.items() if name not in MAIN_RULES}
         self._own_rules: dict[str, str] = {}
-        tip = "The other rules of the five papers, Vicsek's and Couzin's models, and the rules that you have flown."
+        self.provoking: ProvokeControls | None = None
+        self._opened: dict[str, bool] = {}  # by title, so that a fold stays open when it is made again
+        tip = "Switch to another published rule, or to one that you have written. The same birds fly on."
         self.more_models = Choice(tip, self._others, workspace.steering.switch)
-        tip = "Read this rule as a short Python program, and change it while the birds fly. (Ctrl+R)"
-        self.edit = button("Edit this rule", tip, self.editor_wanted.emit)
         self.more_models.setPlaceholderText("More models")
         self.more_models.setCurrentIndex(-1)
-        self.provoking: ProvokeControls | None = None
-        self._opened: dict[str, bool] = {}
-        self.undo = button(
-            "Undo", "Take back the last thing you did to the flock. (Ctrl+Z)", workspace.steering.undo
-        )
-        self.reset = button(
-            "Reset",
-            "Go back to the scene's own rule and values, which the ticks on the sliders mark. (0)",
-            workspace.steering.reset,
-        )
-        self.compare = toggle("Compare", _COMPARE_TIP, workspace.sides.toggle_comparing)
-        for each in (self.edit, self.undo, self.reset, self.compare):
-            each.setObjectName("segment")
-        ways = row(self.undo, self.reset, self.compare, spacing=2)
+        tip = "Read this rule as a short Python program, and change it while the birds fly. (Ctrl+R)"
+        self.edit = button("Edit this rule", tip, self.editor_wanted.emit, "segment")
+        tip = "Take back the last thing you did to the flock. (Ctrl+Z)"
+        self.undo = button("Undo", tip, workspace.steering.undo, "segment")
         self.undo.hide()  # until there is something to undo
-        more = row(self.more_models, self.edit, spacing=2)
-        more.setStretch(0, 1)
+        tip = "Go back to the scene's own rule and values, which the ticks on the sliders mark. (0)"
+        self.reset = button("Reset", tip, workspace.steering.reset, "segment")
+        tip = "Fly the same birds twice, side by side, and change one side. Click again to keep the chosen side. (S)"
+        self.compare = toggle("Compare", tip, workspace.sides.toggle_comparing, "segment")
+        more = row(self.more_models, self.edit, spacing=2, grow=self.more_models)
         top = self._heading, row(*self.rule_buttons.values(), spacing=2), more, self._summary
         content = column(*top, self._slot, self._view_fold(), None, margin=9, spacing=7)
-        self.setLayout(column(scrolling(holder(content)), column(ways, margin=9), spacing=0))
-        workspace.display.changed.connect(self._show_view)
-        self._show_view()
+        bottom = row(self.undo, self.reset, self.compare, margin=9, spacing=2)
+        self.setLayout(column(scrolling(holder(content)), bottom, spacing=0))
 
     def _fold(self, title: str, tip: str, *items: QWidget | QBoxLayout) -> Fold:
         fold = Fold(title, tip, column(*items), self._opened.get(title, False))
@@ -165,105 +169,60 @@ class RulePanel(RuleControls):
         return fold
 
     def _view_fold(self) -> Fold:
-        workspace = self.workspace
-        self.colour = Choice(
-            "What a bird's colour shows. (C)", COLOURINGS, lambda name: workspace.display.show(colour=name)
-        )
-        self.camera = Choice(
-            "Fly along with the flock, watch from the ground, look down on its path, or see everything. (Q)",
-            CAMERAS,
-            lambda name: workspace.display.show(camera=name),
-        )
-        ranks = {order: "nearest" if order == 1 else f"number {order}" for order in range(1, ORDERS + 1)}
-        self.order = Choice(
-            "Which neighbour the map shows, counted from the nearest.",
-            ranks,
-            lambda n: workspace.display.show(order=n),
-        )
-        self.border = Choice(
-            "Which birds count in the map and in γ. Those at the edge have neighbours on one side only, which "
-            "distorts both. Interior leaves them out, and is best for a few hundred birds or more. Focal counts the "
-            "birds in the largest sphere that fits in the flock, as the paper does. Cut also ignores any neighbour "
-            "outside that sphere.",
-            BORDER_NAMES,
-            lambda border: workspace.display.show(border=border),
-        )
-        self.animal = Choice(
-            "The shape that is drawn, and its backdrop. For real tracks the first choice is only a guess.",
-            {name: build.title for name, build in ANIMALS.items()},
-            lambda name: workspace.display.show(animal=name),
-        )
-        self.pull = Choice(
-            "Inside a bird, draw the arrows of all its rules or of one alone.",
-            {name: name for name in ("all", *PULLS)},
-            lambda name: workspace.display.show(pull=name),
-        )
-        self.boxes = {"arrows": QCheckBox("Arrows"), "trails": QCheckBox("Trails")}
-        self.boxes["arrows"].setToolTip(
-            rich("Show how each bird's velocity differs from the flock's average, for up to 1,000 birds. (A)")
-        )
-        self.boxes["trails"].setToolTip(rich("Draw the last second of the path of up to 400 birds. (T)"))
-        for name, box in self.boxes.items():
-            box.setFocusPolicy(self.colour.focusPolicy())
-            box.clicked.connect(lambda on, name=name: workspace.display.show(**{name: on}))
-        rows = []
-        for text, choice in (
-            ("Camera", self.camera),
-            ("Colour by", self.colour),
-            ("Map neighbour", self.order),
-            ("Border", self.border),
-            ("Draw as", self.animal),
-            ("Pulls", self.pull),
-        ):
-            choice.setFixedWidth(112)
-            choice.setAccessibleName(text)
-            rows.append(row(label(text), None, choice))
-        return self._fold(
-            "View",
-            "How the flock is shown. None of this changes the flight.",
-            *rows,
-            row(*self.boxes.values()),
-        )
+        """Each of its controls sets one field of the view, and shows that field when anything else sets it."""
+        display, rows = self.workspace.display, []
 
-    def _show_view(self) -> None:
-        view = self.workspace.view
-        self.camera.select(view.camera)
-        self.colour.select(view.colour)
-        self.order.select(view.order)
-        self.border.select(view.border)
-        self.animal.select(view.animal)
-        self.pull.select(view.pull)
-        for name, box in self.boxes.items():
-            box.setChecked(getattr(view, name))
+        def bind(field: str, show_value: Callable[[Any], None]) -> None:
+            show_value(getattr(display.view, field))
+            display.changed.connect(lambda: show_value(getattr(display.view, field)))
+
+        def choice(text: str, field: str, items: Mapping[Any, str], tip: str) -> Choice:
+            made = Choice(tip, items, lambda value: display.show(**{field: value}))
+            made.setFixedWidth(112)
+            made.setAccessibleName(text)
+            bind(field, made.select)
+            rows.append(row(label(text), None, made))
+            return made
+
+        def box(field: str, tip: str) -> QCheckBox:
+            made = check_box(field.capitalize(), tip, lambda on: display.show(None, **{field: on}))
+            bind(field, made.setChecked)
+            return made
+
+        tip = "Fly along with the flock, watch from the ground, look down on its path, or see everything. (Q)"
+        self.camera = choice("Camera", "camera", CAMERAS, tip)
+        choice("Colour by", "colour", COLOURINGS, "What a bird's colour shows. (C)")
+        ranks = {order: "nearest" if order == 1 else f"number {order}" for order in range(1, ORDERS + 1)}
+        choice("Map neighbour", "order", ranks, "Which neighbour the map shows, counted from the nearest.")
+        choice("Border", "border", BORDER_NAMES, _BORDER_TIP)
+        tip = "Which animal is drawn, and in what scenery. For real tracks, Flockview begins with a guess."
+        self.animal = choice("Draw as", "animal", {name: each.title for name, each in ANIMALS.items()}, tip)
+        tip = "When you look inside a bird, an arrow shows each part of the rule. Show them all, or only one."
+        self.pull = choice("Pulls", "pull", {name: name for name in ("all", *PULLS)}, tip)
+        tip = "Show how each bird's velocity differs from the flock's average, for up to 1,000 birds. (A)"
+        boxes = box("arrows", tip), box("trails", "Draw the last second of the path of up to 400 birds. (T)")
+        tip = "How the flock is shown. None of this changes the flight."
+        return self._fold("View", tip, *rows, row(*boxes))
 
     def _build(self, status: Status) -> QBoxLayout:
         model, self.provoking = status.frame.model, None
-        self._summary.setText(
-            MODELS[model].summary if model else "Choose a rule to take over these animals as they are now."
-        )
         if model is None:
-            notes = [label(note, "muted", wrap=True) for note in status.source.notes]
-            for note in notes:
-                note.setMinimumWidth(1)
+            self._summary.setText("Choose a rule, and it flies these animals on from where they are now.")
+            notes = [label(note, "muted", wrap=True, clipped=True) for note in status.source.notes]
             return column(label("How the file was read", "heading"), *notes)
         kind = MODELS[model]
+        self._summary.setText(kind.summary)
         main: list[QWidget | QBoxLayout] = [self._add(each) for each in kind.own_parameters if each.main]
         if kind.pulse:
-            tip = "A flock explodes only once. This opens the explosion scene, which packs a new one and pulses it."
-            main.append(
-                row(
-                    self._pulse_button(),
-                    button("New explosion", tip, lambda: self.workspace.open("explosion")),
-                )
-            )
+            tip = "A flock explodes only once. This opens the Explosion scene, where a new flock packs and bursts."
+            again = button("New explosion", tip, partial(self.workspace.open, "explosion"))
+            main.append(row(self._pulse_button(), again))
         more: list[QWidget] = [self._add(each) for each in kind.own_parameters if not each.main]
         tip = "Give the rule the values of its paper. Wheeling and the hawk stay as they are."
         more.append(button("The paper's defaults", tip, self.workspace.steering.reset_to_paper))
         flock = self._add(birds_parameter(kind)), self._add(_SEED, NumberControl(_SEED, with_slider=False))
         if model in TRIANGLE_RULES:
-            tip = (
-                "See every mix of cohesion, alignment and separation at once, and drag the flock among them."
-            )
+            tip = "See how each mix of cohesion, alignment and separation flies, and try one with a click."
             more.insert(0, button("Triangle of weights…", tip, self.triangle_wanted.emit))
         tip = "The number of birds, the seed of their random numbers, and the rule's other parameters."
         folds = [self._fold("More settings", tip, *flock, *more)]
@@ -271,7 +230,7 @@ class RulePanel(RuleControls):
         note = label("These are our additions to the papers' rules.", "muted", wrap=True)
         if status.frame.space.dimensions == 3:
             ours = [self._add(each) for each in surroundings.PARAMETERS]
-            tip = "Let the flock wheel over a roost, send a hawk, startle it, or put a pillar in its way."
+            tip = "Let the flock circle over a roost (wheeling), send a hawk, startle it, or put a pillar in its way."
             folds.append(self._fold("Wheeling and hawk", tip, note, self.provoking, *ours))
         else:
             tip = "Startle the flock, turn a few of its birds, or put a pillar in its way."
@@ -295,19 +254,16 @@ class RulePanel(RuleControls):
 
 
 class RuleStrip(RuleControls):
+    """The main rules and the first few sliders, in a row under the flock in presenter mode."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.setObjectName("strip")
-        layout = row(row(*self.rule_buttons.values(), spacing=2), self._slot, margin=10, spacing=24)
-        layout.setStretch(1, 1)
-        self.setLayout(layout)
+        rules = row(*self.rule_buttons.values(), spacing=2)
+        self.setLayout(row(rules, self._slot, margin=10, spacing=24, grow=self._slot))
 
     def _build(self, status: Status) -> QBoxLayout:
         model = status.frame.model
         declared = MODELS[model].own_parameters if model else ()
-        main = [self._add(each) for each in [each for each in declared if each.main][:4]]
-        for control in main:
-            control.setMinimumWidth(1)  # On a narrow screen the names give way, not the window's edge.
-            if isinstance(control, NumberControl):
-                control.entry.setFixedWidth(self.fontMetrics().horizontalAdvance("0.0000") + 18)
+        main = self._compact([each for each in declared if each.main][:4])
         return row(*main, *([self._pulse_button()] if model and MODELS[model].pulse else []), spacing=20)

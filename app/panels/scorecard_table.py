@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from PyQt6.QtCore import QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF
+from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PyQt6.QtWidgets import QFrame, QGridLayout, QSizePolicy, QWidget
 
 from flockcore.measures.running.scores import Score, Scorecard
@@ -12,10 +12,12 @@ from flockcore.measures.scorecard import ROWS, SECOND_HAND, Row
 
 from ..desktop.theme import Theme
 from ..playback.side import SIDE_NAMES
-from .kit.widgets import column, label, rich
+from .kit.widgets import column, html_label, label, polygon, restyle, rich
 
 MARK, INSET = 5.0, 9.0
-MOST_FLOCKS = len(SIDE_NAMES)
+_PENDING = Score(None, None, None, "")
+_KEY = f"Real starlings lie in the green bands, whose sources are under the names. † marks a figure {SECOND_HAND}."
+_VERDICTS = {True: "  holds", False: "  misses", None: ""}
 
 
 class ScoredFlock(NamedTuple):
@@ -25,7 +27,7 @@ class ScoredFlock(NamedTuple):
 
 
 class Band(QWidget):
-    """A full mark lies in the band and a hollow one outside it; an arrowhead lies off the scale."""
+    """The range of starlings on one measure. A flock's mark is filled inside it, and an arrowhead off the scale."""
 
     def __init__(self, row: Row) -> None:
         super().__init__()
@@ -33,10 +35,8 @@ class Band(QWidget):
         self._shown: tuple[Theme, list[tuple[str, Score]]] | None = None
         self.setMinimumSize(140, 18)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-        ends = " to ".join(f"{end:g}" for end in row.scale)
-        self.setToolTip(
-            rich(f"Starlings lie in the green band. The line runs from {ends} {row.unit}".strip() + ".")
-        )
+        ends = f"{row.scale[0]:g} to {row.scale[1]:g} {row.unit}".strip()
+        self.setToolTip(rich(f"Real starlings lie in the green band. The whole line runs from {ends}."))
 
     def show_scores(self, theme: Theme, scores: list[tuple[str, Score]]) -> None:
         self._shown = theme, scores
@@ -76,85 +76,60 @@ class Band(QWidget):
             painter.drawEllipse(QPointF(x, y), MARK - 0.5, MARK - 0.5)
         else:
             tip = MARK if value > high else -MARK
-            corners = (x + tip, y), (x - tip, y - MARK), (x - tip, y + MARK)
-            painter.drawPolygon(QPolygonF([QPointF(*corner) for corner in corners]))
+            painter.drawPolygon(polygon((x + tip, y), (x - tip, y - MARK), (x - tip, y + MARK)))
 
 
 class ScorecardTable(QFrame):
     def __init__(self) -> None:
         super().__init__()
-        self.headlines = [label(wrap=True) for _ in range(MOST_FLOCKS)]
+        self.headlines = [label(wrap=True) for _ in SIDE_NAMES]
+        self.heads = [label("", "heading") for _ in SIDE_NAMES]
         self.bands = {name: Band(row) for name, row in ROWS.items()}
-        self.values = {name: [label() for _ in range(MOST_FLOCKS)] for name in ROWS}
-        self.reasons = {name: label("", "note") for name in ROWS}
+        self.values = {name: [label(tip=_value_tip(row)) for _ in SIDE_NAMES] for name, row in ROWS.items()}
+        self.reasons = {name: label("", "note", clipped=True) for name in ROWS}
         grid = QGridLayout()
         grid.setVerticalSpacing(0)
         grid.setHorizontalSpacing(10)
-        self.heads = [label("", "heading") for _ in range(MOST_FLOCKS)]
+        grid.setColumnStretch(1, 1)
         for place, head in enumerate([label("Starlings", "heading"), *self.heads], 2):
             grid.addWidget(head, 0, place)
         for number, (name, row) in enumerate(ROWS.items(), 1):
-            title, source = label(), label(row.credit, "note")
-            title.setTextFormat(Qt.TextFormat.RichText)
-            title.setText(f"<b>{rich(row.title)}</b>")
-            title.setToolTip(rich(row.help))
-            source.setToolTip(
-                rich(
-                    f"The band comes from: {row.source}."
-                    + (f" It is {SECOND_HAND}." if row.second_hand else "")
-                )
-            )
-            reason = self.reasons[name]
-            reason.setAlignment(Qt.AlignmentFlag.AlignRight)
-            for text in (source, reason):
-                text.setContentsMargins(0, 0, 0, 2)
-                text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+            title = html_label(f"<b>{rich(row.title)}</b>", tip=row.help)
             cells = title, self.bands[name], label(row.band_text, "muted"), *self.values[name]
             for place, cell in enumerate(cells):
                 grid.addWidget(cell, 2 * number, place)
-            grid.addWidget(source, 2 * number + 1, 0, 1, 2)
-            grid.addWidget(reason, 2 * number + 1, 2, 1, 1 + MOST_FLOCKS)
             for value in self.values[name]:
                 value.setMinimumWidth(150)
-                value.setToolTip(
-                    rich(
-                        "The largest value."
-                        if row.largest
-                        else "The mean of the snapshots, and its standard error."
-                    )
-                )
-        grid.setColumnStretch(1, 1)
-        key = label(
-            f"Green: where starlings lie. Under each name: the source of its band. † A figure {SECOND_HAND}.",
-            "muted",
-            wrap=True,
-        )
-        self.setLayout(column(*self.headlines, grid, key, None, margin=12, spacing=6))
+            caveat = f" The figure is {SECOND_HAND}." if row.second_hand else ""
+            source = label(row.credit, "note", tip=f"The band's source: {row.source}.{caveat}", clipped=True)
+            source.setContentsMargins(0, 0, 0, 2)
+            self.reasons[name].setAlignment(Qt.AlignmentFlag.AlignRight)
+            grid.addWidget(source, 2 * number + 1, 0, 1, 2)
+            grid.addWidget(self.reasons[name], 2 * number + 1, 2, 1, 1 + len(SIDE_NAMES))
+        self.setLayout(column(*self.headlines, grid, label(_KEY, "muted", wrap=True), None, margin=12))
 
     def show_flocks(self, flocks: Sequence[ScoredFlock], theme: Theme) -> None:
-        """One flock or two."""
-        for place, headline in enumerate(self.headlines):
-            headline.setVisible(place < len(flocks))
-            self.heads[place].setVisible(place < len(flocks))
-            self.heads[place].setText(SIDE_NAMES[place].capitalize() if flocks[1:] else "This flock")
-        for headline, (title, colour, card) in zip(self.headlines, flocks, strict=False):
-            headline.setText(
-                f"{title}: "
-                + (" ".join([f"{card.headline}.", card.baseline, *card.notes]) if card else "measuring…")
-            )
-            headline.setStyleSheet(f"color: {colour}; font-weight: bold")
+        """Show one flock or two."""
+        for widgets in (self.headlines, self.heads, *self.values.values()):
+            widgets[1].setVisible(len(flocks) > 1)
+        for place, (title, colour, card) in enumerate(flocks):
+            self.heads[place].setText(SIDE_NAMES[place].capitalize() if len(flocks) > 1 else "This flock")
+            summary = " ".join([f"{card.headline}.", card.baseline, *card.notes]) if card else "measuring…"
+            self.headlines[place].setText(f"{title}: {summary}")
+            restyle(self.headlines[place], f"color: {colour}; font-weight: bold")
         for name in ROWS:
             scores = [(flock.colour, flock.card.rows[name] if flock.card else _PENDING) for flock in flocks]
             self.bands[name].show_scores(theme, scores)
-            for place, value in enumerate(self.values[name]):
-                value.setVisible(place < len(flocks))
             for value, (colour, score) in zip(self.values[name], scores, strict=False):
-                value.setText(score.text + {True: "  holds", False: "  misses", None: ""}[score.holds])
-                if (style := f"color: {colour if score.holds else theme.muted}") != value.styleSheet():
-                    value.setStyleSheet(style)
+                value.setText(score.text + _VERDICTS[score.holds])
+                restyle(value, f"color: {colour if score.holds else theme.muted}")
             reasons = "; ".join(dict.fromkeys(score.reason for _, score in scores if score.reason))
             self.reasons[name].setText(reasons)
-            self.reasons[name].setToolTip(rich(f"The row does not apply: {reasons}.") if reasons else "")
+            self.reasons[name].setToolTip(rich(f"This row is not scored: {reasons}.") if reasons else "")
 
 
-_PENDING = Score(None, None, None, "")
+def _value_tip(row: Row) -> str:
+    value = (
+        "The largest value measured" if row.largest else "The mean of several snapshots, ± its standard error"
+    )
+    return f"{value}. It holds if it lies in the green band, and misses otherwise."

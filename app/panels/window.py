@@ -44,7 +44,7 @@ class Window(QMainWindow):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.workspace = workspace
-        self._dress()
+        self._apply_theme()
         self.setWindowTitle("Flockview")
         self.setWindowIcon(QIcon(str(ASSETS / "icon.svg")))
         self.setAcceptDrops(True)
@@ -64,44 +64,44 @@ class Window(QMainWindow):
         self.documents = Documents(workspace, self.canvas, self)
         self.compare_bar = CompareBar(workspace, lambda place: self.documents.ask_open(place=place))
         self.go_on_bar = GoOnBar(workspace)
-        stack = column(self.canvas.widget, self.compare_bar, self.go_on_bar, spacing=0)
-        stack.setStretch(0, 1)
-        middle.setLayout(stack)
+        picture = self.canvas.widget
+        middle.setLayout(column(picture, self.compare_bar, self.go_on_bar, spacing=0, grow=picture))
         self.measures, self.transport = MeasurePanel(workspace), Transport(workspace, self.canvas)
         self.step_controls = StepControls(workspace)
-        beside = column(self.lesson_bar, self.step_controls, self.measures, None, spacing=0)
-        beside.setStretch(2, 10_000)
+        beside = column(
+            self.lesson_bar, self.step_controls, self.measures, None, spacing=0, grow=self.measures
+        )
         self.side = holder(beside, "side")
-        # Words that no longer fit are set again; they do not stretch the window.
+        # A lesson's words that no longer fit get smaller type, and do not stretch the window.
         self.side.setMinimumHeight(1)
         self.splitter.addWidget(self.side)
         self.splitter.setStretchFactor(2, 1)
         self.splitter.setCollapsible(1, False)
         self.splitter.setCollapsible(2, False)
         self.things_to_try = ThingsToTry(workspace)
-        whole = column(self.splitter, self.things_to_try, self.strip, self.transport, spacing=0)
-        whole.setStretch(0, 1)
-        self.setCentralWidget(holder(whole))
-        draw_apart(self.canvas.widget, self.banner, self.rules, self.side, self.transport, self.strip)
-        draw_apart(self.menu_bar, self.editor, *map(self.splitter.handle, (1, 2, 3)))
-        draw_apart(self.compare_bar, self.go_on_bar, self.things_to_try)
+        bars = self.things_to_try, self.strip, self.transport
+        self.setCentralWidget(holder(column(self.splitter, *bars, spacing=0, grow=self.splitter)))
+        draw_apart(picture, self.banner, self.rules, self.editor, self.side, self.menu_bar, *bars)
+        draw_apart(self.compare_bar, self.go_on_bar, *map(self.splitter.handle, (1, 2, 3)))
         self.lesson_bar.show_step()
-        self.strip.hide()
-        self.step_controls.hide()
         self.banner.hide()
         self.compare_bar.hide()
         self.go_on_bar.follow()
         self.things_to_try.follow()
-        self.rules.provoked.connect(self.canvas.provoke)
-        self.measures.export_asked.connect(self.documents.ask_chart)
-        self.menus = Menus(
-            self.menu_bar, self.documents, self.transport, self.escape, self._space, self.editor
+
+        self._focus = FocusKeeper(self, picture, lambda: workspace.time.play())
+        self.menus = menus = Menus(
+            self.menu_bar, self.documents, self.transport, self.editor, self.escape, self._focus.press_space
         )
+        self.canvas.map_clicked.connect(menus.close_ups.show_map)
+        self.rules.provoked.connect(self.canvas.provoke)
         self.rules.editor_wanted.connect(self.editor.toggle)
-        self.lesson_bar.sweep_wanted.connect(lambda ready: self.menus.the_lab().open_sweep(ready))
-        self.editor.sweep_wanted.connect(lambda: self.menus.the_lab().open_sweep())
-        self.rules.triangle_wanted.connect(lambda: self.menus.the_lab().open_triangle())
-        self.measures.scorecard_wanted.connect(self.menus.close_ups.show_scorecard)
+        self.rules.triangle_wanted.connect(lambda: menus.the_lab().open_triangle())
+        self.editor.sweep_wanted.connect(lambda: menus.the_lab().open_sweep())
+        self.editor.help_wanted.connect(lambda page: menus.help.turn_to(page))
+        self.lesson_bar.sweep_wanted.connect(lambda ready: menus.the_lab().open_sweep(ready))
+        self.measures.export_asked.connect(self.documents.ask_chart)
+        self.measures.scorecard_wanted.connect(menus.close_ups.show_scorecard)
         self._hinted = self._presenting = self._teaching = self._editing = False
         self._crowded = self._plots_gave_way = False
         self._ticks, self._held = 0, False
@@ -111,7 +111,6 @@ class Window(QMainWindow):
         self._full_screen = FullScreen(self)
         self._restore_layout()
         self._follow_view()
-        self._focus = FocusKeeper(self, self.canvas.widget)
         self.canvas.widget.setFocus()
         self._quitting = False  # once the files that are being saved are finished
         workspace.said.connect(self._stay_on_problem)
@@ -121,7 +120,7 @@ class Window(QMainWindow):
         self._timer.timeout.connect(self._tick)
         self._timer.start(TICK_MILLISECONDS)
 
-    def _dress(self) -> None:
+    def _apply_theme(self) -> None:
         application: object = QApplication.instance()
         assert isinstance(application, QApplication)
         self._theme = self.workspace.theme
@@ -134,14 +133,11 @@ class Window(QMainWindow):
         self._share_width()
 
     def _share_width(self) -> None:
-        narrow = self.width() < NARROW_WINDOW
-        left, right = (
-            (self.rules.minimumWidth(), NARROWEST) if narrow else self.workspace.settings.panel_widths
-        )
-        left, right = (
-            left * (not self.rules.isHidden()),
-            self.side.minimumWidth() if self._teaching else right,
-        )
+        left, right = self.workspace.settings.panel_widths
+        if self.width() < NARROW_WINDOW:
+            left, right = self.rules.minimumWidth(), NARROWEST
+        left = 0 if self.rules.isHidden() else left
+        right = self.side.minimumWidth() if self._teaching else right
         share = LESSON_EDITOR_SHARE if self._teaching else EDITOR_SHARE
         editor = min(round(share * self.width()), 860) if self._editing else 0
         taken = left + editor + (0 if self.side.isHidden() else right)
@@ -199,7 +195,7 @@ class Window(QMainWindow):
                     self.measures.follow(self.workspace.statuses)
 
     def _hold_while_minimised(self) -> None:
-        """A flock that nobody can see waits, and spares the battery."""
+        """Pause the flock while nobody can see it, to spare the battery."""
         status, controls = self.workspace.status, self.workspace.time
         if self.isMinimized() and status and status.playing and controls.caught_up:
             self._held = True
@@ -209,32 +205,30 @@ class Window(QMainWindow):
             controls.play(True)
 
     def _follow_view(self) -> None:
-        workspace = self.workspace
-        if workspace.theme is not self._theme:
-            self._dress()
-        if workspace.display.editing != self._editing:
+        """Show the panels that the present mode needs, and hide the others."""
+        display, needs = self.workspace.display, self.workspace.display.step_needs
+        teaching = needs is not None
+        if display.theme is not self._theme:
+            self._apply_theme()
+        if display.editing != self._editing:
             self._note_layout()
-            self._editing = workspace.display.editing
+            self._editing = display.editing
             self._make_room()
-        mode, called = (
-            (workspace.display.presenting, workspace.display.lesson is not None),
-            workspace.display.step_needs,
-        )
-        changed = mode != (self._presenting, self._teaching)
-        if changed or workspace.display.plots_shown == self.measures.isHidden():
+        changed = (display.presenting, teaching) != (self._presenting, self._teaching)
+        if changed or display.plots_shown == self.measures.isHidden():
             self._note_layout()
-        self.measures.setVisible(workspace.display.plots_shown)
-        self.side.setVisible(workspace.display.plots_shown or called is not None)
-        rules_shown = (workspace.display.all_controls or not any(mode)) and not self._editing
+        self.measures.setVisible(display.plots_shown)
+        self.side.setVisible(display.plots_shown or teaching)
+        rules_shown = (display.all_controls or not (display.presenting or teaching)) and not self._editing
         changed |= rules_shown == self.rules.isHidden() or self._editing == self.editor.isHidden()
         self.rules.setVisible(rules_shown)
         self.editor.setVisible(self._editing)
-        self.strip.setVisible(workspace.display.presenting and called is None)
-        self.step_controls.call_for(called.controls if called and not workspace.display.all_controls else ())
-        if workspace.display.presenting != self._presenting:
-            self._present(workspace.display.presenting)
+        self.strip.setVisible(display.presenting and not teaching)
+        self.step_controls.call_for(needs.controls if needs and not display.all_controls else ())
+        if display.presenting != self._presenting:
+            self._present(display.presenting)
         if changed:
-            self._teaching = called is not None
+            self._teaching = teaching
             self.side.setMaximumWidth(QWIDGETSIZE_MAX)
             self.side.setMinimumWidth(round(350 * self._scale) if self._presenting else NARROWEST)
             self._share_width()
@@ -242,9 +236,8 @@ class Window(QMainWindow):
     def _make_room(self) -> None:
         """Unless the window is wide, the plots give way to the editor or a second flock, so that the birds stay large."""
         display, width = self.workspace.display, self.width()
-        crowded = (self._editing and width < NARROWEST_WITH_EVERYTHING) or (
-            self.workspace.sides.comparing and width < NARROW_WINDOW
-        )
+        crowded = self._editing and width < NARROWEST_WITH_EVERYTHING
+        crowded |= self.workspace.sides.comparing and width < NARROW_WINDOW
         if crowded == self._crowded:
             return
         self._crowded, gave_way = crowded, self._plots_gave_way
@@ -259,8 +252,7 @@ class Window(QMainWindow):
         if (width := max(round(share * self.width()), NARROWEST_LESSON)) != self.side.maximumWidth():
             self.side.setFixedWidth(width)
             self._share_width()
-        self.go_on_bar.hide()
-        taken = self.measures.height_wanted() * self.workspace.display.plots_shown
+        taken = self.measures.height_wanted() if self.workspace.display.plots_shown else 0
         taken += 0 if self.step_controls.isHidden() else self.step_controls.sizeHint().height()
         self.lesson_bar.fit(width, self.side.height() - taken, width // (12 if self._presenting else 16))
 
@@ -277,14 +269,13 @@ class Window(QMainWindow):
         self.canvas.widget.setFocus()
         if presenting and not self._hinted:
             self._hinted = True
-            hint = "Esc leaves, V shows the plots, L gives a light theme, and ? lists every key."
+            hint = (
+                "Press Esc to leave presenter mode, V for the plots, L for a light theme, or ? for every key."
+            )
             self.workspace.said.emit(hint, False)
 
-    def _space(self) -> None:
-        if not self._focus.work_control():
-            self.workspace.time.play()
-
     def escape(self) -> None:
+        """End one thing that is out of the ordinary, beginning with the most fleeting."""
         if self.banner.problem:
             self.banner.clear()
         elif self.workspace.replays.current:
@@ -309,18 +300,14 @@ class Window(QMainWindow):
     def _note_layout(self) -> None:
         if self._presenting:
             return
-        if not (
-            self._teaching
-            or self.measures.isHidden()
-            or self.rules.isHidden()
-            or self.width() < NARROW_WINDOW
-        ):
+        both_panels = not (self._teaching or self.measures.isHidden() or self.rules.isHidden())
+        if both_panels and self.width() >= NARROW_WINDOW:
             left, *_, right = self.splitter.sizes()
             self.workspace.settings.panel_widths = left, right
         self.workspace.settings.geometry = self.saveGeometry().toBase64().data().decode()
 
     def _stay_on_problem(self, _: str, problem: bool) -> None:
-        """If a save fails, the flight is still only here."""
+        """Give up quitting if a save fails, since the flight would then be lost."""
         self._quitting = self._quitting and not problem
 
     def shut_down(self) -> None:
@@ -343,9 +330,6 @@ class Window(QMainWindow):
         self.hide()  # A compile cannot be interrupted, and the user need not watch us wait for it.
         if self.menus.lab:
             self.menus.lab.close()
-        if self.menus.help:
-            self.menus.help.close()
-        self.menus.close_ups.close()
         for dialog in self.findChildren(QDialog):  # One may be reading a file on a thread of its own.
             dialog.reject()
         self.workspace.close()

@@ -1,1 +1,1 @@
-"""Charts: the one that each measure makes, a live renderer (pyqtgraph) and one for files (Matplotlib)."""
+"""The chart that each measure makes, and the drawing of charts on the screen with pyqtgraph."""

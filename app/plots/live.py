@@ -1,6 +1,5 @@
 """Charts on the screen, drawn with pyqtgraph."""
 
-import html
 import math
 from collections.abc import Sequence
 from html import escape
@@ -42,7 +41,7 @@ def _round_up(value: float) -> float:
 
 
 def _steady(span: Span, shown: float, values: list[Numbers]) -> tuple[float, float]:
-    """An open end stays until the data leave it or shrink far inside it: redrawing axes is slow."""
+    """The range of an axis. Redrawing one is slow, so an open end moves only when the data outgrow it or shrink a lot."""
     if span[1] is not None:
         return span[0], span[1]
     high = max((float(np.max(each, initial=0.0, where=np.isfinite(each))) for each in values), default=0.0)
@@ -110,7 +109,7 @@ class ChartAxes:
         plot.setMouseEnabled(False, False)
         plot.hideButtons()
         for side in ("left", "bottom"):
-            self._dress(plot.getAxis(side))
+            self._style_axis(plot.getAxis(side))
         if small_font is None:
             self._legend = pg.LegendItem(labelTextColor=theme.text, colCount=4, horSpacing=0, verSpacing=-8)
             self._legend.setEnabled(False)  # or a click would hide a curve
@@ -123,7 +122,7 @@ class ChartAxes:
         self._outline: object = None
         self._spans = [(0.0, 0.0), (0.0, 0.0)]
 
-    def _dress(self, axis: Any) -> None:
+    def _style_axis(self, axis: Any) -> None:
         axis.setPen(_pen(self.plot, self._theme.line))
         axis.setTextPen(self._theme.muted)
         axis.enableAutoSIPrefix(False)
@@ -136,16 +135,13 @@ class ChartAxes:
 
     def draw(self, chart: Chart) -> None:
         kinds = [(each.label, each.style, each.colour, each.error is None) for each in chart.series]
+        words = chart.title, chart.x_label, chart.y_label, chart.x_ticks, chart.y_ticks
         outline = (
-            chart.title,
-            chart.x_label,
-            chart.y_label,
-            chart.x_ticks,
-            chart.y_ticks,
+            words,
             chart.reference,
             kinds,
-            _screen_scale(self.plot),  # A window can move to another screen.
-        )
+            _screen_scale(self.plot),
+        )  # A window can move to another screen.
         if outline != self._outline:
             self._outline = outline
             self._lay_out(chart)
@@ -202,7 +198,7 @@ class ChartAxes:
             self._image = pg.ImageItem(np.zeros((1, 1)), axisOrder="row-major")
             self._bar = pg.ColorBarItem((0, 1), 14, HEAT_COLOURS, interactive=False, colorMapMenu=False)
             self._bar.setImageItem(self._image, insert_in=self.plot)
-            self._dress(self._bar.axis)
+            self._style_axis(self._bar.axis)
             self._marker.setBrush(self._theme.panel)  # Two tones show on any cell.
             self.plot.vb.setDefaultPadding(0)
         known = heat[np.isfinite(heat)]
@@ -210,7 +206,7 @@ class ChartAxes:
         self._image.setImage(heat, autoLevels=False)
         self._image.setRect(QRectF(-0.5, -0.5, heat.shape[1], heat.shape[0]))
         self._bar.setLevels((low, high) if high > low else (low - 0.5, high + 0.5))
-        self._bar.axis.setLabel(html.escape(label))
+        self._bar.axis.setLabel(escape(label))
         if self._image not in self.plot.items:
             self.plot.addItem(self._image)
 
@@ -269,8 +265,6 @@ class Plots(pg.GraphicsLayoutWidget):
 
     def mousePressEvent(self, event: Any) -> None:
         point = self.mapToScene(event.position().toPoint())
-        for panel in self.panels:
-            if event.button() == Qt.MouseButton.LeftButton and panel.plot.vb.sceneBoundingRect().contains(
-                point
-            ):
-                self.clicked.emit(panel.plot.vb.mapSceneToView(point))
+        for box in (panel.plot.vb for panel in self.panels):
+            if event.button() == Qt.MouseButton.LeftButton and box.sceneBoundingRect().contains(point):
+                self.clicked.emit(box.mapSceneToView(point))

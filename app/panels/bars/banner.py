@@ -17,9 +17,9 @@ from ..kit.widgets import button, label, row
 
 NEWS_SECONDS, PROBLEM_SECONDS = 5.0, 30.0
 # Work that is over sooner than this is not worth a flash of the banner.
-PATIENCE = 0.3
+BUSY_AFTER_SECONDS = 0.3
 BUG_WATCH_MILLISECONDS = 500
-COMPILING = "Compiling for this computer, the first time only"
+COMPILING = "Preparing for this computer, which is needed only once"
 
 
 class Banner(QFrame):
@@ -33,14 +33,14 @@ class Banner(QFrame):
         self.cancel = button("Cancel", "Stop this job. No file is changed.", workspace.cancel_jobs)
         self.dismiss = button("OK", "Hide this message. (Esc)", self.clear)
         self.copy_report = CopyReportButton()
-        tip = "End the rule where it is, and show that line. The last good version flies on."
+        tip = (
+            "Interrupt your rule, and show the line that it was on. The last version that worked takes over."
+        )
         self.stop = button("Stop the rule", tip, lambda: stop_rules(after=STUCK_SECONDS))
         buttons = self.cancel, self.stop, self.copy_report, self.dismiss
-        layout = row(self.text, self.bar, *buttons, margin=8, spacing=10)
-        layout.setStretch(0, 1)
-        self.setLayout(layout)
-        self.message, self._until, self._idle_at = "", 0.0, time.monotonic()
-        self.problem = False
+        self.setLayout(row(self.text, self.bar, *buttons, margin=8, spacing=10, grow=self.text))
+        self.message, self.problem = "", False
+        self._until, self._idle_at = 0.0, time.monotonic()
         workspace.said.connect(self._say)
         workspace.opening.connect(self.clear)
         # It has a timer of its own, because the bug may be in what the window's timer does.
@@ -49,7 +49,7 @@ class Banner(QFrame):
         watch.start(BUG_WATCH_MILLISECONDS)
 
     def _look_for_bugs(self) -> None:
-        """Own up to a bug that was logged on any thread, unless a message has done so already."""
+        """Tell the user of a bug that was logged on any thread, unless a message has done so already."""
         if self._bugs_seen != BUG_REPORTS.count:
             self._bugs_seen = BUG_REPORTS.count
             if BUG_WORDS not in self.message:
@@ -78,14 +78,16 @@ class Banner(QFrame):
         job = next((job for job in reversed(self.workspace.jobs) if not job.cancelled), None)
         text, share = self._work(job)
         if stuck := longest_running() > STUCK_SECONDS:
-            job, text, share = None, f"The rule has not returned for {longest_running():.0f} s.", None
+            job, text, share = None, f"The rule has spent {longest_running():.0f} s on one step.", None
         if self.message and now > self._until:
             self.clear()
         if not text:
             self._idle_at = now
-        busy = stuck or now - self._idle_at > PATIENCE
+        busy = stuck or now - self._idle_at > BUSY_AFTER_SECONDS
         if recorded:
-            advice = "The live flock will take over." if job else "Choose a scene to fly a live flock."
+            advice = (
+                "A live flock takes over when it is ready." if job else "Choose a scene to fly a live flock."
+            )
             text = f"This is a recording. {advice}\n{text}".strip()
         self.text.setText(self.message or text)
         self.bar.setMaximum(0 if share is None else 1000)

@@ -4,14 +4,20 @@ from collections.abc import Callable
 from functools import partial
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QAbstractButton, QFrame, QMenu, QSizePolicy
+from PyQt6.QtWidgets import QAbstractButton, QFrame, QMenu
 
 from ...playback.differences import differences
 from ...playback.side import SIDE_NAMES, Status
 from ...workspace.sides import BOTH, LEFT, RIGHT
 from ...workspace.workspace import Workspace
 from ..dialogs.gallery import add_scenes
-from ..kit.widgets import button, column, label, menu_button, rich, row, toggle
+from ..kit.widgets import button, column, label, menu_button, restyle, row, toggle
+
+_CHOICES = (
+    (LEFT, "Left", "the left flock"),
+    (BOTH, "Both", "both flocks"),
+    (RIGHT, "Right", "the right flock"),
+)
 
 
 class CompareBar(QFrame):
@@ -19,34 +25,23 @@ class CompareBar(QFrame):
         super().__init__()
         self.workspace, self._ask_file = workspace, ask_file
         self.setObjectName("strip")
-        words = {LEFT: "the left flock", BOTH: "both flocks at once", RIGHT: "the right flock"}
-        self.choosers = {
-            places: toggle(
-                name, f"Let the controls act on {words[places]}. (X)", partial(workspace.sides.choose, places)
-            )
-            for places, name in ((LEFT, "Left"), (BOTH, "Both"), (RIGHT, "Right"))
-        }
-        for chooser in self.choosers.values():
-            chooser.setObjectName("segment")
+        self.choosers: dict[tuple[int, ...], QAbstractButton] = {}
+        for places, name, flocks in _CHOICES:
+            tip = f"Make the controls change {flocks}. (X)"
+            self.choosers[places] = toggle(name, tip, partial(workspace.sides.choose, places), "segment")
         tip = "Close the other side, and go on with this flock alone."
-        self.keepers = [
-            button("Keep", tip, partial(workspace.sides.keep, place), flat=True) for place in (0, 1)
-        ]
+        self.keepers = [button("Keep", tip, partial(workspace.sides.keep, place), "flat") for place in (0, 1)]
         self.openers = [self._opener(place) for place in (0, 1)]
         for tool in (*self.keepers, *self.openers):  # On a small screen they give up their padding.
             tool.setMinimumWidth(tool.fontMetrics().horizontalAdvance(tool.text()) + 12)
-        self.lines = [label(wrap=True), label(wrap=True)]
+        tip = "How this side differs from the other. A coloured bar marks a side that the controls change."
+        self.lines = [label(wrap=True, tip=tip, clipped=True) for _ in SIDE_NAMES]
         for line in self.lines:
             line.setAlignment(Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignTop)
-            line.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self._tools = row(self.keepers[0], self.openers[0], None, row(*self.choosers.values(), spacing=2))
-        self._tools.setSpacing(0)
-        self._tools.addStretch(1)
-        self._tools.addWidget(self.openers[1])
-        self._tools.addWidget(self.keepers[1])
-        self._layout = column(row(*self.lines, spacing=16), self._tools, margin=2, spacing=2)
+        left, right = zip(self.keepers, self.openers, strict=True)
+        tools = row(*left, None, row(*self.choosers.values(), spacing=2), None, *reversed(right), spacing=0)
+        self._layout = column(row(*self.lines, spacing=16), tools, margin=2, spacing=2)
         self.setLayout(self._layout)
-        self._said: object = None
 
     def _opener(self, place: int) -> QAbstractButton:
         def fill(menu: QMenu) -> None:
@@ -54,34 +49,24 @@ class CompareBar(QFrame):
             menu.addSeparator()
             add_scenes(menu, "scenes", lambda name: self.workspace.open(name, place=place), pairs=False)
 
-        return menu_button(
-            "Open…", f"Put a scene, a recording or real tracks on the {SIDE_NAMES[place]}.", fill
-        )
+        tip = f"Put a scene, a recording or real tracks on the {SIDE_NAMES[place]}."
+        return menu_button("Open…", tip, fill)
 
     def follow(self, statuses: tuple[Status, ...]) -> None:
         self.setVisible(len(statuses) > 1)
         if len(statuses) < 2:
             return
-        workspace = self.workspace
+        workspace, display = self.workspace, self.workspace.display
         for places, chooser in self.choosers.items():
             chooser.setChecked(places == workspace.sides.places)
-        tools = workspace.display.all_controls or not (
-            workspace.display.presenting or workspace.display.lesson
-        )
-        self._layout.setContentsMargins(2, 6 * tools, 2, 6 * tools)
+        with_tools = display.all_controls or not (display.presenting or display.lesson)
+        margin = 6 if with_tools else 0
+        self._layout.setContentsMargins(2, margin, 2, margin)
         for tool in (*self.keepers, *self.openers, *self.choosers.values()):
-            tool.setVisible(tools)
+            tool.setVisible(with_tools)
         texts = differences([(status.source, status.frame) for status in statuses])
-        texts = [
-            f"{text} ({s.waiting})" if s.waiting else text for text, s in zip(texts, statuses, strict=True)
-        ]
-        if (said := (texts, workspace.theme, workspace.sides.places)) != self._said:
-            self._said = said
-            for place, (line, text) in enumerate(zip(self.lines, texts, strict=True)):
-                colour = workspace.theme.series[place]
-                edge = colour if place in workspace.sides.places else "transparent"
-                line.setStyleSheet(f"color: {colour}; border-top: 3px solid {edge}")
-                line.setText(text)
-                line.setToolTip(
-                    rich("How this side differs from the other. A bar marks the side that is chosen.")
-                )
+        for place, (line, text, status) in enumerate(zip(self.lines, texts, statuses, strict=True)):
+            colour = workspace.theme.series[place]
+            edge = colour if place in workspace.sides.places else "transparent"
+            restyle(line, f"color: {colour}; border-top: 3px solid {edge}")
+            line.setText(f"{text} ({status.waiting})" if status.waiting else text)

@@ -1,4 +1,4 @@
-"""The offer to go on from the last run's set-up. It leaves at the first change, and never stops the flight."""
+"""A bar that offers to restore the set-up of the last run. It goes away at the user's first change."""
 
 import time
 
@@ -15,18 +15,15 @@ class GoOnBar(QFrame):
         super().__init__()
         self.workspace, self._until = workspace, time.monotonic() + OFFER_SECONDS
         self.setObjectName("strip")
-        text = label(
-            f"Last time you were flying {workspace.last_setup.title}." if workspace.last_setup else ""
-        )
+        text = label(f"Last time you were flying {last.title}." if (last := workspace.last_setup) else "")
         text.setMinimumWidth(1)
-        self.accept = button(
-            "Go on from there", "Open the last set-up, with all its changes.", workspace.go_on
-        )
-        dismiss = button(
-            "Not now", "Hide this. File → Go on from last time does the same.", self.hide, flat=True
-        )
+        tip = "Restore the rule, values and view that you had when you last quit."
+        self.accept = button("Go on from there", tip, workspace.go_on)
+        tip = "Hide this offer. You can still choose File ▸ Go on from last time."
+        dismiss = button("Not now", tip, self.hide, "flat")
         self.setLayout(row(text, None, self.accept, dismiss, margin=6))
 
     def follow(self) -> None:
-        if not self.workspace.last_setup or self.workspace.changed or time.monotonic() > self._until:
+        workspace, late = self.workspace, time.monotonic() > self._until
+        if not workspace.last_setup or workspace.changed or workspace.display.lesson or late:
             self.hide()

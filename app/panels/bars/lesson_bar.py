@@ -3,7 +3,7 @@
 import re
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QBoxLayout, QFrame, QLabel, QSizePolicy, QWidget
+from PyQt6.QtWidgets import QBoxLayout, QFrame
 
 from flockcore.models import MODELS
 from flockcore.scenes.library import find_scene
@@ -11,13 +11,12 @@ from flockcore.scenes.library import find_scene
 from ...playback.side import Status
 from ...workspace.lesson_steps import Lesson
 from ...workspace.workspace import Workspace
-from ..kit.controls import NumberControl
 from ..kit.qt_signal import signal
-from ..kit.widgets import button, column, holder, label, rich, row, scrolling, toggle
+from ..kit.widgets import button, column, holder, html_label, label, rich, row, scrolling, toggle
 from ..rule_panel import RuleControls
 
 MARGIN, GAP, BESIDE_TITLE = 10, 8, 80
-MOST_WORDS = 260  # the height that the smallest type may take from the plots
+TALLEST_WORDS = 260  # pixels of height that the words may take, even if the plots must then scroll
 SMALLEST_CAPTION, SMALLEST_ADVICE, ADVICE_SHARE = 14, 12, 0.76
 
 
@@ -46,24 +45,21 @@ class LessonBar(QFrame):
         super().__init__()
         self.workspace = workspace
         self.setObjectName("lesson")
-        self.title, self.caption, self.advice = label("", "muted"), QLabel(), QLabel()
-        self.title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.title = label("", "muted", clipped=True)
+        self.caption, self.advice = html_label(wrap=True), html_label(wrap=True)
         for text in (self.caption, self.advice):
-            text.setWordWrap(True)
-            text.setTextFormat(Qt.TextFormat.RichText)
             text.setMinimumWidth(1)
-        self.back = button("Back", "The step before (Page Up)", lambda: workspace.lessons.turn_page(-1))
-        self.next = button("Next", "The next step (Page Down)", lambda: workspace.lessons.turn_page(1))
+        self.back = button("Back", "Go back a step. (Page Up)", lambda: workspace.lessons.turn_page(-1))
+        self.next = button("Next", "Go on a step. (Page Down)", lambda: workspace.lessons.turn_page(1))
         tip = "Show all the controls and plots, not only those that this step needs."
         self.everything = toggle("All controls", tip, workspace.display.toggle_all_controls)
-        leave = button("Leave", "End the lesson; the flock flies on.", workspace.lessons.end, flat=True)
-        self.sweep = button("Open the sweep", "It is filled in for this step: press Start.", self._ask_sweep)
-        self._top = column(
-            row(self.title, leave, spacing=4),
-            row(self.back, self.next, None, self.everything, spacing=4),
-            self.sweep,
-            spacing=4,
+        leave = button("Leave", "End the lesson, and keep the flock.", workspace.lessons.end, "flat")
+        tip = (
+            "Open an experiment that flies the flock at several values of a parameter, set up for this step."
         )
+        self.sweep = button("Open the sweep", tip, self._ask_sweep)
+        turning = row(self.back, self.next, None, self.everything, spacing=4)
+        self._top = column(row(self.title, leave, spacing=4), turning, self.sweep, spacing=4)
         self.words = scrolling(holder(column(self.caption, self.advice, None, spacing=GAP)))
         self.setLayout(column(self._top, self.words, margin=MARGIN, spacing=GAP))
         self._fitted: object = None
@@ -92,28 +88,27 @@ class LessonBar(QFrame):
             return
         self._fitted, (large, parts) = fitted, _words_of(lesson, index)
         title = f"{lesson.number(index)} of {len(lesson.scene.lesson)} · {lesson.scene.title}"
-        self.title.setText(
-            self.title.fontMetrics().elidedText(title, Qt.TextElideMode.ElideRight, width - BESIDE_TITLE)
-        )
+        metrics = self.title.fontMetrics()
+        self.title.setText(metrics.elidedText(title, Qt.TextElideMode.ElideRight, width - BESIDE_TITLE))
         advice = "".join(
             f"<p style='margin: 4px 0'><b style='color: {self.workspace.theme.accent}'>{word}</b> {_prose(text)}</p>"
             for word, text in parts
         )
-        room = height - self._top.sizeHint().height() - 2 * MARGIN - GAP
+        inside, room = width - 2 * MARGIN, height - self._top.sizeHint().height() - 2 * MARGIN - GAP
         for size in range(max(largest, SMALLEST_CAPTION), SMALLEST_CAPTION - 1, -1):
             small = size if lesson.steps[index].ask else max(round(ADVICE_SHARE * size), SMALLEST_ADVICE)
             self.caption.setText(f"<b style='font-size: {size}px'>{_prose(large)}</b>")
             self.advice.setText(f"<div style='font-size: {small}px'>{advice}</div>")
-            needed = sum(
-                text.heightForWidth(width - 2 * MARGIN) + GAP for text in (self.caption, self.advice)
-            )
+            needed = sum(each.heightForWidth(inside) + GAP for each in (self.caption, self.advice))
             if needed <= room:
                 break
         # The plots can scroll too, and the words matter more.
-        self.words.setFixedHeight(min(needed, max(room, MOST_WORDS)))
+        self.words.setFixedHeight(min(needed, max(room, TALLEST_WORDS)))
 
 
 class StepControls(RuleControls):
+    """The few controls that a step of a lesson needs."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.setObjectName("strip")
@@ -132,10 +127,6 @@ class StepControls(RuleControls):
     def _build(self, status: Status) -> QBoxLayout:
         model = status.frame.model
         declared = MODELS[model].parameters() if model else {}
-        shown: list[QWidget] = [self._add(declared[name]) for name in self._names if name in declared]
-        for control in shown:
-            control.setMinimumWidth(1)
-            if isinstance(control, NumberControl):
-                control.entry.setFixedWidth(self.fontMetrics().horizontalAdvance("0.0000") + 18)
+        shown = self._compact(declared[name] for name in self._names if name in declared)
         pulse = [self._pulse_button()] if model and MODELS[model].pulse and "pulse" in self._names else []
         return column(*shown, *pulse, spacing=4)

@@ -21,7 +21,7 @@ class Invitation(NamedTuple):
 INVITATIONS = {
     "inside": Invitation(
         "Look inside a bird",
-        "Ride with one bird, and see which others it follows. You can also click any bird. Esc lets it go. (I)",
+        "Follow one bird, and see which others it responds to. You can also click any bird. Esc ends this. (I)",
         lambda workspace: workspace.sides.pick_central(),
         lambda workspace, _: workspace.sides.looking_inside and not workspace.sides.glimpsing,
     ),

@@ -1,7 +1,7 @@
 """The history as a line to scrub along, with marks for events and changes."""
 
 from PyQt6.QtCore import QEvent, QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF
+from PyQt6.QtGui import QColor, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
 from PyQt6.QtWidgets import QToolTip, QWidget
 
 from flockcore.flights.source import Mark
@@ -9,14 +9,18 @@ from flockcore.measures.events import Event
 
 from ...playback.side import SIDE_NAMES, Status
 from ...workspace.workspace import Workspace
-from ..kit.widgets import rich
+from ..kit.widgets import polygon, rich
 
 EDGE = 8
-SHORTEST_SPAN = 20.0  # seconds: a young flight grows along the line rather than filling it
+SHORTEST_SPAN = 20.0  # seconds: a new flight grows along the line, and does not fill it at once
 HELP = (
-    "The history. Drag to go back; arrow keys move a second. "
-    "Triangles are events: click one to replay it. Ticks are changes."
+    "The flight so far. Drag to go back in time, or move by a second with the arrow keys. "
+    "A triangle marks an event: click it to replay it. A tick marks a change that you made."
 )
+
+
+def _held_events(status: Status) -> list[Event]:
+    return [event for event in status.events if event.time >= status.first.time]
 
 
 class Timeline(QWidget):
@@ -52,11 +56,7 @@ class Timeline(QWidget):
         if abs(below) < 6 or (place := int(below > 0)) >= len(statuses):
             return None
         status = statuses[place]
-        misses = {
-            e: abs(self.x_of(status, e.time) - point.x())
-            for e in status.events
-            if e.time >= status.first.time
-        }
+        misses = {each: abs(self.x_of(status, each.time) - point.x()) for each in _held_events(status)}
         nearest = min(misses, key=misses.__getitem__, default=None)
         return (place, nearest) if nearest and misses[nearest] <= 4 else None
 
@@ -122,20 +122,16 @@ class Timeline(QWidget):
         painter.drawEllipse(QPointF(cursor, middle), 6.5, 6.5)
 
     def _paint_marks(self, painter: QPainter, status: Status, place: int | None) -> None:
-        """One flock has its events above the line and its changes below. Of two, the left has all that is above."""
+        """One flock has its events above the line and its changes below. Of two, the left side is above."""
         theme, middle, down = self.workspace.theme, self.height() / 2, 1 if place else -1
         colours = {"turn": theme.series[1], "explosion": theme.warning, "split": theme.series[3]}
-        held = [event for event in status.events if event.time >= status.first.time]
+        triangles = {(round(self.x_of(status, event.time)), event.kind) for event in _held_events(status)}
         painter.setPen(Qt.PenStyle.NoPen)
-        for x, kind in sorted(
-            {(round(self.x_of(status, e.time)), e.kind) for e in held}, key=lambda e: e[1] != "turn"
-        ):
+        for x, kind in sorted(triangles, key=lambda each: each[1] != "turn"):  # The rarer kinds go on top.
             size = 3.0 if kind == "turn" else 5.5
             tip, base = middle + 4 * down, middle + (4 + 1.8 * size) * down
             painter.setBrush(QColor(colours.get(kind, theme.muted) if place is None else theme.series[place]))
-            painter.drawPolygon(
-                QPolygonF([QPointF(x, tip), QPointF(x - size, base), QPointF(x + size, base)])
-            )
+            painter.drawPolygon(polygon((x, tip), (x - size, base), (x + size, base)))
         painter.setPen(QPen(QColor(theme.muted if place is None else theme.series[place]), 1.5))
         down = 1 if place is None else down
         for x in {round(self.x_of(status, m.time)) for m in status.marks if m.time >= status.first.time}:

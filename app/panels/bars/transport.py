@@ -2,21 +2,23 @@
 
 import time
 
-from PyQt6.QtCore import QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QIcon, QPainter, QPen, QPixmap, QPolygonF, QResizeEvent
+from PyQt6.QtCore import QRectF, Qt
+from PyQt6.QtGui import QColor, QIcon, QPainter, QPen, QPixmap, QResizeEvent
 from PyQt6.QtWidgets import QFrame
 
 from ...playback.side import Status
 from ...workspace.workspace import Workspace
 from ..canvas import FlockCanvas
-from ..kit.widgets import Choice, button, holder, label, rich, row
+from ..kit.widgets import Choice, button, holder, label, polygon, rich, row
 from .timeline import Timeline
 
 SPEEDS = (0.02, 0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
 NOTES_WIDTH, NARROW_NOTES_WIDTH = 330, 200
 ROOMY = 1100  # In a narrower bar the notes are shorter, to leave room for the timeline.
 _SLOW_TIP = "This computer cannot keep up, so the flock flies slower. No step is skipped. Fewer birds would fly faster."
-_PAST_TIP = "You are in the past. A change made here replaces what followed, until you undo it."
+_PAST_TIP = (
+    "You have gone back in time. A change made now replaces the rest of the flight, and Undo restores it."
+)
 
 # Polygons on a 16-unit square. Not every machine has a font with these symbols.
 _SHAPES: dict[str, list[tuple[tuple[float, float], ...]]] = {
@@ -40,7 +42,7 @@ def _icon(name: str, colour: str) -> QIcon:
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(QColor(colour))
         for corners in _SHAPES[name]:
-            painter.drawPolygon(QPolygonF([QPointF(*corner) for corner in corners]))
+            painter.drawPolygon(polygon(*corners))
     return QIcon(picture)
 
 
@@ -57,34 +59,33 @@ class Transport(QFrame):
         }
         for name, each in self.buttons.items():
             each.setAccessibleName(name)
-        tip = "Playback speed ([ and ]). Every step is still taken, so the flight is the same."
+        tip = "How fast the flight is shown. The flight itself stays the same. ([ and ])"
         self.speed = Choice(tip, {speed: f"{speed:g}×" for speed in SPEEDS}, self.set_speed)
         self.speed.setMinimumContentsLength(3)
         self.speed.select(1.0)
-        self.timeline, self.clock = Timeline(workspace), label()
+        tip = "How long the flock has flown, in simulated seconds and in steps of its rule."
+        self.timeline, self.clock = Timeline(workspace), label(tip=tip)
         self.pace, self.facts = label("", "warning"), label("", "muted")
         self.clock.setMinimumWidth(128)
-        tip = "Keep this flight on the left, and make your change on the right. (S)"
-        self.branch = button("Fly it beside", tip, workspace.sides.split)
+        tip = (
+            "Split the view. This flight stays whole on the left, and you make your change on the right. (S)"
+        )
+        self.branch = button("Keep both", tip, workspace.sides.split)
         self.branch.hide()
         # Its width is fixed, or the timeline would shrink under the pointer that drags into the past.
         self._notes = holder(row(None, self.pace, self.branch, self.facts))
         self._notes.setFixedWidth(NARROW_NOTES_WIDTH)
         self.facts.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self.clock.setToolTip(
-            rich("How long the flock has flown, in its own seconds and in steps of its rule.")
-        )
         keys = row(self.buttons["play"], self.buttons["restart"], spacing=2)
-        # The single steps show only in a pause. Their room is kept, for the timeline's sake again.
+        # The buttons for single steps show only in a pause. Their room is kept, so the timeline stays still.
         steps = holder(row(self.buttons["back"], self.buttons["forward"], spacing=2))
         steps.setFixedWidth(84)
-        layout = row(keys, self.speed, self.timeline, self.clock, steps, self._notes, margin=6, spacing=10)
-        layout.setStretch(2, 1)
-        self.setLayout(layout)
-        self._dressed: object = None
+        items = keys, self.speed, self.timeline, self.clock, steps, self._notes
+        self.setLayout(row(*items, margin=6, spacing=10, grow=self.timeline))
+        self._icons_for: object = None
         self._place: object = None
         self._written_at = 0.0
-        self._dress(playing=True)
+        self._set_icons(playing=True)
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         self._notes.setFixedWidth(NOTES_WIDTH if self.width() >= ROOMY else NARROW_NOTES_WIDTH)
@@ -96,17 +97,16 @@ class Transport(QFrame):
     def shift_speed(self, by: int) -> None:
         self.set_speed(SPEEDS[min(max(self.speed.currentIndex() + by, 0), len(SPEEDS) - 1)])
 
-    def _dress(self, playing: bool) -> None:
-        if (dress := (playing, self.workspace.theme)) != self._dressed:
-            self._dressed = dress
+    def _set_icons(self, playing: bool) -> None:
+        if (wanted := (playing, self.workspace.theme)) != self._icons_for:
+            self._icons_for = wanted
             for name, each in self.buttons.items():
                 each.setVisible(not playing or name in ("play", "restart"))
-                each.setIcon(
-                    _icon("pause" if name == "play" and playing else name, self.workspace.theme.text)
-                )
+                shape = "pause" if name == "play" and playing else name
+                each.setIcon(_icon(shape, self.workspace.theme.text))
 
     def follow(self, status: Status) -> None:
-        self._dress(status.playing)
+        self._set_icons(status.playing)
         if (speed := self.workspace.time.speed) in SPEEDS and speed != self.speed.currentData():
             self.speed.select(speed)  # A replay sets it too.
         if status.playing and time.monotonic() - self._written_at < 0.12:

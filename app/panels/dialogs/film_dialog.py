@@ -15,17 +15,10 @@ class FilmDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Export the replay" if replay else "Export a picture or a film")
         kinds = {".mp4": "MP4 film", ".gif": "GIF", ".png": "PNG picture"}
-        self.kind = Choice(
-            "A still picture shows the moment given under To.",
-            kinds,
-            lambda kind: self.start.setEnabled(kind != ".png"),
-        )
-        self.start, self.end, self.across, self.down = (
-            QDoubleSpinBox(),
-            QDoubleSpinBox(),
-            QSpinBox(),
-            QSpinBox(),
-        )
+        tip = "The kind of file. A picture shows the moment that is given under To."
+        self.kind = Choice(tip, kinds, lambda kind: self.start.setEnabled(kind != ".png"))
+        self.start, self.end = QDoubleSpinBox(), QDoubleSpinBox()
+        self.across, self.down = QSpinBox(), QSpinBox()
         held = status.first.time + status.offset, status.last.time + status.offset
         span = (replay.start, replay.end) if replay else (status.clock - USUAL_SECONDS, status.clock)
         for seconds, value in zip((self.start, self.end), span, strict=True):
@@ -39,17 +32,16 @@ class FilmDialog(QDialog):
         for side, pixels in ((self.across, 1280), (self.down, 720)):
             side.setRange(SMALLEST_SIDE, LARGEST_SIDE)
             side.setValue(pixels)
-            side.setToolTip("In pixels.")
-        buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Save | QDialogButtonBox.StandardButton.Cancel
-        )
+            side.setToolTip("The width and the height, in pixels.")
+        standard = QDialogButtonBox.StandardButton
+        buttons = QDialogButtonBox(standard.Save | standard.Cancel)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         form = QFormLayout(self)
         form.addRow("Kind", self.kind)
         form.addRow("From", self.start)
         form.addRow("To", self.end)
-        form.addRow("Size", row(self.across, label("×"), self.down))
+        form.addRow("Size", row(self.across, label("×"), self.down, None))
         slowly = ", in slow motion" if replay else ""
         form.addRow(label(f"It is drawn with the present colours and camera angle{slowly}.", "muted"))
         form.addRow(buttons)

@@ -56,8 +56,7 @@ class Gallery(QDialog):
             lambda item: self._about.setText(item.data(Qt.ItemDataRole.UserRole)[1])
         )
         self.choices.setCurrentRow(0)
-        bottom = row(self._about, button("Close", "Close the gallery.", self.reject))
-        bottom.setStretch(0, 1)
+        bottom = row(self._about, button("Close", "Close the gallery.", self.reject), grow=self._about)
         self.setLayout(column(self.choices, bottom, margin=10))
 
     def _open(self, item: QListWidgetItem) -> None:

@@ -1,10 +1,12 @@
 """The help window: the keys, a page for each model, and the measures."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
+from itertools import zip_longest
 
 from PyQt6.QtCore import QPoint
-from PyQt6.QtGui import QTextCursor, QTextDocument, QTextTable
+from PyQt6.QtGui import QAction, QKeySequence, QTextCursor, QTextDocument, QTextTable
 from PyQt6.QtWidgets import QDialog, QListWidget, QTextBrowser, QWidget
 
 from flockcore.measures.catalogue import MEASURES
@@ -12,10 +14,20 @@ from flockcore.models import MODELS, surroundings
 from flockcore.models.python_rules.loading import KNOWN
 
 from ...exports.reference import help_page, parameter_table
+from ...workspace.workspace import Workspace
 from ..kit.widgets import fit_on_screen, row
 
-KEYS, OWN_RULE = "Keys and mouse", "Your rule"
+KEYS, OWN_RULE, WRITING = "Keys and mouse", "Your rule", "Writing a rule"
+RULE_IN_FLIGHT = ""  # It stands for the title of that rule's page.
 BESIDE_WIDTH = 600
+_MOUSE = {
+    "Drag, or arrow keys": "Move the camera round the flock",
+    "Wheel, or pinch": "Zoom",
+    "Click a bird": "Look inside it",
+    "Right click": "Provoke the flock there",
+    "Click the map": "See it large",
+    "Tab": "Go to the next control",
+}
 
 
 def _plain(text: str) -> str:
@@ -33,24 +45,36 @@ def _own_page(model: str) -> str:
     return f"# {_plain(kind.title)}\n\n{doc}\n\n## Parameters\n\n{parameter_table(sliders)}{original}"
 
 
-def _pages(keys: str) -> dict[str, str]:
-    pages = {KEYS: keys}
+def _keys_page(actions: Mapping[str, QAction]) -> str:
+    """Two columns of shortcuts. They are read from the menus, so the page cannot fall out of date."""
+    native = QKeySequence.SequenceFormat.NativeText
+    keyed = {each.shortcut().toString(native): text for text, each in actions.items() if each.shortcuts()}
+    cells = [f"**{_plain(keys)}** | {text}" for keys, text in (_MOUSE | keyed).items()]
+    half = (len(cells) + 1) // 2
+    pairs = zip_longest(cells[:half], cells[half:], fillvalue="|")
+    rows = [f"| {left} &nbsp; &nbsp; | {right} |" for left, right in pairs]
+    return "\n".join([f"# {KEYS}", "", "| Key | Does | Key | Does |", "|---|---|---|---|", *rows])
+
+
+def _pages(actions: Mapping[str, QAction]) -> dict[str, str]:
+    pages = {KEYS: _keys_page(actions)}
     for name, kind in MODELS.items():
         pages[kind.title] = f"{help_page(name)}\n\n## Parameters\n\n{parameter_table(kind.own_parameters)}"
     pages["Wheeling and hawk"] = f"{help_page('surroundings')}\n\n{parameter_table(surroundings.PARAMETERS)}"
-    pages["Writing a rule"] = help_page("writing")
-    pages["Measures"] = "# Measures\n\n" + "\n\n".join(
-        f"**{each.title}.** {each.help}" for each in MEASURES.values()
-    )
+    pages[WRITING] = help_page("writing")
+    measures = [f"**{each.title}.** {each.help}" for each in MEASURES.values()]
+    pages["Measures"] = "\n\n".join(["# Measures", *measures])
     return pages | {"About": help_page("about")}
 
 
 class Help(QDialog):
-    def __init__(self, keys: str, parent: QWidget) -> None:
+    def __init__(
+        self, workspace: Workspace, actions: Mapping[str, QAction], editor: QWidget, parent: QWidget
+    ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Flockview help")
         fit_on_screen(self, 980, 640)
-        self._pages = _pages(keys)
+        self._workspace, self._editor, self._pages = workspace, editor, _pages(actions)
         self.contents, self.page = QListWidget(), QTextBrowser()
         self.contents.addItems(self._pages)
         self.contents.setFixedWidth(190)
@@ -59,22 +83,28 @@ class Help(QDialog):
         self.setLayout(row(self.contents, self.page, margin=10))
 
     def turn_to(self, title: str) -> None:
-        self.contents.setCurrentRow(list(self._pages).index(title))
+        page = self._rule_page() if title == RULE_IN_FLIGHT else title
+        self.contents.setCurrentRow(list(self._pages).index(page))
         if self.contents.isHidden():
             self.contents.show()
             fit_on_screen(self, 980, 640)
         self.show()
         self.raise_()
+        if self._editor.isVisible() and title in (RULE_IN_FLIGHT, WRITING):
+            self._stand_beside(self._editor)
 
-    def turn_to_rule(self, model: str) -> None:
-        if model in KNOWN:
-            if OWN_RULE not in self._pages:
-                self.contents.addItem(OWN_RULE)
-            self._pages[OWN_RULE] = _own_page(model)
-            self._show(OWN_RULE)
-        self.turn_to(OWN_RULE if model in KNOWN else MODELS[model].title)
+    def _rule_page(self) -> str:
+        """The title of the page for the rule in flight. That of a user's rule is written anew each time."""
+        model = self._workspace.status.frame.model if self._workspace.status else None
+        if model is None or model not in KNOWN:
+            return MODELS[model].title if model else "Measures"
+        if OWN_RULE not in self._pages:
+            self.contents.addItem(OWN_RULE)
+        self._pages[OWN_RULE] = _own_page(model)
+        self._show(OWN_RULE)
+        return OWN_RULE
 
-    def stand_beside(self, editor: QWidget) -> None:
+    def _stand_beside(self, editor: QWidget) -> None:
         """Leave the editor in view, and show the equations to read against its text."""
         window = editor.window() or editor
         width = min(window.width() - editor.geometry().right() - 8, BESIDE_WIDTH)
@@ -82,9 +112,8 @@ class Help(QDialog):
         self.resize(width, min(editor.height() - 40, 440))
         self.move(editor.mapToGlobal(QPoint(editor.width() + 4, 0)))
         self.page.moveCursor(QTextCursor.MoveOperation.Start)
-        if self.page.find("Equations", QTextDocument.FindFlag.FindCaseSensitively) and (
-            bar := self.page.verticalScrollBar()
-        ):
+        bar = self.page.verticalScrollBar()
+        if bar and self.page.find("Equations", QTextDocument.FindFlag.FindCaseSensitively):
             self.page.moveCursor(QTextCursor.MoveOperation.StartOfBlock)
             bar.setValue(bar.value() + self.page.cursorRect().top())
 

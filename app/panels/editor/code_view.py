@@ -84,9 +84,8 @@ class _LineNumbers(QWidget):
         with QPainter(self) as painter:
             painter.setFont(view.font())
             while block.isValid():
-                if (
-                    top := view.blockBoundingGeometry(block).top() + view.contentOffset().y()
-                ) > self.height():
+                top = view.blockBoundingGeometry(block).top() + view.contentOffset().y()
+                if top > self.height():
                     break
                 number = block.blockNumber() + 1
                 painter.setPen(QColor(view.theme.warning if number == view.marked else view.theme.muted))
@@ -107,7 +106,7 @@ class CodeView(QPlainTextEdit):
         self.setAccessibleName("The rule's text")
         self.marked: int | None = None
         self._numbers, self._highlighter = _LineNumbers(self), _Highlighter(self.document())
-        self.dress(theme)
+        self.set_theme(theme)
         self.setViewportMargins(NUMBERS_WIDTH, 0, 0, 0)
         self.updateRequest.connect(lambda *_: self._numbers.update())
 
@@ -115,7 +114,7 @@ class CodeView(QPlainTextEdit):
     def text(self) -> str:
         return self.toPlainText()
 
-    def dress(self, theme: Theme) -> None:
+    def set_theme(self, theme: Theme) -> None:
         self.theme, kinds = theme, ("number", "ours", "keyword", "text")
         self._highlighter.colours = dict(zip(kinds, theme.series, strict=True), comment=theme.muted)
         self._highlighter.rehighlight()

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PyQt6.QtCore import Qt, QUrl
 from PyQt6.QtGui import QDesktopServices
-from PyQt6.QtWidgets import QBoxLayout, QGridLayout, QMenu, QSizePolicy
+from PyQt6.QtWidgets import QBoxLayout, QGridLayout, QMenu
 
 from flockcore.models import MODELS
 from flockcore.models.python_rules.loading import KNOWN
@@ -16,9 +16,9 @@ from ...playback.side import Status
 from ...workspace.rules.drafts import drafts, drafts_folder
 from ...workspace.workspace import Workspace
 from ..dialogs.file_dialogs import ask_to_save
-from ..kit.controls import NumberControl
+from ..dialogs.help import RULE_IN_FLIGHT, WRITING
 from ..kit.qt_signal import signal
-from ..kit.widgets import button, column, holder, label, menu_button, row, scrolling
+from ..kit.widgets import button, column, holder, label, menu_button, row, scrolling, toggle
 from ..rule_panel import RuleControls, birds_parameter
 from .code_view import CodeView
 from .trust_dialog import TrustDialog
@@ -30,7 +30,7 @@ SLIDERS_SHARE = 0.22  # of the editor's height, at most
 
 
 class RuleEditor(RuleControls):
-    help_wanted = signal(str)  # the title of a page, or nothing for that of the rule
+    help_wanted = signal(str)  # the title of a page
     sweep_wanted = signal()
 
     def __init__(self, workspace: Workspace) -> None:
@@ -38,36 +38,28 @@ class RuleEditor(RuleControls):
         self.editing = editing = workspace.editing
         self.setObjectName("side")
         self.setMinimumWidth(NARROWEST)
-        self.code, self.title, self.state = CodeView(workspace.theme), label("", "heading"), label(wrap=True)
+        self.code = CodeView(workspace.theme)
         self.code.setAcceptDrops(False)  # A file that is dropped here is for the window to open.
-        self.title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.title, self.state = label("", "heading", clipped=True), label(wrap=True, clipped=True)
         self.state.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.state.setMinimumWidth(1)
-        self.drafts = menu_button(
-            "Drafts", "Bring back a text that you typed and did not save.", lambda _: None
-        )
-        self.save = button("Save…", "Save the rule as a Python file. (Ctrl+S)", self.ask_save, flat=True)
-        self.leave = button("Close", "Close the editor. The text is kept. (Ctrl+R)", self.toggle, flat=True)
+        tip = "Bring back a version of a rule that you typed and did not save."
+        self.drafts = menu_button("Drafts", tip, self._list_drafts, each_time=True)
+        self.save = button("Save…", "Save the rule as a Python file. (Ctrl+S)", self.ask_save, "flat")
+        self.leave = button("Close", "Close the editor. The text is kept. (Ctrl+R)", self.toggle, "flat")
         tip = "The paper's equations (F1), and the names that a rule can use."
         self.help = menu_button("Help", tip, self._list_help)
-        self.apply = button("Apply", "Give this text to the birds as they fly. (Ctrl+Enter)", self._apply)
-        self.apply.setCheckable(True)  # It is lit while there is something to apply.
+        # It is lit while there is something to apply.
+        self.apply = toggle("Apply", "Make the birds follow this text from now on. (Ctrl+Enter)", self._apply)
         tip = "Fly the same birds twice: under the rule as it was on the left, and under this text on the right."
         self.beside = button("Beside the original", tip, partial(editing.apply, True))
         tip = "Plot a measure, such as polarisation, against one of this rule's sliders."
         self.sweep = button("Sweep…", tip, self.sweep_wanted.emit)
         tip = "Take back the last thing you did to the flock, such as applying a text."
         self.undo = button("Undo", tip, workspace.steering.undo)
-        top = row(self.title, self.help, self.drafts, self.save, self.leave, spacing=2)
-        top.setStretch(0, 1)
+        top = row(self.title, self.help, self.drafts, self.save, self.leave, spacing=2, grow=self.title)
         self._sliders = scrolling(holder(column(self._slot)))
         bottom = row(self.apply, self.beside, self.undo, None, self.sweep, spacing=4)
-        layout = column(top, self.code, self.state, bottom, self._sliders, margin=8)
-        layout.setStretch(1, 1)
-        self.setLayout(layout)
-        menu = self.drafts.menu()
-        assert menu
-        menu.aboutToShow.connect(partial(self._list_drafts, menu))
+        self.setLayout(column(top, self.code, self.state, bottom, self._sliders, margin=8, grow=self.code))
         self.code.textChanged.connect(self._typed)
         self.code.save_wanted.connect(self.save_again)
         self.question: TrustDialog | None = None
@@ -91,11 +83,10 @@ class RuleEditor(RuleControls):
             self.editing.write(text)
 
     def _list_help(self, menu: QMenu) -> None:
-        menu.addAction("This rule and its equations\tF1", partial(self.help_wanted.emit, ""))
-        menu.addAction("Writing a rule", partial(self.help_wanted.emit, "Writing a rule"))
+        menu.addAction("This rule and its equations\tF1", partial(self.help_wanted.emit, RULE_IN_FLIGHT))
+        menu.addAction(WRITING, partial(self.help_wanted.emit, WRITING))
 
     def _list_drafts(self, menu: QMenu) -> None:
-        menu.clear()
         for path in drafts()[:LISTED_DRAFTS]:
             menu.addAction(path.stem[:-5].replace("&", "&&"), partial(self.editing.open_draft, path))
         folder: QUrl = QUrl.fromLocalFile(str(drafts_folder()))
@@ -119,23 +110,16 @@ class RuleEditor(RuleControls):
         self.workspace.loader.act(write)
 
     def _build(self, status: Status) -> QBoxLayout:
-        """A small window shows only one row, so the user's own sliders come first, and then what makes it faster."""
+        """A small window shows only one row, so the user's own sliders come first, and then the number of birds."""
         model, grid = status.frame.model, QGridLayout()
-        main = (
-            [*(p for p in MODELS[model].own_parameters if p.main), birds_parameter(MODELS[model])]
-            if model
-            else []
-        )
-        first = [*added_sliders(model), "n"] if model and model in KNOWN else []
         grid.setHorizontalSpacing(10)
-        for place, parameter in enumerate(
-            sorted(main, key=lambda each: (each.name not in first, each.name == "n"))
-        ):
-            grid.addWidget(control := self._add(parameter), *divmod(place, self._columns))
-            grid.setColumnStretch(place % self._columns, 1)
-            control.setMinimumWidth(1)
-            if isinstance(control, NumberControl):
-                control.entry.setFixedWidth(self.fontMetrics().horizontalAdvance("0.000") + 14)
+        if model:
+            main = [*(p for p in MODELS[model].own_parameters if p.main), birds_parameter(MODELS[model])]
+            first = [*added_sliders(model), "n"] if model in KNOWN else []
+            main.sort(key=lambda each: (each.name not in first, each.name == "n"))
+            for place, control in enumerate(self._compact(main, widest="0.000")):
+                grid.addWidget(control, *divmod(place, self._columns))
+                grid.setColumnStretch(place % self._columns, 1)
         return column(grid)
 
     def _fit_sliders(self) -> None:
@@ -147,15 +131,15 @@ class RuleEditor(RuleControls):
 
     def tick(self) -> None:
         """Ask the question that is waiting, if any, and show the text and its state."""
-        workspace, editing = self.workspace, self.editing
+        workspace, editing, theme = self.workspace, self.editing, self.workspace.theme
         if (question := workspace.trust.question) and not self.question:
             self.question = TrustDialog(workspace, question, self.window() or self)
             self.question.finished.connect(lambda _: setattr(self, "question", None))
             self.question.open()
         if self.isHidden():
             return
-        if self.code.theme is not workspace.theme:
-            self.code.dress(workspace.theme)
+        if self.code.theme is not theme:
+            self.code.set_theme(theme)
         if self._text != editing.text:
             self._show_text(editing.text)
         if self._wants_keys:
@@ -168,31 +152,28 @@ class RuleEditor(RuleControls):
             also_in_a_menu.setVisible(self.width() >= NARROWEST_WITH_ALL_BUTTONS)
         self.undo.setEnabled(bool(workspace.steering.undo_labels[0]))
         mistake, words = editing.mistake, self._words(workspace.status)[:500]
-        if (stated := (mistake, words, editing.text, workspace.theme)) != self._stated:
+        if (stated := (mistake, words, editing.text, theme)) != self._stated:
             self._stated = stated
             self.code.mark(mistake.line if mistake and mistake.source.text == editing.text else None)
             self.state.setText(words)
-            self.state.setStyleSheet(
-                f"color: {workspace.theme.warning if mistake else workspace.theme.muted}"
-            )
+            self.state.setStyleSheet(f"color: {theme.warning if mistake else theme.muted}")
 
     def _words(self, status: Status | None) -> str:
         editing = self.editing
         if mistake := editing.mistake:
             where = f"Line {mistake.line}" if mistake.line else "A mistake"
-            then = (
-                "The last good version flies on."
-                if status and not status.waiting
-                else "Mend it, and apply it."
-            )
+            flying = status and not status.waiting
+            then = "The birds follow the last version that worked." if flying else "Correct it, and apply it."
             return f"{where}: {mistake.reason.rstrip('.')}. {then}"
         if not editing.applied:
-            return f"{editing.note} Ctrl+Enter gives this text to the birds.".strip()
+            return f"{editing.note} Press Apply or Ctrl+Enter to fly this text.".strip()
         slow = status and status.playing and status.pace < SLOW_PACE * self.workspace.time.speed
-        return editing.note or f"This is what is flying.{' Fewer birds would fly faster.' if slow else ''}"
+        return (
+            editing.note or f"The birds follow this text.{' Fewer birds would fly faster.' if slow else ''}"
+        )
 
     def _show_text(self, text: str) -> None:
-        """A new version of the same rule stays where it was scrolled to. Another rule opens at its pulls."""
+        """A new version of the same rule stays where it was scrolled to. Another rule opens at its last `birds.pull`."""
         lines, bar = text.split("\n"), self.code.verticalScrollBar()
         assert bar
         same_rule, scrolled = any(x.startswith("def ") and x in self._text for x in lines), bar.value()

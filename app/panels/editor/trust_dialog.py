@@ -9,7 +9,7 @@ from ..kit.widgets import button, column, fit_on_screen, label, row
 from .code_view import CodeView
 
 WARNING = (
-    "A rule is a program, and can do anything on this computer that you can. Run it only if you trust it."
+    "A rule is a program, and can do anything that you can on this computer. Run it only if you trust it."
 )
 
 
@@ -26,10 +26,8 @@ class TrustDialog(QDialog):
             view.setPlainText(source.text)
             view.setReadOnly(True)
             self.texts.addTab(view, source.label.replace("&", "&&") if source.path else f"Rule {number}")
-        several = len(question.sources) > 1
-        self.run = button(
-            f"Run all {len(question.sources)}" if several else "Run it", "Run the text shown.", self.accept
-        )
+        count = len(question.sources)
+        self.run = button(f"Run all {count}" if count > 1 else "Run it", "Run the code shown.", self.accept)
         self.refuse = button("Do not run", "Nothing is run, and the flock stays as it is.", self.reject)
         words = label(question.reason, wrap=True), label(WARNING, "warning", wrap=True)
         self.setLayout(column(*words, self.texts, row(None, self.refuse, self.run), margin=12, spacing=8))

@@ -15,7 +15,7 @@ class CopyReportButton(QPushButton):
         super().__init__()
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setAutoDefault(False)
-        self.setToolTip(rich(f"Copy what is needed to find this bug. It is also kept in {log_path()}."))
+        self.setToolTip(rich(f"Copy a report of this bug, to send to us. It is also in {log_path()}."))
         self.clicked.connect(self._copy)
         self._message = ""
         self.hide()

@@ -4,15 +4,15 @@ import html
 import math
 import re
 
-from PyQt6.QtCore import QEvent, Qt
+from PyQt6.QtCore import QEvent, QSignalBlocker, Qt
 from PyQt6.QtGui import QKeyEvent
-from PyQt6.QtWidgets import QCheckBox, QLabel, QLineEdit, QWidget
+from PyQt6.QtWidgets import QLabel, QLineEdit, QWidget
 
 from flockcore.base.errors import UserError
 from flockcore.base.parameters import Parameter, Value, typed_value, value_text
 
 from .qt_signal import signal
-from .widgets import Choice, Slider, column, label, rich, row
+from .widgets import Choice, Slider, check_box, column, label, rich, row
 
 NOTCHES = 1000
 _THOUSANDS = re.compile(r"\d{1,3}([,. ]\d{3})+")
@@ -32,10 +32,12 @@ def _tip(parameter: Parameter, own: Value | None = None) -> str:
     return rich(" ".join(parts))
 
 
-def _title(parameter: Parameter) -> QLabel:
+def _title(parameter: Parameter) -> list[QLabel]:
+    """A parameter's symbol and name, and a warning if changing it restarts the flight."""
     symbol = html.escape(parameter.symbol)
     symbol = f"<b>{symbol[:1]}<sub>{symbol[1:]}</sub></b>&nbsp; " if symbol else ""
-    return QLabel(f"<span>{symbol}{html.escape(parameter.label)}</span>")
+    name = QLabel(f"<span>{symbol}{html.escape(parameter.label)}</span>")
+    return [name, label("restarts", "note")] if parameter.restart else [name]
 
 
 class Control(QWidget):
@@ -68,16 +70,11 @@ class Control(QWidget):
     def _announce(self, value: Value) -> None:
         self.changed.emit(self.parameter.name, value)
 
-    def _restart_note(self) -> list[QWidget]:
-        return [label("restarts", "note")] if self.parameter.restart else []
-
 
 class SwitchControl(Control):
     def __init__(self, parameter: Parameter) -> None:
         super().__init__(parameter)
-        self.box = QCheckBox(parameter.label)
-        self.box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.box.clicked.connect(self._announce)
+        self.box = check_box(parameter.label, "", self._announce)
         self.setLayout(row(self.box))
 
     def show_value(self, value: Value) -> None:
@@ -90,7 +87,7 @@ class ChoiceControl(Control):
         self.choice = Choice(parameter.help, {choice: choice for choice in parameter.choices}, self._announce)
         self.choice.setAccessibleName(parameter.label)
         self.choice.setFixedWidth(92)
-        self.setLayout(row(_title(parameter), *self._restart_note(), None, self.choice, spacing=4))
+        self.setLayout(row(*_title(parameter), None, self.choice, spacing=4))
 
     def show_value(self, value: Value) -> None:
         self.choice.select(value)
@@ -116,10 +113,9 @@ class NumberControl(Control):
         self.entry.editingFinished.connect(self._typed)
         self.entry.returnPressed.connect(self.entry.clearFocus)
         self._low, self._high = parameter.slider or parameter.bounds
-        self._wide = self._low > 0 and self._high / self._low >= 50  # then the slider is logarithmic
-        self._notches = (
-            NOTCHES if self._wide or not parameter.is_whole else int(min(self._high - self._low, NOTCHES))
-        )
+        self._logarithmic = self._low > 0 and self._high / self._low >= 50
+        notch_for_each_value = parameter.is_whole and not self._logarithmic
+        self._notches = int(min(self._high - self._low, NOTCHES)) if notch_for_each_value else NOTCHES
         self.slider.setRange(0, self._notches)
         self.slider.setSingleStep(max(self._notches // 100, 1))
         self.slider.setPageStep(max(self._notches // 10, 1))
@@ -131,17 +127,13 @@ class NumberControl(Control):
         for widget in (self.entry, self.slider):
             widget.setAccessibleName(parameter.label)
         unit = [label(parameter.unit, "muted")] if parameter.unit else []
-        top = row(_title(parameter), *self._restart_note(), None, self.entry, *unit, spacing=4)
+        top = row(*_title(parameter), None, self.entry, *unit, spacing=4)
         self.setLayout(column(top, self.slider, spacing=0))
 
     def _at(self, notch: int) -> Value:
-        share = notch / self._notches
-        value = (
-            self._low * (self._high / self._low) ** share
-            if self._wide
-            else self._low + (self._high - self._low) * share
-        )
-        value = min(max(float(f"{value:.{2 if self._wide else 3}g}"), self._low), self._high)
+        share, low, high = notch / self._notches, self._low, self._high
+        value = low * (high / low) ** share if self._logarithmic else low + (high - low) * share
+        value = min(max(float(f"{value:.{2 if self._logarithmic else 3}g}"), low), high)
         return round(value) if self.parameter.is_whole else value
 
     def _slid(self, notch: int) -> None:
@@ -165,21 +157,17 @@ class NumberControl(Control):
             self._announce(value)
 
     def show_value(self, value: Value) -> None:
-        if (
-            self.slider.isSliderDown()
-            or self.entry.isModified()
-            or (value == self.value and self.entry.text() == value_text(value))
-        ):
+        being_changed = self.slider.isSliderDown() or self.entry.isModified()
+        if being_changed or (value == self.value and self.entry.text() == value_text(value)):
             return
         self.value = value
         self.entry.setText(value_text(value))
-        self.slider.blockSignals(True)
-        self.slider.setValue(round(self._share(value) * self._notches))
-        self.slider.blockSignals(False)
+        with QSignalBlocker(self.slider):
+            self.slider.setValue(round(self._share(value) * self._notches))
 
     def _share(self, value: Value) -> float:
         inside = min(max(float(value), self._low), self._high)
-        if self._wide:
+        if self._logarithmic:
             return math.log(inside / self._low) / math.log(self._high / self._low)
         return (inside - self._low) / (self._high - self._low)
 

@@ -1,4 +1,4 @@
-"""Dresses the Qt application in a theme."""
+"""Applies a theme to the Qt application."""
 
 from string import Template
 
@@ -13,17 +13,19 @@ from ...desktop.theme import FACES, FONT_FAMILY, Theme, font_file
 FONT_PIXELS = 13
 
 
+def _sheet(name: str, **values: object) -> str:
+    return Template((ASSETS / name).read_text(encoding="utf-8")).substitute(values)
+
+
 def presenting_sheet(screen: QSize) -> tuple[str, float]:
     """The style of what stays on screen in presenter mode, and how much larger it is than at 1280×720."""
     scale = min(max(min(screen.width() / 1280, screen.height() / 720), 0.72), 1.3)
-    return Template((ASSETS / "presenting.qss").read_text(encoding="utf-8")).substitute(
-        size=round(16 * scale)
-    ), scale
+    return _sheet("presenting.qss", size=round(16 * scale)), scale
 
 
 def apply_theme(application: QApplication, theme: Theme) -> None:
-    if not application.property("dressed"):
-        application.setProperty("dressed", True)
+    if not application.property("has_fonts"):
+        application.setProperty("has_fonts", True)
         for face in FACES:
             QFontDatabase.addApplicationFont(str(font_file(face)))
         application.setStyle("Fusion")
@@ -40,9 +42,7 @@ def apply_theme(application: QApplication, theme: Theme) -> None:
             palette.setColor(each, QColor(colour))
     palette.setColor(role.HighlightedText, QColor(theme.on_accent))
     application.setPalette(palette)
-    sheet = Template((ASSETS / "style.qss").read_text(encoding="utf-8")).substitute(
-        vars(theme), assets=ASSETS.as_posix()
-    )
+    sheet = _sheet("style.qss", **vars(theme), assets=ASSETS.as_posix())
     if application.styleSheet() != sheet:
         application.setStyleSheet(sheet)
         # Last, because a new style sheet brings back the platform's own fonts for menus, lists and tooltips.

@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterator, Mapping
 from itertools import pairwise
 from typing import Any
 
-from PyQt6.QtCore import QPoint, QSize, Qt
-from PyQt6.QtGui import QAction, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
+from PyQt6.QtCore import QPoint, QPointF, QSize, Qt
+from PyQt6.QtGui import QAction, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPolygonF, QWheelEvent
 from PyQt6.QtWidgets import (
     QAbstractButton,
     QBoxLayout,
+    QCheckBox,
     QComboBox,
     QFrame,
     QHBoxLayout,
@@ -19,6 +20,7 @@ from PyQt6.QtWidgets import (
     QMenu,
     QPushButton,
     QScrollArea,
+    QSizePolicy,
     QSlider,
     QToolButton,
     QVBoxLayout,
@@ -29,33 +31,55 @@ from ...desktop.theme import SYMBOL_FAMILY
 from .qt_signal import signal
 
 HANDLE_WIDTH = 14  # of a slider, as in the style sheet
+GROWTH = 10_000  # the stretch factor of an item that grows, against 1 for empty space
+
+Item = QWidget | QLayout | None
 
 
-def label(text: str = "", kind: str = "", wrap: bool = False) -> QLabel:
-    """A label that shows its text as it is, whoever wrote it. `kind` names a style."""
+def label(text: str = "", kind: str = "", wrap: bool = False, tip: str = "", clipped: bool = False) -> QLabel:
+    """A label that shows its text as it is, whoever wrote it. `kind` names a style in the style sheet.
+
+    A `clipped` label makes do with the width that is left, and so never widens its window.
+    """
     widget = QLabel()
     widget.setTextFormat(Qt.TextFormat.PlainText)
     widget.setText(text)
     widget.setObjectName(kind)
+    widget.setToolTip(tip and rich(tip))
+    if clipped:
+        widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
     widget.setWordWrap(wrap)
     return widget
 
 
+def html_label(text: str = "", wrap: bool = False, tip: str = "", clipped: bool = False) -> QLabel:
+    """A label for HTML. Words that a user wrote must go through `rich` first."""
+    widget = label(text, "", wrap, tip, clipped)
+    widget.setTextFormat(Qt.TextFormat.RichText)
+    return widget
+
+
+def restyle(widget: QWidget, sheet: str) -> None:
+    """Set a widget's style sheet only if it differs, since Qt polishes the widget again each time."""
+    if sheet != widget.styleSheet():
+        widget.setStyleSheet(sheet)
+
+
 def rich(text: str) -> str:
     """Plain text as HTML, with a γ that cannot be taken for a y."""
-    return (
-        "<span>"
-        + html.escape(text).replace("γ", f"<i style='font-family:\"{SYMBOL_FAMILY}\"'>γ</i>")
-        + "</span>"
-    )
+    gamma = f"<i style='font-family:\"{SYMBOL_FAMILY}\"'>γ</i>"
+    return f"<span>{html.escape(text).replace('γ', gamma)}</span>"
 
 
 def button(
-    text: str, tip: str, clicked: Callable[[], object] | None = None, flat: bool = False
+    text: str, tip: str, clicked: Callable[[], object] | None = None, kind: str = ""
 ) -> QAbstractButton:
-    """It takes the focus from Tab but not from a click, so that Space goes on meaning play."""
-    widget = QToolButton() if flat else QPushButton()
-    widget.setObjectName("flat" if flat else "")
+    """A button whose `kind` is plain, "flat", or a "segment" of a tight row.
+
+    It takes the focus from Tab but not from a click, so that Space still plays and pauses afterwards.
+    """
+    widget = QToolButton() if kind == "flat" else QPushButton()
+    widget.setObjectName(kind)
     widget.setText(text)
     widget.setToolTip(rich(tip))
     widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -66,57 +90,66 @@ def button(
     return widget
 
 
-def toggle(text: str, tip: str, clicked: Callable[[], object]) -> QAbstractButton:
-    """One of a row, of which the one in force is lit."""
-    widget = button(text, tip, clicked)
+def toggle(text: str, tip: str, clicked: Callable[[], object] | None, kind: str = "") -> QAbstractButton:
+    """A button that stays lit while its choice is in force."""
+    widget = button(text, tip, clicked, kind)
     widget.setCheckable(True)
     return widget
 
 
-def fill_when_opened(menu: QMenu, fill: Callable[[QMenu], None]) -> QMenu:
-    """Reading or importing what a menu lists would slow every start."""
+def check_box(text: str, tip: str, clicked: Callable[[bool], object]) -> QCheckBox:
+    box = QCheckBox(text)
+    box.setToolTip(tip and rich(tip))
+    box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    box.clicked.connect(clicked)
+    return box
+
+
+def fill_when_opened(menu: QMenu, fill: Callable[[QMenu], None], each_time: bool = False) -> QMenu:
+    """Fill a menu only when it opens, since reading or importing what it lists would slow every start."""
     # macOS hides a menu that holds nothing, or only separators, so it could never be opened.
     menu.addAction(placeholder := QAction("Loading…", menu))
 
-    def once() -> None:
-        menu.aboutToShow.disconnect(once)
-        menu.removeAction(placeholder)
+    def opened() -> None:
+        if each_time:
+            menu.clear()
+        else:
+            menu.aboutToShow.disconnect(opened)
+            menu.removeAction(placeholder)
         fill(menu)
 
-    menu.aboutToShow.connect(once)
+    menu.aboutToShow.connect(opened)
     return menu
 
 
-def menu_button(text: str, tip: str, fill: Callable[[QMenu], None]) -> QToolButton:
-    widget = button(text, tip, flat=True)
+def menu_button(text: str, tip: str, fill: Callable[[QMenu], None], each_time: bool = False) -> QToolButton:
+    widget = button(text, tip, kind="flat")
     assert isinstance(widget, QToolButton)
-    widget.setMenu(fill_when_opened(QMenu(widget), fill))
+    widget.setMenu(fill_when_opened(QMenu(widget), fill, each_time))
     widget.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
     return widget
 
 
-def _filled(
-    layout: QBoxLayout, items: tuple[QWidget | QLayout | None, ...], margin: int, spacing: int
-) -> QBoxLayout:
+def _filled(layout: QBoxLayout, items: tuple[Item, ...], margin: int, spacing: int, grow: Item) -> QBoxLayout:
     layout.setContentsMargins(margin, margin, margin, margin)
     layout.setSpacing(spacing)
     for item in items:
         if item is None:
             layout.addStretch(1)
         elif isinstance(item, QLayout):
-            layout.addLayout(item)
+            layout.addLayout(item, GROWTH if item is grow else 0)
         else:
-            layout.addWidget(item)
+            layout.addWidget(item, GROWTH if item is grow else 0)
     return layout
 
 
-def row(*items: QWidget | QLayout | None, margin: int = 0, spacing: int = 6) -> QBoxLayout:
-    """None is a stretch."""
-    return _filled(QHBoxLayout(), items, margin, spacing)
+def row(*items: Item, margin: int = 0, spacing: int = 6, grow: Item = None) -> QBoxLayout:
+    """Items side by side. The spare room goes to the item `grow`, and what that cannot take to each None."""
+    return _filled(QHBoxLayout(), items, margin, spacing, grow)
 
 
-def column(*items: QWidget | QLayout | None, margin: int = 0, spacing: int = 6) -> QBoxLayout:
-    return _filled(QVBoxLayout(), items, margin, spacing)
+def column(*items: Item, margin: int = 0, spacing: int = 6, grow: Item = None) -> QBoxLayout:
+    return _filled(QVBoxLayout(), items, margin, spacing, grow)
 
 
 def holder(layout: QLayout, kind: str = "") -> QFrame:
@@ -153,18 +186,19 @@ def _in_layout_order(item: QLayoutItem | None) -> Iterator[QWidget]:
             yield from _in_layout_order(layout.itemAt(index))
     elif item is not None and (widget := item.widget()) is not None:
         yield widget
-        yield from _in_layout_order(
-            ((isinstance(widget, QScrollArea) and widget.widget()) or widget).layout()
-        )
+        content = widget.widget() if isinstance(widget, QScrollArea) else None
+        yield from _in_layout_order((content or widget).layout())
 
 
 def tab_in_layout_order(parent: QWidget) -> None:
-    """New widgets join the end of the Tab order; put them where they stand."""
-    stops = [
-        each for each in _in_layout_order(parent.layout()) if each.focusPolicy() & Qt.FocusPolicy.TabFocus
-    ]
-    for one, other in pairwise(stops):
+    """Make Tab follow the layout. Qt would put new widgets at the end of its order."""
+    widgets = _in_layout_order(parent.layout())
+    for one, other in pairwise(each for each in widgets if each.focusPolicy() & Qt.FocusPolicy.TabFocus):
         QWidget.setTabOrder(one, other)
+
+
+def polygon(*corners: tuple[float, float]) -> QPolygonF:
+    return QPolygonF([QPointF(*corner) for corner in corners])
 
 
 def discard(widget: QWidget) -> None:
@@ -173,8 +207,8 @@ def discard(widget: QWidget) -> None:
 
 
 class Slider(QSlider):
-    held = signal(bool)  # by the pointer or by a key
-    marked: float | None = None  # a share of its length, shown as a tick
+    held = signal(bool)  # whether the pointer or a key is holding it
+    marked: float | None = None  # where a tick is drawn, as a fraction of its length
 
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
         self.held.emit(True)
@@ -246,13 +280,10 @@ class Fold(QWidget):
 
     def __init__(self, title: str, tip: str, content: QLayout, opened: bool = False) -> None:
         super().__init__()
-        self.heading, body = QToolButton(), holder(content)
-        self.heading.setObjectName("flat")
-        self.heading.setText(title)
-        self.heading.setToolTip(rich(tip))
-        self.heading.setCheckable(True)
-        self.heading.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.heading.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        heading, body = toggle(title, tip, None, "flat"), holder(content)
+        assert isinstance(heading, QToolButton)
+        heading.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.heading = heading
         self.setLayout(column(self.heading, body, spacing=4))
 
         def show(now_open: bool) -> None:

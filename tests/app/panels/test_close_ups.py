@@ -30,6 +30,15 @@ def test_a_click_opens_the_map_large_and_bins_are_a_choice(user):
     user.until(large.isHidden)
 
 
+def test_the_large_map_opens_in_a_step_of_a_lesson_that_hides_the_map(user):
+    user.workspace.open_scene(Scene(model="metric", n=30, lesson=[{"caption": "Look."}]))
+    user.settle()
+    assert user.workspace.settings.show_map and not user.workspace.display.setting("show_map")
+    user.do("Large map")
+    assert user.workspace.display.setting("show_map")
+    user.until(lambda: not user.window.menus.close_ups.large_map.pictures[0].pixmap().isNull())
+
+
 def test_the_scorecard_shows_what_the_command_would_for_each_side(user):
     scene = Scene(model="topological", n=20)
     user.workspace.open_pair(scene, Scene(model="limited", n=20))

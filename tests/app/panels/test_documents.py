@@ -169,7 +169,7 @@ def test_dropped_tracks_play_and_fly_on_beside_themselves(user, tracks_file):
         user.settle()
     real = user.frame
     assert real.model is None and len(real.positions) == 29 and np.isfinite(user.bird_pixels()).all()
-    user.do("Split the view, or keep the chosen side")
+    user.do("Two flocks side by side")
     user.workspace.time.speed = 0.0
     user.workspace.steering.switch("metric")
     user.settle()

@@ -14,8 +14,7 @@ from flockview.panels.kit.style import apply_theme
 
 def test_no_menu_is_one_that_macos_would_hide(user):
     for menu in user.window.findChildren(QMenu):
-        if menu is not user.window.menus.recent:  # It is no menu of the bar, and is filled at each opening.
-            assert any(not action.isSeparator() for action in menu.actions()), menu.title()
+        assert any(not action.isSeparator() for action in menu.actions()), menu.title()
     (lab := user.window.menus.lab_menu).aboutToShow.emit()
     assert "Sweep" in lab.actions()[0].text()
 

@@ -10,7 +10,7 @@ from turning_lesson import TURNING_LESSON
 from flockcore.models.provocations import provoked_birds, under_way
 from flockview.panels.dialogs.film_dialog import FilmDialog
 
-ESCAPE = "Leave the message, bird or presenter mode"
+ESCAPE = "Back to the normal view"
 
 
 def test_a_click_startles_once_the_pointer_is_chosen_and_a_right_click_always_can(user, qtbot):

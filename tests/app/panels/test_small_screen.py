@@ -85,11 +85,11 @@ def test_the_main_window_fits_in_every_mode(small):
         fold.heading.setChecked(True)
     small.do("One step back")
     check(small, "open folds, in the past")
-    for action in ("Edit this rule", "Presenter mode", "Split the view, or keep the chosen side"):
+    for action in ("Edit this rule", "Presenter mode", "Two flocks side by side"):
         small.do(action)
         check(small, action)
         small.do(action)
-    small.do("Split the view, or keep the chosen side")
+    small.do("Two flocks side by side")
     small.do("Presenter mode")
     small.do("Plots")
     check(small, "presenting two flocks with plots")
@@ -97,7 +97,7 @@ def test_the_main_window_fits_in_every_mode(small):
     small.open("three-rules", paused=True)
     check(small, "lesson")
     small.workspace.display.toggle_all_controls()
-    small.do("Split the view, or keep the chosen side")
+    small.do("Two flocks side by side")
     assert small.window.compare_bar.isVisible() and small.window.width() == SCREEN.width()
     small.workspace.display.toggle_all_controls()
     small.do("Presenter mode")
@@ -118,7 +118,7 @@ def test_every_dialog_and_tool_of_the_lab_fits(small, tmp_path):
         for action in ("Starling scorecard", "Large map"):
             small.do(action)
             check_dialog(small, f"{action}, {flocks}")
-        small.do("Split the view, or keep the chosen side")
+        small.do("Two flocks side by side")
     rows = [f"{bird} {t + bird} {2 * bird} {bird % 3} {t}" for t in range(5) for bird in range(4)]
     (tmp_path / "bare.txt").write_text("\n".join(rows))
     (tmp_path / "rule.py").write_text("# A file that the window asks about before it runs it.\n")

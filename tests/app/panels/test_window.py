@@ -190,7 +190,7 @@ def test_clicking_a_bird_draws_a_line_to_each_neighbour_of_its_step(user, qtbot)
     )
     ends = strokes.neighbour_lines(placed, inside, user.workspace.theme)["ends"]
     np.testing.assert_allclose(ends[:, 1], placed.places[inside.neighbours], atol=1e-4)
-    user.do("Leave the message, bird or presenter mode")
+    user.do("Back to the normal view")
     assert user.status.picked is None
 
 
@@ -239,8 +239,8 @@ def test_a_lesson_is_opened_from_the_gallery_and_presented_with_a_clicker(user, 
         ("Next", 3, 1),
         ("Next", 4, 1),
         ("Next", 5, 0),
-        ("Lesson", 4, 1),
-        ("Lesson", 3, 1),
+        ("Previous", 4, 1),
+        ("Previous", 3, 1),
     ):
         user.do(
             next(name for name in user.window.menus.actions if name.startswith(action) and "step" in name)
@@ -312,7 +312,7 @@ def test_an_error_in_flight_pauses_it_and_the_history_can_be_saved(user, monkeyp
 
 def test_every_control_has_a_tooltip_and_is_reached_by_tab(user):
     user.open("explosion", paused=True)
-    user.do("Split the view, or keep the chosen side")
+    user.do("Two flocks side by side")
     for fold in user.window.findChildren(Fold):
         fold.heading.setChecked(True)
     user.until(lambda: len(user.window.measures.cards) == 3)
