@@ -13,8 +13,8 @@ from ...desktop.theme import FACES, FONT_FAMILY, Theme, font_file
 FONT_PIXELS = 13
 
 
-def _sheet(name: str, **values: object) -> str:
-    return Template((ASSETS / name).read_text(encoding="utf-8")).substitute(values)
+def _sheet(file_name: str, **values: object) -> str:
+    return Template((ASSETS / file_name).read_text(encoding="utf-8")).substitute(values)
 
 
 def presenting_sheet(screen: QSize) -> tuple[str, float]:

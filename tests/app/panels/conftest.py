@@ -14,8 +14,12 @@ class User:
 
     def __init__(self, qtbot):
         self.qtbot, self.said = qtbot, []
-        self.window = Window(Workspace(load_settings()))
-        self.workspace = self.window.workspace
+        self.workspace = Workspace(load_settings())
+        try:
+            self.window = Window(self.workspace)
+        except BaseException:
+            self.workspace.close()  # or its threads would keep pytest from ever ending
+            raise
         self.workspace.said.connect(lambda text, problem: self.said.append(text) if problem else None)
         self.window.resize(1280, 720)
         self.window.show()
