@@ -31,8 +31,7 @@ def test_a_click_opens_the_map_large_and_bins_are_a_choice(user):
 
 
 def test_the_large_map_opens_in_a_step_of_a_lesson_that_hides_the_map(user):
-    user.workspace.open_scene(Scene(model="metric", n=30, lesson=[{"caption": "Look."}]))
-    user.settle()
+    user.open("three-rules")
     assert user.workspace.settings.show_map and not user.workspace.display.setting("show_map")
     user.do("Large map")
     assert user.workspace.display.setting("show_map")
