@@ -20,11 +20,11 @@ class Parameter:
     """The default's type gives the kind: a number, a whole number, a choice or a switch."""
 
     name: str
-    label: str
     default: Value
     help: str
     bounds: tuple[float, float] = (0.0, 1.0)
     _: KW_ONLY
+    label: str = ""  # by default the name in words, as in "View radius"
     slider: tuple[float, float] | None = None  # the useful part of the bounds
     unit: str = ""
     symbol: str = ""
@@ -32,6 +32,10 @@ class Parameter:
     main: bool = False  # shown unfolded
     restart: bool = False
     automatic: Callable[[int, Values], float] | None = None  # works out "auto" from n and the other values
+
+    def __post_init__(self) -> None:
+        words = self.name.replace("_", " ")
+        object.__setattr__(self, "label", self.label or words[0].upper() + words[1:])
 
     @property
     def is_number(self) -> bool:

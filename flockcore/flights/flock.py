@@ -16,9 +16,6 @@ from ..models.provocations import under_way
 from ..models.rule import Birds, Rule
 from .handover import hand_over, hand_to_edit, kept_values
 
-# Compiled code cannot be interrupted, so long runs come back to Python after this many bird-steps.
-_BATCH = 500_000
-
 
 class Flock:
     def __init__(self, rule: Rule, birds: Birds, threads: int | None = None) -> None:
@@ -27,17 +24,17 @@ class Flock:
 
     @classmethod
     def started(cls, rule: Rule, seed: int, threads: int | None = None) -> Self:
-        """At the model's own start."""
-        return cls(rule, _new_birds(rule, *rule.start(seed), seed), threads)
+        """A flock at the model's own start."""
+        return cls.given(rule, *rule.start(seed), seed, threads)
 
     @classmethod
     def given(cls, rule: Rule, x: Floats, v: Floats, seed: int, threads: int | None = None) -> Self:
-        """At a start that is used as it is."""
+        """A flock at the positions and velocities given, which are not copied."""
         return cls(rule, _new_birds(rule, x, v, seed), threads)
 
     @classmethod
     def resumed(cls, frame: Frame, seed: int, steps: int, threads: int | None = None) -> Self:
-        """Exactly as it was in a simulated frame, after `steps` steps."""
+        """The flock exactly as it was in a simulated frame, after `steps` steps."""
         memory = {name: np.array(array) for name, array in frame.memory.items()}
         birds = Birds(frame.positions.copy(), frame.velocities.copy(), seed, steps, memory)
         return cls(model_named(frame.model)(len(birds.x), frame.values), birds, threads)
@@ -55,16 +52,10 @@ class Flock:
     def step(self, count: int, probe: Probe = NOBODY) -> None:
         while count and under_way(self.birds.memory):
             before = self.birds.v.copy()
-            self._follow_rule(1, probe)
+            self.rule.fly(self.birds, 1, self.pool, probe)
             evade(self.birds, before, self.rule)
             count -= 1
-        self._follow_rule(count, probe)
-
-    def _follow_rule(self, count: int, probe: Probe) -> None:
-        while count:
-            batch = min(count, max(1, _BATCH // self.rule.n))
-            self.rule.fly(self.birds, batch, self.pool, probe)
-            count -= batch
+        self.rule.fly(self.birds, count, self.pool, probe)
 
     def set(self, values: Values) -> None:
         rule = self.rule.changed(values)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from ..base.arrays import Floats
 from .jit import inlined
 from .series import sines
-from .simd import Vec, greater, lesser, parts, rounded, vec
+from .simd import Vec, clamped, greater, parts, rounded, vec
 from .vectors import TINY, dot, length, row, unit, unit_or
 
 # In metres and seconds at a starling's scale.
@@ -29,8 +29,15 @@ class Around(NamedTuple):
 
 
 @inlined
-def _towards(target: Vec, point: Any, box: float) -> Any:
+def towards(target: Vec, point: Any, box: float) -> Any:
+    """The offset from a point to a target, the short way round a periodic box."""
     return target - point - box * rounded((target - point) / box) if box > 0.0 else target - point
+
+
+@inlined
+def heave(east: Any, north: Any, clock: float) -> Any:
+    """The height, from -2 to 2, of the layer of air that birds keep to: two slow waves, some 70 m long."""
+    return sines(0.1 * east + 0.5 * clock) + sines(0.08 * north - 0.37 * clock)
 
 
 @inlined
@@ -41,17 +48,16 @@ def bent(point: Any, old: Any, around: Around, step: int) -> tuple[Any, Any]:
         return point, old
     heading, turn = unit(old), old - old
     if len(roost):
-        home, clock = _towards(row(roost, step - first_step), point, box) * (1.0 / scale), step * seconds
+        home, clock = towards(row(roost, step - first_step), point, box) * (1.0 / scale), step * seconds
         east, north, up = parts(home)
         level = vec(east, north, 0.0)
-        beyond = lesser(greater((length(level) - radius) * (1.0 / ROOST_RAMP), 0.0), 1.0)
+        beyond = clamped((length(level) - radius) * (1.0 / ROOST_RAMP), 0.0, 1.0)
         leaving = 0.5 - 0.5 * dot(heading, unit(level))
         turn += unit(level) * (ROOST_TURN * beyond * (0.5 + 0.5 * leaving))
-        # Birds keep to a layer of air that heaves in two slow waves, some 70 m long.
-        swell = swell_height * (sines(0.1 * east + 0.5 * clock) + sines(0.08 * north - 0.37 * clock))
+        swell = swell_height * heave(east, north, clock)
         turn -= vec(0.0, 0.0, LEVELLING * (parts(heading)[2] - (up + swell) * (1.0 / LEVELLING_HEIGHT)))
     if len(hawk):
-        danger = _towards(row(hawk, 0), point, box) * (1.0 / scale)
+        danger = towards(row(hawk, 0), point, box) * (1.0 / scale)
         turn -= unit(danger) * (FEAR_TURN * greater(1.0 - length(danger) / FEAR_RADIUS, 0.0))
     new = unit_or(heading + turn * seconds, heading, TINY) * length(old)
     return point + (new - old) * dt, new

@@ -17,7 +17,7 @@ from numba.core.serialize import dumps
 from ..base.files import replacing
 
 
-class _Shelf:
+class _SignatureFiles:
     """One function's compiled code: a file for each signature, named after it and written whole.
 
     Numba numbers these files in an index. Two processes that each add a signature at once take the same
@@ -56,7 +56,7 @@ class ForgivingCache(FunctionCache):
         super().__init__(function)
         stem = Path(self._cache_path, self._impl.filename_base)
         self._load = self._load_overload  # If Numba renames this, fail now rather than never load.
-        self._cache_file = _Shelf(stem, self._impl.locator.get_source_stamp())
+        self._cache_file = _SignatureFiles(stem, self._impl.locator.get_source_stamp())
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         # Loading needs only Numba's runtime. The stock method first imports its whole compiler

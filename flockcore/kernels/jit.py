@@ -1,4 +1,4 @@
-"""The two ways we compile: `kernel` for functions that Python calls, and `inlined` for their parts.
+"""Three decorators: `kernel` for what Python calls, `inlined` for its parts, and `instruction` for raw LLVM.
 
 Numba's cache misses a change to a callee in another file. Ours lives in a folder named after the sources
 of `kernels/` and `neighbours/`, so only those two packages may hold compiled code that another file calls.
@@ -12,15 +12,17 @@ import os
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, wraps
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numba
-from numba.extending import register_jitable
+from numba import types
+from numba.extending import intrinsic, register_jitable
 from platformdirs import user_cache_path
 
 SHARED_PACKAGES = ("kernels", "neighbours")
+ANY = object()  # an operand of an `instruction` that keeps the type which the caller gives it
 
 
 @cache
@@ -76,3 +78,48 @@ def kernel(function: Callable[..., Any]) -> Any:
     finally:
         numba.config.CACHE_DIR = usual_folder
     return compiled
+
+
+class ArrayOperand(NamedTuple):
+    """A C-ordered array of one or two dimensions, as the body of an `instruction` receives it."""
+
+    builder: Any
+    data: Any
+    columns: Any
+    dtype: Any
+
+    @classmethod
+    def of(cls, context: Any, builder: Any, kind: Any, array: Any) -> "ArrayOperand":
+        fields = context.data_model_manager[kind]
+        columns = builder.extract_value(fields.get(builder, array, "shape"), kind.ndim - 1)
+        return cls(builder, fields.get(builder, array, "data"), columns, kind.dtype)
+
+    def at(self, row: Any, column: Any, block: Any = None) -> Any:
+        """A pointer to an entry, or to a value of the LLVM type `block` that begins there. Nothing is checked."""
+        entry = self.builder.gep(self.builder.gep(self.data, [self.builder.mul(row, self.columns)]), [column])
+        return entry if block is None else self.builder.bitcast(entry, block.as_pointer())
+
+
+def instruction(result: Any, *operands: Any) -> Any:
+    """Mark an operation for kernels whose body writes LLVM code, given an IRBuilder and the operands' values.
+
+    The operands are first converted to the types given here. `result` is a type, or a function that gives one
+    from the first operand's type. An operation that needs more of Numba than this is a plain `intrinsic`.
+    """
+
+    def declare(emit: Callable[..., Any]) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+            values = (
+                ArrayOperand.of(context, builder, kind, value) if isinstance(kind, types.Array) else value
+                for kind, value in zip(signature.args, given, strict=True)
+            )
+            return emit(builder, *values) or context.get_dummy_value()
+
+        @wraps(emit)
+        def typed(typing: Any, *kinds: Any) -> Any:
+            wanted = (kind if own is ANY else own for kind, own in zip(kinds, operands, strict=True))
+            return (result if isinstance(result, types.Type) else result(kinds[0]))(*wanted), generate
+
+        return intrinsic(typed)
+
+    return declare

@@ -79,10 +79,8 @@ def sines_and_cosines(radians: Floats) -> tuple[Floats, Floats]:
     sine, cosine = np.empty(radians.shape), np.empty(radians.shape)
     for row in range(radians.shape[0]):
         for column in range(radians.shape[1]):
-            sine[row, column], cosine[row, column] = (
-                sines(radians[row, column]),
-                cosines(radians[row, column]),
-            )
+            angle = radians[row, column]
+            sine[row, column], cosine[row, column] = sines(angle), cosines(angle)
     return sine, cosine
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..base.arrays import Floats
 from .jit import inlined
-from .simd import Lanes, greater, lesser, magnitudes, rounded, where
+from .simd import Lanes, clamped, greater, lesser, magnitudes, rounded, where
 
 # π in two parts, the first so short that its product with a number of half turns is exact.
 _PI_HIGH = float(np.float32(math.pi))
@@ -32,7 +32,7 @@ _ARCTANGENT = np.array(
 
 @inlined
 def _odd_series(terms: Floats, x: Any) -> Any:
-    """Of ten or twelve terms, by Estrin's scheme, in which few operations wait for one another."""
+    """A series of ten or twelve odd powers, by Estrin's scheme, in which few operations wait for one another."""
     square = x * x
     fourth = square * square
     eighth = fourth * fourth
@@ -46,15 +46,15 @@ def _odd_series(terms: Floats, x: Any) -> Any:
 
 @inlined
 def sines(x: Any) -> Any:
-    """Of a number or of Lanes. Beyond 1e9 it loses digits, but stays between -1 and 1, to rounding."""
+    """The sine of a number or of Lanes. Beyond 1e9 it loses digits, but stays between -1 and 1, to rounding."""
     half_turns = rounded(x * (1.0 / math.pi))
-    rest = lesser(greater((x - half_turns * _PI_HIGH) - half_turns * _PI_LOW, -1.6), 1.6)
+    rest = clamped((x - half_turns * _PI_HIGH) - half_turns * _PI_LOW, -1.6, 1.6)
     return _odd_series(_SINE, where(2.0 * rounded(0.5 * half_turns) == half_turns, rest, -1.0 * rest))
 
 
 @inlined
 def cosines(x: Any) -> Any:
-    """Of a number or of Lanes."""
+    """The cosine of a number or of Lanes."""
     return sines(math.pi / 2 - magnitudes(x))
 
 
@@ -72,7 +72,7 @@ def angle_parts(ahead: Lanes, beside: Lanes) -> tuple[Lanes, Lanes]:
 
 @inlined
 def small_arctangents(tangent: Lanes) -> Lanes:
-    """Of a number or of Lanes, up to tan(π/8) in size."""
+    """The arctangent of a number or of Lanes, up to tan(π/8) in size."""
     return _odd_series(_ARCTANGENT, tangent)
 
 

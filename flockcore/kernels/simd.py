@@ -10,17 +10,17 @@ fused into one instruction, because a processor that lacks it would round them d
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import float64, int64, intp, types
 from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
-from .jit import inlined
+from .jit import ANY, inlined, instruction
 
 WIDTH = 8
 
@@ -43,9 +43,9 @@ class Simd(types.Type):
         super().__init__(name)
 
 
-VEC = Simd("Vec", types.float64, ir.DoubleType(), 3)
-VECS = Simd("Vecs", types.float64, ir.DoubleType(), WIDTH)  # three registers: x, y and z
-LANES = Simd("Lanes", types.float64, ir.DoubleType(), WIDTH)
+VEC = Simd("Vec", float64, ir.DoubleType(), 3)
+VECS = Simd("Vecs", float64, ir.DoubleType(), WIDTH)  # three registers: x, y and z
+LANES = Simd("Lanes", float64, ir.DoubleType(), WIDTH)
 WORDS = Simd("Words", types.uint64, I64, WIDTH)
 MASK = Simd("Mask", types.boolean, ir.IntType(1), WIDTH)
 
@@ -57,22 +57,38 @@ class _SimdModel(models.PrimitiveModel):
 
 
 def pack(builder: Any, values: list[Any]) -> Any:
+    """One register that holds these LLVM values."""
     packed = ir.Constant(ir.VectorType(values[0].type, len(values)), None)
     for index, value in enumerate(values):
         packed = builder.insert_element(packed, value, I32(index))
     return packed
 
 
+def unpack(builder: Any, register: Any) -> list[Any]:
+    return [builder.extract_element(register, I32(index)) for index in range(register.type.count)]
+
+
+def shuffle(builder: Any, one: Any, other: Any, picks: Sequence[int]) -> Any:
+    """A register of the chosen numbers of two others, which are counted as if they were joined."""
+    return builder.shuffle_vector(one, other, ir.Constant(ir.VectorType(I32, len(picks)), list(picks)))
+
+
 def repeat(builder: Any, value: Any, count: int = WIDTH) -> Any:
     single = pack(builder, [value])
-    return builder.shuffle_vector(single, single, ir.Constant(ir.VectorType(I32, count), None))
+    return shuffle(builder, single, single, [0] * count)
+
+
+def call(builder: Any, name: str, result: Any, *values: Any) -> Any:
+    """Call a function of LLVM or of the C library by its name."""
+    signature = ir.FunctionType(result, [value.type for value in values])
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), values)
 
 
 def _widest(*kinds: Any) -> Any:
     wide = [kind for kind in (VECS, LANES, WORDS, VEC) if kind in kinds]
     if wide or MASK in kinds:
         return wide[0] if wide else LANES
-    return types.float64 if any(isinstance(kind, types.Float) for kind in kinds) else types.int64
+    return float64 if any(isinstance(kind, types.Float) for kind in kinds) else int64
 
 
 def registers(context: Any, builder: Any, value: Any, kind: Any, wide: Any) -> list[Any]:
@@ -80,7 +96,7 @@ def registers(context: Any, builder: Any, value: Any, kind: Any, wide: Any) -> l
     if kind == VECS:
         return [builder.extract_value(value, axis) for axis in range(3)]
     if kind == VEC and wide == VECS:
-        return [repeat(builder, builder.extract_element(value, I32(axis))) for axis in range(3)]
+        return [repeat(builder, number) for number in unpack(builder, value)]
     if not isinstance(wide, Simd):
         return [context.cast(builder, value, kind, wide)]
     if not isinstance(kind, Simd):
@@ -95,6 +111,17 @@ def _by_register(wide: Any, emit: Callable[..., Any]) -> Callable[..., Any]:
         return _joined(builder, [emit(builder, *column) for column in columns])
 
     return generate
+
+
+def _is_vecs(value: Any) -> bool:
+    return isinstance(value.type, ir.ArrayType)
+
+
+def _reduced(builder: Any, values: Any, to_number: Callable[[Any], Any]) -> Any:
+    """One number from a register, or a Vec from the three registers of Vecs."""
+    if _is_vecs(values):
+        return pack(builder, [to_number(builder.extract_value(values, axis)) for axis in range(3)])
+    return to_number(values)
 
 
 def _joined(builder: Any, results: list[Any]) -> Any:
@@ -118,23 +145,19 @@ def _operator(symbols: list[Any], emit: Callable[[Any, Any, Any], Any], result: 
             lower_builtin(symbol, *pair)(generate)
 
 
-def _arithmetic(symbols: list[Any], name: str) -> None:
-    def emit(builder: Any, left: Any, right: Any) -> Any:
-        if left.type == WORDS.register:
-            return getattr(builder, name)(left, right)
-        return getattr(builder, f"f{name}")(left, right)
-
-    _operator(symbols, emit)
+def _arithmetic(name: str) -> Callable[..., Any]:
+    """LLVM's operation of this name for Words, and its floating-point form for all else."""
+    return lambda builder, a, b: getattr(builder, name if a.type == WORDS.register else f"f{name}")(a, b)
 
 
 def _comparison(symbol: Any, text: str) -> None:
     _operator([symbol], lambda builder, left, right: builder.fcmp_ordered(text, left, right), MASK)
 
 
-_arithmetic([operator.add, operator.iadd], "add")
-_arithmetic([operator.sub, operator.isub], "sub")
-_arithmetic([operator.mul], "mul")
-_arithmetic([operator.truediv], "div")
+_operator([operator.add, operator.iadd], _arithmetic("add"))
+_operator([operator.sub, operator.isub], _arithmetic("sub"))
+_operator([operator.mul], _arithmetic("mul"))
+_operator([operator.truediv], ir.IRBuilder.fdiv)
 _operator([operator.and_], ir.IRBuilder.and_)
 _operator([operator.or_], ir.IRBuilder.or_)
 _operator([operator.xor], ir.IRBuilder.xor)
@@ -147,20 +170,15 @@ _comparison(operator.eq, "==")
 _comparison(operator.ne, "!=")
 
 
-def _each(instruction: str) -> Callable[..., Any]:
-    def emit(builder: Any, *values: Any) -> Any:
-        kind = values[0].type
-        name = f"llvm.{instruction}.{f'v{kind.count}' if isinstance(kind, ir.VectorType) else ''}f64"
-        signature = ir.FunctionType(kind, [kind] * len(values))
-        return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), values)
+def _function(name: str) -> Any:
+    def emit(builder: Any, value: Any) -> Any:
+        kind = value.type
+        full_name = f"llvm.{name}.{f'v{kind.count}' if isinstance(kind, ir.VectorType) else ''}f64"
+        return call(builder, full_name, kind, value)
 
-    return emit
-
-
-def _function(instruction: str) -> Any:
     @intrinsic
     def apply(typing: Any, values: Any) -> Any:
-        return values(values), _by_register(values, _each(instruction))
+        return values(values), _by_register(values, emit)
 
     return apply
 
@@ -202,7 +220,7 @@ def where(typing: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
 @intrinsic
 def vec(typing: Any, x: Any, y: Any, z: Any) -> Any:
     """A Vec from three numbers, or Vecs if any of them is Lanes."""
-    part = LANES if LANES in (x, y, z) else types.float64
+    part = LANES if LANES in (x, y, z) else float64
 
     def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
         values = [
@@ -213,17 +231,12 @@ def vec(typing: Any, x: Any, y: Any, z: Any) -> Any:
     return (VECS if part == LANES else VEC)(x, y, z), generate
 
 
-@intrinsic
-def parts(typing: Any, values: Any) -> Any:
+@instruction(
+    lambda kind: types.UniTuple(LANES, 3) if kind == VECS else types.UniTuple(float64, kind.count), ANY
+)
+def parts(builder: Any, values: Any) -> Any:
     """The numbers in a Vec or in Lanes, or the three Lanes in Vecs, as a tuple."""
-    if values == VECS:
-        return types.UniTuple(LANES, 3)(values), lambda context, builder, _, given: given[0]
-
-    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-        numbers = [builder.extract_element(given[0], I32(index)) for index in range(values.count)]
-        return context.make_tuple(builder, signature.return_type, numbers)
-
-    return types.UniTuple(types.float64, values.count)(values), generate
+    return values if _is_vecs(values) else cgutils.pack_array(builder, unpack(builder, values))
 
 
 @intrinsic
@@ -233,28 +246,16 @@ def lanes(typing: Any, value: Any) -> Any:
     return wide(value), _by_register(wide, lambda builder, register: register)
 
 
-@intrinsic
-def lane(typing: Any, values: Any, index: Any) -> Any:
+@instruction(lambda kind: VEC if kind == VECS else kind.number, ANY, intp)
+def lane(builder: Any, values: Any, index: Any) -> Any:
     """What one lane holds: a number, or a Vec of Vecs."""
-
-    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-        numbers = [
-            builder.extract_element(register, given[1])
-            for register in registers(context, builder, given[0], values, values)
-        ]
-        return pack(builder, numbers) if values == VECS else numbers[0]
-
-    return (VEC if values == VECS else values.number)(values, types.intp), generate
+    return _reduced(builder, values, lambda register: builder.extract_element(register, index))
 
 
-@intrinsic
-def with_lane(typing: Any, values: Any, index: Any, number: Any) -> Any:
+@instruction(LANES, LANES, intp, float64)
+def with_lane(builder: Any, values: Any, index: Any, number: Any) -> Any:
     """The Lanes with one of them replaced."""
-
-    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-        return builder.insert_element(given[0], given[2], given[1])
-
-    return LANES(LANES, types.intp, types.float64), generate
+    return builder.insert_element(values, number, index)
 
 
 @intrinsic
@@ -269,48 +270,39 @@ def whole(typing: Any, values: Any) -> Any:
     return WORDS(values), generate
 
 
-@intrinsic
-def recast(typing: Any, values: Any) -> Any:
+@instruction(lambda kind: WORDS if kind == LANES else LANES, ANY)
+def recast(builder: Any, values: Any) -> Any:
     """The same bits: Lanes as Words, or Words as Lanes."""
-    other = WORDS if values == LANES else LANES
-    return other(values), lambda context, builder, _, given: builder.bitcast(given[0], other.register)
+    return builder.bitcast(values, WORDS.register if values.type == LANES.register else LANES.register)
 
 
-@intrinsic
-def first(typing: Any, count: Any) -> Any:
+@instruction(MASK, int64)
+def first(builder: Any, count: Any) -> Any:
     """A mask of the first `count` lanes."""
-
-    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-        # As wide as the lanes that it will mask, or every use would have to convert it.
-        numbers = ir.Constant(WORDS.register, list(range(WIDTH)))
-        return builder.icmp_signed("<", numbers, repeat(builder, given[0]))
-
-    return MASK(types.int64), generate
+    # The numbers are as wide as the lanes that the mask will serve, or every use would have to convert it.
+    return builder.icmp_signed("<", ir.Constant(WORDS.register, list(range(WIDTH))), repeat(builder, count))
 
 
-@intrinsic
-def bits(typing: Any, mask: Any) -> Any:
+@instruction(int64, MASK)
+def bits(builder: Any, mask: Any) -> Any:
     """A mask as an integer, lane 0 in the lowest bit."""
-
-    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-        return builder.zext(builder.bitcast(given[0], ir.IntType(WIDTH)), I64)
-
-    return types.int64(mask), generate
+    return builder.zext(builder.bitcast(mask, ir.IntType(WIDTH)), I64)
 
 
-@intrinsic
-def count_bits(typing: Any, word: Any) -> Any:
-    return types.int64(types.int64), lambda context, builder, _, given: builder.ctpop(given[0])
+@instruction(int64, int64)
+def count_bits(builder: Any, word: Any) -> Any:
+    return builder.ctpop(word)
 
 
-@intrinsic
-def lowest_bit(typing: Any, word: Any) -> Any:
+@instruction(int64, int64)
+def lowest_bit(builder: Any, word: Any) -> Any:
     """The place of the lowest bit that is set. `word &= word - 1` clears it."""
+    return builder.cttz(word, cgutils.false_bit)
 
-    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-        return builder.cttz(given[0], cgutils.false_bit)
 
-    return types.int64(types.int64), generate
+@inlined
+def clamped(values: Any, low: Any, high: Any) -> Any:
+    return lesser(greater(values, low), high)
 
 
 @inlined
@@ -325,20 +317,13 @@ def first_bits(count: int) -> int:
     return (1 << lesser(count, WIDTH)) - 1
 
 
-@intrinsic
-def total(typing: Any, values: Any) -> Any:
-    """The sum of the lanes, halves first: a number, or a Vec of Vecs."""
+@instruction(lambda kind: VEC if kind == VECS else float64, ANY)
+def total(builder: Any, values: Any) -> Any:
+    """The sum of the lanes: a number, or a Vec of Vecs. The upper half is added to the lower, again and again."""
 
-    def summed(builder: Any, value: Any) -> Any:
-        half = WIDTH // 2
-        while half:
-            picks = [ir.Constant(ir.VectorType(I32, half), list(range(k, k + half))) for k in (0, half)]
-            value = builder.fadd(*(builder.shuffle_vector(value, value, pick) for pick in picks))
-            half //= 2
+    def summed(value: Any) -> Any:
+        while half := value.type.count // 2:
+            value = builder.fadd(*(shuffle(builder, value, value, range(k, k + half)) for k in (0, half)))
         return builder.extract_element(value, I32(0))
 
-    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-        sums = [summed(builder, each) for each in registers(context, builder, given[0], values, values)]
-        return pack(builder, sums) if values == VECS else sums[0]
-
-    return (VEC if values == VECS else types.float64)(values), generate
+    return _reduced(builder, values, summed)

@@ -1,4 +1,4 @@
-"""Geometry of 3D vectors, for kernels. From `dot` to `unit_or` it serves Vecs as well as a Vec."""
+"""Geometry of 3D vectors, for kernels. `dot`, `length`, `unit` and `unit_or` also take Vecs."""
 
 import math
 

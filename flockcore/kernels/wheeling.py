@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.arrays import Floats
+from .bending import heave, towards
 from .draws import branch, step_key, three_jitters
 from .jit import inlined
-from .series import sines
-from .simd import Lanes, Vecs, greater, lanes, lesser, magnitudes, parts, rounded, vec, whole
+from .simd import Lanes, Vecs, clamped, greater, lanes, lesser, magnitudes, parts, vec, whole
 from .tables import gather
 from .vectors import TINY, length, row, unit, unit_or
 
@@ -61,7 +61,7 @@ def _turning_rate(turns: Floats, delays: Floats, birds: Lanes, clock: float) -> 
     rate = lanes(0.0)
     for turn in range(len(turns)):
         since = (clock - turns[turn, BEGUN]) - gather(delays, turn, whole(birds))
-        passed = lesser(greater(since * (TURNING_RATE / magnitudes(turns[turn, ANGLE])), 0.0), 1.0)
+        passed = clamped(since * (TURNING_RATE / magnitudes(turns[turn, ANGLE])), 0.0, 1.0)
         hump = passed * (1.0 - passed)
         rate += hump * hump * math.copysign(30.0 * TURNING_RATE, turns[turn, ANGLE])
     return rate
@@ -77,23 +77,21 @@ def wheeled(point: Vecs, old: Vecs, birds: Lanes, wheeling: Wheeling, step: int)
         return point, old
     seconds, clock = tick * MICROSECOND, (first_clock + (step - first_step) * tick) * MICROSECOND
     surveyed, veering, stray_radius = parts(row(flock, SURVEY))
-    home = row(roost, 0) - point
-    east, north, up = parts((home - box * rounded(home / box) if box > 0.0 else home) * (1.0 / metre))
+    east, north, up = parts(towards(row(roost, 0), point, box) * (1.0 / metre))
     speed, heading = length(old), unit(old)
     eastward, northward, upward = parts(heading)
     # No rule draws for a bird numbered -1, so these draws are independent of the rule's own.
     aside, aloft, faster = three_jitters(branch(branch(step_key(seed, step), np.int64(-1)), birds))
     root_seconds = math.sqrt(seconds)
 
-    # The layer of air heaves in two slow waves, some 70 m long.
-    layer = up + 0.5 * swell * (sines(0.1 * east + 0.5 * clock) + sines(0.08 * north - 0.37 * clock))
-    slope = lesser(greater(layer * (1.0 / LEVELLING_DISTANCE), -STEEPEST), STEEPEST)
+    layer = up + 0.5 * swell * heave(east, north, clock)
+    slope = clamped(layer * (1.0 / LEVELLING_DISTANCE), -STEEPEST, STEEPEST)
     rise = (slope - upward) * lesser(LEVELLING_RATE * seconds, 1.0) + aloft * (HEADING_NOISE * root_seconds)
     left = (_turning_rate(turns, delays, birds, clock) + veering) * seconds
     left += aside * (HEADING_NOISE * root_seconds)
 
     to_flock = vec(east, north, 0.0) + (row(flock, CENTRE) + row(flock, VELOCITY) * (clock - surveyed))
-    astray = lesser(greater(length(to_flock) * (1.0 / stray_radius) - 1.0, 0.0), 1.0)
+    astray = clamped(length(to_flock) * (1.0 / stray_radius) - 1.0, 0.0, 1.0)
     rejoining = unit(to_flock) * REJOINING_RATE + unit(row(flock, VELOCITY)) * FOLLOWING_RATE
     change = vec(0.0 - northward * left, eastward * left, rise) + rejoining * (astray * seconds)
 

@@ -1,25 +1,24 @@
 """Threads that share a whole batch of steps inside one compiled call, and never come back to Python for it.
 
-A step is a row of tasks in three stages: one task that must run alone, then two stages of many parts.
+A step is a sequence of tasks in three stages: one task that must run alone, then two stages of many parts.
 Every thread runs the same loop, taking the next task once all those of earlier stages are done. No thread
-is needed: one that starts late, or that the system has given other work, simply takes fewer tasks.
+is waited for: one that starts late, or that the system has given other work, simply takes fewer tasks.
 """
 
 import ctypes
 import sys
 from typing import Any, NamedTuple
 
-from llvmlite import binding, ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
+from llvmlite import binding
+from numba import boolean, int64, intp, void
 
 from ..base.arrays import Ints
-from .jit import inlined
+from .jit import ANY, ArrayOperand, inlined, instruction
+from .simd import I32, I64, call
 
 ALONE, FIRST, SECOND, OVER = range(4)
 
-# The two counters of a board lie in different cache lines.
+# The threads share two counters, of the tasks taken and the tasks done, which lie in different cache lines.
 _TAKEN, _DONE, BOARD_SIZE = 0, 16, 32
 # `_TAKEN` also counts, in these low bits, the parts of the stage that were taken from its front.
 _FRONT_BITS = 24
@@ -35,7 +34,7 @@ binding.add_symbol(_YIELD, ctypes.cast(_system_yield, ctypes.c_void_p).value)
 class WorkerThreads(NamedTuple):
     """One thread's view of a batch. It ends with one more ALONE task, whose step is `steps`."""
 
-    board: Ints  # shared, and zero at the start
+    board: Ints  # the shared counters, which are zero at the start
     recalled: Ints  # one number: while it is not 0, this thread's core is wanted elsewhere and it leaves
     thread: int  # 0 is the caller, which stays until every task is done
     steps: int
@@ -50,48 +49,27 @@ def abandon(caller: WorkerThreads) -> None:
     caller.recalled[0] = 1
 
 
-@intrinsic
-def _give_way(typing: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-        builder.call(
-            cgutils.get_or_insert_function(builder.module, ir.FunctionType(ir.IntType(32), []), _YIELD), []
-        )
-        return context.get_dummy_value()
-
-    return types.none(), generate
+@instruction(void)
+def _give_way(builder: Any) -> None:
+    call(builder, _YIELD, I32)
 
 
-def _counter(context: Any, builder: Any, kind: Any, given: Any) -> Any:
-    return builder.gep(context.data_model_manager[kind].get(builder, given[0], "data"), [given[1]])
+@instruction(int64, ANY, intp)
+def _read(builder: Any, counters: ArrayOperand, index: Any) -> Any:
+    return builder.load_atomic(counters.at(I64(0), index), "acquire", 8)
 
 
-@intrinsic
-def _read(typing: Any, counters: Any, index: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-        return builder.load_atomic(_counter(context, builder, counters, given), "acquire", 8)
-
-    return types.int64(counters, types.intp), generate
-
-
-@intrinsic
-def _replace(typing: Any, counters: Any, index: Any, old: Any, new: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-        outcome = builder.cmpxchg(
-            _counter(context, builder, counters, given), *given[2:], "seq_cst", "seq_cst"
-        )
-        return builder.extract_value(outcome, 1)
-
-    return types.boolean(counters, types.intp, types.int64, types.int64), generate
+@instruction(boolean, ANY, intp, int64, int64)
+def _replace(builder: Any, counters: ArrayOperand, index: Any, old: Any, new: Any) -> Any:
+    """Compare and swap: set the counter to `new` if it still holds `old`, and say whether it did."""
+    outcome = builder.cmpxchg(counters.at(I64(0), index), old, new, "seq_cst", "seq_cst")
+    return builder.extract_value(outcome, 1)
 
 
-@intrinsic
-def add_to(typing: Any, counters: Any, index: Any, amount: Any) -> Any:
+@instruction(int64, ANY, intp, int64)
+def add_to(builder: Any, counters: ArrayOperand, index: Any, amount: Any) -> Any:
     """counters[index] += amount, which several threads may do at once."""
-
-    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-        return builder.atomic_rmw("add", _counter(context, builder, counters, given), given[2], "seq_cst")
-
-    return types.int64(counters, types.intp, types.int64), generate
+    return builder.atomic_rmw("add", counters.at(I64(0), index), amount, "seq_cst")
 
 
 @inlined

@@ -110,7 +110,6 @@ def _limited_step(grid: Grid, x: Floats, v: Floats, seed: int, step: int, p: Num
 
 _GAIN = Parameter(
     "gain",
-    "Gain",
     0.05,
     "How much of its neighbours' heading a bird adds to its own in a step. A pure number.",
     (0.0, 100.0),
@@ -122,17 +121,7 @@ _GAIN = Parameter(
 
 def _angle(name: str, symbol: str, default: float, text: str) -> Parameter:
     slider = (0.0, 10 * default)
-    return Parameter(
-        name,
-        name.capitalize(),
-        default,
-        text,
-        (0.0, math.pi),
-        slider=slider,
-        unit="rad",
-        symbol=symbol,
-        main=True,
-    )
+    return Parameter(name, default, text, (0.0, math.pi), slider=slider, unit="rad", symbol=symbol, main=True)
 
 
 class Mtc(PlaneRule):
@@ -142,7 +131,6 @@ class Mtc(PlaneRule):
     own_parameters = (
         Parameter(
             "mix",
-            "Mix",
             0.5,
             "At 0 a bird follows only its nearest few, and at 1 only those in view.",
             symbol="c",
@@ -153,9 +141,7 @@ class Mtc(PlaneRule):
         neighbours_parameter(),
         *SHARED,
     )
-
-    def step(self, grid: Grid, birds: Birds, step: int, probe: Probe) -> None:
-        _mixed_step(grid, birds.x, birds.v, birds.seed, step, self.numbers, probe)
+    step_kernel = _mixed_step
 
 
 class MtiSimple(PlaneRule):
@@ -190,6 +176,4 @@ class Limited(PlaneRule):
     title = "Limited interaction"
     summary = "Birds drawn at random each copy one neighbour, more likely a near one."
     own_parameters = (_GAIN, VIEW_RADIUS, *SHARED)
-
-    def step(self, grid: Grid, birds: Birds, step: int, probe: Probe) -> None:
-        _limited_step(grid, birds.x, birds.v, birds.seed, step, self.numbers, probe)
+    step_kernel = _limited_step

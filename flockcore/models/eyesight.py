@@ -16,20 +16,7 @@ from ..kernels.pool import Pool
 from ..kernels.portable import arctangents, exp, standard_normals
 from ..kernels.probe import ALIGNMENT, AVOIDED, COHESION, FOLLOWED, SEPARATION, Probe
 from ..kernels.series import angle_parts, arctan2, cosines, sines, small_arctangents
-from ..kernels.simd import (
-    WIDTH,
-    Vec,
-    first,
-    greater,
-    lane,
-    lanes,
-    lesser,
-    parts,
-    roots,
-    total,
-    vec,
-    where,
-)
+from ..kernels.simd import WIDTH, Vec, clamped, first, lane, lanes, lesser, parts, roots, total, vec, where
 from ..kernels.tables import load, scratch, store, vec_at
 from ..kernels.vectors import TINY, length, put, row, zero
 from ..kernels.worker_threads import ALONE, OVER, WorkerThreads, next_task, task_done
@@ -120,7 +107,7 @@ def _steer(
         turning[bird] = 0
         if length(ideal) > TINY:
             bearing[bird] += dt * _wrap(arctan2(parts(ideal)[1], parts(ideal)[0]) - bearing[bird])
-        speed += dt * (length(ideal) - speed) * (1.0 - exp(greater(lesser(speed - top, 100.0), -100.0)))
+        speed += dt * (length(ideal) - speed) * (1.0 - exp(clamped(speed - top, -100.0, 100.0)))
         if bird == probe.bird and seen > TINY:
             put(probe.pulls, COHESION, (pulls - separation) / seen)
             put(probe.pulls, ALIGNMENT, alignment / seen)
@@ -130,7 +117,7 @@ def _steer(
             turning[bird] = 1 if uniform(branch(key, bird), 0) < 0.5 else -1
         bearing[bird] += dt * turning[bird] * p.turn_rate
         speed -= dt * speed
-    speed, bearing[bird] = lesser(greater(speed, 0.0), SPEED_CAP * top), _wrap(bearing[bird])
+    speed, bearing[bird] = clamped(speed, 0.0, SPEED_CAP * top), _wrap(bearing[bird])
     return vec(cosines(bearing[bird]), sines(bearing[bird]), 0.0) * speed
 
 
@@ -173,7 +160,6 @@ class Eyesight(Rule):
     own_parameters = (
         Parameter(
             "sight",
-            "Sight",
             3.0,
             "A bird at this distance counts half.",
             (0.01, 1000.0),
@@ -184,7 +170,6 @@ class Eyesight(Rule):
         ),
         Parameter(
             "field_of_view",
-            "Field of view",
             2.5,
             "The whole angle of view; a bird at its edge counts half.",
             (0.01, 2 * math.pi),
@@ -195,7 +180,6 @@ class Eyesight(Rule):
         ),
         Parameter(
             "attraction",
-            "Attraction",
             10.0,
             "The strength of the pull to far birds and the push from near ones.",
             (0.0, 1000.0),
@@ -206,7 +190,6 @@ class Eyesight(Rule):
         ),
         Parameter(
             "comfort",
-            "Comfort",
             AUTOMATIC,
             "A bird that sees fewer others than this turns round. Left automatic, it is a fortieth of the flock.",
             (0.0, 10_000.0),
@@ -218,7 +201,6 @@ class Eyesight(Rule):
         ),
         Parameter(
             "turn_rate",
-            "Turn rate",
             4.0,
             "How fast a lonely bird turns round.",
             (0.0, 100.0),
@@ -228,7 +210,6 @@ class Eyesight(Rule):
         ),
         Parameter(
             "top_speed",
-            "Top speed",
             3.0,
             "The mean of the birds' top speeds.",
             (0.01, 100.0),
@@ -238,7 +219,6 @@ class Eyesight(Rule):
         ),
         Parameter(
             "top_speed_spread",
-            "Top speed spread",
             0.2,
             "The standard deviation of the birds' top speeds.",
             (0.0, 100.0),
@@ -260,10 +240,8 @@ class Eyesight(Rule):
 
     def start(self, seed: int) -> tuple[Floats, Floats]:
         random = np.random.default_rng(seed)
-        x, headings = (
-            in_ball(random, self.n, math.sqrt(self.n / math.pi), 2),
-            random_headings(random, self.n, 2),
-        )
+        x = in_ball(random, self.n, math.sqrt(self.n / math.pi), 2)
+        headings = random_headings(random, self.n, 2)
         return x, self.cruising(headings, self.first_memory(headings, seed))
 
     def cruising(self, headings: Floats, memory: Memory) -> Floats:

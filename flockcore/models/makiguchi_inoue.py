@@ -2,7 +2,7 @@
 
 import math
 from functools import lru_cache
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ..base.frame import Frame
 from ..base.parameters import Parameter, Values
 from ..kernels.draws import draws_of_step
 from ..kernels.portable import cbrt, exp, log, standard_normals
-from .rule import Memory, Rule, in_ball, random_headings
+from .rule import Birds, Memory, Rule, in_ball, random_headings
 
 _WEIGHTS = {
     "cohesion": "Steer towards the middle of the neighbours.",
@@ -25,15 +25,14 @@ WHEELING_DENSITY, WHEELING_SHAPE = 0.25, np.array([2.8, 5.6, 1.0]) / 2.5
 
 HEADINGS = Parameter(
     "headings",
-    "Start headings",
     "common",
     "All start the same way, or each its own way as in the papers, when the flock often breaks up.",
     choices=("common", "random"),
     restart=True,
+    label="Start headings",
 )
 INERTIA = Parameter(
     "inertia",
-    "Inertia",
     2.0,
     "The weight of a bird's own heading, against 1 for all its steering together.",
     (0.0, 1000.0),
@@ -42,7 +41,6 @@ INERTIA = Parameter(
 )
 WEIGHT_SPREAD = Parameter(
     "weight_spread",
-    "Weight spread",
     0.0,
     "How much birds differ: the standard deviation of each weight among them, as a share of its mean. Our addition.",
     (0.0, 10.0),
@@ -51,16 +49,13 @@ WEIGHT_SPREAD = Parameter(
 
 
 def weight(name: str, symbol: str, default: float, slider_top: float) -> Parameter:
-    label = name.replace("_", " ").capitalize()
     text = f"{_WEIGHTS[name]} A pure number: only the ratios of the weights matter."
-    return Parameter(
-        name, label, default, text, (0.0, 1000.0), slider=(0.0, slider_top), symbol=symbol, main=True
-    )
+    return Parameter(name, default, text, (0.0, 1000.0), slider=(0.0, slider_top), symbol=symbol, main=True)
 
 
 @lru_cache(maxsize=4)
 def _factors(n: int, seed: int, spread: float) -> Floats:
-    """Log-normal with mean 1, so never negative. The draws are those of a step that no flight takes."""
+    """Log-normal factors of mean 1 for the weights. The draws are those of step -1, which no flight takes."""
     square = spread * spread
     # log(1 + square), with what the sum rounds away put back.
     variance = log(1 + square) + (square - ((1 + square) - 1)) / (1 + square)
@@ -70,6 +65,7 @@ def _factors(n: int, seed: int, spread: float) -> Floats:
 
 
 def _weight_table(values: Values, n: int, seed: int) -> Floats:
+    """A column for each bird, or one for all if they are alike. The rows are those of `Probe.pulls`."""
     means = np.array([[values.get(name, 0.0)] for name in _WEIGHTS])
     return means * _factors(n, seed, spread) if (spread := values.get("weight_spread")) else means
 
@@ -91,12 +87,12 @@ class MakiguchiInoueRule(Rule):
     _weights: Floats | None = None
     _weights_seed = 0
 
-    def weights(self, seed: int) -> Floats:
-        """A column for each bird, or one for all if they are alike; the rows are those of `Probe.pulls`."""
-        if self._weights is None or seed != self._weights_seed:
-            numbers = dict(zip(self.numbers.dtype.names, self.numbers.item(), strict=True))
-            self._weights, self._weights_seed = _weight_table(numbers, self.n, seed), seed
-        return self._weights
+    def kernel_arguments(self, birds: Birds, count: int) -> tuple[Any, ...]:
+        """What the metric and the topological kernel both need for the next `count` steps."""
+        if self._weights is None or birds.seed != self._weights_seed:
+            self._weights, self._weights_seed = _weight_table(self.values, self.n, birds.seed), birds.seed
+        setting = self.numbers, self._weights, *self.surroundings(birds, count)
+        return birds.x, birds.v, *setting, self.touch, birds.memory["collisions"]
 
     @property
     def level_speed(self) -> float:

@@ -92,11 +92,11 @@ def _note_neighbours(grid: Grid, own: int, view: float, probe: Probe) -> None:
 def _fly(
     workers: WorkerThreads,
     cells: Cells,
+    nested: bool,
     x: Floats,
     v: Floats,
     p: Numbers,
     weights: Floats,
-    nested: bool,
     around: Around,
     wheeling: Wheeling,
     touch: float,
@@ -111,16 +111,16 @@ def _fly(
             return
         start, stop = part * PART, lesser((part + 1) * PART, len(x))
         if stage == ALONE and turn < workers.steps:
-            sort_birds(cells, cells.table, x, v, greater(p.view_radius, close), 0.0)
+            sort_birds(cells, x, v, greater(p.view_radius, close), 0.0)
         elif stage == SECOND:
-            grid, step, collided = grid_of(cells, cells.table, 0.0, zero()), around.first_step + turn, 0
+            grid, step, collided = grid_of(cells, 0.0, zero()), around.first_step + turn, 0
             means_in_view(grid, start, stop, p.view_radius, close, search, means)
             for slot in range(start, stop, WIDTH):
                 motion = _steer(grid, slot, means, slot - start, p, weights, nested, probe)
                 point = load_vecs(grid.table, X, slot) + motion * around.dt
                 point, motion = bent(point, motion, around, step)
                 point, motion = wheeled(point, motion, load(grid.table, BIRD, slot), wheeling, step)
-                store(means, X, slot - start, point)  # in place of means that have served
+                store(means, X, slot - start, point)  # These means are no longer needed.
                 store(means, VX, slot - start, motion)
                 collided += count_bits(bits(roots(load(means, GAP_SQUARED, slot - start)) < touch))
             for slot in range(start, stop):
@@ -134,7 +134,6 @@ def _radii(view: float, separation: float, unit: str) -> tuple[Parameter, ...]:
     return (
         Parameter(
             "view_radius",
-            "View radius",
             view,
             "A bird follows every other bird that is closer than this.",
             (0.001, 100_000.0),
@@ -145,7 +144,6 @@ def _radii(view: float, separation: float, unit: str) -> tuple[Parameter, ...]:
         ),
         Parameter(
             "separation_radius",
-            "Separation radius",
             separation,
             "A bird steers away from its nearest neighbour if that is closer than this.",
             (0.0, 100_000.0),
@@ -178,15 +176,8 @@ class Metric(MakiguchiInoueRule):
 
     def advance(self, birds: Birds, count: int, pool: Pool, probe: Probe) -> None:
         cells, self._cells = self._cells or new_cells(self.n), None
-        rule = (
-            self.numbers,
-            self.weights(birds.seed),
-            self.nested,
-            *self.surroundings(birds, count),
-            self.touch,
-        )
-        parts, collisions = count_parts(self.n), birds.memory["collisions"]
-        pool.run(_fly, count, (0, parts), cells, birds.x, birds.v, *rule, collisions, probe)
+        arguments = cells, self.nested, *self.kernel_arguments(birds, count), probe
+        pool.run(_fly, count, (0, count_parts(self.n)), *arguments)
         self._cells = cells
 
     def zones(self, memory: Values, bird: int) -> list[Zone]:
@@ -206,7 +197,6 @@ class Boids(Metric):
         weight("separation", "P2", 1.5, 5.0),
         Parameter(
             "inertia",
-            "Inertia",
             1.0,
             "The weight of a bird's own heading. A pure number: only the ratios of the weights matter.",
             (0.0, 1000.0),

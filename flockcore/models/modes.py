@@ -19,7 +19,7 @@ def mode_memory(n: int) -> Memory:
 
 @contextmanager
 def counting_modes(memory: Memory) -> Iterator[None]:
-    """Keep the books round one step."""
+    """Note the modes before the step that the block takes, and count the topological birds after it."""
     memory["was_topological"][:] = memory["topological"]
     yield
     memory["topological_steps"] += np.count_nonzero(memory["topological"])

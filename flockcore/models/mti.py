@@ -111,7 +111,7 @@ def _step(
         outside = max(outside, length(row(x, bird) - into_box(row(x, bird), p.box)))
     box = p.box if options.periodic else 0.0
     cell = math.inf if _packed(x, topological, q, box, p) else 0.7 * max(_radii(p, summed_q // count))
-    grid = sort_birds(cells, cells.table, x, headings, cell, box)
+    grid = sort_birds(cells, x, headings, cell, box)
     search, slots = new_search(count), cells.slots
     # How far a bird can be from the cell it was sorted into; a wall may fetch one back from far outside.
     moved = p.speed + p.speed_variation if options.in_place else 0.0
@@ -139,8 +139,8 @@ def _step(
             if pool >= 2:
                 key = branch(step_key(seed, step), bird)
                 one, other = two_at_random(grid, search, pool, uniform(key, 0), uniform(key, 1))
-                quarrel = angle(velocity(grid, slots[one]), velocity(grid, slots[other]))
-                topological[bird] = quarrel > 2.0 * p.threshold
+                disagreement = angle(velocity(grid, slots[one]), velocity(grid, slots[other]))
+                topological[bird] = disagreement > 2.0 * p.threshold
             if bird == probe.bird:
                 note_zones(grid, slot, radii, shares, probe)
 
@@ -154,14 +154,11 @@ def _step(
 
 
 def _zone(name: str, symbol: str, action: str, radius: float, growth: float) -> tuple[Parameter, Parameter]:
-    label = name.capitalize()
     reach = f"In metric mode a bird {action} those within this distance and beyond any inner zone, at q = 0."
     widening = "How much that radius grows for each unit of q, the width a bird fixes as it turns metric."
     return (
-        Parameter(
-            f"{name}_radius", f"{label} radius", radius, reach, (1.0, 1e5), slider=(10, 300), symbol=symbol
-        ),
-        Parameter(f"{name}_growth", f"{label} growth", growth, widening, (0.01, 1000.0), slider=(0.1, 15)),
+        Parameter(f"{name}_radius", radius, reach, (1.0, 1e5), slider=(10, 300), symbol=symbol),
+        Parameter(f"{name}_growth", growth, widening, (0.01, 1000.0), slider=(0.1, 15)),
     )
 
 
@@ -172,7 +169,6 @@ class Mti(Rule):
     own_parameters = (
         Parameter(
             "threshold",
-            "Threshold",
             0.05,
             "Neighbours whose headings differ by less than this angle agree. High values keep birds metric.",
             (0.0, math.pi / 2),
@@ -182,17 +178,10 @@ class Mti(Rule):
         ),
         neighbours_parameter(main=True),
         Parameter(
-            "speed",
-            "Speed",
-            3.0,
-            "Distance a step in level flight.",
-            (0.01, 1000.0),
-            slider=(2.1, 10),
-            symbol="V0",
+            "speed", 3.0, "Distance a step in level flight.", (0.01, 1000.0), slider=(2.1, 10), symbol="V0"
         ),
         Parameter(
             "speed_variation",
-            "Speed variation",
             2.0,
             "Speed lost in a vertical climb and gained in a dive. At 0 the flock no longer ends up climbing.",
             (0.0, 1000.0),
@@ -205,21 +194,18 @@ class Mti(Rule):
         *_zone("attract", "R3", "approaches", 100.0, 7.5),
         Parameter(
             "update",
-            "Update",
             "in-place",
             "Birds move one after another, each seeing those before it, or all together.",
             choices=("in-place", "together"),
         ),
         Parameter(
             "combine",
-            "Combine",
             "sum",
             "Add neighbours up, which matches the paper's results, or average them, as its equations are printed.",
             choices=("sum", "mean"),
         ),
         Parameter(
             "box",
-            "Box",
             AUTOMATIC,
             "The side of the cube. Left automatic, it is 2000 for 100 birds and grows to keep that density.",
             (1.0, 1e9),
@@ -230,7 +216,6 @@ class Mti(Rule):
         ),
         Parameter(
             "walls",
-            "Walls",
             "periodic",
             "A bird that leaves the box comes in at the far side, or bounces.",
             choices=("periodic", "reflecting"),
@@ -238,7 +223,6 @@ class Mti(Rule):
         ),
         Parameter(
             "start",
-            "Start",
             "box",
             "Birds start all over the box, or in a central cube of 0.35 times its side.",
             choices=("box", "compact"),

@@ -3,7 +3,8 @@
 "Metric and Topological Neighborhoods in Flocking Models".
 """
 
-from abc import abstractmethod
+from collections.abc import Callable
+from typing import ClassVar
 
 import numpy as np
 
@@ -22,7 +23,6 @@ def _paper_box(n: int, values: Values) -> float:
 
 VIEW_RADIUS = Parameter(
     "view_radius",
-    "View radius",
     200.0,
     "Metric neighbours are the birds within this distance.",
     (0.01, 1e5),
@@ -33,7 +33,6 @@ VIEW_RADIUS = Parameter(
 SHARED = (
     Parameter(
         "noise",
-        "Noise",
         0.0,
         "A random nudge to each heading. Our addition: 0.01 stops a flock from freezing, and 1 or 2 disorders it.",
         (0.0, 10.0),
@@ -41,15 +40,10 @@ SHARED = (
         symbol="η",
         main=True,
     ),
-    Parameter(
-        "speed", "Speed", 4.0, "Distance flown in a step.", (0.01, 1000.0), slider=(0.5, 10), symbol="v"
-    ),
-    Parameter(
-        "dimensions", "Dimensions", 2, "Fly in a plane, as in the paper, or in space.", (2, 3), restart=True
-    ),
+    Parameter("speed", 4.0, "Distance flown in a step.", (0.01, 1000.0), slider=(0.5, 10), symbol="v"),
+    Parameter("dimensions", 2, "Fly in a plane, as in the paper, or in space.", (2, 3), restart=True),
     Parameter(
         "box",
-        "Box",
         AUTOMATIC,
         "The side of the periodic box. Left automatic, it is 2000 (1000 in 3D) for 100 birds, at fixed density.",
         (1.0, 1e9),
@@ -64,6 +58,7 @@ SHARED = (
 class PlaneRule(Rule):
     spacing, link, touch = 40.0, 200.0, 2.0
     largest_n = 20_000
+    step_kernel: ClassVar[Callable[..., None]]
 
     def start(self, seed: int) -> tuple[Floats, Floats]:
         random = np.random.default_rng(seed)
@@ -79,9 +74,9 @@ class PlaneRule(Rule):
         for step in range(birds.steps, birds.steps + count):
             self.step(sort_into_cells(birds.x, units(birds.v), cell, self.values["box"]), birds, step, probe)
 
-    @abstractmethod
     def step(self, grid: Grid, birds: Birds, step: int, probe: Probe) -> None:
         """One step, from a grid whose velocities are unit headings."""
+        type(self).step_kernel(grid, birds.x, birds.v, birds.seed, step, self.numbers, probe)
 
     def zones(self, memory: Values, bird: int) -> list[Zone]:
         return [Zone("view radius", self.values["view_radius"], FOLLOWED)]

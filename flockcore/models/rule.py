@@ -24,6 +24,9 @@ from .wheeling import Memory as Memory
 # The usual names of the rows of `Probe.pulls`.
 PULLS = ("cohesion", "alignment", "separation", "global cohesion")
 
+# Compiled code cannot be interrupted, so long runs come back to Python after this many bird-steps.
+_BATCH = 500_000
+
 # In a kernel, `p.cohesion` reads the parameter of that name.
 Numbers = Any
 
@@ -78,6 +81,7 @@ class Rule(ABC):
     pull_names: tuple[str, ...] = PULLS  # of the last step that had a probe; "" for a row that is not used
     # Whether `advance` applies the surroundings too, which saves a second pass.
     bends_itself: ClassVar[bool] = False
+    steps_singly: ClassVar[bool] = False  # whether `advance` takes only one step at a time
 
     @classmethod
     def parameters(cls) -> dict[str, Parameter]:
@@ -190,7 +194,7 @@ class Rule(ABC):
         memory, hunted, wheels = birds.memory, "hawk" in birds.memory, self.values.get("wheeling")
         second_pass = not self.bends_itself and (hunted or "roost" in memory)
         while count:
-            batch = 1 if hunted or second_pass else count
+            batch = 1 if hunted or second_pass or self.steps_singly else min(count, _BATCH // self.n)
             if wheels:
                 batch = min(batch, wheeling.steps_to_next_survey(memory, self.starling_scale))
             self.advance(birds, batch, pool, probe)
@@ -211,7 +215,7 @@ class Rule(ABC):
 
 def neighbours_parameter(main: bool = False) -> Parameter:
     text = "How many nearest birds each one follows; all the others, if there are fewer."
-    return Parameter("neighbours", "Neighbours", 6, text, (1, 50), slider=(1, 20), symbol="k", main=main)
+    return Parameter("neighbours", 6, text, (1, 50), slider=(1, 20), symbol="k", main=main)
 
 
 def random_headings(random: np.random.Generator, n: int, dimensions: int = 3) -> Floats:

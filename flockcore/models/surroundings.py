@@ -25,7 +25,6 @@ from . import wheeling
 from .wheeling import Memory, StarlingScale
 
 STARLING_SPACING, STARLING_SPEED = 1.8, 11.1
-SWELL = 9.0
 # Round a fixed point a flock settles into one circle for ever, so the point wanders: by these shares of the
 # roost's range, at these rates in rad/s, which never fall into step.
 WANDER, WANDER_RATES = np.array([0.9, 0.9, 0.8]), np.array([0.47, 0.71, 0.59])
@@ -34,13 +33,11 @@ HAWK_SPEED, HAWK_TURN, HAWK_START = 18.0, 1.2, 35.0
 PARAMETERS = (
     Parameter(
         "wheeling",
-        "Wheeling",
         False,
         "Birds fly level over a roost, and turn back to it in waves by copying their neighbours. Our addition.",
     ),
     Parameter(
         "reaction_time",
-        "Reaction time",
         0.045,
         "How long a wheeling bird takes to copy a neighbour's turn. A longer time makes a slower wave.",
         (0.001, 1.0),
@@ -49,39 +46,37 @@ PARAMETERS = (
     ),
     Parameter(
         "roost",
-        "Old roost",
         False,
         "Each bird is pulled back to a roost by itself, so that the flock swoops up and down. Our addition.",
+        label="Old roost",
     ),
     Parameter(
         "roost_radius",
-        "Roost range",
         40.0,
         "How far birds fly from the roost before they turn back, at a starling's scale.",
         (1.0, 1000.0),
         slider=(5.0, 100.0),
         unit="m",
+        label="Roost range",
     ),
     Parameter(
         "roost_swell",
-        "Swell",
-        SWELL,
+        9.0,
         "The height of the slow waves in the layer of air that birds keep to over a roost. They fold the flock.",
         (0.0, 100.0),
         slider=(0.0, 20.0),
         unit="m",
+        label="Swell",
     ),
     Parameter(
         "roost_wander",
-        "Wander",
         float(WANDER[0]),
         "How far the old roost drifts, as a share of its range. At 0 the flock settles into one circle.",
         (0.0, 3.0),
         slider=(0.0, 1.5),
+        label="Wander",
     ),
-    Parameter(
-        "hawk", "Hawk", False, "A hawk chases the middle of the flock; birds near it flee. Our addition."
-    ),
+    Parameter("hawk", False, "A hawk chases the middle of the flock; birds near it flee. Our addition."),
 )
 NAMES = tuple(parameter.name for parameter in PARAMETERS)
 SWITCHES = "wheeling", "roost", "hawk"
@@ -184,7 +179,7 @@ def _bend(x: Floats, v: Floats, around: Around, wheels: Wheeling) -> None:
 
 
 def bend(x: Floats, v: Floats, around: Around, wheels: Wheeling, space: Space) -> None:
-    """Bend the step just taken by a rule that does not do so itself."""
+    """Apply the surroundings to the step just taken, for a rule whose own kernel does not."""
     _bend(x, v, around, wheels)
     if space.side and not space.periodic:
         np.clip(x, 0.0, space.side, out=x)

@@ -26,15 +26,7 @@ from ..kernels.simd import (
     lowest_bit,
     where,
 )
-from ..kernels.tables import (
-    columns_in,
-    for_birds,
-    gather_records,
-    load,
-    load_vecs,
-    scratch,
-    store,
-)
+from ..kernels.tables import columns_in, for_birds, gather_records, load, load_vecs, scratch, store
 from ..kernels.vectors import TINY, dot, length, put, unit, unit_or, zero
 from ..kernels.wheeling import Wheeling, wheeled
 from ..kernels.worker_threads import ALONE, FIRST, OVER, WorkerThreads, add_to, next_task, task_done
@@ -125,9 +117,9 @@ def _steer(
 def _fly(
     workers: WorkerThreads,
     verlet: VerletLists,
+    seed: int,
     x: Floats,
     v: Floats,
-    seed: int,
     p: Numbers,
     weights: Floats,
     around: Around,
@@ -185,7 +177,6 @@ class Topological(MakiguchiInoueRule):
         INERTIA,
         Parameter(
             "separation_radius",
-            "Separation radius",
             0.73,
             "The mean of the random distance inside which a neighbour counts as too close.",
             (0.0, 100_000.0),
@@ -195,7 +186,6 @@ class Topological(MakiguchiInoueRule):
         ),
         Parameter(
             "separation_spread",
-            "Separation spread",
             1.0,
             "The standard deviation of that distance, drawn anew for every bird, neighbour and step.",
             (0.0, 100_000.0),
@@ -212,28 +202,11 @@ class Topological(MakiguchiInoueRule):
     _verlet: VerletLists | None = None
 
     def advance(self, birds: Birds, count: int, pool: Pool, probe: Probe) -> None:
-        # An interrupted batch leaves no half-moved lists behind.
-        verlet, self._verlet = (
-            self._verlet or new_verlet_lists(birds.x, min(self.values["neighbours"], self.n - 1)),
+        verlet = self._verlet or new_verlet_lists(birds.x, min(self.values["neighbours"], self.n - 1))
+        self._verlet, parts = (
             None,
-        )
-        rule = (
-            birds.seed,
-            self.numbers,
-            self.weights(birds.seed),
-            *self.surroundings(birds, count),
-            self.touch,
-        )
-        parts = count_parts(self.n)
-        pool.run(
-            _fly,
-            count,
-            (1 + parts, parts),
-            verlet,
-            birds.x,
-            birds.v,
-            *rule,
-            birds.memory["collisions"],
-            probe,
-        )
+            count_parts(self.n),
+        )  # An interrupted batch must leave no half-moved lists.
+        arguments = verlet, birds.seed, *self.kernel_arguments(birds, count), probe
+        pool.run(_fly, count, (1 + parts, parts), *arguments)
         self._verlet = verlet

@@ -13,7 +13,7 @@ from ..neighbours.grid import Grid, bird_in, offset, position, velocity
 from ..neighbours.search import k_nearest, new_search
 from ..neighbours.sums import note_zones, sums_by_zone
 from .plane import SHARED, VIEW_RADIUS, PlaneRule
-from .rule import Birds, Numbers, Zone, neighbours_parameter
+from .rule import Numbers, Zone, neighbours_parameter
 
 
 @kernel
@@ -38,10 +38,9 @@ def _topological_step(
 ) -> None:
     search, r = new_search(grid.size), 0.0
     for slot in range(grid.size):
-        to_close, flow, to_far = zero(), zero(), zero()
-        for rank in range(
-            k_nearest(grid, search, slot, min(p.neighbours, grid.size - 1), 1.2 * r, 0.0, False)
-        ):
+        bird, to_close, flow, to_far = bird_in(grid, slot), zero(), zero(), zero()
+        found = k_nearest(grid, search, slot, min(p.neighbours, grid.size - 1), 1.2 * r, 0.0, False)
+        for rank in range(found):
             other, r = search.ranked[rank], math.sqrt(search.squares[rank])
             direction = offset(grid, position(grid, slot), other) / r
             if r <= p.separation_radius:
@@ -50,14 +49,9 @@ def _topological_step(
                 flow, role = flow + velocity(grid, other), FOLLOWED
             else:
                 to_far, role = to_far + direction, APPROACHED
-            if bird_in(grid, slot) == probe.bird:
+            if bird == probe.bird:
                 probe.roles[bird_in(grid, other)] = role
-        bird, separation, alignment, cohesion = (
-            bird_in(grid, slot),
-            to_close / -p.speed,
-            flow / p.speed,
-            to_far / p.speed,
-        )
+        separation, alignment, cohesion = to_close / -p.speed, flow / p.speed, to_far / p.speed
         heading = turned(velocity(grid, slot), separation + alignment + cohesion)
         cruise(x, v, bird, heading, branch(step_key(seed, step), bird), p)
         if bird == probe.bird:
@@ -69,7 +63,6 @@ def _topological_step(
 _ZONES = (
     Parameter(
         "separation_radius",
-        "Separation radius",
         20.0,
         "A bird steers away from neighbours within this distance.",
         (0.0, 1e5),
@@ -79,7 +72,6 @@ _ZONES = (
     ),
     Parameter(
         "alignment_radius",
-        "Alignment radius",
         100.0,
         "A bird aligns with neighbours out to this distance, and approaches those beyond it.",
         (0.0, 1e5),
@@ -95,9 +87,7 @@ class ZonalTopological(PlaneRule):
     title = "Zonal Boids, topological"
     summary = "Avoid, align or approach, by distance, each of the six nearest birds."
     own_parameters = (*_ZONES, neighbours_parameter(main=True), *SHARED)
-
-    def step(self, grid: Grid, birds: Birds, step: int, probe: Probe) -> None:
-        _topological_step(grid, birds.x, birds.v, birds.seed, step, self.numbers, probe)
+    step_kernel = _topological_step
 
     def zones(self, memory: Values, bird: int) -> list[Zone]:
         return [
@@ -112,9 +102,7 @@ class ZonalMetric(ZonalTopological):
     summary = "Avoid, align or approach, by distance, every bird in view."
     own_parameters = (*_ZONES, VIEW_RADIUS, *SHARED)
     spacing = 10.0
-
-    def step(self, grid: Grid, birds: Birds, step: int, probe: Probe) -> None:
-        _metric_step(grid, birds.x, birds.v, birds.seed, step, self.numbers, probe)
+    step_kernel = _metric_step
 
     def zones(self, memory: Values, bird: int) -> list[Zone]:
         return [*super().zones(memory, bird), Zone("view radius", self.values["view_radius"], APPROACHED)]

@@ -16,7 +16,20 @@ from numpy.typing import NDArray
 
 from ..base.arrays import Floats
 from ..kernels.jit import inlined, kernel
-from ..kernels.simd import WIDTH, Vec, Vecs, greater, integer, lesser, magnitudes, parts, rounded, vec, whole
+from ..kernels.simd import (
+    WIDTH,
+    Vec,
+    Vecs,
+    clamped,
+    greater,
+    integer,
+    lesser,
+    magnitudes,
+    parts,
+    rounded,
+    vec,
+    whole,
+)
 from ..kernels.tables import load_vecs, new_table, put_at, vec_at
 from ..kernels.vectors import length, put, row, zero
 
@@ -44,7 +57,7 @@ class Grid(NamedTuple):
 
 
 class Cells(NamedTuple):
-    """Room for a grid that is sorted again and again, and that several threads read."""
+    """The arrays of a grid that is sorted again and again, and that several threads read."""
 
     table: Floats
     starts: Slots
@@ -64,17 +77,17 @@ def new_cells(count: int) -> Cells:
 
 
 @inlined
-def grid_of(cells: Cells, table: Floats, box: float, shift: Vec) -> Grid:
-    """The grid as last sorted, with this table, and with its cells moved by `shift`."""
+def grid_of(cells: Cells, box: float, shift: Vec) -> Grid:
+    """The grid as it was last sorted, with its cells moved by `shift`."""
     layout = cells.layout
     nx, ny, nz = parts(row(layout, 2))
     origin, shape = parts(row(layout, 0) + shift), (integer(nx), integer(ny), integer(nz))
-    return Grid(table, cells.starts, origin, parts(row(layout, 1)), shape, box, len(cells.slots))
+    return Grid(cells.table, cells.starts, origin, parts(row(layout, 1)), shape, box, len(cells.slots))
 
 
 @inlined
 def _cell(coordinate: float, origin: float, density: float) -> int:
-    return math.floor(lesser(greater((coordinate - origin) * density, -4e15), 4e15))
+    return math.floor(clamped((coordinate - origin) * density, -4e15, 4e15))
 
 
 @inlined
@@ -88,16 +101,13 @@ def _cells_along(extent: float, cell: float, box: float) -> int:
 
 @inlined
 def _lay_out(layout: Floats, x: Floats, cell: float, box: float) -> None:
-    cell = lesser(greater(cell, 1e-100), 1e100)
+    cell = clamped(cell, 1e-100, 1e100)
     low = high = row(x, 0)
     for bird in range(len(x)):
         low, high = lesser(row(x, bird), low), greater(row(x, bird), high)
     wide, deep, tall = parts(high - low)
-    nx, ny, nz = (
-        _cells_along(wide, cell / SLICES, box),
-        _cells_along(deep, cell, box),
-        _cells_along(tall, cell, box),
-    )
+    nx = _cells_along(wide, cell / SLICES, box)
+    ny, nz = _cells_along(deep, cell, box), _cells_along(tall, cell, box)
     while nx * ny * nz > CELLS_PER_BIRD * len(x) + _SPARE_CELLS:
         if nx >= SLICES * greater(ny, nz):
             nx >>= 1
@@ -111,10 +121,10 @@ def _lay_out(layout: Floats, x: Floats, cell: float, box: float) -> None:
 
 
 @inlined
-def sort_birds(cells: Cells, table: Floats, x: Floats, v: Floats, cell: float, box: float) -> Grid:
-    """Sort the birds into a table. Any cell size is exact; the search radius is a fast one."""
+def sort_birds(cells: Cells, x: Floats, v: Floats, cell: float, box: float) -> Grid:
+    """Sort the birds into cells. Searches are exact with any cell size, and fast if it is near their radius."""
     _lay_out(cells.layout, x, cell, box)
-    grid, starts, slots, birds = grid_of(cells, table, box, zero()), cells.starts, cells.slots, cells.birds
+    grid, starts, slots, birds = grid_of(cells, box, zero()), cells.starts, cells.slots, cells.birds
     (low_x, low_y, low_z), (per_x, per_y, per_z), (nx, ny, nz) = grid.origin, grid.density, grid.shape
     for index in range(nx * ny * nz + 1):
         starts[index] = 0
@@ -131,7 +141,7 @@ def sort_birds(cells: Cells, table: Floats, x: Floats, v: Floats, cell: float, b
         slot = starts[slots[bird]] - 1
         starts[slots[bird]] = slot
         slots[bird], birds[slot] = slot, bird
-    copy_birds(birds, table, x, v)
+    copy_birds(birds, cells.table, x, v)
     return grid
 
 
@@ -146,7 +156,7 @@ def copy_birds(birds: Slots, table: Floats, x: Floats, v: Floats) -> None:
 
 @kernel
 def _sorted(cells: Cells, x: Floats, v: Floats, cell: float, box: float) -> Grid:
-    return sort_birds(cells, cells.table, x, v, cell, box)
+    return sort_birds(cells, x, v, cell, box)
 
 
 def sort_into_cells(x: Floats, v: Floats, cell: float, box: float) -> Grid:

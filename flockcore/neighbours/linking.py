@@ -8,7 +8,7 @@ from ..kernels.simd import bits, first
 from ..kernels.tables import scratch
 from ..kernels.vectors import dot, length, put, row
 from .grid import Grid, bird_in, cover, offset, offsets, position
-from .search import new_search, note_found, within
+from .search import append_slots, new_search, within
 
 
 @kernel
@@ -43,7 +43,7 @@ def flood(grid: Grid, link: float) -> tuple[Ints, Floats]:
                     towards = offsets(grid, point, slot)
                     linked = real & (dot(towards, towards) < link * link)
                     if waiting[slot + 8] & bits(linked):
-                        found = note_found(search, found, slot, linked)
+                        found = append_slots(search.found, found, slot, bits(linked))
             for index in range(found):
                 other = np.int64(search.found[index])
                 if waiting[other + 8] & 1:

@@ -9,7 +9,6 @@ from ..base.arrays import Floats, Ints
 from ..kernels.jit import inlined, kernel
 from ..kernels.simd import (
     WIDTH,
-    Mask,
     Vec,
     bits,
     count_bits,
@@ -24,25 +23,13 @@ from ..kernels.simd import (
 )
 from ..kernels.tables import copy_shifted, load, load_vecs, scratch
 from ..kernels.vectors import dot
-from .grid import (
-    BIRD,
-    Grid,
-    Slots,
-    Spans,
-    X,
-    bird_in,
-    cover,
-    list_blocks,
-    offset,
-    offsets,
-    position,
-)
+from .grid import BIRD, Grid, Slots, Spans, X, bird_in, cover, list_blocks, offset, offsets, position
 
 # For each mask, the numbers of its lanes, packed to the front.
 _LANES_OF = np.array(
     [sorted(range(WIDTH), key=lambda lane: not mask >> lane & 1) for mask in range(1 << WIDTH)], np.uint32
 )
-_SQUARE, _NAME = 0, 1
+_SQUARE, _NUMBER = 0, 1
 
 
 class Search(NamedTuple):
@@ -72,11 +59,6 @@ def append_slots(slots: Slots, used: int, slot: int, chosen: int) -> int:
     """Append those of a block's slots whose bits are set, without a branch; return the new length."""
     copy_shifted(slots, used, _LANES_OF, chosen, slot)
     return used + count_bits(chosen)
-
-
-@inlined
-def note_found(search: Search, found: int, slot: int, mask: Mask) -> int:
-    return append_slots(search.found, found, slot, bits(mask))
 
 
 @inlined
@@ -125,20 +107,20 @@ def rank_found(grid: Grid, search: Search, own: int, found: int, k: int) -> None
     for index in range(found):
         towards = offset(grid, point, search.found[index])
         keys[_SQUARE, index] = dot(towards, towards)
-        keys[_NAME, index] = grid.table[BIRD, search.found[index]]
+        keys[_NUMBER, index] = grid.table[BIRD, search.found[index]]
     if found <= 2 * k + 24:
         # A bird's rank is the number of birds that come before it: no branch to mispredict.
         for index in range(found):
-            square, name, rank, start = keys[_SQUARE, index], keys[_NAME, index], 0, 0
+            square, name, rank, start = keys[_SQUARE, index], keys[_NUMBER, index], 0, 0
             while start < found:
                 others = load(keys, _SQUARE, start)
-                before = (others < square) | ((others == square) & (load(keys, _NAME, start) < name))
+                before = (others < square) | ((others == square) & (load(keys, _NUMBER, start) < name))
                 rank += how_many(before & first(found - start))
                 start += WIDTH
             ranked[whole(rank)], squares[whole(rank)] = search.found[index], square
         return
     for index in range(found):
-        square, name, place = keys[_SQUARE, index], keys[_NAME, index], lesser(index, k)
+        square, name, place = keys[_SQUARE, index], keys[_NUMBER, index], lesser(index, k)
         while place > 0 and (
             square < squares[place - 1]
             or (square == squares[place - 1] and name < grid.table[BIRD, ranked[place - 1]])
@@ -171,22 +153,24 @@ def k_nearest(
 
 @inlined
 def _by_bisection(names: Floats, birds: int, found: int, place: int) -> int:
+    """The bird at a place in the sorted list of those whose numbers `names` holds."""
     low, high = 0, birds - 1
     while low < high:
         middle, up_to_middle, start = (low + high) >> 1, 0, 0
         while start < found:
-            up_to_middle += how_many(load(names, _NAME, start) <= middle)
+            up_to_middle += how_many(load(names, _NUMBER, start) <= middle)
             start += WIDTH
         low, high = (low, middle) if up_to_middle > place else (middle + 1, high)
     return low
 
 
 @inlined
-def _by_roll_call(present: Floats, place: int) -> int:
+def _by_counting(present: Floats, place: int) -> int:
+    """The bird at a place in the sorted list of those that `present` marks."""
     start, answers = -WIDTH, 0
     while count_bits(answers) <= place:
         start, place = start + WIDTH, place - count_bits(answers)
-        answers = bits(load(present, _NAME, start) > 0.0)
+        answers = bits(load(present, _NUMBER, start) > 0.0)
     for _ in range(place):
         answers &= answers - 1
     return start + lowest_bit(answers)
@@ -202,10 +186,10 @@ def two_at_random(grid: Grid, search: Search, found: int, u1: float, u2: float) 
     # Both ways are much cheaper than sorting. The first suits a bird that finds a good share of the flock.
     if 16 * found > grid.size:
         for bird in range(grid.size + WIDTH):
-            keys[_NAME, bird] = 0.0
+            keys[_NUMBER, bird] = 0.0
         for index in range(found):
-            keys[_NAME, whole(bird_in(grid, search.found[index]))] = 1.0
-        return _by_roll_call(keys, one), _by_roll_call(keys, other)
+            keys[_NUMBER, whole(bird_in(grid, search.found[index]))] = 1.0
+        return _by_counting(keys, one), _by_counting(keys, other)
     for index in range(found + WIDTH):
-        keys[_NAME, index] = grid.table[BIRD, search.found[index]] if index < found else math.inf
+        keys[_NUMBER, index] = grid.table[BIRD, search.found[index]] if index < found else math.inf
     return _by_bisection(keys, grid.size, found, one), _by_bisection(keys, grid.size, found, other)

@@ -1,4 +1,4 @@
-"""Candidate lists kept from step to step, which give the exact k nearest without a search.
+"""Verlet lists: candidates that are kept from step to step, and that give the exact k nearest without a search.
 
 When the birds are sorted, each lists every bird within some *radius*. Later, a bird's *move* is how far it
 is from where it was then, less a move common to the flock. By the triangle inequality no unlisted bird is
@@ -99,7 +99,7 @@ class VerletLists(NamedTuple):
     notes: Floats  # a column for each slot; the reach is the distance of the k-th neighbour when last asked
     lists: Slots  # for each eight slots, a row with the length of their longest list, then one for each place
     nearest: Slots  # for each eight slots, a row for each rank
-    largest: Floats  # move in each part
+    largest: Floats  # the largest move in each part of the slots
     shared: Floats
     k: int
     room: int  # the places in a list
@@ -109,25 +109,12 @@ def new_verlet_lists(x: Floats, k: int) -> VerletLists:
     """Lists that have yet to be made."""
     count, cells, room = len(x), new_cells(len(x)), 4 * k + 8
     cells.birds[:] = cells.slots[:] = np.arange(count)
-    records, notes, groups = (
-        new_table(4, RECORD * (count + 2 * WIDTH)),
-        new_table(6, count + WIDTH),
-        math.ceil(count / WIDTH),
-    )
+    records, notes = new_table(4, RECORD * (count + 2 * WIDTH)), new_table(6, count + WIDTH)
     records[:, RECORD * (count + WIDTH) :] = _FAR
     notes[_REACH] = typical_reach(x, k, 0.0)
-    lists, nearest = (new_table(groups * rows, WIDTH, np.uint32) for rows in (1 + room, k))
-    return VerletLists(
-        cells,
-        records,
-        notes,
-        lists,
-        nearest,
-        np.zeros(count_parts(count)),
-        np.zeros((4, 3)),
-        k,
-        room,
-    )
+    lists, nearest = (new_table(math.ceil(count / WIDTH) * rows, WIDTH, np.uint32) for rows in (1 + room, k))
+    largest, shared = np.zeros(count_parts(count)), np.zeros((4, 3))
+    return VerletLists(cells, records, notes, lists, nearest, largest, shared, k, room)
 
 
 @inlined
@@ -164,7 +151,7 @@ def _note_moves(verlet: VerletLists, slot: int, point: Vecs) -> None:
 
 @inlined
 def prefetch_step(verlet: VerletLists, turn: int, slot: int) -> None:
-    """Ask for all that a step of the eight birds from a slot on will touch, which a large flock has not in cache."""
+    """Prefetch all that a step of the eight birds from a slot on will touch. A large flock outgrows the cache."""
     records, ranks = verlet.records, (slot >> 3) * verlet.k
     for rank in range(verlet.k):
         prefetch(verlet.nearest, ranks + rank + 4 * verlet.k, 0)
@@ -227,7 +214,7 @@ def prepare(verlet: VerletLists, turn: int, turns: int, x: Floats, v: Floats, dt
         shared[_FIGURES, _TYPICAL] = math.exp(logarithms / sampled)
         for slot in range(count):
             notes[_RADIUS, cells.birds[slot]] = notes[_REACH, slot]  # by bird, while the slots change
-        sort_birds(cells, table, x, v, _CELL_IN_REACHES * shared[_FIGURES, _TYPICAL], 0.0)
+        sort_birds(cells, x, v, _CELL_IN_REACHES * shared[_FIGURES, _TYPICAL], 0.0)
         furthest, common, moved = 0.0, zero(), zero()
         for slot in range(count):
             notes[_REACH, slot] = notes[_RADIUS, cells.birds[slot]]
@@ -362,7 +349,7 @@ def find_nearest(
     """Fill a part of `verlet.nearest`. `best` and `near` are working space, for k Lanes and for all positions."""
     cells, _, notes, lists, nearest, _, shared, k, room = verlet
     table, (furthest, typical, fresh) = cells.table, parts(row(shared, _FIGURES))
-    grid = grid_of(cells, table, 0.0, row(shared, _COMMON))  # The cells travel with the flock.
+    grid = grid_of(cells, 0.0, row(shared, _COMMON))  # The cells travel with the flock.
     for slot in range(part * PART, lesser((part + 1) * PART, grid.size), WIDTH):
         if fresh:
             _make_lists(grid, search, verlet, turn, slot, _SKIN * typical, near)

@@ -58,10 +58,8 @@ def means_in_view(
             seen = square < view * view
             offsets = where(seen, offsets + towards, offsets)
             velocities = where(seen, velocities + vec_at(table, VX, slot), velocities)
-            speeds, counts = (
-                where(seen, speeds + table[SPEED, slot], speeds),
-                where(seen, counts + 1.0, counts),
-            )
+            speeds = where(seen, speeds + table[SPEED, slot], speeds)
+            counts = where(seen, counts + 1.0, counts)
             square = where(birds == bird, math.inf, square)
             nearer = (square < smallest) | ((square == smallest) & (bird < nearest_bird))
             nearest, nearest_bird = where(nearer, slot, nearest), where(nearer, bird, nearest_bird)

@@ -57,6 +57,7 @@ class PythonRule(Rule):
     usual_speed: ClassVar[float]
     loaded: ClassVar[Loaded | None] = None
     unsendable: ClassVar[str] = ""  # why `source` is not the whole text of a function given in Python, if so
+    steps_singly = True  # so that the birds have counted their steps if one fails
     _zones: tuple[Zone, ...] = ()
 
     @classmethod
@@ -115,10 +116,6 @@ class PythonRule(Rule):
             kept[memory_key(modes[0])] = 1.0 - memory["topological"]
             kept[memory_key(modes[1])] = 1.0 * memory["q"]
         return kept
-
-    def fly(self, birds: Birds, count: int, pool: Pool, probe: Probe) -> None:
-        for _ in range(count):  # so that the birds have counted their steps if one fails
-            super().fly(birds, 1, pool, probe)
 
     def advance(self, birds: Birds, count: int, pool: Pool, probe: Probe) -> None:
         assert count == 1
@@ -207,11 +204,8 @@ def _parameter(name: str, given: SliderRange, original: Parameter | None, main: 
         bounds = min(given.low, original.bounds[0]), max(given.high, original.bounds[1])
         words = {"help": given.help or original.help, "unit": given.unit or original.unit}
         return replace(original, default=given.default, bounds=bounds, slider=ends, **words)  # type: ignore[arg-type]
-    label = name.replace("_", " ")
-    text = given.help or f"The rule's own {label}, from {given.low:g} to {given.high:g}."
-    return Parameter(
-        name, label[0].upper() + label[1:], given.default, text, ends, unit=given.unit, main=main
-    )
+    text = given.help or f"The rule's own {name.replace('_', ' ')}, from {given.low:g} to {given.high:g}."
+    return Parameter(name, given.default, text, ends, unit=given.unit, main=main)
 
 
 def rule_class(name: str, declaration: Declaration, source: RuleSource, title: str) -> type[PythonRule]:
@@ -224,9 +218,7 @@ def rule_class(name: str, declaration: Declaration, source: RuleSource, title: s
     ]
     if options.box:
         text, useful = "The side of the periodic box.", (options.box / 4, options.box * 4)
-        parameters.append(
-            Parameter("box", "Box", options.box, text, (1e-6, 1e9), slider=useful, restart=True)
-        )
+        parameters.append(Parameter("box", options.box, text, (1e-6, 1e9), slider=useful, restart=True))
     elif like:
         parameters += [originals[key] for key in _start_options(like) if key not in declaration.sliders]
     summary = " ".join(declaration.doc.partition("\n\n")[0].split())[:300]
