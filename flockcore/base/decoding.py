@@ -53,11 +53,9 @@ def codec_name(encoding: str) -> str:
 def glimpse(start: bytes) -> str:
     """The first bytes of a file as text, good enough to tell its format by; "" if they are not text."""
     text = start.decode(_declared(start) or "utf-8", "ignore")
-    return (
-        ""
-        if _has_controls(text.encode())
-        else text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-    )
+    if _has_controls(text.encode()):
+        return ""
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def check_file(path: PathLike, largest: int) -> int:

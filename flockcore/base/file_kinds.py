@@ -20,7 +20,7 @@ def _start(path: Path) -> bytes:
 
 
 def is_recording(path: Path) -> bool:
-    """A file that cannot be read counts if its name or its first bytes suggest it, so that the error fits it."""
+    """A damaged file counts as a recording if its name or first bytes suggest one, so that its error says so."""
     if (start := _start(path)).startswith(b"PK"):
         try:
             with zipfile.ZipFile(path) as archive:

@@ -1,4 +1,4 @@
-"""Processes that work for this one: they ignore Ctrl+C, give way to a window, and never outlive us."""
+"""Worker processes, which ignore Ctrl+C, can run at a low priority, and end when their parent does."""
 
 import ctypes
 import multiprocessing

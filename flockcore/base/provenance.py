@@ -36,13 +36,12 @@ class Provenance:
     inputs: frozenset[Path] = frozenset()  # the files that were read, which the result must not replace
 
     def adding(self, words: str = "", /, **setup: Any) -> "Provenance":
-        return Provenance(
-            "; ".join(filter(None, [self.caption, words])), {**self.setup, **setup}, self.inputs
-        )
+        caption = "; ".join(filter(None, [self.caption, words]))
+        return Provenance(caption, {**self.setup, **setup}, self.inputs)
 
     @classmethod
     def of_sides(cls, *sides: "Provenance") -> "Provenance":
-        """Of one flock, or of two side by side."""
+        """The provenance of one flock, or of two side by side."""
         if len(sides) == 1:
             return sides[0]
         inputs = frozenset[Path]().union(*(side.inputs for side in sides))

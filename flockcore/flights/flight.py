@@ -80,10 +80,10 @@ class Flight(Source):
         self._frames = list(recording.frames)
         self._witnesses = deque(recording.witnesses, maxlen=_TURN_SAMPLES)
         self._samples = array("d", recording.samples.tobytes())
-        self._checkpoints: list[tuple[int, Detectors]] = []  # with the length of `_samples` then
-        self._every = 1  # samples to a stored frame
+        self._checkpoints: list[tuple[int, Detectors]] = []  # each with the length that `_samples` had then
+        self._every = 1  # A frame is stored for one sample in this many.
         self._replay: ScheduledFlock | None = None
-        self._take_up(recording.frames[-1])
+        self._resume_from(recording.frames[-1])
 
     @classmethod
     def begin(
@@ -114,11 +114,10 @@ class Flight(Source):
         cls, scene: Scene, frame: Frame, threads: int | None = None, history_bytes: int = HISTORY_BYTES
     ) -> Self:
         """A flight whose history begins at a simulated frame."""
-        return cls(
-            Recording(scene, (frame,), (), (), (), np.array([take_sample(frame)])), threads, history_bytes
-        )
+        recording = Recording(scene, (frame,), (), (), (), np.array([take_sample(frame)]))
+        return cls(recording, threads, history_bytes)
 
-    def _take_up(self, frame: Frame) -> None:
+    def _resume_from(self, frame: Frame) -> None:
         self._head, self._latest = ScheduledFlock.resumed(self.scene, frame, self._threads), frame
         self._bytes = sum(stored.nbytes + FRAME_OVERHEAD for stored in self._frames)
         self._detectors: Detectors | None = None
@@ -148,7 +147,7 @@ class Flight(Source):
         return Recording(self.scene, frames, *happenings, samples, tuple(self._witnesses))
 
     def copy(self) -> "Flight":
-        """The same flight with a future of its own. The frames so far are shared."""
+        """A copy that can be flown on and changed separately. The frames so far are shared."""
         twin = Flight(self.recording(), self._threads, self.history_bytes)
         twin.title, twin._frames, twin._bytes = self.title, self._frames[:], self._bytes
         twin._checkpoints, twin.inputs = self._checkpoints[:], self.inputs
@@ -194,6 +193,7 @@ class Flight(Source):
                 self._witnesses.append(witnessed(self._latest))
 
     def _observe(self, frame: Frame) -> Frame:
+        """Sample a frame and look for events. Returns the frame with its rate of turning."""
         if self._detectors is None:
             seen, detectors = deepcopy(self._checkpoints[-1]) if self._checkpoints else (0, Detectors())
             for start in range(seen, len(self._samples), _WIDTH):
@@ -211,10 +211,8 @@ class Flight(Source):
             if not (event.kind == "explosion" and unpacking):
                 insort(self.events, with_wave(self, event), key=_STEP)
         if (seen := len(self._samples)) % (CHECKPOINT_SAMPLES * _WIDTH) == 0:
-            self._checkpoints = [
-                *self._checkpoints[1 - MOST_CHECKPOINTS :],
-                (seen, deepcopy(self._detectors)),
-            ]
+            self._checkpoints.append((seen, deepcopy(self._detectors)))
+            del self._checkpoints[:-MOST_CHECKPOINTS]
         if sample.stretch != last.stretch:
             return frame
         elapsed = (sample.step - last.step) * frame.space.dt
@@ -249,11 +247,10 @@ class Flight(Source):
         if replay is None or not stored.step < replay.step <= step:
             replay = ScheduledFlock.resumed(self.scene, stored, 1)
         changes = [change for change in self.changes if change.made_at <= step]
+        batch = 1 + BATCH // max(self.bird_count, SMALL_FLOCK)
         while replay.step < step:
             interrupt()
-            replay.go_towards(
-                min(step, replay.step + 1 + BATCH // max(self.bird_count, SMALL_FLOCK)), changes
-            )
+            replay.go_towards(min(step, replay.step + batch), changes)
         return replay
 
     def _too_far(self, replay: ScheduledFlock | None, stored: Frame, step: int) -> bool:
@@ -299,9 +296,8 @@ class Flight(Source):
         return [frame.step for frame in frames[span]]
 
     def stored(self, step: int) -> Frame | None:
-        frames = self._frames[:]
-        index = bisect_left(frames, step, key=_STEP)
-        return frames[index] if index < len(frames) and frames[index].step == step else None
+        frame = _last_by(self._frames[:], step)  # Another thread may be flying.
+        return frame if frame.step == step else None
 
     def step_length(self, frame: Frame) -> float:
         return 1 / _rate(frame)
@@ -360,6 +356,7 @@ class Flight(Source):
         return base, ScheduledFlock.resumed(self.scene, base, self._threads)
 
     def _go_on_from(self, scheduled: ScheduledFlock, turning: float) -> Frame:
+        """Make a flock that has just been changed the end of the flight, and store its frame."""
         frame = replace(scheduled.frame(), turning=turning)
         if scheduled is not self._head:
             self._forget_after(frame)
@@ -394,4 +391,4 @@ class Flight(Source):
         self.events = [event for event in self.events if event.known_from <= frame.time]
         while self._witnesses and self._witnesses[-1].step > frame.step:
             self._witnesses.pop()
-        self._take_up(frame)
+        self._resume_from(frame)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Floats, lengths, middle, nearest_image, units
+from ..base.arrays import Floats, lengths, nearest_image, units
 from ..base.errors import UserError
 from ..base.frame import Frame, Space
 from ..base.parameters import AUTOMATIC, Values
@@ -55,13 +55,16 @@ def hand_over(frame: Frame, kind: type[Rule], values: Values, seed: int) -> tupl
     headings = units(frame.velocities)
     headings[lengths(headings) == 0] = (1.0, 0.0, 0.0)  # a real animal at rest must still fly off
     memory = rule.first_memory(headings, seed)
+
+    def moved(point: Floats) -> Floats:
+        return centre + ratio * nearest_image(point - old_centre, old.box)
+
     for name in ("roost", "hawk"):
         if name in frame.memory:
-            memory[name] = np.array(frame.memory[name])
-            memory[name][0] = centre + ratio * nearest_image(memory[name][0] - old_centre, old.box)
+            memory[name] = np.array([moved(frame.memory[name][0]), *frame.memory[name][1:]])
     # A turn goes on under the new rule. The flock has been scaled, so it is surveyed afresh.
     memory |= {name: np.array(frame.memory[name]) for name in (CLOCK, TURNS, DELAYS) if name in frame.memory}
-    memory |= carried_over(frame.memory, old_centre, old.box, centre, ratio)
+    memory |= carried_over(frame.memory, moved, ratio)
     return rule, Birds(x, rule.cruising(headings, memory), seed, 0, memory)
 
 
@@ -87,7 +90,7 @@ def hand_to_edit(birds: Birds, old: Rule, rule: Rule) -> Birds:
     """The birds exactly as they are, unless the new version of their rule has another box or speed."""
     x, v, box = birds.x, birds.v * (rule.level_speed / old.level_speed), rule.space.box
     if box and box != old.space.box:
-        x = (x * (box / old.space.side) if old.space.side else x - middle(x, None) + _box_centre(rule)) % box
+        x = (x * (box / old.space.side) if old.space.side else x - x.mean(axis=0) + _box_centre(rule)) % box
     elif old.space.box and not box:
         x = gathered(x, old.link, old.space.box)
     first = rule.first_memory(v, birds.seed)

@@ -41,11 +41,9 @@ class _Frames(Sequence[Frame]):
     @overload
     def __getitem__(self, index: slice) -> "_Frames": ...
     def __getitem__(self, index: int | slice) -> "Frame | _Frames":
-        return (
-            _Frames(self._make, self._steps[index])
-            if isinstance(index, slice)
-            else self._make(self._steps[index])
-        )
+        if isinstance(index, slice):
+            return _Frames(self._make, self._steps[index])
+        return self._make(self._steps[index])
 
 
 class Playback(Source):
@@ -98,7 +96,7 @@ class Playback(Source):
         return Frame(step, float(self._clock[step]), x, v, self._space, animals=present)
 
     def _steadied_frame(self, step: int) -> Frame:
-        """With velocities averaged over a sample's time: the faster the camera, the noisier each one is."""
+        """A frame with velocities averaged over a tenth of a second, because a fast camera gives noisy ones."""
         frame, reach = self._plain_frame(step), 0.5 / SAMPLES_PER_SECOND + 1e-6
         first, stop = np.searchsorted(self._clock, [frame.time - reach, frame.time + reach])
         around = self.tracks.velocities[first:stop, frame.animals]

@@ -1,4 +1,4 @@
-"""Setting a provocation going, at a place and a size that suit the flock."""
+"""Starts a provocation, at a place and a size that suit the flock."""
 
 import math
 
@@ -36,13 +36,13 @@ class _Target:
 
     @property
     def heart(self) -> Floats:
-        """Among the birds nearest the centre, which in a curved flock may itself lie in empty air."""
+        """A point among the birds nearest the centre. In a curved flock the centre itself may lie in empty air."""
         innermost = self.x[np.argmin(lengths(self.offsets))]
         return self.x[np.argsort(lengths(self.x - innermost), kind="stable")[:12]].mean(axis=0)
 
 
 def provoke(birds: Birds, rule: Rule, provocation: Provocation) -> bool:
-    """Put it in the birds' memory, to act from their next step. False if there was nothing to do."""
+    """Put a provocation in the birds' memory, to act from their next step. False if there was nothing to do."""
     kind, space = provocation.kind, rule.space
     provocation.check(space.dimensions)
     if kind == "remove_pillar":
@@ -93,7 +93,7 @@ def _turn(birds: Birds, rule: Rule, flock: _Target, point: Floats | None, headin
 
 
 def _wave(birds: Birds, rule: Rule, flock: _Target, point: Floats | None, heading: Floats | None) -> None:
-    """Wheeling birds copy the turn. Unless it is given, it leads into the flock, which then does not tear."""
+    """Begin a turn that wheeling birds copy. By default it leads into the flock, so that the flock does not tear."""
     if heading is None or not heading[:2].any():
         heading = left_of(flock.heading)
         if point is not None and dots(nearest_image(point - flock.centre, rule.space.box), heading) > 0:

@@ -27,16 +27,16 @@ from ..models import model_named, surroundings
 from ..models.provocations import is_sound, memory_shapes
 from ..models.python_rules.birds import remembered_as
 from ..models.python_rules.declaring import Declaration
-from ..models.python_rules.loading import describe_untrusted, rules_named_in
+from ..models.python_rules.loading import register_rule, rules_named_in
 from ..models.python_rules.running import RuleSource
 from ..models.rule import Rule
 from ..scenes.scene_files import explained, parse_scene, scene_text
-from .history import Recording
-from .recording_checks import LONGEST_TEXT, MOST_FRAMES, check_count, check_recording
+from .history import LONGEST_TEXT, MOST_FRAMES, Recording, check_count, check_recording
 from .scheduled_flock import Change
 from .source import Mark
 
 FORMAT_VERSION = 3
+VERSIONS = {"format_version": FORMAT_VERSION, "version": VERSION}  # the first arrays of every file
 LARGEST_BYTES, MOST_RULES = 8 * 2**30, 5000
 
 OFFSETS = "offsets"  # the array that only a comparison has
@@ -64,8 +64,7 @@ def write_flight(archive: zipfile.ZipFile, prefix: str, recording: Recording, pr
     rules = rules_named_in(" ".join([scene, *recording.models()]))
     numbers = {setup: number for number, setup in enumerate(dict.fromkeys(setups))}
     whole: dict[str, Any] = {
-        "format_version": FORMAT_VERSION,
-        "version": VERSION,
+        **VERSIONS,
         "scene": scene,
         "rules": json.dumps([asdict(_RecordedRule(kind.source.text, kind.declaration)) for kind in rules]),
         "seed": recording.scene.seed,
@@ -128,7 +127,7 @@ def recording_from(arrays: Arrays) -> Recording:
     for name in ("scene", "setups", "changes", "marks", "events"):
         check_count(f"characters of {name}", arrays[name].nbytes // 4, LONGEST_TEXT)
     for each in _recorded_rules(arrays["rules"]) if "rules" in arrays else ():
-        describe_untrusted(each.declaration, RuleSource(each.source))
+        register_rule(each.declaration, RuleSource(each.source))
     check_recording(recording := _assemble(_migrated(arrays)))
     return recording
 
@@ -177,12 +176,16 @@ def _version(array: NDArray[Any]) -> int:
     return int(fitting("format_version", array.reshape(-1), [1], np.int64)[0])
 
 
+def _samples(arrays: Arrays, width: int = len(Sample._fields)) -> NDArray[Any]:
+    return fitting("samples", arrays["samples"], (len(arrays["samples"]), width), float, finite=False)
+
+
 def _migrated(arrays: Arrays) -> Arrays:
     """The arrays as the present format would hold them."""
     if _version(arrays["format_version"]) > 1:
         return arrays
     never = np.zeros(len(arrays["steps"]), np.bool_)
-    old = fitting("samples", arrays["samples"], (len(arrays["samples"]), 12), float, finite=False)
+    old = _samples(arrays, 12)
     samples = np.pad(old, ((0, 0), (0, len(Sample._fields) - 12)), constant_values=np.nan)
     return {**arrays, "samples": samples, **{f"has_{name}": never for name in memory_shapes(0)}}
 
@@ -191,9 +194,8 @@ def _read_array(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> NDArray[An
     with archive.open(member) as stream:
         npy = np.lib.format
         try:
-            read_header = (
-                npy.read_array_header_1_0 if npy.read_magic(stream)[0] == 1 else npy.read_array_header_2_0
-            )
+            is_first_version = npy.read_magic(stream)[0] == 1
+            read_header = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
             shape, _, dtype = read_header(stream)
         except Exception:  # NumPy's header parser fails in many ways.
             raise zipfile.BadZipFile from None
@@ -214,16 +216,13 @@ def _read_array(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> NDArray[An
 def fitting(
     name: str, array: NDArray[Any], shape: Sequence[int], dtype: Any, finite: bool = True
 ) -> NDArray[Any]:
-    """The array, if it has this shape and type. Compiled kernels do not check their arrays, so this must."""
+    """The array, or a UserError if its shape or type is wrong. Compiled kernels do not check their arrays."""
     if array.shape != tuple(shape) or array.dtype.kind != np.dtype(dtype).kind:
         raise UserError(
             f"it is damaged: {name} is {array.dtype} {array.shape}, not {np.dtype(dtype)} {tuple(shape)}"
         )
-    if (
-        finite
-        and array.size
-        and not -LARGEST_COORDINATE < float(array.min()) <= float(array.max()) < LARGEST_COORDINATE
-    ):
+    extremes = (array.min(), array.max()) if finite and array.size else ()
+    if not all(abs(float(value)) < LARGEST_COORDINATE for value in extremes):
         raise UserError(f"it is damaged: {name} holds values that are not finite")
     return frozen(np.ascontiguousarray(array, dtype))
 
@@ -245,17 +244,10 @@ def _assemble(arrays: Arrays) -> Recording:
     times = fitting("times", arrays["times"], [count], float)
     turning = fitting("turning", arrays["turning"], [count], float, finite=False)
     x, v = (fitting(name, arrays[name], (count, n, 3), float) for name in ("positions", "velocities"))
-    samples = fitting(
-        "samples", arrays["samples"], (len(arrays["samples"]), len(Sample._fields)), float, False
-    )
+    samples = _samples(arrays)
     in_order = all((values[1:] > values[:-1]).all() for values in (steps, times, samples[:, 0]))
-    if not (
-        count
-        and len(samples)
-        and in_order
-        and 0 <= samples[0, 0] <= steps[0]
-        and samples[-1, 0] <= steps[-1] < MOST_STEPS
-    ):
+    covered = count and len(samples) and 0 <= samples[0, 0] <= steps[0] and samples[-1, 0] <= steps[-1]
+    if not (in_order and covered and steps[-1] < MOST_STEPS):
         raise UserError("it is damaged: its frames are missing or out of order")
 
     setups = TypeAdapter(list[_Setup]).validate_json(str(arrays["setups"]))

@@ -10,13 +10,12 @@ from pydantic import BaseModel, Field
 from ..base.arrays import LARGEST_COORDINATE
 from ..base.errors import UserError
 from ..base.files import PathLike, Progress, guarding_inputs, no_progress, part_of, replacing
-from ..base.version import VERSION
 from ..tracks import Tracks
 from .flight import Flight
 from .playback import Playback
 from .recording import (
-    FORMAT_VERSION,
     OFFSETS,
+    VERSIONS,
     Arrays,
     fitting,
     read_archive,
@@ -28,7 +27,7 @@ from .source import Source
 
 _PREFIXES = ("left/", "right/")
 
-Shifted = tuple[Source, float]  # and what must be added to its times to give the shared clock's
+Shifted = tuple[Source, float]  # a source, and the seconds to add to its times to get the comparison's
 
 
 class _AboutTracks(BaseModel):
@@ -43,11 +42,7 @@ class _AboutTracks(BaseModel):
 def write_comparison(path: PathLike, sides: Sequence[Shifted], progress: Progress = no_progress) -> None:
     titles, offsets = [source.title for source, _ in sides], [float(offset) for _, offset in sides]
     with replacing(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
-        write_arrays(
-            archive,
-            "",
-            {"format_version": FORMAT_VERSION, "version": VERSION, OFFSETS: offsets, "titles": titles},
-        )
+        write_arrays(archive, "", VERSIONS | {OFFSETS: offsets, "titles": titles})
         for done, (prefix, (source, _)) in enumerate(zip(_PREFIXES, sides, strict=True)):
             _write_source(archive, prefix, source, part_of(progress, done, 2))
 
@@ -65,8 +60,7 @@ def _write_source(archive: zipfile.ZipFile, prefix: str, source: Source, progres
         tracks = source.tracks
         about = _AboutTracks.model_validate(tracks, from_attributes=True).model_dump_json()
         arrays = {name: getattr(tracks, name) for name in ("positions", "velocities", "times")}
-        heading = {"format_version": FORMAT_VERSION, "version": VERSION, "title": source.title}
-        write_arrays(archive, prefix, heading | {"tracks": about} | arrays)
+        write_arrays(archive, prefix, VERSIONS | {"title": source.title, "tracks": about} | arrays)
 
 
 def read_source(path: PathLike, progress: Progress = no_progress) -> Source:

@@ -69,7 +69,7 @@ class ScheduledFlock:
         return done
 
     def follow_schedule(self, changes: Sequence[Change]) -> list[str]:
-        """Apply what the scene has due now. A switch of rule ends its schedule; a user takes over a ramp."""
+        """Apply the schedule's entries for this step. A switch of rule ends them all; setting a value ends its ramp."""
         flock, done = self.flock, list[str]()
         due = [entry for entry in self.scene.schedule if entry.next_after(self.step - 1) == self.step]
         if not due or flock.rule.name != self.scene.model:
@@ -84,9 +84,8 @@ class ScheduledFlock:
             values = entry.due(self.step, type(flock.rule))
             values = {name: value for name, value in values.items() if last_set.get(name, -1) < entry.step}
             if values and self._try(values) and self.step in (entry.step, entry.until):
-                done.append(
-                    Change(self.step, self.step, None, values).text + (" (ramp)" if entry.ramp else "")
-                )
+                text = Change(self.step, self.step, None, values).text
+                done.append(f"{text} (ramp)" if entry.ramp else text)
             provocation = entry.provocation() if self.step == entry.step else None
             if provocation and provoke(flock.birds, flock.rule, provocation):
                 done.append(provocation.text)

@@ -1,4 +1,4 @@
-"""The scene that a changed flight amounts to."""
+"""Turns a flight that the user has changed into a scene that starts with the same settings."""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -22,7 +22,7 @@ class Mark(NamedTuple):
 
 class Source(ABC):
     title: str
-    bird_count: int  # of real animals, all that are ever seen
+    bird_count: int  # for real animals, the number that are seen at any time
     events: list[Event]  # in the order of their steps
     marks: list[Mark]
     notes: Sequence[str] = ()  # how a file was read

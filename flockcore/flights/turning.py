@@ -1,4 +1,4 @@
-"""How the single birds of any source turn: now, and in a turn that has been found."""
+"""How individual birds turn: each one's present rate, and the wave that carries a detected turn through the flock."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -18,12 +18,12 @@ from .source import Source
 
 # Seconds back to the frame that headings are compared with. Less would show mostly the rules' jitter.
 SHORTEST_SPAN, LONGEST_SPAN = 0.2, 1.0
-MOST_WITNESSES = 2500
+MOST_WITNESSES = 2500  # the birds of a huge flock whose turns are timed
 _FIRST_BIRDS = "first_birds"
 
 
 def bird_turning(source: Source, frame: Frame) -> Floats:
-    """Each bird's rotation lately, (N, 3), in radians a second at playback speed 1. Safe on any thread.
+    """Each bird's recent rotation, (N, 3), in radians a second at playback speed 1. Safe on any thread.
 
     Its length is the bird's rate of turning, and its z is positive in a turn to the left. It is NaN for a
     bird that was not seen a moment ago, and for all if no frame of the last second is held.
@@ -113,5 +113,5 @@ def with_wave(source: Source, event: Event) -> Event:
 
 
 def _seconds_in_unit(source: Source, frame: Frame) -> float:
-    """Seconds of playback to the flock's own unit of time."""
+    """The seconds of playback in one of the flock's own units of time."""
     return source.step_length(frame) / frame.space.dt

@@ -12,7 +12,8 @@ from .provocations import SECONDS_LEFT, TURNING_RATE, Dive, Pillar, dive_in, pil
 from .rule import Birds, Rule
 
 FRIGHT_RATE = 12.0  # radians a second
-# The hawk covers this many of the hole's radii in a beat. Birds see it a beat ahead, and shun its wake.
+# In each `Dive.beat` the hawk covers this many radii of the hole that it opens. Birds see it one beat ahead.
+# The dive starts and ends these numbers of beats after the hawk passes the spot that it aims at.
 HAWK_PACE, DIVE_START, DIVE_END = 3.0, -2.5, 3.5
 # In radii of the hole: the boldest bird swerves out to CLEAR, and holds its course for RIM beyond that.
 # Others keep up to WARINESS further off, or the hole would have a wall of packed birds.
@@ -22,7 +23,7 @@ BERTH, WARNING_SECONDS, WARNING_RADII = 1.3, 0.15, 1.0
 
 
 def across(vectors: Floats, axis: Floats) -> Floats:
-    """The part of each vector that is square to a unit axis."""
+    """The part of each vector that is perpendicular to a unit axis."""
     return vectors - dots(vectors, axis)[..., None] * axis
 
 

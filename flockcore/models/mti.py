@@ -155,7 +155,7 @@ def _step(
 
 def _zone(name: str, symbol: str, action: str, radius: float, growth: float) -> tuple[Parameter, Parameter]:
     reach = f"In metric mode a bird {action} those within this distance and beyond any inner zone, at q = 0."
-    widening = "How much that radius grows for each unit of q, the width a bird fixes as it turns metric."
+    widening = "How much that radius grows for each unit of q, the zone width that a bird takes when it turns metric."
     return (
         Parameter(f"{name}_radius", radius, reach, (1.0, 1e5), slider=(10, 300), symbol=symbol),
         Parameter(f"{name}_growth", growth, widening, (0.01, 1000.0), slider=(0.1, 15)),
@@ -178,7 +178,7 @@ class Mti(Rule):
         ),
         neighbours_parameter(main=True),
         Parameter(
-            "speed", 3.0, "Distance a step in level flight.", (0.01, 1000.0), slider=(2.1, 10), symbol="V0"
+            "speed", 3.0, "Distance flown in a level step.", (0.01, 1000.0), slider=(2.1, 10), symbol="V0"
         ),
         Parameter(
             "speed_variation",

@@ -4,13 +4,13 @@ All that is under way lives in the birds' memory, so a frame holds it, and a vie
 functions here. Lengths are the rule's own, and times are seconds at playback speed 1.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..base.arrays import Floats, Ints, lengths, nearest_image
+from ..base.arrays import Floats, Ints, lengths
 from ..base.checks import number, one_of, shown
 from ..base.errors import UserError
 from ..base.parameters import Values
@@ -48,7 +48,9 @@ class Provocation:
             if (given := getattr(self, name)) is not None:
                 object.__setattr__(self, name, _triple(name, given))
         if self.direction and lengths(np.array(self.direction)) < 1e-9:
-            raise UserError(f"direction = {shown(self.direction)} is not allowed: it points nowhere")
+            raise UserError(
+                f"direction = {shown(self.direction)} is not allowed: its length must not be zero"
+            )
         if self.radius is not None:
             object.__setattr__(self, "radius", number("radius", self.radius, 1e-6, 1e9))
 
@@ -77,7 +79,7 @@ class Dive(NamedTuple):
     line: Floats
     course: Floats  # the heading of the birds round the spot
     radius: float  # birds keep this far from the line
-    beat: float  # seconds in which they can get clear
+    beat: float  # the seconds that birds have to get clear, which are the unit of `clock`
     clock: float  # in beats; the hawk is at the spot at 0
 
     def packed(self) -> Floats:
@@ -95,7 +97,7 @@ class Pillar(NamedTuple):
         return np.array([self.point, self.axis, (self.radius, 0.0, 0.0)])
 
 
-# The columns of `urges`, which has a row for each bird, after the three of the heading that it makes for.
+# `urges` has a row for each bird: the three numbers of the heading that it is made to take, and then these.
 SECONDS_LEFT, TURNING_RATE = 3, 4
 
 
@@ -125,23 +127,20 @@ def pillar_in(memory: Values) -> Pillar | None:
 
 
 def is_sound(memory: Values) -> bool:
-    """Whether what a file holds can be flown with."""
+    """Whether a dive or a pillar that was read from a file has a positive size and usable directions."""
     dive, pillar = dive_in(memory), pillar_in(memory)
     sizes = [*((dive.radius, dive.beat) if dive else ()), *((pillar.radius,) if pillar else ())]
     ways = [*((dive.line, dive.course) if dive else ()), *((pillar.axis,) if pillar else ())]
     return all(size > 1e-9 for size in sizes) and all(lengths(way) < 1.001 for way in ways)
 
 
-def carried_over(
-    memory: Values, old_centre: Floats, old_box: float | None, centre: Floats, ratio: float
-) -> dict[str, NDArray[Any]]:
-    """What is under way, for a flock that has been moved to a new centre and scaled about it."""
+def carried_over(memory: Values, moved: Callable[[Floats], Floats], ratio: float) -> dict[str, Floats]:
+    """What is under way, for a flock that has been scaled by `ratio`. `moved` gives a point's new place."""
     carried = {"urges": np.array(memory["urges"])} if "urges" in memory else {}
     if dive := dive_in(memory):
-        spot = centre + ratio * nearest_image(dive.spot - old_centre, old_box)
+        spot = moved(dive.spot)
         position = spot + ratio * (dive.position - dive.spot)
         carried["dive"] = dive._replace(position=position, spot=spot, radius=ratio * dive.radius).packed()
     if pillar := pillar_in(memory):
-        point = centre + ratio * nearest_image(pillar.point - old_centre, old_box)
-        carried["pillar"] = Pillar(point, pillar.axis, ratio * pillar.radius).packed()
+        carried["pillar"] = Pillar(moved(pillar.point), pillar.axis, ratio * pillar.radius).packed()
     return carried

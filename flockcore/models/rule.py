@@ -166,7 +166,7 @@ class Rule(ABC):
         return {}
 
     def inherited(self, memory: Memory) -> Memory:
-        """What it adds to `first_memory` when it takes over from an earlier version of itself."""
+        """What an edited rule keeps of its earlier version's memory, in addition to `first_memory`."""
         return {}
 
     def conform(self, birds: Birds) -> None:  # noqa: B027
@@ -178,7 +178,7 @@ class Rule(ABC):
 
     @cached_property
     def starling_scale(self) -> wheeling.StarlingScale:
-        """Only a rule that can fly in three dimensions has one."""
+        """How a starling's metres and seconds convert to this rule's units. Only rules that can fly in 3D have it."""
         return surroundings.starling_scale(self.values, self.space, self.level_speed)
 
     def surroundings(self, birds: Birds, count: int) -> tuple[Around, Wheeling]:

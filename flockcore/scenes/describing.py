@@ -10,7 +10,7 @@ from .scene_files import scene_text
 
 
 def rule_provenance(rule: Rule, seeds: Sequence[int], sizes: Sequence[object] = ()) -> Provenance:
-    """`seeds` count up by one, and `sizes` are the numbers of birds if those were varied."""
+    """The provenance of runs with consecutive `seeds`. `sizes` are the numbers of birds, if those were varied."""
     birds = f"{sizes[0]:,} to {sizes[-1]:,}" if len(sizes) > 1 else f"{sizes[0] if sizes else rule.n:,}"
     seed_text = f"seed {seeds[0]}" if len(seeds) == 1 else f"seeds {seeds[0]} to {seeds[-1]}"
     setup = {"model": rule.name, "n": list(sizes) or rule.n, "parameters": dict(rule.values)}
@@ -20,7 +20,7 @@ def rule_provenance(rule: Rule, seeds: Sequence[int], sizes: Sequence[object] = 
 
 
 def scene_provenance(scene: Scene, seeds: Sequence[int] = (), sizes: Sequence[object] = ()) -> Provenance:
-    """Its `scene` is what a scene file would hold, and its `parameters` give the defaults too."""
+    """In the set-up, `scene` is what a scene file would hold, and `parameters` includes the defaults too."""
     flown = rule_provenance(scene.rule(), seeds or [scene.seed], sizes)
     table = tomllib.loads(scene_text(scene.model_copy(update={"lesson": []})))
     timing = {"warm_up": scene.warm_up, "steps": scene.steps}

@@ -114,11 +114,7 @@ class Entry(Provoking):
     def due(self, step: int, kind: type[Rule]) -> dict[str, Any]:
         """The values that this entry sets on reaching a step."""
         values = dict(self.set) if step == self.step else {}
-        if (
-            self.until
-            and self.step <= step <= self.until
-            and (step == self.until or (step - self.step) % self.every == 0)
-        ):
+        if self.until and self.next_after(step - 1) == step:
             share = (step - self.step) / (self.until - self.step)
             for name, (first, last) in self.ramp.items():
                 value = min(max(first + (last - first) * share, min(first, last)), max(first, last))
@@ -126,7 +122,7 @@ class Entry(Provoking):
         return values
 
     def last_before(self, step: int) -> int:
-        """The last step, up to one that is not before its start, at which this entry acted."""
+        """The last step up to the given one at which this entry acted. The entry must have begun by then."""
         end = self.until or self.step
         return end if step >= end else step - (step - self.step) % self.every
 
@@ -263,7 +259,8 @@ class Scene(SceneTable):
         if "n" in values:
             table["n"] = values.pop("n")
         table["parameters"] = {**self.parameters, **values}
-        for entry in table.get("schedule", []):
+        entries = table.get("schedule", [])
+        for entry in entries:
             for action in ("set", "ramp"):
                 entry[action] = {
                     name: value for name, value in entry.get(action, {}).items() if name not in values
@@ -271,9 +268,7 @@ class Scene(SceneTable):
             if not entry["ramp"]:
                 entry.pop("until", None)
         table["schedule"] = [
-            entry
-            for entry in table.get("schedule", [])
-            if entry["set"] or entry["ramp"] or "provoke" in entry
+            entry for entry in entries if entry["set"] or entry["ramp"] or "provoke" in entry
         ]
         return table
 

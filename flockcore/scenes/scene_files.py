@@ -47,11 +47,9 @@ def explained(errors: ValidationError) -> str:
         return (f"in {place}: " if place else "") + str(error["ctx"]["error"])
     if error["type"] == "missing":
         return f"the key '{place}' is missing"
-    wanted = (
-        "it must be a table"
-        if error["type"] == "model_type"
-        else error["msg"].replace("Input should", "it must")
-    )
+    wanted = error["msg"].replace("Input should", "it must")
+    if error["type"] == "model_type":
+        wanted = "it must be a table"
     return f"{place} = {shown(error['input'])} is not allowed: {wanted}"
 
 

@@ -50,7 +50,7 @@ class Loaded:
 
 
 class PythonRule(Rule):
-    """One subclass is made for each text. One that a recording describes cannot fly until it is trusted."""
+    """A subclass is made for each rule's text. If it comes from a recording, it cannot fly until it is trusted."""
 
     declaration: ClassVar[Declaration]
     source: ClassVar[RuleSource]

@@ -5,9 +5,9 @@ import inspect
 import math
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 from numbers import Integral, Real
 from typing import Any
 
@@ -15,6 +15,7 @@ from ...base.checks import number, one_of, shown, suggestion, whole_number
 from ...base.errors import UserError
 from .. import surroundings
 from ..compiled import COMPILED
+from .running import RuleError, RuleSource
 
 MOST_BIRDS, MOST_SLIDERS = 200_000, 40
 SLOWEST_RATE, USUAL_RATE, FASTEST_RATE = 0.1, 50, 10_000
@@ -151,8 +152,8 @@ class Marked:
 
     options: RuleOptions
     start: Callable[..., Any] | None
-    keywords: dict[str, Any] = field(default_factory=dict)  # as they were given
-    scope: dict[str, Any] = field(default_factory=dict)  # the local names where the function was defined
+    keywords: dict[str, Any]  # as they were given
+    scope: dict[str, Any]  # the local names where the function was defined
 
 
 def rule(function: Callable[..., Any] | None = None, /, **keywords: Any) -> Any:
@@ -222,29 +223,31 @@ def syntax_tree(text: str) -> ast.Module:
     return ast.parse(text)
 
 
-def sliders_in_text(tree: ast.AST) -> Iterator[tuple[int, ast.Call]]:
-    """Each call of `birds.slider`, with its line. These must be known before the rule has taken a step."""
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Call) and isinstance(node.func, ast.Attribute) and node.func.attr == "slider":
-            first = node.args[0] if node.args else None
-            if isinstance(first, ast.Constant) and isinstance(first.value, str):
-                yield node.lineno, node
+def _slider_in_body(node: ast.AST) -> dict[str, SliderRange]:
+    """The slider that a call of `birds.slider` declares, by its name; empty for any other node."""
+    match node:
+        case ast.Call(func=ast.Attribute(attr="slider"), args=[ast.Constant(value=str(name)), *given]):
+            try:
+                numbers = [ast.literal_eval(each) for each in given]
+                keywords: dict[Any, Any] = {each.arg: ast.literal_eval(each.value) for each in node.keywords}
+                inspect.signature(slider).bind(*numbers, **keywords)
+            except (ValueError, TypeError):
+                raise UserError('write its numbers out, as in birds.slider("noise", 0.1, 0.0, 2.0)') from None
+            return {name: slider(*numbers, **keywords)}
+    return {}
 
 
-def slider_from_text(call: ast.Call) -> dict[str, SliderRange]:
-    try:
-        name, *numbers = map(ast.literal_eval, call.args)
-        keywords: dict[Any, Any] = {each.arg: ast.literal_eval(each.value) for each in call.keywords}
-        inspect.signature(slider).bind(*numbers, **keywords)
-    except (ValueError, TypeError):
-        raise UserError('write its numbers out, as in birds.slider("noise", 0.1, 0.0, 2.0)') from None
-    return {name: slider(*numbers, **keywords)}
-
-
-def declaration_of(function: Any, in_text: dict[str, SliderRange]) -> Declaration:
-    marked = mark_of(function)
+def declaration_of(function: Any, source: RuleSource) -> Declaration:
+    """Sliders in the function's body are read from its text, since they must be known before its first step."""
+    marked, in_body = mark_of(function), dict[str, SliderRange]()
     assert marked
-    name = re.sub(r"\W", "", function.__name__)[:40]
-    return Declaration(
-        name, inspect.getdoc(function) or "", marked.options, argument_sliders(function) | in_text
-    )
+    for node in ast.walk(syntax_tree(source.text)):
+        try:
+            in_body |= _slider_in_body(node)
+        except UserError as error:
+            raise RuleError(source, getattr(node, "lineno", None), str(error)) from None
+    name, doc = re.sub(r"\W", "", function.__name__)[:40], inspect.getdoc(function) or ""
+    try:
+        return Declaration(name, doc, marked.options, argument_sliders(function) | in_body)
+    except UserError as error:
+        raise RuleError(source, function.__code__.co_firstlineno, str(error)) from None

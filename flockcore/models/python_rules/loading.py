@@ -23,15 +23,7 @@ from ...base.errors import UserError
 from ...base.files import PathLike
 from ..compiled import COMPILED
 from .adapter import Loaded, PythonRule, rule_class
-from .declaring import (
-    Declaration,
-    SliderRange,
-    declaration_of,
-    mark_of,
-    slider_from_text,
-    sliders_in_text,
-    syntax_tree,
-)
+from .declaring import Declaration, declaration_of, mark_of
 from .function_text import function_text
 from .running import GuardedCall, NeedsTrust, RuleError, RuleSource
 
@@ -55,7 +47,9 @@ def _new_class(name: str, declaration: Declaration, source: RuleSource) -> type[
     return rule_class(name, declaration, source, f"{title} (copy)" if is_copy else title)
 
 
-def _register(name: str, declaration: Declaration, source: RuleSource, loaded: Loaded | None) -> str:
+def register_rule(declaration: Declaration, source: RuleSource, loaded: Loaded | None = None) -> str:
+    """Make a rule known, and return its name. Without `loaded` it cannot fly, but its frames can be shown."""
+    name = _name(declaration.name, source.text)
     known = KNOWN.get(name)
     if known and known.source.text != source.text:
         raise UserError(f"two different rules have the name {name}")
@@ -71,18 +65,6 @@ def _register(name: str, declaration: Declaration, source: RuleSource, loaded: L
 def read_source(path: PathLike) -> RuleSource:
     """A rule file's text. It is not run."""
     return RuleSource(read_text(path), Path(path).absolute())
-
-
-def _declared(function: Any, text: str, source: RuleSource) -> Declaration:
-    in_text: dict[str, SliderRange] = {}
-    line = function.__code__.co_firstlineno
-    try:
-        for line, call in sliders_in_text(syntax_tree(text)):  # noqa: B007
-            in_text |= slider_from_text(call)
-        line = function.__code__.co_firstlineno
-        return declaration_of(function, in_text)
-    except UserError as error:
-        raise RuleError(source, line, str(error)) from None
 
 
 def _run(source: RuleSource) -> tuple[Declaration, Loaded]:
@@ -105,14 +87,14 @@ def _run(source: RuleSource) -> tuple[Declaration, Loaded]:
     if len(rules) > 1:
         reason = f"one file holds one rule, and this one has both {rules[0].__name__} and {rules[1].__name__}"
         raise RuleError(source, rules[1].__code__.co_firstlineno, reason)
-    return _declared(rules[0], source.text, source), Loaded(rules[0], source)
+    return declaration_of(rules[0], source), Loaded(rules[0], source)
 
 
 def load_source(text: str, path: PathLike | None = None) -> str:
     """Run a rule's text, which the user has written or agreed to, and return the name of its model."""
     source = RuleSource(re.sub(r"\r\n?", "\n", text), None if path is None else Path(path))
     declaration, loaded = _run(source)
-    return _register(_name(declaration.name, source.text), declaration, source, loaded)
+    return register_rule(declaration, source, loaded)
 
 
 def trust_source(source: RuleSource) -> str:
@@ -128,11 +110,6 @@ def trusted_names(sources: list[RuleSource]) -> list[str]:
     return [names[source.text] for source in sources]
 
 
-def describe_untrusted(declaration: Declaration, source: RuleSource) -> str:
-    """Make a recording's rule known without running it, so that its frames can be shown and measured."""
-    return _register(_name(declaration.name, source.text), declaration, source, None)
-
-
 def load_function(function: Any) -> str:
     """The name of the model of a function marked with `@rule`."""
     if not mark_of(function):
@@ -143,9 +120,8 @@ def load_function(function: Any) -> str:
     file, own = function.__code__.co_filename, ""
     with suppress(OSError):
         own = "".join(inspect.findsource(function)[0])
-    where = RuleSource(own, Path(file))
-    declaration = _declared(function, text, RuleSource(text))
-    name = _register(_name(declaration.name, text), declaration, RuleSource(text), Loaded(function, where))
+    source, loaded = RuleSource(text), Loaded(function, RuleSource(own, Path(file)))
+    name = register_rule(declaration_of(function, source), source, loaded)
     KNOWN[name].unsendable = problem
     return name
 
