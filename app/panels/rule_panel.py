@@ -47,15 +47,15 @@ _BORDER_TIP = (
     "birds or more. Focal counts the birds in the largest sphere that fits in the flock, as Makiguchi and Inoue do. "
     "Cut also ignores any neighbour outside that sphere."
 )
-_SEED = Parameter(
-    "seed", "Seed", 1, "The same seed always gives the same flight.", (0, LARGEST_SEED), restart=True
-)
+_SEED = Parameter("seed", 1, "The same seed always gives the same flight.", (0, LARGEST_SEED), restart=True)
 
 
 def birds_parameter(kind: type[Rule]) -> Parameter:
     text = f"The number of birds, up to {kind.largest_n:,} under this rule."
     slider = (10, min(kind.largest_n, 100_000))
-    return Parameter("n", "Birds", kind.default_n, text, (2, kind.largest_n), slider=slider, restart=True)
+    return Parameter(
+        "n", kind.default_n, text, (2, kind.largest_n), slider=slider, restart=True, label="Birds"
+    )
 
 
 class RuleControls(QFrame):

@@ -32,7 +32,9 @@ def sweepable(model: str) -> dict[str, Parameter]:
     """A model's parameters, and the number of birds."""
     kind = model_named(model)
     usual = (kind.default_n // 2, 2 * kind.default_n)
-    birds = Parameter("n", "Birds", kind.default_n, "The number of birds.", (2, kind.largest_n), slider=usual)
+    birds = Parameter(
+        "n", kind.default_n, "The number of birds.", (2, kind.largest_n), slider=usual, label="Birds"
+    )
     return {**kind.parameters(), "n": birds}
 
 

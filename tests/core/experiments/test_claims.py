@@ -73,7 +73,7 @@ def test_breaking_a_rule_turns_its_verdicts(bench, monkeypatch):
     advance = MODELS["metric"].advance
 
     def without_separation(rule, *arguments):
-        rule.numbers["separation"] = 0.0
+        rule.values = {**rule.values, "separation": 0.0}
         advance(rule, *arguments)
 
     monkeypatch.setattr(MODELS["metric"], "advance", without_separation)
