@@ -17,18 +17,27 @@ def metric(
 
     Makiguchi and Inoue's metric model, as the built-in rule flies it, but with all birds alike.
     """
-    v, speeds = birds.velocities, np.linalg.norm(birds.velocities, axis=1)
+    v = birds.velocities
+    speeds = np.linalg.norm(v, axis=1)
     near = birds.within(view_radius)
     nearest = birds.nearest(1)
     close = nearest.where(nearest.distances < separation_radius)
 
-    c = birds.pull("cohesion", cohesion * unit(near.sum(near.offsets)))  # J1 c
-    a = birds.pull("alignment", alignment * unit(v + near.sum(near.velocities)))  # J2 a
-    s = birds.pull("separation", separation * -unit(close.sum(close.offsets)))  # J3 s
+    towards = unit(near.sum(near.offsets))
+    along = unit(v + near.sum(near.velocities))
+    away = -unit(close.sum(close.offsets))
+
+    # birds.pull draws each of these as an arrow in a bird.
+    c = birds.pull("cohesion", cohesion * towards)  # J1 c
+    a = birds.pull("alignment", alignment * along)  # J2 a
+    s = birds.pull("separation", separation * away)  # J3 s
     h = unit(unit(c + a + s) + inertia * unit(v))
     # For noise with a slider, delete the "# " below.
     # h = unit(h + birds.slider("noise", 0.1, 0.0, 1.0) * birds.random_directions())
 
-    h = np.where(h.any(axis=1, keepdims=True), h, unit(v))  # With no heading, keep the old one.
-    speed = (speeds + near.sum(speeds[near.other])) / (1 + near.count)
+    # A bird that is left with no heading keeps its old one.
+    h = np.where(h.any(axis=1, keepdims=True), h, unit(v))
+    # It takes the mean of its own and its neighbours' speeds.
+    total = speeds + near.sum(speeds[near.other])
+    speed = total / (1 + near.count)
     return h * speed[:, None]
