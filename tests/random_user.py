@@ -353,10 +353,10 @@ class RandomUser:
     @action(0.5, keeps_values=True)
     def close_up(self):
         """These stay open, until a menu is used."""
-        windows = self.window.menus.close_ups
-        self.random.choice([windows.show_scorecard, windows.show_map])()
-        if windows.large_map and self.random.random() < 0.5:
-            windows.large_map.bins.click()
+        menus = self.window.menus
+        self.random.choice([menus.scorecard, menus.large_map]).bring_up()
+        if self.random.random() < 0.5:
+            menus.large_map.bins.click()
 
     @action(2)
     def provoke(self):

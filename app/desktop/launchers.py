@@ -47,15 +47,13 @@ def _write_icon(drawing: Path, path: Path) -> None:
     from PyQt6.QtSvg import QSvgRenderer
 
     side = 1024
-    image = QImage(side, side, QImage.Format.Format_RGBA8888)
+    image = QImage(side, side, QImage.Format.Format_ARGB32)
     image.fill(0)
     with QPainter(image) as painter:
         QSvgRenderer(str(drawing)).render(painter)
-    pixels = image.constBits()
-    assert pixels is not None
     path.parent.mkdir(parents=True, exist_ok=True)
     with replacing(path) as scratch:
-        Image.frombytes("RGBA", (side, side), pixels.asstring(image.sizeInBytes())).save(scratch)
+        Image.fromqimage(image).save(scratch)
 
 
 def _desktop_entry(path: Path, icon: Path) -> None:

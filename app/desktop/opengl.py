@@ -3,13 +3,9 @@
 import subprocess
 import sys
 
-from .system import DEBIAN_PACKAGES, prefer_x11
+from .system import INSTALL_ADVICE, prefer_x11
 
-_ADVICE = (
-    f"On Debian or Ubuntu: sudo apt install {DEBIAN_PACKAGES}"
-    if sys.platform == "linux"
-    else "Update the graphics driver"
-)
+_ADVICE = INSTALL_ADVICE if sys.platform == "linux" else "Update the graphics driver"
 
 
 def opengl_problem() -> str | None:

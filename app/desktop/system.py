@@ -11,6 +11,7 @@ DEBIAN_PACKAGES = (
     "libgl1 libegl1 libgl1-mesa-dri libglib2.0-0 libdbus-1-3 libfontconfig1 libxkbcommon-x11-0 "
     "libxcb-cursor0 libxcb-icccm4 libxcb-keysyms1 libxcb-shape0"
 )
+INSTALL_ADVICE = f"On Debian or Ubuntu: sudo apt install {DEBIAN_PACKAGES}"
 _WITHOUT_WINDOW = "'flockview run', 'render' and 'measure' work without one"
 
 
@@ -25,9 +26,7 @@ def missing_library() -> str | None:
             ctypes.CDLL(str(plugin))
     except OSError as error:
         name = match[0] if (match := re.search(r"lib[\w.+-]+\.so[\d.]*", str(error))) else str(error)
-        return (
-            f"the system library {name} is missing. On Debian or Ubuntu: sudo apt install {DEBIAN_PACKAGES}"
-        )
+        return f"the system library {name} is missing. {INSTALL_ADVICE}"
     return None
 
 

@@ -34,6 +34,10 @@ class _CloseUp(QDialog):
     def follow(self) -> None:
         raise NotImplementedError
 
+    def bring_up(self) -> None:
+        self.show()
+        self.raise_()
+
     def _titles(self) -> list[str]:
         titles = [status.source.title for status in self.workspace.statuses]
         if len(titles) == 1:
@@ -98,9 +102,15 @@ class LargeMap(_CloseUp):
         self.setLayout(column(maps, tools, margin=10, grow=maps))
         fit_on_screen(self, *((1200, 470) if workspace.sides.comparing else (880, 640)))
 
+    def bring_up(self) -> None:
+        """The map is measured only while it is shown beside the flock too."""
+        if not self.workspace.display.setting("show_map"):
+            self.workspace.display.toggle_setting("show_map")
+        super().bring_up()
+
     def follow(self) -> None:
         workspace, ratio = self.workspace, self.devicePixelRatioF()
-        if not workspace.display.setting("show_map"):  # It is no longer measured.
+        if not workspace.display.setting("show_map"):
             self.reject()
             return
         maps = [readout and readout.neighbour_map for readout in map(workspace.readout, workspace.statuses)]
@@ -119,24 +129,3 @@ class LargeMap(_CloseUp):
                 image = QImage(pixels.tobytes(), pixels.shape[1], len(pixels), QImage.Format.Format_RGBA8888)
                 image.setDevicePixelRatio(ratio)
                 self.pictures[place].setPixmap(QPixmap.fromImage(image.copy()))
-
-
-class CloseUps:
-    """Makes each window when it is first asked for."""
-
-    def __init__(self, workspace: Workspace, parent: QWidget, save_map: Callable[[], None]) -> None:
-        self._workspace, self._parent, self._save_map = workspace, parent, save_map
-        self.scorecard: ScorecardWindow | None = None
-        self.large_map: LargeMap | None = None
-
-    def show_scorecard(self) -> None:
-        self.scorecard = self.scorecard or ScorecardWindow(self._workspace, self._parent)
-        self.scorecard.show()
-        self.scorecard.raise_()
-
-    def show_map(self) -> None:
-        if not self._workspace.display.setting("show_map"):
-            self._workspace.display.toggle_setting("show_map")
-        self.large_map = self.large_map or LargeMap(self._workspace, self._parent, self._save_map)
-        self.large_map.show()
-        self.large_map.raise_()

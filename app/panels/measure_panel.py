@@ -107,7 +107,7 @@ class MeasurePanel(QFrame):
         card = PlotCard(title, tip, self.workspace.theme, scale, plain_title)
         card.removed.connect(removed)
         card.setMinimumHeight(LOWEST)
-        card.export_asked.connect(lambda: self.export_asked.emit(card.chart))
+        card.export_asked.connect(self.export_asked.emit)
         return card
 
     def _new_card(self, name: str) -> "PlotCard":
@@ -130,7 +130,7 @@ class MeasurePanel(QFrame):
             self._area.ensureVisible(0, 0)
 
     def follow(self, statuses: tuple[Status, ...]) -> None:
-        """Do at most one plot's work, so that the canvas never waits for them all."""
+        """Make or draw at most one plot in each call, so that the canvas never waits for them all."""
         self._list(statuses)
         if self.workspace.replays.current is not self._replayed:
             self._show_wave(self.workspace.replays.current)

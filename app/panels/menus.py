@@ -1,4 +1,4 @@
-"""The menus, and with them every key."""
+"""The menus, and with them every key. A window that an entry opens is made when it is first needed."""
 
 import sys
 from collections.abc import Callable
@@ -17,7 +17,7 @@ from ..view.viewpoints import CAMERAS
 from ..workspace.sides import BOTH
 from ..workspace.time_controls import JUMP_SECONDS
 from .bars.transport import Transport
-from .close_ups import CloseUps
+from .close_ups import LargeMap, ScorecardWindow
 from .dialogs.gallery import Gallery, add_scenes
 from .dialogs.help import KEYS, RULE_IN_FLIGHT, WRITING, Help
 from .documents import Documents
@@ -48,7 +48,6 @@ class Menus:
         self.actions: dict[str, QAction] = {}  # by their text
         self._updates: list[Callable[[], None]] = []  # They tick and enable entries when a menu opens.
         self.lab: Lab | None = None
-        self.close_ups = CloseUps(self.workspace, self.window, files.ask_map)
         self._file(self._menu("&File"))
         self._edit(self._menu("&Edit"))
         self._add(fill_when_opened(self._menu("&Scenes"), self._scenes), "&Gallery…", self._gallery, "G")
@@ -61,6 +60,14 @@ class Menus:
     @cached_property
     def help(self) -> Help:
         return Help(self.workspace, self.actions, self._editor, self.window)
+
+    @cached_property
+    def scorecard(self) -> ScorecardWindow:
+        return ScorecardWindow(self.workspace, self.window)
+
+    @cached_property
+    def large_map(self) -> LargeMap:
+        return LargeMap(self.workspace, self.window, self._files.ask_map)
 
     def the_lab(self) -> "Lab":
         from .lab.menu import Lab  # It is slow to import.
@@ -223,8 +230,8 @@ class Menus:
         add("&Presenter mode", display.toggle_presenting, "F5 F11 Ctrl+Shift+F", lambda: display.presenting)
         add("&Light theme for projectors", display.toggle_theme, "L", lambda: display.theme is DAYLIGHT)
         menu.addSeparator()
-        add("Starling sco&recard…", self.close_ups.show_scorecard, "K")
-        add("Lar&ge map…", self.close_ups.show_map, "Shift+M")
+        add("Starling sco&recard…", lambda: self.scorecard.bring_up(), "K")
+        add("Lar&ge map…", lambda: self.large_map.bring_up(), "Shift+M")
         menu.addSeparator()
         add("Next &colouring", next_colour, "C")
         add("&Next camera", next_camera, "Q")

@@ -16,7 +16,7 @@ HIGHEST = 240
 
 class PlotCard(QFrame):
     removed = signal()
-    export_asked = signal()
+    export_asked = signal(object)  # its Chart
 
     def __init__(self, title: str, tip: str, theme: Theme, scale: float, plain_title: str = "") -> None:
         super().__init__()
@@ -49,7 +49,7 @@ class PlotCard(QFrame):
         self._point(False)
 
     def _fill_menu(self, menu: QMenu) -> None:
-        menu.addAction("Save as a picture…", self.export_asked.emit)
+        menu.addAction("Save as a picture…", lambda: self.export_asked.emit(self.chart))
         menu.addAction("Remove", self.removed.emit)
 
     def show_chart(self, chart: Chart) -> None:

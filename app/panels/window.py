@@ -68,10 +68,8 @@ class Window(QMainWindow):
         middle.setLayout(column(picture, self.compare_bar, self.go_on_bar, spacing=0, grow=picture))
         self.measures, self.transport = MeasurePanel(workspace), Transport(workspace, self.canvas)
         self.step_controls = StepControls(workspace)
-        beside = column(
-            self.lesson_bar, self.step_controls, self.measures, None, spacing=0, grow=self.measures
-        )
-        self.side = holder(beside, "side")
+        beside = self.lesson_bar, self.step_controls, self.measures
+        self.side = holder(column(*beside, None, spacing=0, grow=self.measures), "side")
         # A lesson's words that no longer fit get smaller type, and do not stretch the window.
         self.side.setMinimumHeight(1)
         self.splitter.addWidget(self.side)
@@ -93,7 +91,7 @@ class Window(QMainWindow):
         self.menus = menus = Menus(
             self.menu_bar, self.documents, self.transport, self.editor, self.escape, self._focus.press_space
         )
-        self.canvas.map_clicked.connect(menus.close_ups.show_map)
+        self.canvas.map_clicked.connect(lambda: menus.large_map.bring_up())
         self.rules.provoked.connect(self.canvas.provoke)
         self.rules.editor_wanted.connect(self.editor.toggle)
         self.rules.triangle_wanted.connect(lambda: menus.the_lab().open_triangle())
@@ -101,7 +99,7 @@ class Window(QMainWindow):
         self.editor.help_wanted.connect(lambda page: menus.help.turn_to(page))
         self.lesson_bar.sweep_wanted.connect(lambda ready: menus.the_lab().open_sweep(ready))
         self.measures.export_asked.connect(self.documents.ask_chart)
-        self.measures.scorecard_wanted.connect(menus.close_ups.show_scorecard)
+        self.measures.scorecard_wanted.connect(lambda: menus.scorecard.bring_up())
         self._hinted = self._presenting = self._teaching = self._editing = False
         self._crowded = self._plots_gave_way = False
         self._ticks, self._held = 0, False

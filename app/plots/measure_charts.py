@@ -34,7 +34,7 @@ PLAIN_TITLES = {
 
 
 def figure_text(value: float) -> str:
-    value = 0.0 if abs(value) < 1e-12 else value  # what rounding leaves of nothing
+    value = 0.0 if abs(value) < 1e-12 else value  # Anything smaller is rounding error.
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"
 
 
@@ -59,7 +59,9 @@ def _note(measure: Measure, readout: Readout) -> str:
         cautions = [
             "could be chance" if _doubtful(measure, readout) and shown.could_be_chance else "",
             shown.caution,
-            "the flock's edge distorts large n" if ranked and readout.border in ("all", "focal") else "",
+            "the flock's edge distorts large n"
+            if ranked and readout.border in ("all", "focal")
+            else "",
         ]
         return "; ".join(filter(None, cautions))
     if measure.name in LENGTH_OF and isinstance(length := readout.values.get(LENGTH_OF[measure.name]), str):
@@ -71,9 +73,8 @@ def _through_time(measure: Measure, readout: Readout, relative: bool) -> Series:
     reading, (x, y) = readout.values.get(measure.name), readout.series.get(measure.name, _NOTHING)
     if relative and (known := y[np.isfinite(y)]).any():
         y = y / np.abs(known).mean()
-    figure = (
-        f"{_figure(measure, reading)} {measure.unit_in(readout.space)}" if isinstance(reading, float) else "–"
-    )
+    unit = measure.unit_in(readout.space)
+    figure = f"{_figure(measure, reading)} {unit}" if isinstance(reading, float) else "–"
     return Series("", x, y, style="line", figure=figure.strip(), doubtful=_doubtful(measure, readout))
 
 
@@ -93,13 +94,10 @@ def _across_space(measure: Measure, readout: Readout, relative: bool) -> Series:
     if not isinstance(curve, Curve):
         return Series("", *_NOTHING, style="line", figure="–")
     if measure.name in MAP_MEASURES:
-        order = readout.neighbour_map.order
-        figure = (
-            f"{_figure(measure, curve.y[order - 1])} at n={order}" if np.isfinite(curve.y[order - 1]) else ""
-        )
-        doubtful = _doubtful(measure, readout)
+        order, error = readout.neighbour_map.order, readout.errors[measure.name]
+        figure = f"{_figure(measure, value)} at n={order}" if np.isfinite(value := curve.y[order - 1]) else ""
         return Series(
-            "", *curve, error=readout.errors[measure.name], style="line", figure=figure, doubtful=doubtful
+            "", *curve, error=error, style="line", figure=figure, doubtful=_doubtful(measure, readout)
         )
     figure = ""
     if measure.name in LENGTH_OF:
@@ -117,12 +115,8 @@ def chart(name: str, flocks: Mapping[str, Readout]) -> Chart:
     # Two flocks without metres need not share a unit of length, unless their rule's spacing is the same.
     scales = {(r.space.length_unit or r.space.spacing, measure.unit_in(r.space)) for r in readouts}
     relative = len(scales) > 1 and bool(measure.unit or measure.across == "distance")
-    series = [
-        replace(
-            (_across_space if measure.across else _through_time)(measure, readout, relative), colour=index
-        )
-        for index, readout in enumerate(readouts)
-    ]
+    series_of = _across_space if measure.across else _through_time
+    series = [replace(series_of(measure, each, relative), colour=i) for i, each in enumerate(readouts)]
     notes = [_note(measure, readout) for readout in readouts]
     if len(flocks) > 1:
         series = [replace(each, label=label) for each, label in zip(series, flocks, strict=True)]
@@ -137,7 +131,7 @@ def chart(name: str, flocks: Mapping[str, Readout]) -> Chart:
     }
     if name in LENGTH_OF:
         marks = [_length(name, readout) / (_spacing(readout) if relative else 1) for readout in readouts]
-    else:  # A dragged slider leaves many changes; a mark for each third of a second says as much.
+    else:  # A dragged slider makes many changes, so there is at most one mark in each third of a second.
         marks = [] if measure.across else sorted({round(3 * mark) / 3 for r in readouts for mark in r.marks})
     return Chart(
         measure.title,

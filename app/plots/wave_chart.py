@@ -8,8 +8,8 @@ from ..playback.replay import Stage
 
 TITLE = "Distance by delay"
 HELP = (
-    "A dot for each bird: how long after the earliest it had made half of its turn, and how far from the first "
-    "bird it was. If the turn crossed the flock as a wave, the dots lie along a line whose slope is its speed."
+    "Each dot is a bird. Across: how long after the earliest bird it had made half of its turn. Up: how far it was "
+    "from the first bird. If the turn crossed the flock as a wave, the dots lie along a line whose slope is its speed."
 )
 MOST_DOTS = 600
 

@@ -32,7 +32,7 @@ class FirstStart:
         self.preparation, self.scene = preparation, find_scene(OPENING_SCENE)
         self._recording = FirstFlight.read() if preparation.missing(FOR_OPENING) else None
         self._began, self._stops_at = time.monotonic(), math.inf
-        self._heir: Flight | None = None
+        self._live_flight: Flight | None = None
         self._awaited = ""
 
     @property
@@ -48,8 +48,8 @@ class FirstStart:
 
     def end(self) -> Flight | None:
         """Stop the recording, and give the flight that was made to go on from it, if any was."""
-        heir, self._heir, self._recording = self._heir, None, None
-        return heir
+        flight, self._live_flight, self._recording = self._live_flight, None, None
+        return flight
 
     def close(self) -> None:
         self.preparation.stop()
@@ -76,8 +76,8 @@ class FirstStart:
             last = recording.frame(what, self._stops_at)
             flock = Flock(*hand_over(last, MODELS[what.model], what.parameters, what.seed))
             flock.birds.v[:] = last.velocities  # The rule is the same, so the birds keep their own speeds.
-            self._heir = Flight.from_frame(what, flock.frame(last.step, last.time), threads)
-            flocks = Flocks(Side(self._heir))
+            self._live_flight = Flight.from_frame(what, flock.frame(last.step, last.time), threads)
+            flocks = Flocks(Side(self._live_flight))
             time.sleep(max(last.time - self._clock(), 0.0))
             progress(1.0)
             return flocks

@@ -22,7 +22,7 @@ from .warm_up_runs import FOR_OPENING, warm_up_runs
 
 
 def _marks_folder() -> Path:
-    """Named after all that Numba's files depend on, without the time that reading the sources would take."""
+    """The folder is named by a hash of all that Numba's cache depends on. Reading the sources would be too slow."""
     facts: list[object] = [sys.version, get_host_cpu_name()]
     for source in sorted(Path(flockcore.__file__).parent.rglob("*.py")):
         with suppress(OSError):  # such as an editor's lock file
@@ -42,11 +42,7 @@ class Preparation:
         return os.access(self._folder, os.W_OK)
 
     def missing(self, among: Iterable[str] | None = None) -> list[str]:
-        try:
-            finished = {mark.name for mark in self._folder.iterdir()}
-        except OSError:
-            finished = set()
-        return [name for name in among or self.names if name not in finished]
+        return [name for name in among or self.names if not os.access(self._folder / name, os.F_OK)]
 
     def warm_up(self, name: str) -> None:
         warm_up_runs()[name]()
@@ -72,10 +68,10 @@ class Preparation:
 
 
 def prepare_all(beginning: Callable[[str, float], object]) -> None:
-    """Every warm-up run, marked or not. `beginning` is told each one's name, and the share that is done."""
+    """Do every warm-up run, even those done before. `beginning` is told each one's name, and the share that is done."""
     preparation = Preparation()
     if not preparation.can_be_kept:
-        raise UserError(f"nothing can be kept in {cache_folder()}; name another folder in NUMBA_CACHE_DIR")
+        raise UserError(f"cannot write to {cache_folder()}. Set NUMBA_CACHE_DIR to another folder")
     for done, name in enumerate(preparation.names):
         beginning(name, done / len(preparation.names))
         preparation.warm_up(name)

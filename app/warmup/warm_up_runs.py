@@ -28,8 +28,6 @@ from ..desktop.settings import Settings
 from ..playback.measure_history import MAP, MeasureHistory, needed_for
 from ..view.painting.specks import compile_specks
 
-# The first screen needs these, and nothing else.
-FOR_OPENING = ("the neighbour search", "the opening flock", "the drawing", "the map", "the first plots")
 MAIN_RULES = 3  # the first in the registry
 FIRST_TURN_STEPS = 600  # by when the opening flock has begun to turn
 
@@ -39,7 +37,7 @@ def _opening() -> Scene:
 
 
 def _flown(scene: Scene, threads: int = 1) -> Flight:
-    """Far enough for events to be looked for, and with a look inside a bird."""
+    """Fly a scene far enough for events to be looked for, and look inside a bird."""
     flight = Flight.begin(scene, threads)
     flight.advance(next_sampled(0, MODELS[scene.model].steps_per_second))
     inspect(scene, flight.latest, 0)
@@ -63,14 +61,14 @@ def _measure_opening(names: list[str]) -> None:
 
 
 def _other_paths(declared: Parameter) -> Sequence[Value]:
-    """The values that may lead to other code: every choice, and whatever is off turned on."""
+    """The values that may run other code: every choice, a switch reversed, or a large value in place of 0."""
     if isinstance(declared.default, bool):
         return [not declared.default]
-    return declared.choices or [(declared.slider or declared.bounds)[1]] * (declared.default == 0)
+    return declared.choices or ([(declared.slider or declared.bounds)[1]] if declared.default == 0 else [])
 
 
 def _rule(name: str) -> None:
-    """With each parameter in turn. Shared among threads, a rule runs the same code."""
+    """Fly a rule with each parameter changed in turn. One thread is enough, since more run the same code."""
     kind, scene = MODELS[name], Scene(model=name)
     _flown(scene)
     for declared in kind.parameters().values():
@@ -102,29 +100,26 @@ def _provocations() -> None:
 
 
 def _scenes() -> None:
-    """They reach what defaults do not: flat flocks, small boxes, birds with weights of their own."""
+    """The built-in scenes run code that the defaults do not: flat flocks, small boxes, birds that differ."""
     for name in built_in("scenes"):
         scene = find_scene(name)
         _measure(_flown(varied(scene, {"n": min(scene.rule().n, 100)}, warm_up=0)).latest)
 
 
+# The first screen needs these, and nothing else.
+_OPENING_RUNS: dict[str, Callable[[], object]] = {
+    "the neighbour search": _search,
+    "the opening flock": lambda: _flown(_opening()).advance(FIRST_TURN_STEPS),
+    "the drawing": compile_specks,
+    "the map": lambda: _measure_opening([]),
+    "the first plots": lambda: _measure_opening(Settings().plots),
+}
+FOR_OPENING = tuple(_OPENING_RUNS)
+
+
 def warm_up_runs() -> dict[str, Callable[[], object]]:
-    """Each under a name for what it compiles."""
-    opening: tuple[Callable[[], object], ...] = (
-        _search,
-        lambda: _flown(_opening()).advance(FIRST_TURN_STEPS),
-        compile_specks,
-        partial(_measure_opening, []),
-        lambda: _measure_opening(Settings().plots),
-    )
+    """Every run, under the name of what it compiles."""
     rules = [(f"the {name} rule", partial(_rule, name)) for name in MODELS]
-    return dict(
-        [
-            *zip(FOR_OPENING, opening, strict=True),
-            *rules[:MAIN_RULES],
-            ("the measures", _measures),
-            ("the provocations", _provocations),
-            *rules[MAIN_RULES:],
-            ("the scenes", _scenes),
-        ]
-    )
+    main_rules, other_rules = dict(rules[:MAIN_RULES]), dict(rules[MAIN_RULES:])
+    in_use_soon = {"the measures": _measures, "the provocations": _provocations}
+    return {**_OPENING_RUNS, **main_rules, **in_use_soon, **other_rules, "the scenes": _scenes}

@@ -15,8 +15,7 @@ class FilmDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Export the replay" if replay else "Export a picture or a film")
         kinds = {".mp4": "MP4 film", ".gif": "GIF", ".png": "PNG picture"}
-        tip = "The kind of file. A picture shows the moment that is given under To."
-        self.kind = Choice(tip, kinds, lambda kind: self.start.setEnabled(kind != ".png"))
+        self.kind = Choice("Save a film, or a picture of one moment.", kinds, self._choose_kind)
         self.start, self.end = QDoubleSpinBox(), QDoubleSpinBox()
         self.across, self.down = QSpinBox(), QSpinBox()
         held = status.first.time + status.offset, status.last.time + status.offset
@@ -37,11 +36,16 @@ class FilmDialog(QDialog):
         buttons = QDialogButtonBox(standard.Save | standard.Cancel)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
-        form = QFormLayout(self)
+        self._end_label = label("To")
+        self._form = form = QFormLayout(self)
         form.addRow("Kind", self.kind)
         form.addRow("From", self.start)
-        form.addRow("To", self.end)
+        form.addRow(self._end_label, self.end)
         form.addRow("Size", row(self.across, label("×"), self.down, None))
         slowly = ", in slow motion" if replay else ""
         form.addRow(label(f"It is drawn with the present colours and camera angle{slowly}.", "muted"))
         form.addRow(buttons)
+
+    def _choose_kind(self, suffix: str) -> None:
+        self._form.setRowVisible(self.start, suffix != ".png")
+        self._end_label.setText("Moment" if suffix == ".png" else "To")

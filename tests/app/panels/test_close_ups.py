@@ -20,7 +20,7 @@ def test_a_click_opens_the_map_large_and_bins_are_a_choice(user):
     assert header.text() == f"{user.workspace.readout(user.status).neighbour_map.gamma:.2f}"
     corner = QPoint(canvas.widget.width() - 100, canvas.widget.height() - 100)
     user.qtbot.mouseClick(canvas.widget, Qt.MouseButton.LeftButton, pos=corner)
-    large = user.window.menus.close_ups.large_map
+    large = user.window.menus.large_map
     user.until(lambda: large.pictures[0].pixmap().width() > 600)
     smooth = large.pictures[0].pixmap().toImage()
     large.bins.click()
@@ -35,7 +35,7 @@ def test_the_large_map_opens_in_a_step_of_a_lesson_that_hides_the_map(user):
     assert user.workspace.settings.show_map and not user.workspace.display.setting("show_map")
     user.do("Large map")
     assert user.workspace.display.setting("show_map")
-    user.until(lambda: not user.window.menus.close_ups.large_map.pictures[0].pixmap().isNull())
+    user.until(lambda: not user.window.menus.large_map.pictures[0].pixmap().isNull())
 
 
 def test_the_scorecard_shows_what_the_command_would_for_each_side(user):
@@ -46,7 +46,7 @@ def test_the_scorecard_shows_what_the_command_would_for_each_side(user):
     user.fly(10.5)
     user.workspace.time.seek(10.4)
     user.window.measures.adder.activated.emit(0)
-    table = user.window.menus.close_ups.scorecard.table
+    table = user.window.menus.scorecard.table
     user.until(lambda: all("1 of 12 snapshots" in line.text() for line in table.headlines))
     assert "A rigid cloud" in table.headlines[0].text()
     expected = score(scene, snapshots=1).rows
@@ -75,7 +75,7 @@ def test_the_window_the_json_and_python_give_one_gamma_map_and_score(user, tmp_p
     user.open(path, paused=True)
     user.workspace.time.seek(flight.times[-1])
     user.window.measures.adder.activated.emit(0)
-    scorer = user.window.menus.close_ups.scorecard.scorers[0]
+    scorer = user.window.menus.scorecard.scorers[0]
     user.until(lambda: scorer.card and scorer.card.rows == card.rows)
     user.until(
         lambda: user.readout and user.readout.neighbour_map.gamma == pytest.approx(expected.gamma, abs=1e-12)

@@ -134,8 +134,8 @@ def test_space_plays_from_a_number_that_is_not_being_typed_and_from_the_large_ma
     activated(user)
     user.qtbot.mouseClick(user.window.rules.controls["cohesion"].entry, Qt.MouseButton.LeftButton)
     assert space_only_plays_or_pauses(user)
-    user.window.menus.close_ups.show_map()
-    activated(user, user.window.menus.close_ups.large_map)
+    user.window.menus.large_map.bring_up()
+    activated(user, user.window.menus.large_map)
     assert space_only_plays_or_pauses(user)
 
 
