@@ -59,9 +59,7 @@ def _note(measure: Measure, readout: Readout) -> str:
         cautions = [
             "could be chance" if _doubtful(measure, readout) and shown.could_be_chance else "",
             shown.caution,
-            "the flock's edge distorts large n"
-            if ranked and readout.border in ("all", "focal")
-            else "",
+            "the flock's edge distorts large n" if ranked and readout.border in ("all", "focal") else "",
         ]
         return "; ".join(filter(None, cautions))
     if measure.name in LENGTH_OF and isinstance(length := readout.values.get(LENGTH_OF[measure.name]), str):
