@@ -37,7 +37,7 @@ def run(args: Namespace) -> int:
 
 
 def open_window(names: list[str], args: Namespace) -> int:
-    """On one scene or file, or on two. What can be known to be wrong is refused before a window shows."""
+    """Open the window on one or two scenes or files. Bad input is refused first, as far as it can be detected."""
     question = None
     try:
         sides = _checked_sides(names, args)

@@ -43,7 +43,7 @@ NU_MEASURE = "uniform in the box 0 ≤ J1, J2, J3 ≤ 1, as in the paper"
 SLICE_TOLERANCE = 0.02
 COLOUR_TITLES = {"gamma": "γ(1)", "gap": "Gap", "polarisation": "Polarisation", "spacing": "Spacing (m)"}
 MARK_NAMES = {"metric": "the paper's cases", "topological": "our default"}
-# A few scattered flocks would otherwise take the whole scale.
+# This share of the points lies beyond each end of the colour scale, so that a few outliers do not stretch it.
 CLIPPED_SHARE = 0.04
 
 # The paper gives only the order of its topological weights, so that rule has no case of the paper's.
@@ -68,7 +68,7 @@ def corner_weights(values: Values) -> Floats:
 
 
 def weights_at(shares: Floats, values: Values) -> dict[str, float]:
-    """The weights at a point of the triangle. They keep the sum that they have in `values`, and so J4's share."""
+    """The weights at a point of the triangle. Their sum is as in `values`, so J4 keeps its share."""
     total = corner_weights(values).sum() or 1.0
     return {name: round(float(share * total), 10) for name, share in zip(CORNER_WEIGHTS, shares, strict=True)}
 
@@ -192,10 +192,10 @@ class Atlas(Result):
             return f"None of the {len(self.points):,} points flies with no collision and no break-up."
         inside = self.summit(inside=True) or summit
         # On an edge of the triangle one weight is 0, and such a rule can be unlike those just inside the edge.
-        aside = "" if inside is summit else f" With all three weights in use it ends at {_peak(inside)}."
+        aside = "" if inside is summit else f" With no weight at 0, the best has {_peak(inside)}."
         return (
-            f"{self.nu[0][0]:.0%} of weights drawn uniformly in a box neither collide nor break up. That share "
-            f"ends at {_peak(summit)}.{aside} The best of many noisy points is a little high."
+            f"{self.nu[0][0]:.0%} of weights drawn uniformly in a box neither collide nor break up. The best of "
+            f"them has {_peak(summit)}.{aside} The highest of many noisy values is a slight overestimate."
         )
 
     def triangle(self, column: str) -> Triangle:

@@ -123,7 +123,7 @@ def _weights(model: str, genome: Genome) -> dict[str, float]:
 
 @dataclass
 class _Examiner:
-    """Flies genomes, each time on seeds not used before."""
+    """Scores genomes by flying them, each time on seeds that have not been used before."""
 
     bench: Bench
     model: str

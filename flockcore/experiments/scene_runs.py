@@ -41,7 +41,7 @@ def frames_at(
     threads: int | None = 1,
     report: Callable[[float], None] = no_progress,
 ) -> Iterator[Frame]:
-    """A scene's frames at rising times, in seconds after its warm-up. `report` hears how far it has flown."""
+    """A scene's frames at rising times, in seconds after its warm-up. `report` gets the seconds flown so far."""
     flock = ScheduledFlock.resumed(
         scene, Flight.begin(scene, threads, progress=lambda _: report(0.0)).latest, threads
     )

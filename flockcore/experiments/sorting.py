@@ -34,7 +34,7 @@ from .scene_runs import essentials, first_measured, flown
 
 USUAL_SPREAD = 0.3
 # The map's cells hold equal numbers of birds: slices along the line of flight, each cut into rings round it.
-SLICES, RINGS = ("back", "", "middle", "", "front"), ("axis", "between", "flank")
+SLICES, RINGS = ("back", "", "middle", "", "front"), ("axis", "", "flank")
 FEWEST_BIRDS = len(SLICES) * len(RINGS)
 # For each direction, where the birds with more of a weight sit if its correlation is positive, and if negative.
 DIRECTIONS = {"inside": ("inside", "outside"), "ahead": ("in front", "behind")}
@@ -48,7 +48,7 @@ def _ranks(values: Floats) -> Floats:
 
 
 def places(x: Floats, v: Floats) -> tuple[dict[str, Floats], Ints]:
-    """Each bird's rank in every direction, and its cell of the map. Inside is judged by the flock's own shape."""
+    """Each bird's rank in every direction, and its cell of the map. Depth is by Mahalanobis distance."""
     centred, flight = x - x.mean(axis=0), units(v.mean(axis=0))
     along = centred @ flight
     outward = np.sum(centred @ np.linalg.pinv(np.cov(centred.T)) * centred, axis=1)
@@ -61,7 +61,7 @@ def places(x: Floats, v: Floats) -> tuple[dict[str, Floats], Ints]:
     return ranks, rings * len(SLICES) + slices
 
 
-def _look(frame: Frame) -> dict[str, Floats]:
+def _frame_statistics(frame: Frame) -> dict[str, Floats]:
     """For each weight that varies: its rank correlation with each direction, and then its mean in each cell."""
     members = groups(frame.positions, frame.space.link).labels == 0
     if members.sum() < FEWEST_BIRDS:
@@ -78,7 +78,7 @@ def _look(frame: Frame) -> dict[str, Floats]:
 
 
 def sorting_run(scene: dict[str, Any], seed: int, first_step: int) -> Outcome:
-    seen = [_look(frame) for frame in flown(scene, seed, first_step)[1]]
+    seen = [_frame_statistics(frame) for frame in flown(scene, seed, first_step)[1]]
     names = dict.fromkeys(name for each in seen for name in each)
     return {
         "weights": {name: np.mean([each[name] for each in seen if name in each], axis=0) for name in names}

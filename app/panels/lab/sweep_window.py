@@ -40,7 +40,7 @@ class _Axis:
         self.name.currentIndexChanged.connect(self._suggest)
 
     def offer(self, model: str, edited: bool) -> None:
-        """After an edit of the same rule, what was chosen stays."""
+        """List a model's parameters. After an edit of the same rule, the chosen one and its values are kept."""
         self._declared = declared = sweepable(model)
         labels = {name: f"{each.label} {each.symbol}".strip() for name, each in declared.items()}
         tips = {name: each.help for name, each in declared.items()}
@@ -121,7 +121,7 @@ class SweepWindow(SceneWindow):
     def fill_in(self, ready: ReadySweep) -> None:
         self.catch_up()
         first, second = self.axes
-        if self.job is None and first.name.findData(ready.vary) >= 0:  # The class may have changed the rule.
+        if self.job is None and first.name.findData(ready.vary) >= 0:  # The user may have switched rule.
             first.name.select(ready.vary)
             first.values.setText(ready.values)
             second.name.setCurrentIndex(0)

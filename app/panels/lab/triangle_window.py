@@ -77,9 +77,7 @@ class TriangleWindow(LabWindow):
             self.page_buttons.addButton(segment, self.pages.addWidget(holder(page)))
         self.page_buttons.buttons()[0].setChecked(True)
         self.start_button.setText("Compute for my flock")
-        self.start_button.setToolTip(
-            "Fly the whole triangle with the live flock's other settings, coarse to fine."
-        )
+        self.start_button.setToolTip("Measure the whole triangle with the live flock's other settings.")
         self.start_button.setDefault(False)  # type: ignore[attr-defined]
         tip = "Give the live flock the settings with which the colours were measured."
         self.match_button = button("Use the atlas's settings", tip, self._match)
@@ -95,7 +93,7 @@ class TriangleWindow(LabWindow):
         )
 
     @property
-    def _mine(self) -> Rule | None:
+    def _live_if_shown(self) -> Rule | None:
         """The live flock's rule, if it is the one on show."""
         return self._live if self._live and self._live.name == self.model.currentData() else None
 
@@ -117,9 +115,9 @@ class TriangleWindow(LabWindow):
 
     def _pick(self) -> None:
         """Show the atlas that is most like the live flock: the one computed last, or the one that we ship."""
-        model, mine = self.model.currentData(), self._mine
+        model, live = self.model.currentData(), self._live_if_shown
         offered = [each for each in (self._computed.get(model), shipped_atlas(model)) if each]
-        best = min(offered, key=lambda each: len(each.differences(mine.n, mine.values)) if mine else 0)
+        best = min(offered, key=lambda each: len(each.differences(live.n, live.values)) if live else 0)
         if self.job is None and best is not self.found:
             self._latest = Shown(best, best.charts(), best.headline())
             self._present(self._latest)
@@ -135,12 +133,12 @@ class TriangleWindow(LabWindow):
         self._compare()
 
     def _compare(self) -> None:
-        shown, mine = self.found, self._mine
-        shares = shares_of(corner_weights(mine.values)) if mine else None
+        shown, live = self.found, self._live_if_shown
+        shares = shares_of(corner_weights(live.values)) if live else None
         self.view.show_dot(shares if shares is not None and np.isfinite(shares).all() else None)
         self.holds.setText(f"The colours were measured with: {shown.conditions()}." if shown else "")
-        others = shown.differences(mine.n, mine.values) if shown and mine else []
-        note = "" if mine else "Your flock has another rule. Click the triangle to give it this one."
+        others = shown.differences(live.n, live.values) if shown and live else []
+        note = "" if live else "Your flock has another rule. Click the triangle to give it this one."
         if others:
             named = "its other settings" if others[2:] else " and ".join(others)
             note = f"The colours were measured on another flock. With {named}, yours may differ."
@@ -169,7 +167,7 @@ class TriangleWindow(LabWindow):
 
     def _give(self, shares: Floats) -> None:
         model = self.model.currentData()
-        weights = weights_at(shares, (self._mine or shipped_atlas(model).rule).values)
+        weights = weights_at(shares, (self._live_if_shown or shipped_atlas(model).rule).values)
         self.load(model, {name: min(round(value, 4), 1000.0) for name, value in weights.items()})
         self._read(None)
 
@@ -179,7 +177,7 @@ class TriangleWindow(LabWindow):
             self.load(shown.model, {**shown.rule.values, **here, "n": shown.rule.n})
 
     def experiment(self) -> Experiment:
-        settings = {**(self._mine.values if self._mine else {}), "n": self.birds.value()}
+        settings = {**(self._live_if_shown.values if self._live_if_shown else {}), "n": self.birds.value()}
         self.page_buttons.buttons()[0].setChecked(True)
         return partial(atlas, self.model.currentData(), settings=settings)
 

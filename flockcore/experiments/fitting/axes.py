@@ -23,7 +23,7 @@ class Axis(NamedTuple):
     start: float
 
     def value(self, place: float) -> float:
-        """Within the parameter's bounds, and to three figures, which is finer than any fit can tell."""
+        """The value at a coordinate, kept within its bounds and rounded to three significant figures."""
         low, high = self.parameter.bounds
         shift = 0.0 if self.start else SHIFT_SHARE * (self.parameter.slider or self.parameter.bounds)[1]
         value = (self.start + shift) * math.exp(min(max(place, -FURTHEST), FURTHEST)) - shift
@@ -32,7 +32,7 @@ class Axis(NamedTuple):
 
 
 def adjustable(rule: Rule) -> dict[str, Parameter]:
-    """The numbers that can change in flight; the others say what flock it is."""
+    """The parameters that are numbers, and can change without restarting the flock."""
     return {name: each for name, each in rule.parameters().items() if each.is_number and not each.restart}
 
 

@@ -35,7 +35,7 @@ from .targets import STARLINGS, Animals, Starlings, Target
 History = list[list[float]]  # the misfit of each candidate in each generation
 
 POPULATION = 10
-# The search ends early once the best candidate has matched every row in so many generations running.
+# The search ends early once the best candidate has matched every row in this many generations in a row.
 SATISFIED = 4
 
 
@@ -48,7 +48,7 @@ class Effort(NamedTuple):
 
 # A large flock is slow to fly, and its many birds average out much of the noise, so it gets fewer flights.
 SMALL_FLOCK, LARGE_FROM, LARGE_FLOCK = Effort(24, 2, 6, 12), 500, Effort(9, 1, 1, 3)
-# Before a parameter is called pinned, so many more searches must find it, from starts up to this factor away.
+# Before a parameter is called pinned, this many more searches must find it, from starts up to this factor away.
 MORE_SEARCHES, OTHER_STARTS = 2, 2.0
 # Where on the progress bar each stage ends: measuring the target, the search, the probes and the retest.
 # The rest is for the further searches, which most fits do not need.

@@ -1,4 +1,4 @@
-"""Which parameters the data pin down, told from halving and doubling each, and from independent searches."""
+"""Which parameters the data determine, judged by halving and doubling each, and by independent searches."""
 
 from collections.abc import Mapping, Sequence
 

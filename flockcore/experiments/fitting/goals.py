@@ -45,5 +45,5 @@ def offsets(goals: Sequence[Goal], runs: Sequence[Outcome]) -> Floats:
 
 
 def misfit(offsets: Floats) -> float:
-    """The mean of √(1 + z²) − 1: least squares near the goals, but one hopeless row cannot drown the rest."""
+    """The mean of √(1 + z²) − 1. It is quadratic near the goals and linear far off, so no one row dominates."""
     return float(np.mean(np.hypot(1.0, offsets) - 1.0))

@@ -41,7 +41,7 @@ class Fit(Result):
 
     @property
     def scene(self) -> Scene:
-        """The scene with the fitted parameters. A lesson was written for other values, so it stays behind."""
+        """The scene with the fitted parameters. Any lesson is dropped, since it was written for other values."""
         title = self.start.title or self.start.model
         text = (
             f"A fit: {', '.join(self.parameters)} were chosen so that the flock measures like {self.target}."

@@ -64,7 +64,7 @@ class FitSearch:
         self._seen += [(place, z) for place, z in pairs if z is not None]
 
     def best(self) -> Floats | None:
-        """The candidate of least misfit, which may owe it to luck."""
+        """The candidate with the least misfit, which may be due to noise."""
         return min(self._seen, key=lambda pair: _cost(*pair))[0] if self._seen else None
 
     def guess(self) -> Floats | None:

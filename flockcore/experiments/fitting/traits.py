@@ -20,7 +20,7 @@ PACKING_RANK = 6
 # A simulated flock settles, and is then measured, for at least this many seconds each.
 SHORTEST_HALF = 5.0
 FRAME_SECONDS, SNAPSHOTS = 0.1, 16
-# A flock that barely moves would never fly its lag.
+# The lag is capped at this many seconds, since a flock that barely moves would never cover its distance.
 LONGEST_LAG = 20.0
 
 

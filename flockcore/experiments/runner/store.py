@@ -55,7 +55,7 @@ class Store:
         if self._folder is None:
             return
         self._file_for(key)[key] = outcome
-        # The break comes first, so that a line left half-written by a crash cannot spoil this one.
+        # The line break comes first, so that a line left half-written by a crash cannot spoil this one.
         line = "\n" + json.dumps({"key": key, "outcome": outcome})
         try:
             self._folder.mkdir(parents=True, exist_ok=True)

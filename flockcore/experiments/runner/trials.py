@@ -1,4 +1,4 @@
-"""Trials, and the bench that shares them out and remembers their outcomes."""
+"""Trials, and the bench that distributes them to workers and stores their outcomes."""
 
 import hashlib
 import json
