@@ -81,7 +81,7 @@ class RuleControls(QFrame):
         self.controls[parameter.name] = control = control or control_for(parameter)
         control.changed.connect(self._changed)
         control.refused.connect(self.workspace.refuse)
-        control.held.connect(self.workspace.grab)
+        control.held.connect(self.workspace.steering.grab)
         return control
 
     def _compact(self, parameters: Iterable[Parameter], widest: str = "0.0000") -> list[Control]:

@@ -6,16 +6,19 @@ the flight that it came from is cut short or closed.
 
 from dataclasses import dataclass
 from itertools import takewhile
+from time import monotonic
 from weakref import WeakKeyDictionary
 
 from flockcore.flights.flight import FRAME_OVERHEAD, Flight
 from flockcore.flights.playback import Playback
 
+from ..desktop.free_memory import release_free_memory
 from .flocks import Flocks
 
 MOST_UNDO_STEPS = 100
 # Memory is added up each time that this share of the cap has been newly taken, and is left this far below it.
 SLACK = 0.02
+RELEASE_SECONDS = 20.0  # Releasing free memory takes a few milliseconds, so it is done seldom.
 
 
 @dataclass(eq=False)
@@ -32,7 +35,7 @@ class UndoHistory:
         self.undone: list[UndoStep] = []
         # The bytes of each frame, undo step and set of tracks that is held, oldest first.
         self._sizes: WeakKeyDictionary[object, int] = WeakKeyDictionary()
-        self._uncounted = 0
+        self._uncounted, self._released_at = 0, monotonic()
 
     @property
     def held_bytes(self) -> int:
@@ -86,6 +89,9 @@ class UndoHistory:
         _forget(live, forgotten)
         for steps in (self.done, self.undone):
             steps[:] = [step for step in steps if step not in forgotten and _forget(step.flocks, forgotten)]
+        if forgotten and monotonic() - self._released_at > RELEASE_SECONDS:
+            self._released_at = monotonic()
+            release_free_memory()
 
     def recount(self) -> None:
         """The cap has changed."""

@@ -338,9 +338,6 @@ class Workspace:
         if not (self.display.lesson or self.replays.current):
             self.sides.glimpse()
 
-    def grab(self, held: bool) -> None:
-        self.steering.grab(held)
-
     def apply(self, model: str, values: dict[str, Any]) -> None:
         """Load values that the lab has found."""
         if self.status and self.status.frame.model == model and not self.loader.pending:

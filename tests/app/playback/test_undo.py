@@ -106,11 +106,11 @@ def test_a_change_in_the_past_is_announced_and_its_lost_future_comes_back(driver
 def test_a_drag_is_one_step_of_undo_and_two_drags_are_two(driver):
     user = driver(SMALL)
     for values in ((0.1, 0.2, 0.3), (0.4, 0.5)):
-        user.workspace.grab(True)
+        user.workspace.steering.grab(True)
         for value in values:
             user.do("steering.set", {"cohesion": value})
             user.fly(3)
-        user.workspace.grab(False)
+        user.workspace.steering.grab(False)
     assert user.workspace.steering.undo_labels == ("the change of cohesion", "")
     assert [user.do("steering.undo")[0].frame.values["cohesion"] for _ in range(3)] == [0.3, 0.07, 0.07]
 
