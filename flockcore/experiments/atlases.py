@@ -27,7 +27,7 @@ from .estimates import Estimate, estimate, numbers
 from .makiguchi_inoue_runs import STEPS, WARM_UP, surveyed_run
 from .optimising import BORDER, WEIGHTS
 from .options import Option, Seed, Seeds
-from .results import Result, experiment
+from .results import Result, experiment, noting_unfinished
 from .runner.trials import Bench, Outcome, Trial, run_trials, seed_range
 from .weight_triangle import CORNERS, cell_sizes, grid, lattice, nearest_points, places_of, shares_of
 
@@ -160,7 +160,9 @@ class Atlas(Result):
 
     def flown(self) -> Provenance:
         flown = rule_provenance(self.rule, self.seeds)
-        return replace(flown, caption=f"{self.conditions()}; {flown.caption.rpartition(', ')[2]}")
+        flown = replace(flown, caption=f"{self.conditions()}; {flown.caption.rpartition(', ')[2]}")
+        planned = len(self.seeds) * len(lattice(self.divisions))
+        return noting_unfinished(flown, sum(point["runs"] for point in self.points), planned)
 
     def facts(self) -> dict[str, Any]:
         summit, inside = self.summit() or {}, self.summit(inside=True) or {}

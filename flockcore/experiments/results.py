@@ -81,6 +81,13 @@ class Result(Plottable):
                 )
 
 
+def noting_unfinished(provenance: Provenance, finished: int, planned: int) -> Provenance:
+    """The caption and the set-up of a result that was stopped early must not claim all its seeds."""
+    if finished == planned:
+        return provenance
+    return provenance.adding(f"only {finished:,} of {planned:,} runs had finished", finished_runs=finished)
+
+
 @dataclass(frozen=True, repr=False)
 class Survey(Result):
     """The result of flying some set-ups, each with the same seeds."""
@@ -92,6 +99,10 @@ class Survey(Result):
     @property
     def finished(self) -> list[Outcome]:
         return [outcome for outcome in self.outcomes if outcome]
+
+    @property
+    def provenance(self) -> Provenance:
+        return noting_unfinished(super().provenance, len(self.finished), len(self.outcomes))
 
     def as_json(self) -> dict[str, Any]:
         return {"seed": self.seeds[0], "seeds": len(self.seeds), "rows": self.rows()} | super().as_json()

@@ -132,8 +132,8 @@ class Sweep(Survey):
             runs = "1 run" if highest.trials == 1 else f"{highest.trials} runs"
             value = f"{highest}" if isinstance(highest, Share) else f"{highest}, in {runs}"
             level = len(means) > 1 and (means == highest.mean).all()
-            place = "is the same at every point" if level else f"is highest at {where}"
-            sentences.insert(0, f"{label} {place}: {value}.")
+            place = "is the same at every point:" if level else f"is highest at {where}, where it is"
+            sentences.insert(0, f"{label} {place} {value}.")
             if (
                 highest.trials > 1
                 and np.nanmin(means) < highest.mean

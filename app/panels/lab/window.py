@@ -119,14 +119,16 @@ class LabWindow(QDialog):
 
         def save(found: Result) -> None:
             inputs = [path for status in self.workspace.statuses for path in status.inputs]
+            done = self.bar.value() / 100
 
-            def work(path: Path) -> str:
+            def work(name: str, progress: Progress) -> str:
+                progress(done)  # The bar goes on showing how much of the experiment was done.
                 with guarding_inputs(inputs):
-                    write(found, path)
+                    write(found, path := Path(name))
                 return f"Saved {path.name}."
 
             ask_to_save(
-                self, "Save", "", self.file_stem, kinds, lambda name: self._begin(lambda _: work(Path(name)))
+                self, "Save", "", self.file_stem, kinds, lambda name: self._begin(partial(work, name))
             )
 
         self._savers.append(made := button(text, tip, lambda: save(self.found)))
@@ -163,6 +165,7 @@ class LabWindow(QDialog):
         def work(progress: Progress) -> str:
             with Bench() as bench:
                 watch(experiment(bench=bench, progress=progress, watch=watch))
+            progress(1.0)
             return bench.warning
 
         self._latest = None
@@ -176,10 +179,6 @@ class LabWindow(QDialog):
     def _begin(self, work: Callable[[Progress], str]) -> None:
         """The work returns a remark for the user, and touches no widget."""
 
-        def done(remark: str) -> None:
-            self.bar.setValue(100)
-            self._tell(remark)
-
         def failed(error: Exception) -> None:
             if isinstance(error, NeedsTrust):
                 self._tell("This needs the recording's rule. If you let it run, press Start again.")
@@ -188,7 +187,7 @@ class LabWindow(QDialog):
                 self._tell(problem=describe(error))
 
         self._time_left = TimeLeft()
-        self.job = Job(self.title, work, done, failed)
+        self.job = Job(self.title, work, self._tell, failed)
         self._timer.start()
         self._tell()
         self.cancel_button.setFocus()

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import threading
+import time
 from types import SimpleNamespace
 
 import pytest
@@ -209,6 +210,27 @@ def test_results_are_saved(opened, finish, tmp_path, monkeypatch):
         dialog.findChild(QLineEdit, "fileNameEdit").setText(str(tmp_path / name))
         finish(window, dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Save))
         assert words in (tmp_path / name).read_text(encoding="utf-8")
+
+
+def test_a_figure_of_an_unfinished_sweep_says_so(opened, finish, tmp_path, monkeypatch):
+    def two_runs_then_cancel(bench, trials, progress, watch):
+        watch([{"gamma1": 0.5}] * 2 + [None] * (len(trials) - 2))
+        progress(0.25)
+        while window.job is None:  # The job's thread may get here before the window has stored it.
+            time.sleep(0.01)
+        window.cancel()
+        progress(0.25)
+
+    monkeypatch.setattr("flockcore.experiments.runner.trials.Bench._run", two_runs_then_cancel)
+    window = opened("Sweep")
+    window.axes[0].values.setText("0")
+    finish(window)
+    window.figure_button.click()
+    dialog = next(each for each in window.findChildren(QFileDialog) if each.isVisible())
+    dialog.findChild(QLineEdit, "fileNameEdit").setText(str(tmp_path / "part.svg"))
+    finish(window, dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Save))
+    assert "only 2 of 8 runs" in (tmp_path / "part.svg").read_text(encoding="utf-8")
+    assert window.bar.value() == 25
 
 
 @pytest.mark.parametrize("way", ["cancel", "close"])
