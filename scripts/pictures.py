@@ -25,6 +25,7 @@ SECONDS = {
     "the-explosion": 3.4,
     "hawk-on-two-rules": 3.7,
     "turns": 19.0,
+    "flock-within-a-flock": 3.0,
     "turns-without-a-leader": 1.2,
     "order-and-noise": 0.4,
     "writing-a-rule": 1.0,

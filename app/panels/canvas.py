@@ -51,7 +51,7 @@ class FlockCanvas:
         )
         self.canvas.events.ignore_callback_errors = False  # or VisPy swallows a broken shader's error
         self.widget: QWidget = self.canvas.native
-        self.widget.setMinimumSize(320, 200)
+        self.widget.setMinimumSize(200, 200)
         self.widget.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.widget.setAccessibleName("The flock. Arrow keys orbit; plus and minus zoom.")
         for name in ("draw", "mouse_move", "mouse_release", "mouse_wheel", "touch", "key_press"):

@@ -37,6 +37,7 @@ PICTURES_BEFORE_PANELS = 1  # Filling the panels takes a moment, and the birds c
 LESSON_SHARE, PRESENTED_SHARE, NARROWEST_LESSON = 0.225, 0.25, 260
 # The share that the rule editor takes, on its own and in a lesson; and the width at which the plots fit in too.
 EDITOR_SHARE, LESSON_EDITOR_SHARE, NARROWEST_WITH_EVERYTHING = 0.42, 0.36, 1800
+LEAST_EDITOR_WIDTH = 375  # No line of the lesson on writing a rule wraps at this width.
 NARROW_WINDOW = 1100  # Below this width the side panels are as narrow as they can be.
 
 
@@ -137,9 +138,11 @@ class Window(QMainWindow):
         left = 0 if self.rules.isHidden() else left
         right = self.side.minimumWidth() if self._teaching else right
         share = LESSON_EDITOR_SHARE if self._teaching else EDITOR_SHARE
-        editor = min(round(share * self.width()), 860) if self._editing else 0
+        editor = min(max(round(share * self.width()), LEAST_EDITOR_WIDTH), 860) if self._editing else 0
         taken = left + editor + (0 if self.side.isHidden() else right)
-        self.splitter.setSizes([left, editor, max(self.width() - taken, 320), right])
+        self.splitter.setSizes(
+            [left, editor, max(self.width() - taken, self.canvas.widget.minimumWidth()), right]
+        )
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         super().resizeEvent(event)

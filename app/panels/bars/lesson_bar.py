@@ -104,6 +104,9 @@ class LessonBar(QFrame):
                 break
         # The plots can scroll too, and the words matter more.
         self.words.setFixedHeight(min(needed, max(room, TALLEST_WORDS)))
+        # A scroll bar that was left over would narrow the words, so that they went on needing it.
+        policy, fits = Qt.ScrollBarPolicy, needed <= self.words.height()
+        self.words.setVerticalScrollBarPolicy(policy.ScrollBarAlwaysOff if fits else policy.ScrollBarAsNeeded)
 
 
 class StepControls(RuleControls):

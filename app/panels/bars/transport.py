@@ -118,7 +118,7 @@ class Transport(QFrame):
             self.timeline.update()
         steps = "" if workspace.sides.comparing else f" · {'step' if frame.model else 'frame'} {frame.step:,}"
         self.clock.setText(f"{status.clock:.1f} s{steps}")
-        past = any(each.in_past for each in workspace.sides.chosen.values())
+        past = any(each.in_past for each in workspace.sides.chosen.values()) and not workspace.replays.current
         slow = status.playing and status.pace < 0.9 * workspace.time.speed
         roomy = self.width() >= ROOMY
         if past:

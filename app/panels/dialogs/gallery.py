@@ -23,7 +23,8 @@ def add_scenes(menu: QMenu, folder: str, chosen: Callable[[str], object], pairs:
         if folder == "scenes" and place == FIRST_SCENES:
             menu = menu.addMenu("&More scenes") or menu
         if (scene := read_scene(path)).beside is None or pairs:
-            menu.addAction(scene.title, partial(chosen, name))
+            number = f"&{place + 1}. " if folder == "lessons" else ""
+            menu.addAction(number + scene.title, partial(chosen, name))
 
 
 class Gallery(QDialog):

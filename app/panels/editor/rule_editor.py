@@ -117,7 +117,7 @@ class RuleEditor(RuleControls):
             main = [*(p for p in MODELS[model].own_parameters if p.main), birds_parameter(MODELS[model])]
             first = [*added_sliders(model), "n"] if model in KNOWN else []
             main.sort(key=lambda each: (each.name not in first, each.name == "n"))
-            for place, control in enumerate(self._compact(main, widest="0.000")):
+            for place, control in enumerate(self._compact(main, widest="00000")):
                 grid.addWidget(control, *divmod(place, self._columns))
                 grid.setColumnStretch(place % self._columns, 1)
         return column(grid)

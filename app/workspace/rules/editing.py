@@ -56,6 +56,7 @@ class RuleEditing:
         self._shown_before = False
         self._draft: Path | None = None
         self._step: LessonStep | None = None
+        self._source: object = None  # the flight that was on screen at the last poll
         self._seen, self._looked_at = "", 0.0
 
     @property
@@ -163,7 +164,8 @@ class RuleEditing:
                 self._watch(self.path)
 
     def _follow_lesson(self) -> None:
-        lesson = self._display.lesson
+        lesson, status = self._display.lesson, self._sides.status
+        earlier_source, self._source = self._source, status and status.source
         if (step := lesson.steps[self._display.lesson_step] if lesson else None) is self._step:
             return
         before, self._step = self._step, step
@@ -173,7 +175,11 @@ class RuleEditing:
             self.begin(RuleSource(step.edit), self._flying)
             self._display.show_editor(True)
         elif step:
+            if step.edit and self._flying and self._flying in self._versions:
+                self._versions = [self._flying]  # The class compares its changes with this version.
             self.show() if step.edit else self._display.show_editor(False)
+        elif before and before.edit and self._source is not earlier_source and not self.path:
+            self._display.show_editor(False)  # Another flock has replaced the lesson that opened the editor.
 
     def _watch(self, path: Path) -> None:
         """A new text is taken once it has been seen twice, so that a half-written file is not run."""
@@ -198,7 +204,8 @@ class RuleEditing:
             self.mistake, self.note, status = None, note, self._sides.status
             flying, kind = status and status.frame.model, KNOWN[model]
             related = (kind.declaration.name, kind.declaration.options.like)
-            is_edit = flying and (flying in self._versions or flying.partition("@")[0] in related)
+            same_rule = flying and flying.partition("@")[0] in related
+            is_edit = same_rule or flying in self._versions
             first_run_of_file = path and not (self._versions or is_edit or beside)
             self._versions = self._versions or ([flying] if flying and is_edit else [])
             self._versions.append(model)
@@ -216,8 +223,8 @@ class RuleEditing:
                 self._sides.choose(RIGHT)
             else:
                 self._steering.edit(f"the edit of {kind.title}", partial(edit_rule, model=model))
-            if flying and is_edit and kind.default_n != MODELS[flying].default_n:
-                self.note = "The birds stay as they are. To change their number, use the Birds slider."
+            if flying and same_rule and kind.default_n != MODELS[flying].default_n:
+                self.note = "The flock keeps its size. To change the number of birds, use the Birds slider."
             if status and status.waiting:  # A mistake had stopped the flight.
                 self._player.play(True)
 

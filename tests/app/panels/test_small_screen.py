@@ -127,3 +127,12 @@ def test_every_dialog_and_tool_of_the_lab_fits(small, tmp_path):
         check_dialog(small, name)
     # The column chooser leaves its reading of the file to end by itself.
     small.until(lambda: all(thread.name != "flock-job" for thread in threading.enumerate()))
+
+
+def test_no_line_of_the_rule_writing_lesson_wraps(small):
+    small.open("writing-a-rule", paused=True)
+    code = small.window.editor.code
+    for step in small.workspace.display.lesson.steps:
+        check(small, step.caption)
+        assert code.isVisible() and code.document().lineCount() == code.blockCount(), step.caption
+        small.workspace.lessons.turn_page(1)

@@ -7,6 +7,7 @@ import pytest
 
 from flockcore.base.errors import UserError
 from flockcore.scenes.library import built_in, find_scene
+from flockcore.scenes.scene import Scene
 from flockcore.scenes.scene_files import parse_scene, read_scene, scene_text
 from flockview.workspace.lesson_steps import Lesson
 
@@ -105,3 +106,29 @@ def test_the_answer_keeps_what_the_class_typed_and_going_back_gives_the_steps_te
     assert "near.offsets" in editing.text
     user.do("lessons.clicker", -1)
     assert editing.text == text and not user.said
+
+
+def test_a_scene_closes_the_lessons_editor_but_leaving_the_lesson_keeps_it(driver):
+    user = driver("writing-a-rule")
+    editing, display = user.workspace.editing, user.workspace.display
+    user.do("editing.apply")
+    assert editing.applied and not editing.note
+    editing.write("a mistake")
+    user.do("editing.apply")
+    user.do("open", "vicsek")
+    assert not display.editing
+    user.do("open", "writing-a-rule")
+    user.do("lessons.end")
+    assert display.editing and display.lesson is None
+
+
+def test_a_step_that_hands_the_rule_to_the_class_makes_it_the_original(driver):
+    text = find_scene("writing-a-rule").lesson[1].edit
+    steps = [{"caption": "Apply this.", "edit": text}, {"caption": "Your turn.", "edit": True}]
+    user = driver(Scene(model="vicsek", n=20, lesson=steps))
+    user.do("editing.apply")
+    given = user.frames[0].model
+    user.do("lessons.turn_page", 1)
+    user.workspace.editing.write(text.replace("within(1.0)", "nearest(6)"))
+    user.do("editing.apply", True)
+    assert user.frames[0].model == given != user.frames[1].model
