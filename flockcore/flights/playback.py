@@ -75,6 +75,8 @@ class Playback(Source):
             progress(done / len(self._sampled))
             found = detectors.see(take_sample(self._steadied_frame(step)))
             found += detectors.finish() if step == self._sampled[-1] else []
+            # A swelling from the very first frame is usually a simulation spreading out from its packed start.
+            found = [event for event in found if not (event.kind == "explosion" and event.start_step == 0)]
             self.events += [with_wave(self, event) for event in found]
         self.events.sort(key=attrgetter("step"))
 

@@ -162,3 +162,12 @@ def test_the_range_of_a_wave_speed_holds_the_true_one_and_widens_with_scatter_in
     assert scattered.wave_speed_high - scattered.wave_speed_low > sharp.wave_speed_high - sharp.wave_speed_low
     shown = Event("turn", 1, 0.1, 1.0, 0, 2, 0, 17.5, wave_speed_low=11.7, wave_speed_high=21.2)
     assert shown.wave_text("m/s") == "spread at 17.5 m/s (11 to 22)"
+
+
+def test_tracks_that_begin_as_a_flock_spreads_out_have_no_explosion():
+    def explosions(first_frame):
+        events = played(filmed(bursting(START, 3.0, fps=10))[first_frame:], 10).events
+        return sum(event.kind == "explosion" for event in events)
+
+    # The burst begins at frame 30.
+    assert explosions(31) == 0 and explosions(27) == 1
