@@ -11,6 +11,7 @@ from PyQt6.QtCore import QSize
 from PyQt6.QtGui import QScreen
 
 from flockcore.scenes.library import built_in, find_scene
+from flockcore.scenes.scene import Scene
 from flockcore.scenes.scene_files import parse_scene
 from flockview.workspace.lesson_steps import Lesson
 
@@ -158,3 +159,17 @@ def test_the_worksheet_has_the_questions_and_only_the_key_has_the_answers(projec
     photos = [Image.open(BytesIO(b64decode(re.search(r'jpeg;base64,([^"]+)', page)[1]))) for page in pages]
     before, after = (np.ptp(np.nonzero(np.array(photo.convert("L"))[:400] < 90)[1]) for photo in photos)
     assert before > 3 * after and not projector.said
+
+
+def test_words_that_fit_do_not_scroll_after_presenter_mode(projector):
+    """At this width, a scroll bar that was left over would make these words a line longer, and so stay."""
+    window, workspace = projector.window, projector.workspace
+    learnt = ["What a bird does can depend on its past.", "A small trigger lets the burst go."]
+    step = {"caption": "What have we learnt?", "learnt": learnt, "controls": []}
+    window.resize(1264, 664)
+    workspace.open_scene(Scene(model="metric", n=20, lesson=[step]))
+    projector.settle()
+    for _ in range(2):
+        workspace.display.toggle_presenting()
+        projector.settle()
+    assert window.lesson_bar.words.verticalScrollBar().maximum() == 0
