@@ -32,7 +32,9 @@ class _Writer:
             assert isinstance(node, ast.FunctionDef) and node.name == function.__name__
         except (OSError, SyntaxError, AssertionError):
             self.problems.append(f"Python has not kept the text of {function.__name__} as a `def`")
-            return f"# The text of {function.__name__} is not known."
+            return (
+                f'def unknown(birds):\n    raise RuntimeError("The text of {function.__name__} is not known")'
+            )
         marked = mark_of(function)
         if marked or is_the_rule:
             text, node.decorator_list = "\n".join(text.split("\n")[node.lineno - 1 :]), []

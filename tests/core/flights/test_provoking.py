@@ -178,7 +178,7 @@ def test_two_birds_at_rest_on_one_point_can_be_provoked(kind):
     [
         ({"provoke": "pilar"}, "Did you mean 'pillar'"),
         ({"provoke": "startle", "point": [1, 2]}, "point.*three numbers"),
-        ({"provoke": "turn", "direction": [0, 0, 0]}, "points nowhere"),
+        ({"provoke": "turn", "direction": [0, 0, 0]}, "must not be zero"),
         ({"provoke": "pillar", "radius": -1}, "radius = -1"),
         ({"provoke": "dive"}, "three dimensions"),
         ({"radius": 3}, "need 'provoke'"),

@@ -2,6 +2,7 @@
 
 import pickle
 import re
+import sys
 import threading
 import time
 from pathlib import Path
@@ -17,7 +18,7 @@ from flockcore.kernels.probe import AVOIDED, FOLLOWED
 from flockcore.measures import polarisation
 from flockcore.models import MODELS, source_of
 from flockcore.models.python_rules import pairs
-from flockcore.models.python_rules.loading import FOLDER, load_source
+from flockcore.models.python_rules.loading import FOLDER, load_source, sources_to_send
 from flockcore.models.python_rules.running import RuleError, RuleStopped, longest_running, stop_rules
 from flockcore.scenes.scene import Scene
 
@@ -185,7 +186,7 @@ def test_a_mistake_in_a_function_names_the_line_of_its_own_file():
     ("text", "line"),
     [
         (text_of("while True: pass"), 5),
-        (text_of("import time", "time.sleep(30)"), 6),
+        (text_of("import time", "time.sleep(120)"), 6),
         (HEAD + "while True: pass\n", 3),
     ],
     ids=["loop", "sleep", "loading"],
@@ -198,14 +199,40 @@ def test_a_rule_that_never_returns_can_be_stopped(text, line):
             Simulation(load_source(text)).step()
         caught.append(stopped.value)
 
+    def is_stuck():
+        places = [(frame.f_code.co_filename, frame.f_lineno) for frame in sys._current_frames().values()]
+        return longest_running() > 0 and any("flockview_rule" in file and at == line for file, at in places)
+
     (thread := threading.Thread(target=fly)).start()
+    while thread.is_alive() and not is_stuck():
+        time.sleep(0.02)
+    stop_rules(after=1e6)
+    thread.join(0.05)
+    assert thread.is_alive()
     while thread.is_alive():
-        stop_rules(after=0.5)
+        stop_rules()
         time.sleep(0.02)
     assert caught[0].line == line and longest_running() == 0
     for runaway in set(threading.enumerate()) - before if "sleep" not in text else ():
-        runaway.join(20)
+        runaway.join(120)
         assert not runaway.is_alive()
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        "@rule(n=9)\ndef mine(birds, gain=slider(2.0, 0.0, 3.0)): return gain * birds.velocities",
+        "mine = rule(n=9)(lambda birds, gain=slider(2.0, 0.0, 3.0): gain * birds.velocities)",
+    ],
+    ids=["def", "lambda"],
+)
+def test_a_rule_typed_at_pythons_prompt_flies_though_its_text_is_lost(typed):
+    exec(compile(typed, "<stdin>", "exec"), names := {"rule": rule, "slider": slider})
+    before = (flock := Simulation(names["mine"])).velocities
+    flock.step()
+    np.testing.assert_array_equal(flock.velocities, 2 * before)
+    with pytest.raises(UserError, match="has not kept the text"):
+        sources_to_send(flock.model)
 
 
 def test_sliders_are_whole_only_if_written_so_and_keep_to_their_range():
