@@ -57,7 +57,7 @@ class Steps:
         return float(np.fmax(_length(moves) / spread, relative)) if np.nansum(np.abs(moves)) else np.nan
 
     def jumps(self, columns: Sequence[int] = (0, 1)) -> bool:
-        """Whether there are enough steps to say that these columns are no plausible motion."""
+        """Whether the motion in these columns is implausible, judged on enough steps to be sure."""
         return len(self) >= _FEWEST_STEPS and self.jumpiness(columns) > PLAUSIBLE
 
     def _short_moves(self, column: int) -> Floats:

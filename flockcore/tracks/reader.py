@@ -1,4 +1,4 @@
-"""The way in: from a path of any supported kind to `Tracks`."""
+"""`read_tracks`, which turns a file or folder of any supported format into `Tracks`."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -61,14 +61,13 @@ def read_tracks(
         # NaN and infinity are ordinary in track files, and are dealt with where they matter.
         with np.errstate(all="ignore"):
             found = read_sightings(TrackFile(source, options, between(progress, 0.0, 0.7), read_sightings))
-            _refuse_unheeded(options, found)
+            _refuse_unused_options(options, found)
             tracks = assemble(found, options, between(progress, 0.7, 1.0))
     except AmbiguousColumns as error:
         error.path, error.options = str(source), options
         raise
     except UserError as error:
-        prefix = f"cannot read {source}: "
-        raise UserError(prefix + str(error).removeprefix(prefix)) from error
+        raise UserError(f"cannot read {source}: {error}") from error
     except OSError as error:
         raise unreadable(error.filename or source, error) from error
     except MemoryError as error:
@@ -77,7 +76,7 @@ def read_tracks(
     return tracks
 
 
-def _refuse_unheeded(options: TrackOptions, found: Sightings) -> None:
+def _refuse_unused_options(options: TrackOptions, found: Sightings) -> None:
     if options.table and "table" not in found.heeded:
         raise UserError(f"it has no table named {options.table!r}: it holds just one; leave out --table")
     if options.where and "where" not in found.heeded:

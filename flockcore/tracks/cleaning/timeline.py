@@ -58,7 +58,7 @@ def place(animals: Ints, clock: Floats, values: Floats, step: float, count: int,
 
 
 def _with_empty_frames(moments: Floats, slots: Ints, step: float) -> tuple[Floats, Ints]:
-    """Give the times when nobody was seen their frames, unless those would be most of the recording."""
+    """Insert empty frames for times when no animal was seen, unless they would be most of the recording."""
     pauses = np.diff(moments) / step
     strides = np.where(pauses > LONGEST_LINK, np.rint(pauses), 1)
     if not len(moments) <= strides.sum() < 2 * len(moments):

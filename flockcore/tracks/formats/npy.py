@@ -91,8 +91,8 @@ def _header(file: IO[bytes]) -> tuple[int, np.dtype[Any]]:
     try:
         major, minor = npy.read_magic(file)
         shape, _, dtype = (npy.read_array_header_1_0 if major == 1 else npy.read_array_header_2_0)(file)
+        if major not in (1, 2, 3) or minor or not all(0 <= size <= 2**62 for size in shape):
+            raise ValueError("an unknown version or an impossible shape")
     except _DAMAGE as error:
         raise UserError("its NumPy header is damaged") from error
-    if major not in (1, 2, 3) or minor or min(shape, default=0) < 0 or max(shape, default=0) > 2**62:
-        raise UserError("its NumPy header is damaged")
     return math.prod(shape), dtype

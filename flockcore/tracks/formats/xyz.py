@@ -34,6 +34,8 @@ def read(source: TrackFile) -> Sightings | None:
     looks_plain = plain or (recurs and not re.search(r"\bx\s+y\b", opening[1]))
     if not (extended or (looks_plain and not re.search("[,;(]", opening[2]))):
         return None
+    if source.options.wide:
+        raise UserError("it is an XYZ file, which has a row for each particle; leave out --wide")
     # Plain XYZ names no columns, so they are numbered until their contents have been seen.
     numbered = [str(column) for column in range(len(opening[2].split()))]
     texts = [name for name, cell in zip(numbered, opening[2].split(), strict=True) if not is_number(cell)]
@@ -53,7 +55,7 @@ def read(source: TrackFile) -> Sightings | None:
         clocks["time"] = frames.each(times)
     if columns:
         table = named_table(columns | clocks, ["An XYZ file.", *frames.notes])
-    found = table_sightings(table, source.given(wide=None))  # Each row is one particle.
+    found = table_sightings(table, source)
     if not columns and not {"t", "frame"} & set(source.options.by_position) and not source.options.where:
         found.frames, found.times = clocks["frame"], clocks.get("time")
     _set_box(found, keys)

@@ -32,13 +32,11 @@ def convert(source: Path, folder: Path, most_numbers: int) -> None:
                 "it has frames that differ in their number of particles, so none can be followed"
             )
         origin = np.zeros((count, 3), np.float32)
+        unit_cube = [1, 1, 1, 0, 0, 0]
         np.savez(
             folder / "variables.npz",
             position=[chunk(frame, "particles/position", origin).reshape(count, 3) for frame in frames],
             step=[float(chunk(frame, "configuration/step", [0])[0]) for frame in frames],
-            box=[
-                chunk(frame, "configuration/box", [1, 1, 1, 0, 0, 0]).reshape(6).astype(float)
-                for frame in frames
-            ],
+            box=[chunk(frame, "configuration/box", unit_cube).reshape(6).astype(float) for frame in frames],
             dimensions=int(chunk(0, "configuration/dimensions", [3])[0]),
         )

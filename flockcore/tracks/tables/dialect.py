@@ -106,7 +106,7 @@ def sniff(lines: list[str], tiers: Tiers | None = None) -> Dialect:
 
 
 def _numeric_columns(row: Row) -> set[int]:
-    """None in a row of units, whose dashes would otherwise pass for missing values."""
+    """The columns that hold numbers. A row of units has none, though its dashes look like missing values."""
     columns = {column for column, cell in enumerate(row) if is_number(cell)}
     blank = all(row[column] in ("-", "--") for column in columns)
     return set() if blank and any(map(is_unit, row)) else columns
@@ -199,7 +199,7 @@ def _decimal(sample: list[Row], separator: str) -> str:
 
 
 def _refuse_thousands(sample: list[Row], decimal: str) -> None:
-    """A column that goes from 998 to 1,002 has more likely passed a thousand than dropped to one."""
+    """Refuse a column that goes from 998 to 1,002: it has more likely passed a thousand than dropped to one."""
     for column in range(min(200, len(sample[0]))):
         cells = [row[column] for row in sample if column < len(row)]
         marked = [cell for cell in cells if decimal in cell]

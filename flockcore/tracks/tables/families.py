@@ -48,7 +48,7 @@ def one_part(groups: dict[str, Group], table: Table) -> tuple[dict[str, Group], 
 
 
 def are_animals(labels: Collection[str]) -> bool:
-    """Labels that differ only by a number or a letter are animals; head_x and tail_x, or leg 1 and leg 2, not."""
+    """Whether the labels differ only by a number or a letter, and name no body part such as "leg 1"."""
     first = next(iter(labels))
     limbs = _LIMBS.search(first) and not re.search(rf"\b{SUBJECT}\b", first)
     stems = {re.sub(r"\d+|\b\w\b|\s", "", label) for label in labels}

@@ -110,7 +110,7 @@ def wide_groups(values: Floats, axes: int) -> tuple[Ints, float] | None:
 
 
 def _disorder(block: Floats) -> float:
-    """Members of a flock have like velocities, and speeds that are alike or steady. Wrong groups have neither."""
+    """How unlike a flock this moves. A flock's members have similar velocities, and similar or steady speeds."""
     moves = np.diff(block, axis=0)
     speeds, speed = np.sqrt((moves**2).sum(axis=2)), roughness(block, 1)
     unsteady = np.fmin(10 * roughness(speeds.T, 1) / speed, 2 * roughness(speeds, 1) / roughness(moves, 1))

@@ -107,7 +107,7 @@ def _meaning(header: str) -> Meaning:
 
 
 def meanings(headers: list[str]) -> list[Meaning]:
-    """Headers read together: beside x_A and x_B, x_M belongs to animal M and is not in metres."""
+    """The meaning of each header in context: beside x_A and x_B, x_M is animal M, and not x in metres."""
     found = [meaning(header) for header in headers]
     if sum(m.role == "x" and len(m.label) == 1 and m.label.isalpha() for m in found) < 2:
         return found

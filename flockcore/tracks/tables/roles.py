@@ -50,6 +50,8 @@ class Plan:
             groups = self._one_flock(groups)
         if self.options.wide:
             return self._wide_groups(groups, self.options.wide)
+        if len(groups) > 1 and self.table.framed:
+            raise self.unsure("each of its rows is one animal, so only one column can be x and one y")
         if len(groups) > 1 and not self.ids:
             if "" not in groups and (not self.one_animal or are_animals(groups)):
                 return self._animal_groups(groups)
@@ -67,7 +69,7 @@ class Plan:
         )
 
     def _one_flock(self, groups: dict[str, Group]) -> dict[str, Group]:
-        """Of a wide table, the groups of one arena and of one body part."""
+        """Keep those groups of a wide table that belong to one arena and to one body part."""
         groups, key = one_trial(groups, self.options)
         if key:
             self.notes.append(f"Columns where {shown(key)} is {shown(self.options.where[key])}.")
@@ -153,7 +155,7 @@ class Plan:
         return best[0] if best else None
 
     def _groups(self) -> dict[str, Group]:
-        """The complete sets of coordinates, by label. Bare repeats (x, y, x, y) are numbered in order."""
+        """The complete sets of coordinates, by label. Sets with the same headers (x, y, x, y) are numbered."""
         families: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
         for column, found in enumerate(self.meanings):
             if found.role in _COORDINATES:

@@ -24,7 +24,7 @@ _LARGEST_SIDE_FILE = 2**20
 
 
 def heed(found: Sightings, text: str, whose: str) -> None:
-    """Fill in what `found` lacks. A text that states two different values states none."""
+    """Take from the text any frame rate or unit that `found` lacks, unless it states two different ones."""
     if found.exported:
         return
     text = text.lower()
@@ -56,7 +56,7 @@ def heed_side_files(found: Sightings, path: Path) -> None:
 
 
 def side_text(path: Path) -> str:
-    """A side file that is missing, large or unreadable says nothing."""
+    """The text of a file beside the tracks, or "" if it is missing, large or unreadable."""
     try:
         return read_text(path) if path.stat().st_size <= _LARGEST_SIDE_FILE else ""
     except (OSError, ValueError):
@@ -64,7 +64,7 @@ def side_text(path: Path) -> str:
 
 
 def _rate(join: str, text: str) -> float:
-    """Where commas separate the cells, none is a decimal mark."""
+    """The rate that follows the punctuation in `join`. If that has a comma, commas are not decimal marks."""
     text = text.partition(",")[0] if "," in join and '"' not in join else text
     over, _, under = text.replace(",", ".").partition("/")
     return float(over) / (float(under or 1) or 1)

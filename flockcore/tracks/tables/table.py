@@ -23,7 +23,7 @@ LOAD_ARRAY = (
 
 
 class Misfit(UserError):
-    """A table is not one of tracks. Where a file holds several, that is no reason to give up on the others."""
+    """A table does not hold tracks. If its file holds several tables, the others are still tried."""
 
 
 class NoRows(Misfit):
@@ -46,7 +46,7 @@ class Labels:
         return Labels(codes[:-1] - 1, [self.names[code] for code in used[1:]])
 
     def each(self, values: Sequence[Any] | NDArray[Any], blank: Any) -> NDArray[Any]:
-        """For each row, the value that stands for its name."""
+        """For each row, the entry of `values` that belongs to its name, or `blank` if it has no name."""
         return np.append(np.asarray(values, np.asarray(blank).dtype), blank)[self.codes]
 
 

@@ -89,7 +89,7 @@ def _in_cells(lines: list[str]) -> bool:
 
 
 def _rejoined(lines: list[str]) -> tuple[list[str], list[int]]:
-    """The lines with any that a quoted cell runs over made one, and the place at which each starts."""
+    """Join the lines over which a quoted cell runs. Also gives the index at which each joined line starts."""
     whole, starts, at = [], [], 0
     while at < len(lines):
         end = at
@@ -137,7 +137,7 @@ def _first_lines(file: TextIO) -> list[str]:
 
 
 def _refuse_too_many_lines(path: Path, sample: list[str]) -> None:
-    """Counting lines is a hundred times quicker than parsing them up to the limit."""
+    """Refuse a file with too many rows early. Counting lines is a hundred times quicker than parsing them."""
     if path.stat().st_size * len(sample) > MOST_ROWS * sum(map(len, sample)):
         lines = 0
         with path.open("rb") as file:
@@ -223,7 +223,7 @@ def _blocks(
 
 
 def _needs_sifting(text: str, header: str) -> bool:
-    """Most blocks hold nothing but data, which a few searches show far sooner than a look at each line."""
+    """Whether a block may hold more than data. Most do not, and this is far quicker than testing each line."""
     marks = (*COMMENT_MARKS, header or "#")
     return text[0].isspace() or any(mark in text for mark in marks) or bool(re.search(r"\n\s*\n", text))
 
@@ -283,7 +283,7 @@ def _parse(
 def _check_widths(
     lines: list[str], line_numbers: Sequence[int], dialect: Dialect, text: bytes, remarks: dict[str, int]
 ) -> None:
-    """A row with a cell too many or too few has its values under the wrong headers."""
+    """Refuse or note rows with too many or too few cells, whose values may be under the wrong headers."""
     separator, width = dialect.separator, len(dialect.headers)
     if separator == SPACES:
         suspects = [i for i, line in enumerate(lines) if len(line.split()) != width]

@@ -179,9 +179,11 @@ def test_our_xyz_reads_back(flock, dimensions, box, time_unit):
     assert {name: getattr(tracks, name) for name in described} == described
 
 
-def test_wide_does_not_regroup_the_columns_of_xyz(flock):
+def test_a_row_of_xyz_is_never_taken_for_several_animals(flock):
     frames = ("".join(f"{x} {y} {y} {x}\n" for x, y, _ in frame) for frame in flock.positions)
     path = flock.save("".join(f"4\n\n{rows}" for rows in frames), "plane.xyz")
-    with pytest.raises(AmbiguousColumns):
+    with pytest.raises(ValueError, match="leave out --wide"):
         read_tracks(path, wide="xy")
-    assert flock.matches(read_tracks(path, "x,y", wide="xy"), dimensions=2)
+    with pytest.raises(AmbiguousColumns, match="only one column can be x"):
+        read_tracks(path, "x,y,x,y")
+    assert flock.matches(read_tracks(path, "x,y"), dimensions=2)
