@@ -1,4 +1,4 @@
-"""The figures of docs/events.md: `python benchmarks/events.py [turns|holes|following|staged|cost]...`."""
+"""The figures of docs/evidence/events.md: `python benchmarks/events.py [turns|holes|following|staged|cost]...`."""
 
 import math
 import sys
