@@ -16,8 +16,7 @@ from ..playback.side import SIDE_NAMES, Status
 from ..plots import wave_chart
 from ..plots.measure_charts import PLAIN_TITLES, chart
 from ..workspace.workspace import Workspace
-from .kit.qt_signal import signal
-from .kit.widgets import Choice, column, discard, holder, label, rich, scrolling
+from .kit.widgets import Choice, column, discard, holder, label, rich, scrolling, signal
 
 if TYPE_CHECKING:
     from .plot_card import PlotCard

@@ -8,8 +8,7 @@ from flockcore.base.chart import Chart
 
 from ..desktop.theme import Theme
 from ..plots.live import SmallPlot
-from .kit.qt_signal import signal
-from .kit.widgets import column, html_label, label, menu_button, restyle, rich, row
+from .kit.widgets import column, html_label, label, menu_button, restyle, rich, row, signal
 
 HIGHEST = 240
 

@@ -20,7 +20,6 @@ from ..view.viewpoints import CAMERAS
 from ..workspace.sides import BOTH, LEFT, RIGHT
 from ..workspace.workspace import Workspace
 from .kit.controls import Control, NumberControl, control_for
-from .kit.qt_signal import signal
 from .kit.widgets import (
     Choice,
     Fold,
@@ -32,6 +31,7 @@ from .kit.widgets import (
     label,
     row,
     scrolling,
+    signal,
     tab_in_layout_order,
     toggle,
 )

@@ -11,8 +11,7 @@ from flockcore.scenes.library import find_scene
 from ...playback.side import Status
 from ...workspace.lesson_steps import Lesson
 from ...workspace.workspace import Workspace
-from ..kit.qt_signal import signal
-from ..kit.widgets import button, column, holder, html_label, label, rich, row, scrolling, toggle
+from ..kit.widgets import button, column, holder, html_label, label, rich, row, scrolling, signal, toggle
 from ..rule_panel import RuleControls
 
 MARGIN, GAP, BESIDE_TITLE = 10, 8, 80

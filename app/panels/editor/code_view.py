@@ -23,7 +23,7 @@ from PyQt6.QtGui import (
 from PyQt6.QtWidgets import QPlainTextDocumentLayout, QPlainTextEdit, QTextEdit, QWidget
 
 from ...desktop.theme import Theme
-from ..kit.qt_signal import signal
+from ..kit.widgets import signal
 
 INDENT, NUMBERS_WIDTH = "    ", 32
 _LONG_QUOTES = ("", '"""', "'''")  # A block's state is the place here of the quotes that it leaves open.

@@ -17,8 +17,7 @@ from ...workspace.rules.drafts import drafts, drafts_folder
 from ...workspace.workspace import Workspace
 from ..dialogs.file_dialogs import ask_to_save
 from ..dialogs.help import RULE_IN_FLIGHT, WRITING
-from ..kit.qt_signal import signal
-from ..kit.widgets import button, column, holder, label, menu_button, row, scrolling, toggle
+from ..kit.widgets import button, column, holder, label, menu_button, row, scrolling, signal, toggle
 from ..rule_panel import RuleControls, birds_parameter
 from .code_view import CodeView
 from .trust_dialog import TrustDialog

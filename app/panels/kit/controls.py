@@ -11,8 +11,7 @@ from PyQt6.QtWidgets import QLabel, QLineEdit, QWidget
 from flockcore.base.errors import UserError
 from flockcore.base.parameters import Parameter, Value, typed_value, value_text
 
-from .qt_signal import signal
-from .widgets import Choice, Slider, check_box, column, label, rich, row
+from .widgets import Choice, Slider, check_box, column, label, rich, row, signal
 
 NOTCHES = 1000
 _THOUSANDS = re.compile(r"\d{1,3}([,. ]\d{3})+")

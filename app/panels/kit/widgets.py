@@ -3,9 +3,9 @@
 import html
 from collections.abc import Callable, Iterator, Mapping
 from itertools import pairwise
-from typing import Any
+from typing import Any, cast
 
-from PyQt6.QtCore import QPoint, QPointF, QSize, Qt
+from PyQt6.QtCore import QPoint, QPointF, QSize, Qt, pyqtSignal
 from PyQt6.QtGui import QAction, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPolygonF, QWheelEvent
 from PyQt6.QtWidgets import (
     QAbstractButton,
@@ -28,12 +28,13 @@ from PyQt6.QtWidgets import (
 )
 
 from ...desktop.theme import SYMBOL_FAMILY
-from .qt_signal import signal
 
 HANDLE_WIDTH = 14  # of a slider, as in the style sheet
 GROWTH = 10_000  # the stretch factor of an item that grows, against 1 for empty space
 
 Item = QWidget | QLayout | None
+# PyQt's signal, with the type that it really has: its stubs demand an argument that is optional.
+signal = cast(Callable[..., pyqtSignal], pyqtSignal)
 
 
 def label(text: str = "", kind: str = "", wrap: bool = False, tip: str = "", clipped: bool = False) -> QLabel:

@@ -26,7 +26,7 @@ from flockcore.base.chart import CORNER_NAMES, FAULT_NAMES, HEAT_COLOURS, Triang
 from flockcore.experiments.weight_triangle import CORNERS, places_of, shares_at, shares_of
 
 from ...desktop.theme import Theme
-from ..kit.qt_signal import signal
+from ..kit.widgets import signal
 
 MARGIN, LINE, DOT, KEY_STEP = 14, 20, 7, 0.01
 # A click this many pixels from a marked case takes exactly its weights.
