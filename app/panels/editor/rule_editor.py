@@ -111,12 +111,13 @@ class RuleEditor(RuleControls):
     def _build(self, status: Status) -> QBoxLayout:
         """A small window shows only one row, so the user's own sliders come first, and then the number of birds."""
         model, grid = status.frame.model, QGridLayout()
-        grid.setHorizontalSpacing(10)
+        grid.setHorizontalSpacing(8)
         if model:
             main = [*(p for p in MODELS[model].own_parameters if p.main), birds_parameter(MODELS[model])]
             first = [*added_sliders(model), "n"] if model in KNOWN else []
             main.sort(key=lambda each: (each.name not in first, each.name == "n"))
-            for place, control in enumerate(self._compact(main, widest="00000")):
+            for place, each in enumerate(main):
+                [control] = self._compact([each], widest="00000" if each.name == "n" else "0.000")
                 grid.addWidget(control, *divmod(place, self._columns))
                 grid.setColumnStretch(place % self._columns, 1)
         return column(grid)
