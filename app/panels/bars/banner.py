@@ -58,6 +58,8 @@ class Banner(QFrame):
 
     def _say(self, text: str, problem: bool) -> None:
         self.message, self.problem = text[:700], problem
+        if BUG_WORDS in text:  # It must not be told again, in place of a later message.
+            self._bugs_seen = BUG_REPORTS.count
         self._until = time.monotonic() + (PROBLEM_SECONDS if problem else NEWS_SECONDS)
         self.setStyleSheet(f"QLabel {{ color: {self.workspace.theme.warning}; }}" if problem else "")
 
