@@ -33,6 +33,16 @@ SCREENING_RUNS = 2
 _FAULTS = {"collided": "collided", "broke_up": "broke up"}
 
 
+@dataclass(frozen=True)
+class Retest:
+    """The winner on seeds that took no part in choosing it."""
+
+    gamma: Estimate
+    runs: int
+    collided: int
+    broke_up: int
+
+
 @dataclass(frozen=True, repr=False)
 class Optimisation(Result):
     model: str
@@ -41,20 +51,12 @@ class Optimisation(Result):
     forbidden: tuple[str, ...]
     weights: dict[str, float]  # the best so far
     populations: tuple[list[Member], ...]  # the start, and then each generation
-    retests: Sequence[Outcome] = ()  # the winner's flights on fresh seeds; none while the search goes on
-
-    @property
-    def retested(self) -> Estimate:
-        return estimate(run["gamma"] for run in self.retests)
+    retest: Retest | None = None  # None while the search goes on
 
     @property
     def gamma(self) -> float:
         """γ(1) of the winner, retested on fresh seeds."""
-        return self.retested.mean
-
-    def faults(self) -> dict[str, int]:
-        """How many of the retests had each fault."""
-        return {name: sum(run[name] for run in self.retests) for name in _FAULTS}
+        return self.retest.gamma.mean if self.retest else np.nan
 
     def rows(self) -> list[dict[str, Any]]:
         rows = []
@@ -70,13 +72,14 @@ class Optimisation(Result):
         return rule_provenance(rule, [self.seed])
 
     def facts(self) -> dict[str, Any]:
+        retest = self.retest
         return {
             "model": self.model,
             "seed": self.seed,
             "weights": self.weights,
             "gamma": self.gamma,
-            "gamma_error": self.retested.error,
-            "retest": {"runs": len(self.retests), **self.faults()} if self.retests else None,
+            "gamma_error": retest and retest.gamma.error,
+            "retest": retest and {name: getattr(retest, name) for name in ("runs", *_FAULTS)},
             "settings": self.settings,
             "forbidden": self.forbidden,
             "generations": self.rows(),
@@ -86,12 +89,11 @@ class Optimisation(Result):
 
     def headline(self) -> str:
         weights = ", ".join(f"{name} = {value:g}" for name, value in self.weights.items())
-        if not self.retests:
+        if (retest := self.retest) is None:
             return f"Generation {len(self.populations) - 1}. Best so far: {weights}."
-        collided, broke_up = self.faults().values()
         return (
-            f"Best weights: {weights}. Retested on {len(self.retests)} fresh seeds: γ = {self.retested}; "
-            f"{collided} collided and {broke_up} broke up."
+            f"Best weights: {weights}. Retested on {retest.runs} fresh seeds: γ = {retest.gamma}; "
+            f"{retest.collided} collided and {retest.broke_up} broke up."
         )
 
     def charts(self) -> list[Chart]:
@@ -215,4 +217,6 @@ def optimise(
             if watch:
                 watch(found)
         trials = examiner.trials(evolution.best(), retests, ())
-        return replace(found, retests=run_trials(ready, trials, part_of(progress, stages - 1, stages)))
+        outcomes = run_trials(ready, trials, part_of(progress, stages - 1, stages))
+    faults = {name: sum(run[name] for run in outcomes) for name in _FAULTS}
+    return replace(found, retest=Retest(estimate(run["gamma"] for run in outcomes), retests, **faults))

@@ -91,7 +91,7 @@ class Ramp(Survey):
     @property
     def onset(self) -> Estimate:
         """The threshold at which birds first turn topological on the way down."""
-        levels = [self.onset_level(run) for run in self.finished]
+        levels = [self.onset_level(run) for run in self.runs]
         return estimate(self.thresholds[level] for level in levels if level is not None)
 
     def largest_jump(self, run: Outcome, leg: str) -> float:
@@ -103,10 +103,10 @@ class Ramp(Survey):
 
     def explosions(self) -> dict[str, int]:
         """How many runs exploded on each way."""
-        return {leg: sum(self.exploded(run, leg) for run in self.finished) for leg in self.legs}
+        return {leg: sum(self.exploded(run, leg) for run in self.runs) for leg in self.legs}
 
     def response(self, name: str) -> list[Estimate]:
-        return estimates((run[name] for run in self.finished), len(self.thresholds))
+        return estimates((run[name] for run in self.runs), len(self.thresholds))
 
     def rows(self) -> list[dict[str, Any]]:
         rows: list[dict[str, Any]] = [
@@ -122,12 +122,10 @@ class Ramp(Survey):
         return rule_provenance(Mti.with_settings(self.settings), self.seeds)
 
     def facts(self) -> dict[str, Any]:
-        jumps = {
-            leg: estimate(self.largest_jump(run, leg) for run in self.finished).mean for leg in self.legs
-        }
+        jumps = {leg: estimate(self.largest_jump(run, leg) for run in self.runs).mean for leg in self.legs}
         return {
             "settings": self.settings,
-            "formed": sum(run["formed"] for run in self.finished),
+            "formed": sum(run["formed"] for run in self.runs),
             **self.onset.named("onset"),
             "largest_jump": jumps,
             "exploded": self.explosions(),
@@ -136,9 +134,9 @@ class Ramp(Survey):
     def headline(self) -> str:
         down, up = self.explosions().values()
         onset = f"first turn topological at threshold {self.onset}" if self.onset.trials else "stay metric"
-        unformed = sum(not run["formed"] for run in self.finished)
+        unformed = sum(not run["formed"] for run in self.runs)
         return (
-            f"Going down, birds {onset}. Of {len(self.finished)} runs, {down} exploded going down and {up} going up."
+            f"Going down, birds {onset}. Of {len(self.runs)} runs, {down} exploded going down and {up} going up."
             + (f" In {unformed}, no single flock had formed when the ramp began." if unformed else "")
         )
 

@@ -97,12 +97,13 @@ class Survey(Result):
     outcomes: list[Any] = field(default_factory=list, kw_only=True)
 
     @property
-    def finished(self) -> list[Outcome]:
+    def runs(self) -> list[Outcome]:
+        """Those that have finished."""
         return [outcome for outcome in self.outcomes if outcome]
 
     @property
     def provenance(self) -> Provenance:
-        return noting_unfinished(super().provenance, len(self.finished), len(self.outcomes))
+        return noting_unfinished(super().provenance, len(self.runs), len(self.outcomes))
 
     def as_json(self) -> dict[str, Any]:
         return {"seed": self.seeds[0], "seeds": len(self.seeds), "rows": self.rows()} | super().as_json()

@@ -106,8 +106,7 @@ class Scaling(Survey):
         variant = SHUFFLED if shuffled else RESIDUAL if residual else MEASURED
         names = ("flock_size", variant + QUANTITIES[self.quantity])
         return [
-            numbers([defined(shot[name]) for name in names] for shot in run["snapshots"])
-            for run in self.finished
+            numbers([defined(shot[name]) for name in names] for shot in run["snapshots"]) for run in self.runs
         ]
 
     def line(self, shuffled: bool = False, *, residual: bool = False) -> Line:
@@ -115,7 +114,7 @@ class Scaling(Survey):
         return fit_line(self.pairs(shuffled, residual=residual))
 
     def _readings(self, name: str) -> list[Any]:
-        return [shot[name] for run in self.finished for shot in run["snapshots"]]
+        return [shot[name] for run in self.runs for shot in run["snapshots"]]
 
     def _mean(self, name: str) -> float:
         return estimate(map(defined, self._readings(name))).mean
@@ -151,7 +150,7 @@ class Scaling(Survey):
     def rows(self) -> list[dict[str, Any]]:
         return [
             {"n": run["n"], "seed": run["seed"], **{name: defined(shot[name]) for name in shot}}
-            for run in self.finished
+            for run in self.runs
             for shot in run["snapshots"]
         ]
 

@@ -100,7 +100,7 @@ class Sorting(Survey):
 
     def _estimates(self, weight: str) -> list[Estimate]:
         # A bird keeps its weights and changes its place slowly, so only separate flights are independent.
-        found = [run["weights"][weight] for run in self.finished if weight in run["weights"]]
+        found = [run["weights"][weight] for run in self.runs if weight in run["weights"]]
         return estimates(found, len(DIRECTIONS) + FEWEST_BIRDS)
 
     def correlations(self, weight: str) -> dict[str, Estimate]:
@@ -146,8 +146,8 @@ class Sorting(Survey):
         }
 
     def headline(self) -> str:
-        opening = f"At a weight spread of {self.spread:g}, in {len(self.finished)} flights"
-        if not any(run["weights"] for run in self.finished):
+        opening = f"At a weight spread of {self.spread:g}, in {len(self.runs)} flights"
+        if not any(run["weights"] for run in self.runs):
             return f"{opening}, no group of {FEWEST_BIRDS} birds with different weights stayed together."
         found = [
             f"birds with more {weight.replace('_', ' ')} sit {' and '.join(where)}"

@@ -78,7 +78,7 @@ class Sweep(Survey):
 
     def undefined(self) -> dict[str, str]:
         """For each measure that no run gave a value, a reason."""
-        found = {name: [outcome[name] for outcome in self.finished] for name in self.measures}
+        found = {name: [outcome[name] for outcome in self.runs] for name in self.measures}
         return {name: each[0] for name, each in found.items() if each and set(map(type, each)) == {str}}
 
     def rows(self) -> list[dict[str, Any]]:
@@ -91,7 +91,7 @@ class Sweep(Survey):
     def _column(self, measure: str) -> str:
         return f"measured_{measure}" if measure in self.vary else measure
 
-    def runs(self) -> list[dict[str, Any]]:
+    def run_rows(self) -> list[dict[str, Any]]:
         """A row for each finished run: its point, its seed and its values, with None for what is undefined."""
         return [
             {**point, "seed": seed} | {self._column(name): defined(outcome[name]) for name in self.measures}
@@ -100,8 +100,8 @@ class Sweep(Survey):
         ]
 
     def write_runs(self, path: PathLike) -> None:
-        """Save `runs()` as CSV."""
-        self._write_rows(path, self.runs())
+        """Save `run_rows()` as CSV."""
+        self._write_rows(path, self.run_rows())
 
     def flown(self) -> Provenance:
         return scene_provenance(self.scene, self.seeds, self.vary.get("n", ()))
@@ -114,7 +114,7 @@ class Sweep(Survey):
             "steps": self.scene.steps,
             "from_step": self.first_step,
             "border": self.border,
-            "runs": self.runs(),
+            "runs": self.run_rows(),
             "undefined": self.undefined(),
         }
 
@@ -214,7 +214,7 @@ def sweep(
     on, exactly as `flockview run` gives it. The table has the columns NAME, `NAME_error` and `NAME_trials`
     for each measure; a measure named like a varied parameter is `measured_NAME`.
 
-    The result's `runs()` gives each run's seed and values, which are `runs` in its JSON, and
+    The result's `run_rows()` gives each run's seed and values, which are `runs` in its JSON, and
     `write_runs(path)` saves them as CSV.
     """
     scene = scene_of(scene, settings, seed=seed, warm_up=warm_up, steps=steps)

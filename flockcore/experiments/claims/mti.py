@@ -93,7 +93,7 @@ def _scaling(study: Study) -> Findings:
         claims = []
         for quantity, (slope, length) in _SCALING.items():
             scaling = replace(found, quantity=quantity)
-            runs = zip(scaling.finished, scaling.pairs(), strict=True)
+            runs = zip(scaling.runs, scaling.pairs(), strict=True)
             lengths = estimate(estimate(pairs[:, 1]).mean for run, pairs in runs if run["n"] == 200)
             claims += [
                 Claim(f"Slope of ξ against L, {quantity}", about(slope), scaling.line().slope),
@@ -106,7 +106,7 @@ def _scaling(study: Study) -> Findings:
 
 
 def _ramp_claims(ramp: Ramp) -> list[Claim]:
-    runs, bottom = ramp.finished, ramp.bottom
+    runs, bottom = ramp.runs, ramp.bottom
     onsets = [(run, level) for run in runs if (level := ramp.onset_level(run)) is not None]
     calm = [max(run["topological_share"][: ramp.thresholds.index(0.15) + 1]) <= ONSET_SHARE for run in runs]
     shares = [max(run["topological_share"][level : level + 2]) for run, level in onsets]

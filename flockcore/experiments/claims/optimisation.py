@@ -183,7 +183,7 @@ def _searches(study: Study) -> Findings:
     lost = [False] * (SEARCHES - len(found))
     gammas, always = estimate(each.gamma for each in found), unit_value(1, "all")
     yield Claim("γ(1) of the winner, retested", unit_value(0.796, "0.795 to 0.797"), gammas)
-    safe = [not each.faults()["collided"] for each in found]
+    safe = [each.retest is not None and not each.retest.collided for each in found]
     yield Claim("Searches whose winner never collides in the retest", always, share(safe + lost))
     weights = [each.weights for each in found]
     ordered = [each["separation"] > each["alignment"] > each["cohesion"] for each in weights]

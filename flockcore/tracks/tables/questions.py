@@ -2,31 +2,47 @@
 
 import shlex
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from ...base.errors import UserError
 from ..options import TrackOptions
-from .table import listed, shown
+from .table import Table, listed, shown
 
 
-@dataclass(eq=False)
 class AmbiguousColumns(UserError):
     """The `UserError` of a file whose columns are in doubt. Its message says what to pass."""
 
-    reason: str
-    _: KW_ONLY
-    options: TrackOptions  # what the user has said already
-    advice: str = ""
-    headers: tuple[str, ...] = ()
-    preview: tuple[tuple[str, ...], ...] = ()
-    roles: tuple[str, ...] = ()  # a suggested role for each column, or "_" for none
-    wide: str | None = None  # the suggested group of columns, if the table seems to be wide
-    one_animal: bool = False  # true in a folder, where no id column is needed
-    sample: Any = None  # the `TableStart` on which suggestions are tried
-    suggestion: str = ""  # the flags for `roles` and `wide`, if they gave plausible motion on the sample
-    path: str = ""
-    within: str = ""  # the table in question, if the file holds several
+    def __init__(
+        self,
+        reason: str,
+        advice: str,
+        table: Table | None,
+        roles: Sequence[str],
+        options: TrackOptions,
+        *,
+        wide: str | None = None,
+        one_animal: bool = False,
+    ) -> None:
+        """Keep all that the window's chooser needs.
+
+        `roles` has a suggested role for each column ("_" for none), and `wide` a suggested group for a wide
+        table. `options` is what the user has said already, and `within` names the table if the file holds
+        several. `one_animal` is true in a folder, where no id column is needed. `suggestion` has the flags
+        for these roles, if they gave plausible motion on the start of the file (`sample`).
+        """
+        super().__init__(reason)
+        self.reason = reason
+        self.advice = advice
+        self.headers = tuple(table.headers) if table else ()
+        self.preview = tuple(tuple(row) for row in table.preview) if table else ()
+        self.roles = tuple(roles)
+        self.options = options
+        self.wide = wide
+        self.one_animal = one_animal
+        self.suggestion = ""
+        self.sample: Any = None
+        self.path = ""
+        self.within = ""
 
     def __str__(self) -> str:
         suggestion = f"Its numbers suggest {self.suggestion}. " if self.suggestion else ""
@@ -43,7 +59,7 @@ class SeveralFlocks(AmbiguousColumns):
             reason = f"it holds several tables that could be the tracks ({names})"
         else:
             reason = f"it holds several arenas, trials or runs, not one flock: {shown(column)} is {names}"
-        super().__init__(reason, options=options)
+        super().__init__(reason, "", None, (), options)
 
     def table(self, name: str) -> str:
         return f"{self.within}/{name}" if self.within else name

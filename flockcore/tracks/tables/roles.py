@@ -84,10 +84,11 @@ class Plan:
         """The error that asks the user to name the columns, with a suggestion if the numbers support one."""
         table = self.table
         roles = [found.role if found.role in ROLES else SKIP for found in self.meanings]
-        error = AmbiguousColumns(reason, options=self.options, advice=self._advice())
-        error.headers, error.preview = tuple(table.headers), tuple(map(tuple, table.preview))
-        error.roles = tuple(role if wide or role not in roles[:at] else SKIP for at, role in enumerate(roles))
-        error.wide, error.one_animal = wide or self.options.wide, self.one_animal
+        roles = [role if wide or role not in roles[:at] else SKIP for at, role in enumerate(roles)]
+        advice, wide = self._advice(), wide or self.options.wide
+        error = AmbiguousColumns(
+            reason, advice, table, roles, self.options, wide=wide, one_animal=self.one_animal
+        )
         if not error.wide and not self._source.on_trial:
             error.sample = TableStart.of(table)
             # The files of a folder are judged together, once all have been seen.
