@@ -330,13 +330,13 @@ class Flight(Source):
         ]
         self._note(Change(frame.step, frame.step, after.name if switched else None, differing))
 
-    def edit_rule(self, model: str, at: int | None = None) -> None:
+    def edit_rule(self, model: str, at: int | None = None, earlier: Values | None = None) -> None:
         """Give the same birds another version of their rule, as one change. A RuleError changes nothing."""
         base = self.frame_at(self._latest.step if at is None else at)
         if model == base.model:
             return
         edited = ScheduledFlock.resumed(self.scene, base, self._threads)
-        edited.flock.edit(model)
+        edited.flock.edit(model, earlier)
         ScheduledFlock.resumed(self.scene, edited.frame(), 1).flock.step(1)  # a trial, on a copy
         frame = self._go_on_from(edited, math.nan)
         self.changes = [change for change in self.changes if change.step <= frame.step]

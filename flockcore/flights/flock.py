@@ -77,14 +77,17 @@ class Flock:
         birds.steps = self.birds.steps
         self._adopt(rule, birds)
 
-    def edit(self, model: str) -> None:
-        """Fly on under another version of the rule, with the same birds, memories and slider values."""
+    def edit(self, model: str, earlier: Values | None = None) -> None:
+        """Fly on under another version of the rule, with the same birds, memories and slider values.
+
+        `earlier` has values for any parameters that get none from the present version.
+        """
         kind, old = model_named(model), self.rule
+        values = {**(earlier or {}), **kept_values(old, kind)}
         if (2 if kind.always_flat else 3) != old.space.dimensions:
-            values = kept_values(old, kind)
             self.switch(model, {name: values[name] for name in values.keys() - surroundings.NAMES})
         else:
-            rule = kind(old.n, kept_values(old, kind))
+            rule = kind(old.n, values)
             self._adopt(rule, hand_to_edit(self.birds, old, rule))
 
 

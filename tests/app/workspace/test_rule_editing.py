@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from flockcore.flights.recording_files import read_source, write_source
 from flockcore.models import MODELS
 from flockcore.models.python_rules.loading import KNOWN, load_source
 from flockcore.models.python_rules.running import longest_running, stop_rules
@@ -240,3 +241,35 @@ def test_a_lesson_opens_the_editor_and_runs_nothing(driver, file, text):
     assert editing.text == mine and editing.applied and display.editing
     user.do("lessons.turn_page", 1)
     assert not display.editing
+
+
+@pytest.mark.parametrize("restarted", [False, True])
+def test_the_original_flies_beside_an_edit_with_the_values_that_it_last_had(driver, tmp_path, restarted):
+    user = driver("writing-a-rule")
+    user.do("steering.set", {"noise": 0.25})
+    user.fly(3)
+    user.do("editing.apply")
+    if restarted:  # The flight's changes are gone, which leaves the scene's own values.
+        user.do("steering.restart")
+    user.fly(3)
+    user.do("editing.apply", beside=True)
+    left, right = user.fly(7)
+    assert (left.frame.model, right.frame.space.box, user.said) == ("vicsek", 6.0, [])
+    assert [left.frame.values[name] for name in ("box", "radius", "noise")] == [
+        6,
+        0,
+        0 if restarted else 0.25,
+    ]
+    user.fly(30)
+    write_source(tmp_path / "left.npz", left.source)
+    again = read_source(tmp_path / "left.npz").frame_at(left.frame.step)
+    assert np.array_equal(again.positions, left.frame.positions)
+
+
+def test_a_slider_that_the_edit_shares_with_its_original_is_the_same_on_both_sides(driver):
+    user = driver(Scene(model="vicsek", n=30, parameters={"noise": 0.25}))
+    user.do("editing.show")
+    apply(user, user.workspace.editing.text + "\n")
+    user.do("steering.set", {"noise": (usual := MODELS["vicsek"].parameters()["noise"].default)})
+    user.do("editing.apply", beside=True)
+    assert [frame.values["noise"] for frame in user.frames] == [usual, usual]
