@@ -61,7 +61,7 @@ def read_tracks(
         # NaN and infinity are ordinary in track files, and are dealt with where they matter.
         with np.errstate(all="ignore"):
             found = read_sightings(TrackFile(source, options, between(progress, 0.0, 0.7), read_sightings))
-            _refuse_unused_options(options, found)
+            _report_unused_options(options, found)
             tracks = assemble(found, options, between(progress, 0.7, 1.0))
     except AmbiguousColumns as error:
         error.path, error.options = str(source), options
@@ -76,8 +76,12 @@ def read_tracks(
     return tracks
 
 
-def _refuse_unused_options(options: TrackOptions, found: Sightings) -> None:
+def _report_unused_options(options: TrackOptions, found: Sightings) -> None:
     if options.table and "table" not in found.heeded:
         raise UserError(f"it has no table named {options.table!r}: it holds just one; leave out --table")
     if options.where and "where" not in found.heeded:
         raise UserError("this format has no columns for --where to choose by")
+    if options.names_columns and "columns" not in found.heeded:
+        found.notes.append(
+            "This format says itself what its values are, so --columns and --wide were not used."
+        )

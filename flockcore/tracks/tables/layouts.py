@@ -50,7 +50,7 @@ def table_sightings(table: Table, source: TrackFile) -> Sightings:
     found.notes[:0] = (
         table.notes + cells.notes + plan.notes + selection.notes + _describe(plan, used, exported)
     )
-    found.trials, found.heeded = selection.single, {"where"}
+    found.trials, found.heeded = selection.single, {"where", "columns"}
     if OPEN_END in found.notes:  # It is a signal from the text reader, and not for the user.
         found.notes.remove(OPEN_END)
         if len(table.headers) - 1 in used and not exported:

@@ -228,7 +228,7 @@ def _from_block(array: Array, what: str, source: TrackFile, matlab: bool, labels
         blocks = np.repeat(np.arange(frames), animals)
         table = array_table(list(rows.T), [""] * values, notes, blocks, framed=True)
         found = table_sightings(table, source.given(wide=None, where={}))
-        found.heeded, given = set(), {*options.by_position, *options.by_header}
+        given = {*options.by_position, *options.by_header}
         found.ids = found.ids if "id" in given else [str(animal) for animal in range(animals)]
         columns = {} if given & _PLURALS.keys() else columns
     else:
@@ -237,6 +237,7 @@ def _from_block(array: Array, what: str, source: TrackFile, matlab: bool, labels
         places = np.indices((frames, animals)).reshape(2, -1)
         ids = [str(animal) for animal in range(animals)]
         found = Sightings(places[1], ids, rows.astype(np.float64), places[0].astype(np.float64), notes=notes)
+    found.heeded = {"columns"}  # They were used, or a note above says that they were not.
     for role, (name, column) in columns.items():
         table = array_table([column], [name], [])
         if role == "id":

@@ -59,6 +59,14 @@ def test_movement_gives_positions_and_not_confidences(tmp_path):
     assert (tracks.ids[0], tracks.times[1]) == ("id_0", 0.04)
 
 
+@pytest.mark.parametrize("layout", ["gsd", "movement"])
+def test_columns_given_for_a_format_that_has_none_are_noted(tmp_path, layout):
+    if layout == "gsd":
+        pytest.importorskip("gsd")
+    tracks = read_tracks(SLOW_LAYOUTS[layout](Run(tmp_path)), "y,x")
+    assert "--columns and --wide were not used" in str(tracks.notes)
+
+
 def test_an_array_that_is_no_position_does_not_stand_in_for_one(tmp_path):
     np.savez(tmp_path / "a.npz", position=np.ones((9, 2, 4, 5)), confidence=Run(tmp_path).state)
     with pytest.raises(UserError, match=r"shape \(9, 2, 4, 5\).*flockview.load"):

@@ -187,3 +187,15 @@ def test_a_row_of_xyz_is_never_taken_for_several_animals(flock):
     with pytest.raises(AmbiguousColumns, match="only one column can be x"):
         read_tracks(path, "x,y,x,y")
     assert flock.matches(read_tracks(path, "x,y"), dimensions=2)
+
+
+@pytest.mark.parametrize("options", [{"columns": "y,x"}, {"columns": "x=0,y=1"}, {"wide": "xy"}], ids=str)
+def test_a_format_that_has_no_columns_says_that_those_given_were_not_used(flock, options):
+    path = samples.sleap_hdf5(flock)
+    assert says(read_tracks(path, **options), "--columns and --wide were not used")
+    assert not says(read_tracks(path), "--columns and --wide")
+
+
+def test_columns_that_were_used_get_no_such_note(flock):
+    tracks = read_tracks(samples.sleap_csv(flock), columns="id=track")
+    assert not says(tracks, "--columns and --wide")
