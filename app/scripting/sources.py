@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+from inspect import signature
 from pathlib import Path
 from typing import Any
 
@@ -97,6 +98,9 @@ def load(
         return source
     if is_flown(source):
         raise UserError(f"there are no tracks at '{source}'. A scene is flown with flockview.fly")
+    known = signature(parse_options).parameters
+    if unknown := options.keys() - known.keys():
+        raise UserError(f"there is no option {min(unknown)!r}; those for tracks are {', '.join(known)}")
     if isinstance(source, str | os.PathLike):
         if trust:
             trust_file(source)

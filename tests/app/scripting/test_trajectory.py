@@ -301,3 +301,10 @@ def test_the_last_frames_of_a_dwindling_swarm_do_not_speak_for_the_rest():
     whole, dwindling = (dwindling_swarm([60] * 20 + end).summary().means for end in ([], [14, 14, 1, 1]))
     assert dwindling["correlation_length"] == whole["correlation_length"] == "the correlation could be chance"
     assert len(dwindling["velocity_correlation"].x) >= len(whole["velocity_correlation"].x)
+
+
+def test_a_misspelt_option_is_named_with_the_right_ones(tmp_path):
+    np.save(tmp_path / "birds.npy", array := np.zeros((5, 4, 3)))
+    for source in (array, tmp_path / "birds.npy", pd.DataFrame({"x": [1.0]})):
+        with pytest.raises(UserError, match=r"no option 'scael'.*columns, wide, fps, scale, up, table"):
+            flockview.load(source, scael=2)
