@@ -115,10 +115,12 @@ def _annotations(
 
 
 def _gauge(card: Sheet, shown: NeighbourMap, theme: Theme) -> None:
-    """The column beside the map, with the pattern's strength in words and γ as a number and a bar."""
-    ink = theme.muted if shown.doubtful else theme.text
-    for number, word in enumerate(shown.strength.rsplit(" ", 1)):
-        card.write(_SIDE, (96 if shown.flat else 75) + 16 * number, word, 13, ink, "mm", "bold")
+    """The column beside the map, with γ as a number and a bar, and any doubt about it in words.
+
+    The pattern's strength is not written here, since a map can have a strong pattern and a low γ.
+    """
+    for number, word in enumerate(shown.strength.rsplit(" ", 1) if shown.doubtful else ()):
+        card.write(_SIDE, (96 if shown.flat else 75) + 16 * number, word, 13, theme.muted, "mm", "bold")
     if shown.flat:
         card.write(_SIDE - 31, 188, "γ", 11, theme.muted, face="symbol")
         card.write(_SIDE - 20, 188, "needs 3D", 11, theme.muted)
@@ -170,7 +172,7 @@ def map_card(shown: NeighbourMap, theme: Theme, scale: float, bins: bool = False
         card.image.alpha_composite(_annotations(shown.flat, picture.legend, picture.colours, theme, scale))
         # A caution takes a line of its own, and the finding moves up to make room.
         size, y = (11.5, 203) if shown.caution else (13, 209)
-        card.write(12, y, shown.finding, size, theme.text, face="bold")
+        card.write(12, y, shown.verdict, size, theme.text, face="bold")
     size = min(11.5, 11.5 * (WIDTH - 24) / max(font(11.5).getlength(shown.caution), 1))
     card.write(12, 216, shown.caution, size, theme.warning)
     card.write(12, 15, shown.title, 13, theme.text, face="bold")

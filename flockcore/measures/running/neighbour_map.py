@@ -81,6 +81,13 @@ class NeighbourMap:
         return f"{'Emptiest' if self.pattern.gap > 0 else 'Fullest'} {self.pattern.axis}"
 
     @property
+    def verdict(self) -> str:
+        """The finding, led by the pattern's strength unless it is in doubt."""
+        if self.pattern is None or self.doubtful:
+            return self.finding
+        return f"{self.strength}: {self.finding}".capitalize()
+
+    @property
     def caution(self) -> str:
         cautions = [self.group] if self.group else []
         if self.disordered:

@@ -16,7 +16,7 @@ from flockcore.scenes.scene import Scene
 from flockview.desktop.theme import DUSK
 from flockview.playback.measure_history import MAP, MeasureHistory
 from flockview.plots.measure_charts import chart
-from flockview.view.overlays.map_card import map_card
+from flockview.view.overlays.map_card import Sheet, map_card
 from flockview.view.placed_flock import PlacedFlock
 
 SPACE = Space(3, None, False, 1.0, 4.0, None, "m", "s", 0.1)
@@ -60,6 +60,13 @@ def test_the_map_names_the_emptiest_axis(random, axis, words):
 def test_birds_in_single_file_make_the_line_of_flight_fullest_and_gamma_low(random):
     shown = read(frames(sheets(random, 0, stretch=-0.4))).neighbour_map
     assert shown.finding == "Fullest ahead and behind" and shown.gamma < 0.1
+
+
+def test_the_card_gives_the_strength_with_what_the_map_shows_and_not_under_gamma(random, monkeypatch):
+    shown, written = read(frames(sheets(random, 0, stretch=-0.4))).neighbour_map, []
+    monkeypatch.setattr(Sheet, "write", lambda _, x, y, text, *rest, **keys: written.append(text))
+    map_card.__wrapped__(shown, DUSK, 1.37)  # No other test uses this scale, whose parts get cached.
+    assert [text for text in written if "pattern" in text] == ["Strong pattern: fullest ahead and behind"]
 
 
 @pytest.mark.parametrize("dimensions", [2, 3])
