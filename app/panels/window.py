@@ -179,8 +179,9 @@ class Window(QMainWindow):
             self._timer.setInterval(interval)
         if resting and self._ticks % RESTING_TICKS:
             return
-        for panel in (self.rules, self.editor, self.strip, self.measures, self.transport):
+        for panel in (self.rules, self.editor, self.strip, self.measures):
             panel.setEnabled(not self.workspace.showing_recording)
+        self.transport.follow_recording()
         self.go_on_bar.follow()
         self.things_to_try.follow()
         self._make_room()

@@ -32,6 +32,7 @@ class FirstStart:
         self.preparation, self.scene = preparation, find_scene(OPENING_SCENE)
         self._recording = FirstFlight.read() if preparation.missing(FOR_OPENING) else None
         self._began, self._stops_at = time.monotonic(), math.inf
+        self._paused_at: float | None = None  # in seconds of the recording
         self._live_flight: Flight | None = None
         self._awaited = ""
 
@@ -39,8 +40,18 @@ class FirstStart:
     def playing(self) -> bool:
         return self._recording is not None
 
+    @property
+    def paused(self) -> bool:
+        return self._paused_at is not None
+
+    def pause(self, paused: bool) -> None:
+        now = self._clock()
+        self._began = time.monotonic() - now
+        self._paused_at = now if paused else None
+
     def _clock(self) -> float:
-        return time.monotonic() - self._began
+        paused_at = self._paused_at  # It is read once, because the loading thread asks too.
+        return time.monotonic() - self._began if paused_at is None else paused_at
 
     def frame(self) -> Frame:
         assert self._recording is not None
@@ -72,7 +83,8 @@ class FirstStart:
             return open_flocks(what, threads, progress)
         try:
             self._await_kernels(progress)
-            self._stops_at = math.ceil((self._clock() + NOTICE_SECONDS) * KEYS_PER_SECOND) / KEYS_PER_SECOND
+            notice = 0.0 if self.paused else NOTICE_SECONDS
+            self._stops_at = math.ceil((self._clock() + notice) * KEYS_PER_SECOND) / KEYS_PER_SECOND
             last = recording.frame(what, self._stops_at)
             flock = Flock(*hand_over(last, MODELS[what.model], what.parameters, what.seed))
             flock.birds.v[:] = last.velocities  # The rule is the same, so the birds keep their own speeds.

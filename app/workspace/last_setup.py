@@ -1,6 +1,6 @@
 """The set-up as it was last changed, kept beside the settings so that the next start can go on from it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -32,15 +32,17 @@ class KeptSide(BaseModel):
     frame: int = 0  # of the tracks, from which the simulated flock flew on
 
     @classmethod
-    def of(cls, status: Status) -> Self:
+    def of(cls, status: Status, pending: SideSetup | None) -> Self:
+        """A side as it stands, or as a restart that is under way will make it."""
         keys: dict[str, Any] = {}
-        file = status.file
-        if status.origin:
-            keys = {"scene": scene_text(status.setup()), "origin": scene_text(status.origin)}
-            file = status.real_start and status.real_start.file
+        file, start = status.file, status.real_start
+        if setup := pending or (SideSetup.of(status) if status.origin else None):
+            keys = {"scene": scene_text(setup.scene), "origin": scene_text(setup.origin or setup.scene)}
+            start = setup.real_start
+            file = start and start.file
         if file:
             keys |= {"path": str(Path(file.path).resolve()), "options": file.options, "place": file.place}
-        return cls(**keys, frame=status.real_start.frame.step if status.real_start else 0)
+        return cls(**keys, frame=start.frame.step if start else 0)
 
     def read(self, birds: object, progress: Progress) -> SideSetup | Side:
         if not self.path:
@@ -91,6 +93,7 @@ def load_last_setup() -> LastSetup | None:
 def save_last_setup(
     title: str,
     statuses: Sequence[Status],
+    pending: Mapping[int, SideSetup],
     agreed_rules: Callable[[str], list[AgreedRule]],
     lesson: Lesson | None,
     lesson_step: int,
@@ -99,7 +102,7 @@ def save_last_setup(
     with suppress(OSError, ValueError):  # With no writable home there is nothing to go on from.
         setup = LastSetup(
             title=f"{lesson.scene.title}, step {lesson.number(lesson_step)}" if lesson else title,
-            sides=[KeptSide.of(status) for status in statuses],
+            sides=[KeptSide.of(status, pending.get(place)) for place, status in enumerate(statuses)],
             view=view,
             same_birds=statuses[0].birds is statuses[-1].birds,
             lesson=scene_text(lesson.scene) if lesson else "",

@@ -121,15 +121,24 @@ class Steering:
             at: each for at, each in pending.setup.items() if at in chosen and isinstance(each, SideSetup)
         }
 
+    def pending_setups(self) -> dict[int, SideSetup]:
+        """By place, what the sides that are restarting will be, with the values that are waiting for them."""
+        setups = pending.setup if (pending := self._loader.pending) else None
+        if not isinstance(setups, dict):
+            return {}
+        simulated = {place: each for place, each in setups.items() if isinstance(each, SideSetup)}
+        return simulated | self._with_waiting_values()
+
+    def _with_waiting_values(self) -> dict[int, SideSetup]:
+        requests = self._loader.waiting
+        waiting = {name: value for request in requests for name, value in (request.values or {}).items()}
+        return {place: setup.varied(waiting) for place, setup in self._amendable().items()}
+
     def _amend(self, values: Values, keys: dict[str, Any]) -> None:
         """Begin the pending set-up again with more values, rather than wait for a flock that is no longer wanted."""
-        loader, before = self._loader, self._amendable()
+        loader, before = self._loader, self._with_waiting_values()
         assert loader.pending
         whole = loader.pending.setup
-        waiting = {
-            name: value for request in loader.waiting for name, value in (request.values or {}).items()
-        }
-        before = {place: setup.varied(waiting) for place, setup in before.items()}
         after = {place: setup.varied(values, **keys) for place, setup in before.items()}
         for request in [request for request in loader.waiting if request.values]:
             loader.waiting.remove(request)

@@ -10,8 +10,11 @@ JUMP_SECONDS = 5.0
 
 
 class TimeControls:
-    def __init__(self, player: Player, loader: Loader, sides: Sides) -> None:
+    def __init__(
+        self, player: Player, loader: Loader, sides: Sides, play_recording: Callable[[bool | None], bool]
+    ) -> None:
         self._player, self._loader, self._sides = player, loader, sides
+        self._play_recording = play_recording
         self._chosen_during: Load | None = None
 
     @property
@@ -34,7 +37,8 @@ class TimeControls:
         """Play or pause; with no argument, the opposite of now."""
 
         def request() -> None:
-            self._chosen_during = self._loader.pending if self._player.statuses else None
+            recording_paused = self._play_recording(playing)
+            self._chosen_during = self._loader.pending if self._player.statuses or recording_paused else None
             self._player.play(playing)
 
         self._ask(request)

@@ -1,6 +1,7 @@
 """What is open. Panels read its statuses, call its parts, and follow its signals."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from time import monotonic, sleep
@@ -36,6 +37,7 @@ from .opening import Openable, named, open_flocks, open_pair, title_of
 from .replays import Replays
 from .rules.editing import RuleEditing
 from .rules.trust import Trust
+from .side_setup import SideSetup
 from .sides import BOTH, LEFT, Sides
 from .signals import Signal
 from .steering import Steering
@@ -51,6 +53,9 @@ class RecordedStart(Protocol):
 
     @property
     def playing(self) -> bool: ...
+    @property
+    def paused(self) -> bool: ...
+    def pause(self, paused: bool) -> None: ...
     def frame(self) -> Frame: ...
     def progress(self) -> tuple[str, float] | None: ...
     def open(self, what: Openable, threads: int | None, progress: Progress) -> Flocks: ...
@@ -74,7 +79,7 @@ class Workspace:
 
         self.loader = loader = Loader(self.jobs, self.refuse, self._caught_up)
         self.sides = Sides(player, loader)
-        self.time = TimeControls(player, loader, self.sides)
+        self.time = TimeControls(player, loader, self.sides, self._play_recording)
         self.display = Display(settings, self._measurer, loader, self.said)
         self.steering = Steering(player, loader, self.sides, self.display, self.said, threads)
         self.replays = Replays(player, loader, self.sides, self.display, self.said, self.run_job)
@@ -124,6 +129,13 @@ class Workspace:
     def showing_recording(self) -> bool:
         return self.first_start is not None and self.first_start.playing and not self.statuses
 
+    def _play_recording(self, playing: bool | None) -> bool:
+        """Play or pause the first start's recording, if it is on show, and say whether it is now paused."""
+        if not (self.showing_recording and (first := self.first_start)):
+            return False
+        first.pause(not first.paused if playing is None else not playing)
+        return first.paused
+
     def readout(self, status: Status) -> Readout | None:
         """As of the last poll, so that all that is drawn in one tick shows the same figures."""
         return self._readouts[status.key]
@@ -172,7 +184,7 @@ class Workspace:
         self.replays.poll()
         self.editing.poll()
         if monotonic() - self._kept_at > KEEP_SETUP_SECONDS:
-            self._keep_setup()
+            self._keep_setup({})
 
     def _caught_up(self) -> bool:
         settled = self._player.settled  # It is read first, so that no undo can slip in after the loop.
@@ -181,12 +193,15 @@ class Workspace:
         return settled
 
     def close(self) -> None:
-        """End every thread and cancel every job. A change that only waits for the next step is still kept."""
+        """End every thread and cancel every job. A change that waits for the next step or a restart is still kept."""
         deadline = monotonic() + 1.0
-        while not (self.settled or self.loader.pending or monotonic() > deadline):
+        while not (self.settled or (self.loader.pending and self._player.settled) or monotonic() > deadline):
             self.poll()
             sleep(0.002)
-        self._keep_setup()
+        pending = {}
+        with suppress(UserError):  # A value that was waiting is refused.
+            pending = self.steering.pending_setups()
+        self._keep_setup(pending)
         self.cancel_jobs()
         while self.jobs:
             self.jobs.pop().join()
@@ -195,14 +210,14 @@ class Workspace:
         if self.first_start:
             self.first_start.close()
 
-    def _keep_setup(self) -> None:
+    def _keep_setup(self, pending: dict[int, SideSetup]) -> None:
         """A plain start that changed nothing must not overwrite the set-up of the one before."""
-        worth_keeping = self.changed or self.sides.comparing or self.display.lesson
+        worth_keeping = self.changed or pending or self.sides.comparing or self.display.lesson
         shown = self.display.snapshot()
-        now = self._player.edits, shown, dict(self.editing.on_disk)
+        now = self._player.edits, pending, shown, dict(self.editing.on_disk)
         if worth_keeping and self._player.settled and now != self._kept:
             self._kept, self._kept_at = now, monotonic()
-            save_last_setup(self.title, self.statuses, self.editing.agreed_rules, *shown)
+            save_last_setup(self.title, self.statuses, pending, self.editing.agreed_rules, *shown)
 
     def open(self, name: str, options: dict[str, Any] | None = None, place: int | None = None) -> None:
         """A built-in name, a model's name, or any file that we read.

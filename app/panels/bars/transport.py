@@ -105,6 +105,14 @@ class Transport(QFrame):
                 shape = "pause" if name == "play" and playing else name
                 each.setIcon(_icon(shape, self.workspace.theme.text))
 
+    def follow_recording(self) -> None:
+        """The recording of a first start can be played and paused, and nothing else."""
+        recorded, first = self.workspace.showing_recording, self.workspace.first_start
+        for control in (self.speed, self.timeline, *self.buttons.values()):
+            control.setEnabled(not recorded or control is self.buttons["play"])
+        if recorded and first:
+            self._set_icons(not first.paused)
+
     def follow(self, status: Status) -> None:
         self._set_icons(status.playing)
         if (speed := self.workspace.time.speed) in SPEEDS and speed != self.speed.currentData():

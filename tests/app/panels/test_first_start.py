@@ -82,3 +82,23 @@ def test_a_scene_chosen_meanwhile_ends_the_recording(window, qtbot):
     qtbot.waitUntil(lambda: window.canvas.pictures > 0, timeout=120_000)
     assert window.workspace.status.frame.model == "metric" and window.canvas.composer is not recorded
     assert not window.workspace.first_start.playing
+
+
+def test_space_and_the_play_button_pause_the_recording_and_the_live_flock_arrives_paused(window, qtbot):
+    workspace, first, play = window.workspace, window.workspace.first_start, window.transport.buttons["play"]
+    window.activateWindow()
+    qtbot.waitUntil(window.isActiveWindow, timeout=120_000)
+    qtbot.keyClick(window.canvas.widget, " ")
+    held = first.frame().time
+    qtbot.wait(30)
+    assert first.frame().time == held
+    assert play.isEnabled() and not window.transport.buttons["restart"].isEnabled()
+    play.click()
+    qtbot.waitUntil(lambda: first.frame().time > held, timeout=120_000)
+    play.click()
+    held = first.frame().time
+    for name in FOR_OPENING:
+        Preparation().warm_up(name)
+    qtbot.waitUntil(lambda: window.canvas.pictures > 0 and window.rules.isEnabled(), timeout=120_000)
+    assert not workspace.status.playing and workspace.status.frame.time == pytest.approx(held, abs=0.101)
+    assert window.transport.buttons["restart"].isEnabled()

@@ -254,3 +254,11 @@ def test_two_windows_keep_each_others_settings(tmp_path):
     both = load_settings()
     assert (both.theme, both.history_mb) == ("daylight", 64)
     assert both.recent == [str(tmp_path / name) for name in ("b", "a", "old")]
+
+
+def test_quitting_while_the_flock_restarts_keeps_the_values_that_it_was_to_have(driver):
+    steering = (user := driver(SMALL)).workspace.steering
+    steering.set({"n": 45})
+    steering.set({"cohesion": 0.3})
+    [frame] = next_start(driver, user).frames
+    assert (len(frame.positions), frame.values["cohesion"]) == (45, 0.3)
