@@ -13,6 +13,7 @@ from types import FrameType
 from typing import Any
 
 import numpy as np
+from numba.core import event
 
 from ...base.errors import UserError
 
@@ -103,13 +104,49 @@ class _Interruption(SystemExit):
     """Not an Exception, so that a rule's own `except Exception` lets it pass. A thread ends on it in silence."""
 
 
+class _RuleThread(threading.Thread):
+    """Its clock stands still while it waits for Numba, which takes seconds the first time that a rule flies.
+
+    Otherwise such a rule would be taken for an endless loop, and stopped in the middle of the compiler.
+    """
+
+    def __init__(self, run: Callable[[], None]) -> None:
+        super().__init__(target=run, name="rule", daemon=True)
+        self._began, self._waits = time.monotonic(), 0
+        self._held: float | None = None  # what the clock shows while it stands still
+
+    @property
+    def seconds(self) -> float:
+        held = self._held
+        return time.monotonic() - self._began if held is None else held
+
+    def count_waits(self, change: int) -> None:
+        """Waits are nested, since compiling one kernel compiles those that it calls."""
+        seconds = self.seconds
+        self._began, self._waits = time.monotonic() - seconds, self._waits + change
+        self._held = seconds if self._waits else None
+
+
+class _CompilerWaits(event.Listener):
+    def on_start(self, _: Any) -> None:
+        if isinstance(thread := threading.current_thread(), _RuleThread):
+            thread.count_waits(1)
+
+    def on_end(self, _: Any) -> None:
+        if isinstance(thread := threading.current_thread(), _RuleThread):
+            thread.count_waits(-1)
+
+
+event.register("numba:compiler_lock", _CompilerWaits())
+
+
 class GuardedCall:
     """One call of a user's code, compiled under the name `filename`."""
 
     def __init__(self, source: RuleSource, filename: str, work: Callable[[], Any]) -> None:
         self._source, self._filename, self._work = source, filename, work
         self._outcomes: list[tuple[Any, BaseException | None]] = []  # the first one counts
-        self._done, self.began = threading.Event(), time.monotonic()
+        self._done = threading.Event()
 
     def result(self) -> Any:
         """What the code returns, or a RuleError.
@@ -120,7 +157,7 @@ class GuardedCall:
         if threading.current_thread() is threading.main_thread():
             self._run()
         else:
-            self._thread = threading.Thread(target=self._run, name="rule", daemon=True)
+            self._thread = _RuleThread(self._run)
             self._thread.start()
             _RUNNING.add(self)
             self._done.wait()
@@ -134,6 +171,10 @@ class GuardedCall:
         if isinstance(error, SyntaxError) and error.filename == self._filename:
             line = error.lineno
         raise RuleError(self._source, line, _plain_reason(error)) from error
+
+    @property
+    def seconds(self) -> float:
+        return self._thread.seconds
 
     def _run(self) -> None:
         try:
@@ -164,11 +205,11 @@ _RUNNING: set[GuardedCall] = set()
 
 def longest_running() -> float:
     """For how many seconds the slowest call of a rule that is under way, off the main thread, has run."""
-    return max((time.monotonic() - call.began for call in _RUNNING.copy()), default=0.0)
+    return max((call.seconds for call in _RUNNING.copy()), default=0.0)
 
 
 def stop_rules(after: float = 0.0) -> None:
     """Make each such call that has run for over so many seconds raise RuleStopped at once. Any thread may ask."""
     for call in _RUNNING.copy():
-        if time.monotonic() - call.began >= after:
+        if call.seconds >= after:
             call.stop()
