@@ -2,11 +2,14 @@ import numpy as np
 import pytest
 from PyQt6.QtGui import QImage
 
+from flockcore.scenes.scene import Scene
 from flockview.desktop.settings import load_settings
+from flockview.panels.dialogs import track_picture
 from flockview.panels.window import Window
+from flockview.playback.jobs import Job
 from flockview.workspace.workspace import Workspace
 
-PATIENCE = 120_000  # milliseconds: a cold cache compiles first
+PATIENCE = 280_000  # milliseconds: a cold cache compiles first
 
 
 class User:
@@ -23,7 +26,7 @@ class User:
         self.workspace.said.connect(lambda text, problem: self.said.append(text) if problem else None)
         self.window.resize(1280, 720)
         self.window.show()
-        qtbot.waitExposed(self.window)
+        self.until(self.window.windowHandle().isExposed)
 
     @property
     def status(self):
@@ -45,15 +48,20 @@ class User:
         self.until(lambda: not self.workspace.jobs and self.workspace.settled)
         canvas = self.window.canvas
         pictures = canvas.pictures
-        canvas.wake()
-        self.until(lambda: canvas.pictures > pictures + 2 or canvas.failure)
+        # It is kept awake, since after one very slow picture it would rest and draw no more.
+        self.until(lambda: canvas.wake() or canvas.pictures > pictures + 2 or canvas.failure)
 
-    def open(self, name, paused=False, **options):
-        self.workspace.open(str(name), options)
+    def open(self, what, paused=False, **options):
+        """Open a scene, a name or a path. If paused, it stands at its first step however long that takes."""
+        workspace, speed = self.workspace, self.workspace.time.speed
+        if paused:
+            workspace.time.speed = 0.0
+        workspace.open_scene(what) if isinstance(what, Scene) else workspace.open(str(what), options)
         self.settle()
         if paused:
-            self.workspace.time.play(False)
+            workspace.time.play(False)
             self.settle()
+            workspace.time.speed = speed
 
     def do(self, action):
         self.window.menus.actions[action].trigger()
@@ -77,9 +85,15 @@ class User:
 
 
 @pytest.fixture
-def user(qtbot, no_thread_left):
+def user(qtbot, monkeypatch, no_thread_left):
+    # The column chooser cancels a slow reading of a file, and on purpose leaves it to end by itself.
+    readings = []
+    monkeypatch.setattr(track_picture, "Job", lambda *given: readings.append(Job(*given)) or readings[-1])
     user = User(qtbot)
     yield user
     user.workspace.cancel_jobs()
     user.window.shut_down()
     user.window.deleteLater()
+    for reading in readings:
+        assert reading.cancelled or reading.finished
+        reading.join()

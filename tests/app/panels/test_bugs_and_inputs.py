@@ -7,7 +7,6 @@ from PyQt6.QtWidgets import QFileDialog
 
 from flockcore.flights.flight import Flight
 from flockview.desktop.bugs import log_path
-from flockview.panels.bars.banner import BUG_WATCH_MILLISECONDS
 
 
 def numpys_own_error(*_, **__):
@@ -32,7 +31,7 @@ def test_a_librarys_error_is_called_a_bug_and_its_report_can_be_copied(user, mon
 def test_a_bug_that_was_told_does_not_come_back_over_the_next_message(user, bugs):
     user.workspace.loader.act(numpys_own_error)
     user.workspace.said.emit("The next message.", False)
-    user.qtbot.wait(2 * BUG_WATCH_MILLISECONDS)
+    user.window.banner._look_for_bugs()  # as its timer does
     assert user.window.banner.message == "The next message."
     bugs.clear()
 

@@ -35,9 +35,7 @@ def test_a_click_startles_once_the_pointer_is_chosen_and_a_right_click_always_ca
 
 
 def test_a_turns_triangle_replays_it_slowly_with_its_chart_and_can_be_filmed(user, qtbot, tmp_path):
-    user.workspace.open_scene(TURNING_LESSON)
-    user.settle()
-    user.workspace.time.play(False)
+    user.open(TURNING_LESSON, paused=True)
     user.workspace.lessons.end()
     user.do("Turn a few birds at an edge")
     user.workspace.time.step(600)

@@ -1,7 +1,5 @@
 """Every window and mode fits a screen of 850×480, which is 1280×720 at a scale of 1.5."""
 
-import threading
-
 import pytest
 from PyQt6.QtCore import QPoint, QRect, QSize
 from PyQt6.QtGui import QScreen
@@ -125,8 +123,6 @@ def test_every_dialog_and_tool_of_the_lab_fits(small, tmp_path):
     for name in ("bare.txt", "rule.py"):
         small.open(tmp_path / name)
         check_dialog(small, name)
-    # The column chooser leaves its reading of the file to end by itself.
-    small.until(lambda: all(thread.name != "flock-job" for thread in threading.enumerate()))
 
 
 def test_no_line_of_the_rule_writing_lesson_wraps(small):

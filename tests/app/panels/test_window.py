@@ -1,6 +1,7 @@
 """The real window, under Xvfb."""
 
 from itertools import pairwise
+from time import sleep
 
 import numpy as np
 import pytest
@@ -148,7 +149,12 @@ def test_rewinding_replays_the_same_flight_and_a_change_continues_from_there(use
     user.settle()
     past = user.frame
     assert past.time == pytest.approx(1.0, abs=0.05) and user.status.last is end
-    user.until(lambda: len(user.readout.series["gamma1"].x) == int(past.time * 10) + 1)
+    user.until(
+        lambda: (
+            (plotted := user.readout and user.readout.series.get("gamma1"))
+            and len(plotted.x) == int(past.time * 10) + 1
+        )
+    )
     user.fly(1.5)
     assert np.array_equal(user.status.source.frame_at(end.step).positions, end.positions)
     straight = Simulation("topological")
@@ -171,7 +177,7 @@ def test_an_explosion_is_captioned_listed_and_replayed_on_a_click(user, qtbot):
     captioned = user.pixels()
     user.do("Event captions")
     assert (np.abs(captioned - user.pixels())[:150].sum(axis=2) > 100).sum() > 3000
-    item = events.findItems("Explosion", Qt.MatchFlag.MatchContains)[0]
+    item = events.findItems("Explosion", Qt.MatchFlag.MatchContains)[-1]  # The newest come first.
     events.scrollToItem(item)
     user.workspace.time.speed = 0.02
     qtbot.mouseClick(events.viewport(), LEFT, pos=events.visualItemRect(item).center())
@@ -194,6 +200,7 @@ def test_clicking_a_bird_draws_a_line_to_each_neighbour_of_its_step(user, qtbot)
     assert user.status.picked is None
 
 
+@pytest.mark.timeout(900)  # A cold cache compiles every rule.
 def test_every_model_flies_draws_and_has_help(user):
     user.open("metric")
     for model, kind in MODELS.items():
@@ -202,7 +209,7 @@ def test_every_model_flies_draws_and_has_help(user):
         user.workspace.sides.pick_central()
         user.fly(0.1)
         user.do("This rule")
-        user.until(lambda: user.readout.space == user.frame.space)
+        user.until(lambda: user.readout and user.readout.space == user.frame.space)
         page = user.window.menus.help.page.toPlainText()
         assert user.frame.model == model and kind.own_parameters[0].name in page
         assert ("at second hand" if model in ("vicsek", "couzin") else "departs from print") in page
@@ -264,7 +271,7 @@ def test_the_correlation_length_that_is_marked_on_its_curve_is_the_one_that_is_p
     user.workspace.display.show(plots=["velocity_correlation", "correlation_length"])
     user.fly(3)
     cards = user.window.measures.cards
-    user.until(lambda: cards.get("velocity_correlation") and (cards["velocity_correlation"].chart or 0))
+    user.until(lambda: len(cards) == 2 and all(card.chart for card in cards.values()))
     user.until(lambda: cards["velocity_correlation"].chart.marks)
     chart = cards["velocity_correlation"].chart
     assert chart.series[0].figure == f"ξ = {chart.marks[0]:.3g} m"
@@ -285,8 +292,12 @@ def test_presenter_mode_fits_a_small_projector(user, monkeypatch):
     assert needed.width() <= 960 and needed.height() <= 540
 
 
-def test_a_flock_too_large_to_keep_up_with_flies_slower_and_says_so(user):
+def test_a_flock_too_large_to_keep_up_with_flies_slower_and_says_so(user, monkeypatch):
     user.open("metric")
+    advance = (
+        Flight.advance
+    )  # However fast the machine, it gets at most 400 steps, or two seconds, in a second.
+    monkeypatch.setattr(Flight, "advance", lambda flight, count: sleep(count / 400) or advance(flight, count))
     user.workspace.steering.restart({"n": 20_000})
     user.window.transport.set_speed(8.0)
     user.settle()

@@ -135,7 +135,7 @@ def test_a_side_that_fails_leaves_the_other_flying(driver, bugs):
     _, right = user.do("sides.split")
     right.source.advance = lambda count: 1 / 0
     user.workspace.time.speed = 4.0
-    user.until(lambda: user.frames[0].time > 0.5)
+    user.until(lambda: user.frames[0].time > 0.5 and user.said)
     left, right = user.workspace.statuses
     assert left.playing and (right.frame.step, right.waiting) == (0, "stopped after an error")
     assert len(user.said) == 1 and "right side has stopped" in user.said[0] and bugs.pop()

@@ -15,6 +15,23 @@ from flockcore.models.python_rules.loading import FOLDER
 
 SMALL_SEARCH = {"generations": 2, "population": 3, "runs": 3, "retests": 2, "warm_up": 100, "steps": 40}
 LONG_SWEEP = "sweep metric --vary separation=0.5:2:6 --seeds 4 --steps 1500 --workers 2"
+# The command, held up once it has stored two trials, so that no machine finishes it before it is killed.
+HELD_UP = """
+import itertools, pathlib, sys, time
+from flockcore.experiments.runner.store import Store
+from flockview.cli import main
+
+put, count = Store.put, itertools.count(1)
+
+def put_two(*given):
+    put(*given)
+    if next(count) == 2:
+        pathlib.Path(sys.argv[1]).touch()
+        time.sleep(600)
+
+Store.put = put_two
+main(sys.argv[2:])
+"""
 
 
 def small_sweep(bench, **options):
@@ -55,17 +72,17 @@ def test_a_scheduler_without_dask_says_what_to_install(monkeypatch):
         small_sweep(Bench(scheduler="never-contacted"))
 
 
-def test_a_killed_sweep_leaves_no_worker_and_resumes_to_the_same_table(command, store, tmp_path):
-    words = [sys.executable, "-m", "flockview", *LONG_SWEEP.split()]
+def test_a_killed_sweep_leaves_no_worker_and_resumes_to_the_same_table(command, tmp_path):
+    words = [sys.executable, "-c", HELD_UP, held := tmp_path / "held", *LONG_SWEEP.split()]
     killed = subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
-    while killed.poll() is None and len(list(store.rglob("*.jsonl"))) < 2:
+    while killed.poll() is None and not held.exists():
         time.sleep(0.02)
     killed.kill()
     # Workers share this pipe, so it ends only when the last of them has.
     assert killed.communicate(timeout=120)[0] == b""
 
     _, _, errors = command(LONG_SWEEP, "--out", tmp_path / "resumed.csv")
-    assert 0 < int(errors.split(" of 24 trials")[0].split()[-1]) < 24
+    assert int(errors.split(" of 24 trials")[0].split()[-1]) == 2
     command(LONG_SWEEP, "--no-store", "--out", tmp_path / "alone.csv")
     assert (tmp_path / "resumed.csv").read_bytes() == (tmp_path / "alone.csv").read_bytes()
 

@@ -63,7 +63,7 @@ def test_the_dot_and_the_sliders_follow_each_other(user, qtbot):
     assert float(user.window.rules.controls["cohesion"].entry.text()) == pytest.approx(
         weights(user)[0], abs=0.01
     )
-    assert "collides" in window.reading.text()
+    user.until(lambda: "collides" in window.reading.text())  # It follows the flock on a timer of its own.
 
     user.workspace.steering.undo()
     user.settle()

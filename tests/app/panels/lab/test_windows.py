@@ -190,7 +190,7 @@ def test_the_ramp_draws_three_responses_in_the_theme(opened, finish, host, qapp,
     assert len(window.plots.panels) == 3
     host.theme = DAYLIGHT
     apply_theme(qapp, DAYLIGHT)
-    qtbot.waitUntil(lambda: window.plots.backgroundBrush().color().name() == DAYLIGHT.panel)
+    qtbot.waitUntil(lambda: window.plots.backgroundBrush().color().name() == DAYLIGHT.panel, timeout=60_000)
 
 
 def test_results_are_saved(opened, finish, tmp_path, monkeypatch):
