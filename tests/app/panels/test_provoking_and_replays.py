@@ -48,6 +48,7 @@ def test_a_turns_triangle_replays_it_slowly_with_its_chart_and_can_be_filmed(use
     )
     qtbot.mouseClick(transport.timeline, Qt.MouseButton.LeftButton, pos=tip)
     user.until(lambda: measures.wave_card and transport.speed.currentData() == 0.25)
+    user.settle()  # The chart may be shown before the player has gone back.
     assert measures.wave_card.values[0].text().endswith("units/step") and user.frame.time < before.clock - 3
     assert not transport.branch.isVisible()  # Whoever watches a replay needs no warning about the past.
     replay = user.workspace.replays.current
