@@ -24,5 +24,6 @@ def scene_provenance(scene: Scene, seeds: Sequence[int] = (), sizes: Sequence[ob
     flown = rule_provenance(scene.rule(), seeds or [scene.seed], sizes)
     table = tomllib.loads(scene_text(scene.model_copy(update={"lesson": []})))
     timing = {"warm_up": scene.warm_up, "steps": scene.steps}
-    caption = f"{scene.title}: {flown.caption}" if scene.title else flown.caption
+    says_more = scene.title.lower() not in ("", scene.model)
+    caption = f"{scene.title}: {flown.caption}" if says_more else flown.caption
     return Provenance(caption, {**flown.setup, **timing, "scene": table})
