@@ -15,8 +15,8 @@ def endurance() -> None:
     print(python_in(THIS_TREE, __file__), end="")
 
 
-def one_minute(opened: _Opened, minute: int) -> float:
-    """It ends with the scene's own rule and values, under which the frame rate is then taken."""
+def one_minute(opened: _Opened, minute: int) -> tuple[float, float]:
+    """Give the mean frame rate and memory of its second half, which is flown with the scene's own rule and values."""
     workspace = opened.workspace
     steering, editing = workspace.steering, workspace.editing
 
@@ -40,7 +40,9 @@ def one_minute(opened: _Opened, minute: int) -> float:
     ):
         act()
         opened.wait(2.5)
-    return opened.rates(30)[1]
+    # Old frames are dropped in batches, so one reading of memory would depend on its moment.
+    rates, sizes = zip(*((opened.rates(1)[1], megabytes()) for _ in range(30)), strict=True)
+    return statistics.mean(rates), statistics.mean(sizes)
 
 
 def _measure() -> None:
@@ -50,10 +52,12 @@ def _measure() -> None:
     opened.workspace.said.connect(lambda text, problem: problem and problems.append(text))
     opened.wait(5)
     for minute in range(1, MINUTES + 1):
-        rates.append(one_minute(opened, minute))
-        if sizes or history.held_bytes / 2**20 > FULL * cap:
-            sizes[minute] = megabytes()
-        print(f"{minute} min: {rates[-1]:.1f} fps, {megabytes():.0f} MB", file=sys.stderr, flush=True)
+        was_full = history.held_bytes / 2**20 > FULL * cap
+        rate, size = one_minute(opened, minute)
+        rates.append(rate)
+        if sizes or was_full:
+            sizes[minute] = size
+        print(f"{minute} min: {rate:.1f} fps, {size:.0f} MB", file=sys.stderr, flush=True)
     opened.window.close()
     assert not problems and not opened.workspace.editing.mistake, problems
     first, last = statistics.median(rates[:5]), statistics.median(rates[-5:])

@@ -18,7 +18,7 @@ from .flocks import Flocks
 MOST_UNDO_STEPS = 100
 # Memory is added up each time that this share of the cap has been newly taken, and is left this far below it.
 SLACK = 0.02
-RELEASE_SECONDS = 20.0  # Releasing free memory takes a few milliseconds, so it is done seldom.
+RELEASE_SECONDS = 4.0  # Releasing free memory takes some milliseconds, so it is done no more often than this.
 
 
 @dataclass(eq=False)
