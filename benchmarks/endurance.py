@@ -8,7 +8,6 @@ from timing import report
 from window import _Opened, megabytes
 
 MINUTES = 30
-FULL = 0.95  # of the cap on history
 
 
 def endurance() -> None:
@@ -47,15 +46,14 @@ def one_minute(opened: _Opened, minute: int) -> tuple[float, float]:
 
 def _measure() -> None:
     opened, rates, sizes = _Opened("evening"), [], {}
-    history, cap = opened.workspace._player.history, opened.workspace.settings.history_mb
     problems = []
     opened.workspace.said.connect(lambda text, problem: problem and problems.append(text))
     opened.wait(5)
     for minute in range(1, MINUTES + 1):
-        was_full = history.held_bytes / 2**20 > FULL * cap
+        was_full = opened.workspace.status.first.step > 0  # The oldest frames have been dropped.
         rate, size = one_minute(opened, minute)
         rates.append(rate)
-        if sizes or was_full:
+        if was_full:
             sizes[minute] = size
         print(f"{minute} min: {rate:.1f} fps, {size:.0f} MB", file=sys.stderr, flush=True)
     opened.window.close()
