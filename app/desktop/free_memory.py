@@ -5,6 +5,6 @@ import sys
 
 
 def release_free_memory() -> None:
-    """Frames come and go among longer-lived arrays, and leave holes that would otherwise grow for hours."""
+    """Frames come and go among longer-lived arrays, and leave holes in the heap that still take up memory."""
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(ctypes.c_size_t(0))
